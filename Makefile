@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: example test lint golden card-reference bench
+
+example: .venv/installed
+	@$(BIN)/ilsd run decks/goodwin.deck
+
+test: .venv/dev-installed
+	$(BIN)/pytest -q
+
+lint: .venv/dev-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict ilsd
+
+golden: .venv/installed
+	$(BIN)/ilsd run decks -o golden
+
+card-reference: .venv/installed
+	$(BIN)/python -m ilsd.deck.reference > docs/cards.md
+
+bench: .venv/dev-installed
+	$(BIN)/python -m compileall -q ilsd
+	$(BIN)/python -m benchmarks.speed
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m compileall -q ilsd
+	@touch $@
+
+.venv/dev-installed: .venv/installed
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	@touch $@
