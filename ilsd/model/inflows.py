@@ -1,0 +1,77 @@
+"""What enters the manholes: supplied hydrographs, and catchments that turn rain into runoff."""
+
+from dataclasses import dataclass
+
+SURFACES = (
+    "direct_impervious",
+    "supplemental_impervious",
+    "direct_pervious",
+    "supplemental_pervious",
+)
+# Supplemental impervious water takes no time to reach the direct pervious area.
+TIMED_SURFACES = ("direct_impervious", "direct_pervious", "supplemental_pervious")
+
+
+@dataclass(frozen=True)
+class _Inlet:
+    manhole: int
+
+    def __str__(self) -> str:
+        return f"inflow to manhole {self.manhole}"
+
+
+@dataclass(frozen=True)
+class TriangularInflow(_Inlet):
+    """Rises from `base_before` to `peak`, the total flow, and falls to `base_after`."""
+
+    duration: float
+    peak: float
+    start: float = 0.0
+    base_before: float = 0.0
+    base_after: float = 0.0
+    peak_ratio: float = 0.5  # time to peak over duration
+    interval: float | None = None  # between samples; None is the routing step
+
+
+@dataclass(frozen=True)
+class TabulatedInflow(_Inlet):
+    """Flows at equal intervals from `start`."""
+
+    flows: tuple[float, ...]
+    interval: float | None = None  # None is the routing step
+    start: float = 0.0
+    base_before: float = 0.0
+    base_after: float = 0.0
+
+
+@dataclass(frozen=True)
+class FlowPath:
+    """The longest overland path of a surface, from which its entry time is computed."""
+
+    length: float
+    slope_percent: float
+
+
+@dataclass(frozen=True)
+class Catchment(_Inlet):
+    """Areas in acres or hectares. `None` for a soil, moisture or loss takes the basin's."""
+
+    area: float
+    direct_impervious: float = 0.0
+    supplemental_impervious: float = 0.0
+    direct_pervious: float = 0.0
+    supplemental_pervious: float = 0.0
+    noncontributing: float | None = 0.0  # None turns off the check that the areas add up
+    direct_impervious_entry: float | FlowPath = 5.0
+    direct_pervious_entry: float | FlowPath = 20.0
+    supplemental_pervious_entry: float | FlowPath = 20.0
+    soil_group: int | None = None
+    moisture: int | None = None
+    impervious_loss: float | None = None
+    pervious_loss: float | None = None
+    rain_factor: float = 1.0
+    print_hydrograph: bool = False
+
+
+SuppliedInflow = TriangularInflow | TabulatedInflow
+Inflow = SuppliedInflow | Catchment

@@ -1,0 +1,58 @@
+"""Sewers and the outlet."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+StorageUse = Literal["none", "detention", "relief", "surcharge"]
+
+
+@dataclass(frozen=True)
+class Sewer:
+    """One pipe with its upstream manhole. `None` takes the problem's common value, or no limit.
+
+    A sewer with a `diameter` exists already, and needs both fixed crowns.
+    """
+
+    upstream: int
+    downstream: int
+    ground: float  # at the upstream manhole
+    length: float
+    roughness: float | None = None
+    upstream_max_crown: float | None = None
+    upstream_min_invert: float | None = None
+    upstream_crown: float | None = None  # fixed
+    downstream_max_crown: float | None = None
+    downstream_min_invert: float | None = None
+    downstream_crown: float | None = None  # fixed
+    diameter: float | None = None  # inches or metres
+    layer_depths: tuple[float, float] = (math.inf, math.inf)  # where soil layers 2 and 3 begin
+    layer_soils: tuple[int, int, int] = (1, 1, 1)
+    storage: StorageUse = "none"
+    max_outflow: float = math.inf
+    max_storage: float = math.inf
+    existing_storage: float = 0.0
+    storage_price: float | None = None
+    damage_cost: float | None = None
+    risk_equation: int = 1
+    design_flow: float | None = None  # fixed, in place of the routed peak
+
+    @property
+    def existing(self) -> bool:
+        return self.diameter is not None
+
+    @property
+    def can_store(self) -> bool:
+        return self.storage in ("detention", "relief")
+
+    def __str__(self) -> str:
+        return f"sewer {self.upstream} to {self.downstream}"
+
+
+@dataclass(frozen=True)
+class Outlet:
+    manhole: int
+    ground: float
+
+    def __str__(self) -> str:
+        return f"outlet {self.manhole}"

@@ -1,0 +1,74 @@
+"""Storms and the losses that they meet. Depths are in inches or millimetres."""
+
+from dataclasses import dataclass
+
+from ilsd.model.units import Units
+
+DEFAULT_RAIN_STEP = 5.0
+DEFAULT_PEAK_RATIO = 0.33
+
+
+@dataclass(frozen=True)
+class Hyetograph:
+    """Rain option 1: the depth that falls in each interval."""
+
+    depths: tuple[float, ...]
+    interval: float = DEFAULT_RAIN_STEP
+    depth: float | None = None  # the total, as a check
+    return_period: float | None = None  # printed only
+
+
+@dataclass(frozen=True)
+class TriangularStorm:
+    """Rain option 2."""
+
+    depth: float
+    duration: float
+    peak_ratio: float = DEFAULT_PEAK_RATIO
+    return_period: float | None = None  # printed only
+
+
+@dataclass(frozen=True)
+class FormulaStorm:
+    """A triangular storm of mean intensity `c1·T^a / (c2 + t^b)`, or `c1·T^a / (c2 + t)^b`.
+
+    With an `excess_duration` one storm falls on the whole basin (rain option 3); without,
+    each sewer has its own (rain option 0).
+    """
+
+    return_period: float
+    c1: float
+    c2: float
+    period_exponent: float
+    duration_exponent: float
+    exponent_on_sum: bool = False
+    peak_ratio: float = DEFAULT_PEAK_RATIO
+    excess_duration: float | None = None
+
+
+Storm = Hyetograph | TriangularStorm | FormulaStorm
+
+
+@dataclass(frozen=True)
+class Losses:
+    """The basin's common losses."""
+
+    impervious_loss: float
+    pervious_loss: float
+    soil_group: int = 2  # SCS groups A to D
+    moisture: int = 3  # bone dry, rather dry, rather wet, saturated
+
+    @staticmethod
+    def defaults(units: Units) -> "Losses":
+        return Losses(0.1, 0.2) if units.name == "english" else Losses(2.5, 5.0)
+
+
+@dataclass(frozen=True)
+class Rain:
+    storm: Storm
+    losses: Losses
+    time_step: float = DEFAULT_RAIN_STEP  # of the runoff computation
+
+    @property
+    def storm_per_sewer(self) -> bool:
+        return isinstance(self.storm, FormulaStorm) and self.storm.excess_duration is None

@@ -1,0 +1,67 @@
+"""A finished design, in the problem's units."""
+
+import math
+from dataclasses import dataclass
+
+from ilsd.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class SewerDesign:
+    upstream: int
+    downstream: int
+    length: float
+    existing: bool
+    diameter: float  # inches or metres
+    slope: float
+    upstream_crown: float
+    upstream_invert: float
+    downstream_crown: float
+    downstream_invert: float
+    design_flow: float
+    capacity: float
+    storage: float
+    cost: float  # installation
+    risk: float | None
+    pipe_class: int  # 0 for an existing sewer
+    peak_inflow: float  # to the manhole, ahead of any storage
+    added_storage: float  # beyond the storage that exists
+    storage_cost: float
+    damage_cost: float  # expected
+    surcharge_head: float  # needed above the upstream crown
+    storm_duration: float | None  # of its own storm, under rain option 0
+    conditions: tuple[str, ...]  # of an existing sewer: flat, uphill, overloaded, surcharged
+
+    @property
+    def bore(self) -> float:
+        """The diameter in feet or metres."""
+        return self.upstream_crown - self.upstream_invert
+
+
+@dataclass(frozen=True)
+class Design:
+    """`sewers` run from the outlet upstream, one isonodal line after another."""
+
+    problem: Problem
+    optimizer: str
+    iterations: int
+    sewers: tuple[SewerDesign, ...]
+    warnings: tuple[str, ...]
+    proven: bool  # least cost for these design flows
+    optimality: str  # what the exact optimizer can and cannot claim, in words
+
+    @property
+    def installation_cost(self) -> float:
+        return math.fsum(sewer.cost for sewer in self.sewers)
+
+    @property
+    def storage_cost(self) -> float:
+        return math.fsum(sewer.storage_cost for sewer in self.sewers)
+
+    @property
+    def damage_cost(self) -> float:
+        return math.fsum(sewer.damage_cost for sewer in self.sewers)
+
+    @property
+    def total_cost(self) -> float:
+        return self.installation_cost + self.storage_cost + self.damage_cost

@@ -1,0 +1,93 @@
+"""The network's shape as arrays, for sweeps that take one isonodal line at a time."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from ilsd.model.arrays import Floats, Ints
+
+
+class Link(Protocol):
+    @property
+    def upstream(self) -> int: ...
+    @property
+    def downstream(self) -> int: ...
+
+
+L = TypeVar("L", bound=Link)
+
+
+def feeders_of(sewers: Sequence[L]) -> defaultdict[int, list[L]]:
+    """The sewers that enter each manhole, in the order given."""
+    feeders: defaultdict[int, list[L]] = defaultdict(list)
+    for sewer in sewers:
+        feeders[sewer.downstream].append(sewer)
+    return feeders
+
+
+def isonodal_lines(sewers: Sequence[L], outlet: int) -> list[list[L]]:
+    """The sewers that reach the outlet, grouped by how many pipes away from it they start."""
+    feeders = feeders_of(sewers)
+    lines = []
+    line = feeders.pop(outlet, [])
+    while line:
+        lines.append(line)
+        line = [feeder for sewer in line for feeder in feeders.pop(sewer.upstream, ())]
+    return lines
+
+
+class Line(NamedTuple):
+    """The sewers that start on one isonodal line, and those that feed them."""
+
+    sewers: slice
+    members: Ints  # the same sewers as an index array
+    feeders: slice
+    fed: Ints  # positions within the line that have feeders
+    groups: Ints  # where the feeders of each of those begin, within `feeders`
+
+    def gather(self, combine: np.ufunc, of_feeders: Floats, start: float) -> Floats:
+        """Combine the feeders' values for each sewer of the line; `start` where there are none."""
+        result = np.full((len(self.members), *of_feeders.shape[1:]), start)
+        if len(self.fed):
+            result[self.fed] = combine.reduceat(of_feeders, self.groups, axis=0)
+        return result
+
+
+class Tree:
+    """Sewers numbered from the outlet upstream, so that each line's feeders are one slice.
+
+    Several `copies` of the network can lie side by side, to try many variants in one sweep.
+    `origin` then gives the number that each sewer has in a single copy.
+    """
+
+    def __init__(self, sewers: Sequence[Link], outlet: int, copies: int = 1) -> None:
+        lines = isonodal_lines(sewers, outlet)
+        ordered = [sewer for line in lines for sewer in line]
+        self.position = {sewer.upstream: number for number, sewer in enumerate(ordered)}
+        parent = np.array([self.position.get(sewer.downstream, -1) for sewer in ordered])
+        depth = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+
+        order = np.argsort(np.tile(depth, copies), kind="stable")
+        self.copy, self.origin = np.divmod(order, len(ordered))
+        self.size = len(order)
+        # table[copy, number in one copy] is the sewer's number here.
+        self.table: Ints = np.argsort(order).reshape(copies, len(ordered))
+        self.parent: Ints = np.where(
+            parent[self.origin] < 0, -1, self.table[self.copy, parent[self.origin]]
+        )
+        self.depth: Ints = depth[self.origin]
+        bounds = np.searchsorted(self.depth, np.arange(len(lines) + 2)).tolist()
+        # From the heads down to the outlet.
+        self.lines = [self._line(*bounds[k : k + 3]) for k in reversed(range(len(lines)))]
+
+    def _line(self, start: int, stop: int, feeders_stop: int) -> Line:
+        fed, groups = np.unique(self.parent[stop:feeders_stop] - start, return_index=True)
+        return Line(
+            slice(start, stop), np.arange(start, stop), slice(stop, feeders_stop), fed, groups
+        )
+
+    def ordered(self, sewers: Sequence[L]) -> list[L]:
+        """The records of one copy, in the tree's order."""
+        return sorted(sewers, key=lambda sewer: self.position[sewer.upstream])
