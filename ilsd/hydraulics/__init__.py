@@ -1,0 +1,1 @@
+"""Flow in circular pipes and through manholes."""

@@ -1,0 +1,1 @@
+"""From rain and inlet hydrographs to the flow in each sewer."""

@@ -1,0 +1,99 @@
+"""Whether the routing clock runs long enough, and finely enough, to see every peak."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ilsd.hydrology.hydrographs import supplied_end, supplied_flows, supplied_peak
+from ilsd.hydrology.inlets import Inlets
+from ilsd.hydrology.routing import Router
+from ilsd.hydrology.storms import basin_duration
+from ilsd.model.arrays import Bools, Floats
+from ilsd.model.inflows import Catchment
+from ilsd.model.limits import MAX_MANHOLE_STEPS, MAX_STEPS
+from ilsd.model.problem import Problem
+
+# A peak or volume counts as cut off when a longer clock raises it by this share.
+NOTICEABLE = 1e-3
+# Sizes, and so lags, change a little once the whole peak is seen.
+SPARE_TIME = 1.15
+# Sampling always clips a peak a little: Fig. 9 itself is 4% under its inputs.
+WELL_SAMPLED = 0.85
+
+
+def inlet_warnings(problem: Problem) -> Iterator[tuple[object, str]]:
+    """Each supplied hydrograph whose peak the clock misses, with the reason."""
+    criteria = problem.criteria
+    step, times = criteria.time_step, criteria.time_step * np.arange(criteria.steps + 1.0)
+    supplied = [inflow for inflow in problem.inflows if not isinstance(inflow, Catchment)]
+    sampled = supplied_flows(supplied, times, step).max(axis=1).tolist()
+    for inflow, seen in zip(supplied, sampled, strict=True):
+        time, peak = supplied_peak(inflow, step)
+        if time > times[-1] and seen < peak:
+            yield (
+                inflow,
+                f"TLMT of {criteria.routing_time:g} min cuts off its peak, which comes at "
+                f"{time:g} min; TLMT = {_enough(time, step):g} would reach it",
+            )
+        elif seen < WELL_SAMPLED * peak:
+            yield (
+                inflow,
+                f"sampled at its time steps it peaks at {seen:.4g}, not {peak:.4g} "
+                f"{problem.units.flow}; use a shorter DT or DDT",
+            )
+
+
+def routing_warning(problem: Problem, flows: Router, diameter: Floats, limit: Floats) -> str | None:
+    """Route the finished design on a longer clock, and report what the short one missed."""
+    tree, step, steps = flows.tree, flows.inlets.step, problem.criteria.steps
+    needed = math.ceil(_quiet_time(problem, flows) / step) + 2
+    if needed <= steps and not flows.late().any():
+        return None
+    affordable = min(MAX_STEPS, MAX_MANHOLE_STEPS // 4 // tree.size)
+    longer_steps = max(min(needed, affordable), steps + 2)
+    longer = Router(Inlets(problem, tree, longer_steps), flows.length, flows.fixed_flow)
+    arrival = np.zeros(tree.size)
+    for line in tree.lines:
+        entering = longer.inflow(line)
+        longer.release(line, diameter[line.sewers], limit[line.sewers])
+        peak = entering.max(axis=1, keepdims=True)
+        reached = (entering >= peak * (1 - NOTICEABLE)).argmax(axis=1) * step
+        onward = (reached > 0) & (tree.parent[line.sewers] >= 0)
+        arrival[line.sewers] = reached + longer.lag[line.sewers] * onward
+    filling = longer.storage > flows.storage * (1 + NOTICEABLE)
+    arrival = np.maximum(arrival, longer.fullest_time * filling)
+    cut: Bools = filling | (arrival > steps * step) | (longer.peak > flows.peak * (1 + NOTICEABLE))
+    if not cut.any():
+        return None
+    first = int(np.flatnonzero(cut)[-1])
+    sewer = tree.ordered(problem.sewers)[first]
+    what = "the filling of the basin at" if filling[first] else "the peak flow through"
+    others = f" and {cut.sum() - 1} more" if cut.sum() > 1 else ""
+    remedy = f"TLMT = {_enough(max(arrival.max(), steps * step), step):g} would do"
+    if (longer.fullest_time >= longer_steps * step).any():
+        remedy += ", unless a base flow above a basin's outflow keeps it filling for ever"
+    return (
+        f"TLMT of {problem.criteria.routing_time:g} min cuts off {what} {sewer}{others}, so "
+        f"sewers or storage may be too small; {remedy}"
+    )
+
+
+def _quiet_time(problem: Problem, flows: Router) -> float:
+    """A time by which every inflow has passed through the whole network."""
+    tree, step = flows.tree, flows.inlets.step
+    ends = [supplied_end(i, step) for i in problem.inflows if not isinstance(i, Catchment)]
+    if problem.rain and any(c.manhole in tree.position for c in problem.catchments):
+        own_storms = problem.rain.storm_per_sewer
+        rain = np.nanmax(flows.storm_duration) if own_storms else basin_duration(problem.rain)
+        entry = flows.inlets.runoff.entry_times.sum(axis=1).max()
+        ends.append(rain + entry + 2 * problem.rain.time_step)
+    travel = np.zeros(tree.size)
+    for line in tree.lines:
+        arriving = travel[line.feeders] + flows.lag[line.feeders]
+        travel[line.sewers] = line.gather(np.maximum, arriving, 0.0)
+    return float(max(ends, default=0.0) + travel.max())
+
+
+def _enough(time: float, step: float) -> float:
+    return round(math.ceil(time * SPARE_TIME / step + 1) * step, 6)

@@ -1,0 +1,103 @@
+"""Operations on hydrographs: arrays with a row for each, and a column for each time step."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ilsd.model.arrays import Floats, Quantity
+from ilsd.model.inflows import SuppliedInflow, TabulatedInflow, TriangularInflow
+
+
+def delayed(series: Floats, steps: Floats) -> Floats:
+    """Shift each row later, interpolating linearly and holding its first value before time zero.
+
+    >>> delayed(np.array([[1.0, 5.0, 3.0, 1.0]]), np.array([1.5])).tolist()
+    [[1.0, 1.0, 3.0, 4.0]]
+    """
+    rows, columns = series.shape
+    steps = np.minimum(steps, columns)[:, None]
+    whole = steps.astype(np.intp)
+    source = np.maximum(np.arange(-1, columns) - whole, 0)
+    source += np.arange(0, rows * columns, columns)[:, None]
+    shifted = series.take(source)
+    result: Floats = shifted[:, :-1] - shifted[:, 1:]
+    result *= steps - whole
+    result += shifted[:, 1:]
+    return result
+
+
+def resampled(series: Floats, step: float, times: Floats) -> Floats:
+    """Rows given at multiples of `step`, interpolated at `times`."""
+    position = np.minimum(times / step, series.shape[1] - 1)
+    before = position.astype(np.intp)
+    if np.array_equal(position, np.arange(len(times))):
+        return series[:, : len(times)]
+    after = np.minimum(before + 1, series.shape[1] - 1)
+    return np.asarray(
+        series[:, before] + (position - before) * (series[:, after] - series[:, before])
+    )
+
+
+def supplied_flows(inflows: Sequence[SuppliedInflow], times: Floats, routing_step: float) -> Floats:
+    """The supplied hydrographs at the routing times."""
+    flows = np.empty((len(inflows), len(times)))
+    triangles = {}
+    for row, inflow in enumerate(inflows):
+        if isinstance(inflow, TabulatedInflow):
+            flows[row] = _tabulated(inflow, times, routing_step)
+        else:
+            triangles[row] = inflow
+    if triangles:
+        flows[list(triangles)] = _triangles(list(triangles.values()), times, routing_step)
+    return flows
+
+
+def _tabulated(inflow: TabulatedInflow, times: Floats, routing_step: float) -> Floats:
+    # Rounded, so that a time that falls on the first or last ordinate is not taken for outside.
+    position = np.round((times - inflow.start) / (inflow.interval or routing_step), 9)
+    ordinates = np.arange(len(inflow.flows))
+    return np.asarray(
+        np.interp(position, ordinates, inflow.flows, inflow.base_before, inflow.base_after)
+    )
+
+
+def _triangles(inflows: Sequence[TriangularInflow], times: Floats, routing_step: float) -> Floats:
+    start, duration, ratio, before, peak, after, interval = np.array(
+        [
+            (i.start, i.duration, i.peak_ratio, i.base_before, i.peak, i.base_after)
+            + (i.interval or routing_step,)
+            for i in inflows
+        ]
+    ).T[:, :, None]
+    peak_time = start + ratio * duration
+    rise, fall = np.maximum(ratio * duration, 1e-9), np.maximum((1 - ratio) * duration, 1e-9)
+
+    def flow_at(time: Quantity) -> Floats:
+        since_peak = time - peak_time
+        rising = np.clip(since_peak / rise, -1.0, 0.0) * (peak - before)
+        return np.asarray(peak + rising + np.clip(since_peak / fall, 0.0, 1.0) * (after - peak))
+
+    if np.all(interval == routing_step):
+        return np.maximum(flow_at(times), 0.0)
+    samples, share = np.divmod(times / interval + 1e-12, 1.0)
+    earlier, later = flow_at(samples * interval), flow_at((samples + 1) * interval)
+    return np.asarray(np.maximum(earlier + share * (later - earlier), 0.0))
+
+
+def supplied_peak(inflow: SuppliedInflow, routing_step: float) -> tuple[float, float]:
+    """The time at which a supplied hydrograph first reaches its peak, and that peak."""
+    if isinstance(inflow, TriangularInflow):
+        rises = inflow.peak > inflow.base_before
+        return (inflow.start + inflow.peak_ratio * inflow.duration if rises else 0.0), inflow.peak
+    flows = (*inflow.flows, inflow.base_after)
+    peak = max(flows)
+    if inflow.start > 0 and inflow.base_before >= peak:
+        return 0.0, inflow.base_before
+    return inflow.start + flows.index(peak) * (inflow.interval or routing_step), peak
+
+
+def supplied_end(inflow: SuppliedInflow, routing_step: float) -> float:
+    """The time after which a supplied hydrograph is steady."""
+    if isinstance(inflow, TriangularInflow):
+        return inflow.start + inflow.duration + (inflow.interval or routing_step)
+    return inflow.start + len(inflow.flows) * (inflow.interval or routing_step)

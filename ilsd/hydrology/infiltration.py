@@ -1,0 +1,58 @@
+"""Horton infiltration with a depression store (the guide's Eqs. 9 to 13), in inches."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ilsd.model.arrays import Floats, Ints
+from ilsd.model.units import MINUTES_PER_HOUR
+
+# The guide's Table 2, in inches per hour, for SCS soil groups A to D.
+FINAL_RATE = np.array([1.094, 0.535, 0.262, 0.128])
+INITIAL_RATE = np.array([10.0, 8.2, 5.8, 3.0])
+DECAY_PER_HOUR = 2.0
+# Table 1, which the guide prints transposed: a row for each soil, a column for each moisture.
+INITIAL_MOISTURE = np.array(
+    [
+        [0.0, 1.71, 3.57, 10.75],
+        [0.0, 1.39, 2.85, 6.91],
+        [0.0, 0.98, 1.99, 4.28],
+        [0.0, 0.51, 1.03, 2.17],
+    ]
+)
+# The four soils' curves lie end to end in one table, this far apart, for one lookup a step.
+_SOIL_SPACING = 1e5
+
+
+def _cumulative_capacity(hours: Floats) -> Floats:
+    """Eq. 9, with a row for each soil."""
+    final, initial = FINAL_RATE[:, None], INITIAL_RATE[:, None]
+    decayed = -np.expm1(-DECAY_PER_HOUR * hours)
+    return np.asarray(final * hours + (initial - final) / DECAY_PER_HOUR * decayed)
+
+
+@lru_cache(maxsize=4)
+def _step_capacity(step: float) -> tuple[Floats, Floats]:
+    """What each soil can take in one step (Eq. 10), against what it has taken so far."""
+    hours = np.append(np.linspace(0.0, 8.0, 4001), 5e4)
+    taken = _cumulative_capacity(hours)
+    capacity = _cumulative_capacity(hours + step / MINUTES_PER_HOUR) - taken
+    return (taken + _SOIL_SPACING * np.arange(4)[:, None]).ravel(), capacity.ravel()
+
+
+def pervious_excess(
+    supply: Floats, soil_group: Ints, moisture: Ints, store_size: Floats, step: float
+) -> Floats:
+    """Cumulative runoff from cumulative supply, with a row for each surface."""
+    taken_table, capacity_table = _step_capacity(step)
+    taken = INITIAL_MOISTURE[soil_group - 1, moisture - 1] + _SOIL_SPACING * (soil_group - 1)
+    stored = np.zeros(len(supply))
+    excess = np.zeros(supply.shape[::-1])
+    for index, arriving in enumerate(np.diff(supply, axis=1).T.copy(), start=1):
+        stored += arriving
+        infiltrated = np.minimum(stored, np.interp(taken, taken_table, capacity_table))
+        taken += infiltrated
+        stored -= infiltrated
+        excess[index] = spilled = np.maximum(stored - store_size, 0.0)
+        stored -= spilled
+    return np.cumsum(excess, axis=0).T

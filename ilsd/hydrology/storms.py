@@ -1,0 +1,83 @@
+"""Design storms: their duration, and the depth fallen by a given time (minutes)."""
+
+import numpy as np
+
+from ilsd.model.arrays import Floats, Quantity
+from ilsd.model.errors import InputError
+from ilsd.model.rain import FormulaStorm, Hyetograph, Rain, TriangularStorm
+from ilsd.model.units import MINUTES_PER_HOUR
+
+LONGEST_STORM = 1e6
+# A catchment can have no entry time and the basin no loss; the formula needs some duration.
+SHORTEST_EXCESS = 0.01
+
+
+def mean_intensity(storm: FormulaStorm, duration: Quantity) -> Quantity:
+    """Depth per hour by the guide's Eq. 1a or 1b.
+
+    >>> print(f"{mean_intensity(FormulaStorm(1.0, 111.0, 19.0, 0.17, 1.0), 18.0):.2f}")
+    3.00
+    """
+    if storm.exponent_on_sum:
+        denominator = (storm.c2 + duration) ** storm.duration_exponent
+    else:
+        denominator = storm.c2 + duration**storm.duration_exponent
+    return storm.c1 * storm.return_period**storm.period_exponent / denominator
+
+
+def formula_duration(rain: Rain, excess_duration: Floats) -> Floats:
+    """Eqs. 2 to 5: the storm lasts `excess_duration` after its depth reaches the larger loss."""
+    storm = rain.storm
+    assert isinstance(storm, FormulaStorm)
+    loss = max(rain.losses.impervious_loss, rain.losses.pervious_loss)
+    excess = np.maximum(excess_duration, SHORTEST_EXCESS)
+    duration = excess
+    for _ in range(5000):
+        peak_time = storm.peak_ratio * duration
+        fill_time = loss / mean_intensity(storm, duration) * MINUTES_PER_HOUR
+        filled_while_rising = excess + np.sqrt(peak_time * fill_time)
+        filled_while_falling = (peak_time + fill_time) / 2 + np.hypot(
+            (peak_time - fill_time) / 2, excess
+        )
+        previous = duration
+        duration = np.where(fill_time <= peak_time, filled_while_rising, filled_while_falling)
+        if np.all(np.abs(duration - previous) <= 1e-10 * duration):
+            return duration
+        if np.any(duration - excess > LONGEST_STORM + 100 * excess):
+            break
+    raise InputError(
+        f"the intensity formula never gives enough rain to fill the initial loss of {loss:g}; "
+        "check C1, C2, the exponents and their units on RAIN card 1"
+    )
+
+
+def basin_duration(rain: Rain) -> float:
+    """The duration of the one storm of rain options 1 to 3."""
+    storm = rain.storm
+    if isinstance(storm, Hyetograph):
+        return len(storm.depths) * storm.interval
+    if isinstance(storm, TriangularStorm):
+        return storm.duration
+    return float(formula_duration(rain, np.array([storm.excess_duration]))[0])
+
+
+def total_depth(rain: Rain, duration: Quantity) -> Quantity:
+    storm = rain.storm
+    if isinstance(storm, Hyetograph):
+        return sum(storm.depths)
+    if isinstance(storm, TriangularStorm):
+        return storm.depth
+    return mean_intensity(storm, duration) * duration / MINUTES_PER_HOUR
+
+
+def cumulative_rain(rain: Rain, durations: Floats, times: Floats) -> Floats:
+    """The depth fallen by each time (columns) in the storm of each duration (rows)."""
+    storm = rain.storm
+    if isinstance(storm, Hyetograph):
+        ends = storm.interval * np.arange(len(storm.depths) + 1)
+        fallen = np.interp(times, ends, np.cumsum((0.0, *storm.depths)))
+        return np.tile(fallen, (len(durations), 1))
+    ratio = np.clip(storm.peak_ratio, 1e-12, 1 - 1e-12)
+    elapsed = np.minimum(times / durations[:, None], 1.0)
+    share = np.where(elapsed <= ratio, elapsed**2 / ratio, 1 - (1 - elapsed) ** 2 / (1 - ratio))
+    return np.asarray(share * total_depth(rain, durations[:, None]))
