@@ -1,0 +1,38 @@
+"""What makes a problem unusable or doubtful, whether it came from cards or from Python."""
+
+from collections.abc import Iterable
+
+from ilsd.checks.consistency import consistency_errors, whole_problem_errors
+from ilsd.checks.finding import Finding
+from ilsd.checks.plausibility import doubts
+from ilsd.checks.ranges import range_errors
+from ilsd.checks.topology import topology_errors
+from ilsd.model.errors import InputError
+from ilsd.model.problem import Problem
+
+MANHOLE_KEYS = ("upstream", "downstream", "manhole")
+
+
+def errors(problem: Problem, whole_network: bool = True) -> list[Finding]:
+    """Every independent error. The network's shape is judged only if no part of it is lost."""
+    found = list(range_errors(problem))
+    if any("must be a number" in each.text and "nan" not in each.text for each in found):
+        return found
+    if whole_network and not any(each.key in MANHOLE_KEYS for each in found):
+        found += topology_errors(problem)
+    found += consistency_errors(problem)
+    return _first_of_each_value(found) or list(whole_problem_errors(problem))
+
+
+def _first_of_each_value(findings: Iterable[Finding]) -> list[Finding]:
+    first: dict[tuple[int, str], Finding] = {}
+    for finding in findings:
+        first.setdefault((id(finding.record), finding.key), finding)
+    return list(first.values())
+
+
+def problem_warnings(problem: Problem) -> list[str]:
+    """The warnings on a problem built in Python. Raises InputError if it cannot be used."""
+    if found := errors(problem):
+        raise InputError("\n".join(finding.worded() for finding in found))
+    return [finding.worded() for finding in doubts(problem)]

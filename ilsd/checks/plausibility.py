@@ -1,0 +1,141 @@
+"""Values that are allowed but are probably slips, and values that can have no effect."""
+
+import math
+from collections.abc import Iterator
+
+from ilsd.checks.finding import Finding
+from ilsd.costs.built_in import sizes_on_sale
+from ilsd.hydrology.clock import inlet_warnings
+from ilsd.model.inflows import Catchment, TriangularInflow
+from ilsd.model.network import Sewer
+from ilsd.model.prices import PriceFunctions, PriceTables
+from ilsd.model.problem import Problem
+from ilsd.model.rain import Hyetograph
+from ilsd.model.risk import RiskEquations
+
+DEEP_FEET = 50.0
+USUAL_ROUGHNESS = (0.008, 0.04)
+USUAL_DIAMETER_FEET = (0.3, 20.0)
+STEEP_GROUND = 0.5
+
+
+def doubts(problem: Problem) -> Iterator[Finding]:
+    yield from _criteria(problem)
+    grounds = problem.grounds()
+    for sewer in problem.sewers:
+        yield from _sewer(sewer, grounds[sewer.downstream], problem)
+        yield from _unused(sewer, problem)
+    yield from _inflows(problem)
+    if problem.risk and not any(map(problem.damage_cost_of, problem.sewers)):
+        text = "flood damage is unpriced, so risks are printed but do not shape the design"
+        yield Finding(problem.risk, "damage_cost", text)
+
+
+def _unusual(
+    record: object, key: str, value: float | None, low: float, high: float, hint: str = ""
+) -> Iterator[Finding]:
+    if value is not None and not low <= value <= high:
+        text = f"{{field}} of {value:g} is implausible; {low:.3g} to {high:.4g} is usual{hint}"
+        yield Finding(record, key, text)
+
+
+def _unusual_size(record: object, key: str, size: float, problem: Problem) -> Iterator[Finding]:
+    units = problem.units
+    low, high = (feet * units.foot * units.sizes_per_length for feet in USUAL_DIAMETER_FEET)
+    hint = "metres, not inches" if units.name == "si" else "inches, not feet or metres"
+    yield from _unusual(record, key, size, low, high, f" (sizes are in {hint})")
+
+
+def _criteria(problem: Problem) -> Iterator[Finding]:
+    criteria, foot, prices = problem.criteria, problem.units.foot, problem.prices
+    yield from _unusual(criteria, "roughness", criteria.roughness, *USUAL_ROUGHNESS)
+    yield from _unusual(criteria, "min_cover", criteria.min_cover, 0.0, 20 * foot)
+    yield from _unusual(criteria, "min_velocity", criteria.min_velocity, 0.0, 6 * foot)
+    yield from _unusual(criteria, "max_velocity", criteria.max_velocity, 5 * foot, 100 * foot)
+    offers = prices.classes if isinstance(prices, PriceTables) else [prices]
+    for offer in offers:
+        sizes = getattr(offer, "sizes", None) or sizes_on_sale(prices)
+        for index, size in enumerate(sizes):
+            if found := list(_unusual_size(offer, f"sizes[{index}]", size, problem)):
+                yield found[0]
+                return
+
+
+def _sewer(sewer: Sewer, lower_ground: float, problem: Problem) -> Iterator[Finding]:
+    units = problem.units
+    if sewer.roughness is not None:
+        yield from _unusual(sewer, "roughness", sewer.roughness, *USUAL_ROUGHNESS)
+    if abs(fall := sewer.ground - lower_ground) > STEEP_GROUND * sewer.length:
+        text = (
+            f"the ground {'falls' if fall > 0 else 'rises'} {abs(fall):.4g} {units.length} in a "
+            f"length of {sewer.length:g}, which is implausible"
+        )
+        yield Finding(sewer, "length", text)
+    if sewer.diameter is not None:
+        yield from _unusual_size(sewer, "diameter", sewer.diameter, problem)
+    for key, crown, ground in (
+        ("upstream_crown", sewer.upstream_crown, sewer.ground),
+        ("downstream_crown", sewer.downstream_crown, lower_ground),
+        ("upstream_max_crown", sewer.upstream_max_crown, sewer.ground),
+        ("downstream_max_crown", sewer.downstream_max_crown, lower_ground),
+    ):
+        if crown is None:
+            continue
+        if ground - crown > DEEP_FEET * units.foot:
+            text = f"{{field}} lies {ground - crown:.4g} {units.length} deep, which is implausible"
+            yield Finding(sewer, key, text)
+        elif crown > ground and sewer.existing:
+            yield Finding(sewer, key, f"{{field}} lies above the ground, {ground:g}")
+
+
+def _unused(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
+    unused = []
+    if sewer.max_outflow < math.inf and not sewer.can_store:
+        unused.append(("max_outflow", "without storage option 1 or 2"))
+    if sewer.storage != "detention":
+        if sewer.max_storage < math.inf:
+            unused.append(("max_storage", "without storage option 1"))
+        if sewer.storage_price is not None:
+            unused.append(("storage_price", "without storage option 1"))
+    if sewer.existing_storage and not (sewer.existing and sewer.can_store):
+        unused.append(("existing_storage", "but at an existing sewer with storage option 1 or 2"))
+    if sewer.damage_cost is not None and problem.risk is None:
+        unused.append(("damage_cost", "under ILSD-1"))
+    if sewer.risk_equation != 1 and not isinstance(problem.risk, RiskEquations):
+        unused.append(("risk_equation", "without risk equations"))
+    if sewer.existing:
+        for key in ("upstream_min_invert", "downstream_min_invert"):
+            if getattr(sewer, key) is not None:
+                unused.append((key, "at an existing sewer"))
+    soils, depths = sewer.layer_soils, sewer.layer_depths
+    if max(soils) > 1 and not isinstance(problem.prices, PriceTables | PriceFunctions):
+        unused.append((f"layer_soils[{soils.index(max(soils))}]", "with these prices"))
+    elif soils[0] != soils[1] or soils[1] != soils[2]:
+        for layer in (1, 2):
+            if soils[layer] != soils[layer - 1] and depths[layer - 1] == math.inf:
+                unused.append((f"layer_soils[{layer}]", "without the depth of that layer"))
+    for key, when in unused:
+        yield Finding(sewer, key, f"{{field}} has no effect {when}")
+
+
+def _inflows(problem: Problem) -> Iterator[Finding]:
+    inch, rain = problem.units.inch, problem.rain
+    for inflow in problem.inflows:
+        if inflow.manhole == problem.outlet.manhole:
+            yield Finding(inflow, "manhole", "it enters at the outlet, so no sewer carries it")
+    if not problem.inflows and all(sewer.design_flow is None for sewer in problem.sewers):
+        yield Finding(problem, "inflow_count", "there is no inflow, so every sewer is dry")
+    for inflow, text in inlet_warnings(problem):
+        yield Finding(inflow, "peak" if isinstance(inflow, TriangularInflow) else "duration", text)
+    if rain is None:
+        return
+    if not problem.catchments:
+        yield Finding(rain.storm, "option", "the rain has no effect, since there is no catchment")
+    for record in (rain.losses, *problem.catchments):
+        for key in ("impervious_loss", "pervious_loss"):
+            yield from _unusual(record, key, getattr(record, key), 0.0, inch)
+        if isinstance(record, Catchment):
+            yield from _unusual(record, "rain_factor", record.rain_factor, 0.2, 5.0)
+    if isinstance(rain.storm, Hyetograph) and rain.time_step > rain.storm.interval:
+        text = f"{{field}} is longer than the hyetograph's interval, {rain.storm.interval:g} min"
+        yield Finding(rain, "time_step", f"{text}, and flattens its peak")

@@ -1,0 +1,1 @@
+"""Installation prices and flood risk."""
