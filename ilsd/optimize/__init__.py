@@ -1,0 +1,1 @@
+"""The two optimizers, over one statement of the rules and prices."""

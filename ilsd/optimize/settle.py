@@ -1,0 +1,217 @@
+"""Turn a plan into a design that carries its own flows.
+
+An optimizer plans with the flows of an earlier design, but flows depend on the sizes above.
+One pass downstream routes the true flows and lays each pipe as planned, or as near to the plan
+as those flows allow. Whatever this pass accepts meets every rule, so every result ends here.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ilsd.hydraulics.manning import full_area
+from ilsd.hydrology.detention import least_outflow
+from ilsd.model.arrays import Bools, Floats, Ints
+from ilsd.model.tree import Line
+from ilsd.optimize.rules import Demand, Rules, laid_highest
+
+NO_SIZE = -1
+# A basin counts as throttled when its pipe passes at most this share of the peak.
+BARELY_THROTTLED = 1 - 1e-6
+
+
+class Plan(NamedTuple):
+    """For each sewer a size, to be laid as high as the other entries allow."""
+
+    size: Ints  # NO_SIZE takes the cheapest that fits
+    up_top: Floats
+    down_top: Floats
+    safety: Floats  # capacity wanted, over design flow
+    release: Floats  # capacity wanted of a pipe that throttles a basin; otherwise infinite
+
+    @staticmethod
+    def open(count: int) -> "Plan":
+        up_top, down_top, release = np.full((3, count), np.inf)
+        return Plan(np.full(count, NO_SIZE), up_top, down_top, np.zeros(count), release)
+
+    def take(self, sewers: Ints) -> "Plan":
+        return Plan(self.size[sewers], *(column[sewers] for column in self[1:]))
+
+
+class Layout:
+    """A plan as laid, with its true flows and costs. It is a design if no sewer `failed`.
+
+    With a `throttle`, every basin is to pass at most that share of its peak.
+    """
+
+    def __init__(self, rules: Rules, plan: Plan, throttle: float | None = None) -> None:
+        count = rules.tree.size
+        self.rules, self.plan, self._throttle = rules, plan, throttle
+        self.flows = rules.router()
+        self.basin_inflow: dict[int, Floats] = {}
+        self.size = np.zeros(count, dtype=np.intp)
+        self.up, self.down, self._widest, self.capacity = np.zeros((4, count))
+        self.failed = np.zeros(count, dtype=bool)
+        self.demand = Demand(np.zeros(count), np.zeros(count), np.zeros(count, dtype=bool))
+        for line in rules.lines("routing"):
+            self._settle_line(line)
+
+        everyone, flows = rules.everyone, self.flows
+        self.installation = rules.installation(
+            everyone, self.size, self.up, self.down, self._widest
+        )
+        self.storage_cost = rules.storage_cost(everyone, flows.storage)
+        self.damage = rules.expected_damage(everyone, self.capacity, flows.flow)
+        self.failed |= rules.overfull(everyone, flows.storage) | np.isinf(self.installation)
+        self.costs = np.where(
+            self.failed, np.inf, self.installation + self.storage_cost + self.damage
+        )
+        self.cost = float(self.costs.sum())
+
+    @property
+    def valid(self) -> bool:
+        return not self.failed.any()
+
+    def _settle_line(self, line: Line) -> None:
+        rules, sewers, feeders = self.rules, line.members, line.feeders
+        inflow = self.flows.inflow(line)
+        self.basin_inflow |= basin_inflows(rules, line, inflow)
+        feeder_diameter = rules.diameter[self.size[feeders]] * rules.binds[feeders]
+        crown = np.where(rules.binds[feeders], self.down[feeders], np.inf)
+        self._widest[sewers] = line.gather(np.maximum, feeder_diameter, 0.0)
+        self._arrivals = line, crown, feeder_diameter
+
+        waiting = np.arange(len(sewers))
+        for attempt, demand in enumerate(self._demands(sewers, inflow)):
+            for whole, part in zip(self.demand, demand, strict=True):
+                whole[sewers[waiting]] = part[waiting]
+            starts = self._starts(demand.may_shrink)
+            if attempt == 0:
+                waiting = waiting[~self._lay_as_planned(sewers, starts)]
+                first_demand = demand
+            if len(waiting):
+                waiting = waiting[~self._lay_any_size(sewers[waiting], starts[waiting])]
+            if not len(waiting):
+                break
+        else:
+            for whole, part in zip(self.demand, first_demand, strict=True):
+                whole[sewers[waiting]] = part[waiting]
+            self._lay_regardless(sewers[waiting])
+
+        size = self.size[sewers]
+        capacity = rules.capacity(sewers, size, self.up[sewers] - self.down[sewers])
+        self.capacity[sewers] = capacity
+        # A failed pipe passes what it was meant to, so that the flows below are still of use.
+        passes = np.where(self.failed[sewers], self.demand.most_capacity[sewers], capacity)
+        self.flows.release(line, rules.diameter[size], outflow_limit(rules, sewers, passes))
+
+    def _demands(self, sewers: Ints, inflow: Floats) -> Iterator[Demand]:
+        """What to ask of the pipes: first the plan's throttling, then none, then any."""
+        rules = self.rules
+        free = rules.unthrottled(sewers, self.flows.peak[sewers])
+        basins = rules.can_throttle[sewers]
+        if not basins.any():
+            yield free
+            return
+
+        def throttled(least: Floats, most: Floats) -> Demand:
+            holds = basins & (least <= most) & (most <= free.flow * BARELY_THROTTLED)
+            return Demand(
+                np.where(holds, least, free.flow),
+                np.where(holds, most, np.inf),
+                holds | free.may_shrink,
+            )
+
+        lowest = np.zeros(len(sewers))
+        lowest[basins] = least_outflow(
+            inflow[basins], rules.max_storage[sewers[basins]], rules.inlets.step
+        )
+        if self._throttle is None:
+            release = np.maximum(self.plan.release[sewers], lowest)
+            yield throttled(release, release)
+        else:
+            smallest = rules.diameter[rules.allowed[sewers].argmax(axis=1)]
+            slowest = rules.problem.criteria.min_velocity * full_area(smallest)
+            share = max(self._throttle, 1e-3) * free.flow
+            yield throttled(lowest, np.maximum(share, np.maximum(lowest, slowest) * 1.001))
+        yield free
+        yield throttled(lowest, free.flow * BARELY_THROTTLED)
+
+    def _starts(self, may_shrink: Bools) -> Floats:
+        """The highest upstream crown for each sewer of the line (rows) and size (columns)."""
+        rules, (line, crown, diameter) = self.rules, self._arrivals
+        fed = rules.tree.parent[line.feeders] - line.sewers.start
+        below_feeder = rules.highest_start(
+            rules.every_size, crown[:, None], diameter[:, None], may_shrink[fed, None]
+        )
+        starts = line.gather(np.minimum, below_feeder, np.inf)
+        return np.minimum(starts, rules.up_top[line.sewers, None])
+
+    def _fall_limits(self, sewers: Ints, size: Ints) -> tuple[Floats, Floats]:
+        flow = self.demand.flow[sewers]
+        least, most = self.rules.fall_limits(sewers, size, flow, self.demand.most_capacity[sewers])
+        safety = self.plan.safety[sewers]
+        if safety.any():
+            least = safer_fall(self.rules, sewers, size, flow * safety, least, most)
+        return least, most
+
+    def _lay_as_planned(self, sewers: Ints, starts: Floats) -> Bools:
+        rules, plan = self.rules, self.plan
+        size = plan.size[sewers]
+        start = np.minimum(starts[np.arange(len(size)), size], plan.up_top[sewers])
+        down_top = np.minimum(rules.down_top[sewers], plan.down_top[sewers])
+        up, down = laid_highest(start, down_top, *self._fall_limits(sewers, size))
+        fits = (size != NO_SIZE) & rules.above_floors(sewers, size, up, down)
+        if not rules.pricer.on_sale_at_every_depth:
+            cost = rules.installation(sewers[fits], size[fits], up[fits], down[fits], 0.0)
+            fits[fits] = np.isfinite(cost)
+        self.size[sewers], self.up[sewers], self.down[sewers] = size, up, down
+        return np.asarray(fits)
+
+    def _lay_any_size(self, sewers: Ints, starts: Floats) -> Bools:
+        """Take the size nearest to the plan's, or the cheapest where the plan names none."""
+        rules, column, sizes = self.rules, sewers[:, None], self.rules.every_size
+        up, down = laid_highest(starts, rules.down_top[column], *self._fall_limits(column, sizes))
+        row, size = np.nonzero(rules.above_floors(column, sizes, up, down))
+        sewer = sewers[row]
+        cost = rules.installation(sewer, size, up[row, size], down[row, size], self._widest[sewer])
+        planned = self.plan.size[sewer]
+        preference = np.full(up.shape, np.inf)
+        preference[row, size] = np.where(
+            (planned == NO_SIZE) | np.isinf(cost), cost, np.abs(size - planned - 0.4)
+        )
+        chosen = np.arange(len(sewers)), preference.argmin(axis=1)
+        self.size[sewers], self.up[sewers], self.down[sewers] = chosen[1], up[chosen], down[chosen]
+        return np.asarray(np.isfinite(preference[chosen]))
+
+    def _lay_regardless(self, sewers: Ints) -> None:
+        """Stand in a likely size where nothing fits, only so that routing can go on."""
+        rules, column = self.rules, sewers[:, None]
+        least, _ = self._fall_limits(column, rules.every_size)
+        room = np.maximum(
+            rules.up_top[column] - rules.down_top[column], 0.005 * rules.length[column]
+        )
+        fits = rules.allowed[sewers] & (least <= room)
+        self.size[sewers] = np.where(fits.any(axis=1), fits.argmax(axis=1), len(rules.sizes) - 1)
+        self.up[sewers], self.down[sewers] = rules.up_top[sewers], rules.down_top[sewers]
+        self.failed[sewers] = True
+
+
+def safer_fall(
+    rules: Rules, sewer: Ints, size: Ints, capacity: Floats, least: Floats, most: Floats
+) -> Floats:
+    """The least fall, raised as far as the limits allow toward that which gives this capacity."""
+    wanted = np.maximum(least, np.minimum(rules.fall_for(sewer, size, capacity), most))
+    return np.where(rules.existing[sewer], least, wanted)
+
+
+def outflow_limit(rules: Rules, sewers: Ints, capacity: Floats) -> Floats:
+    """A basin passes the lesser of its pipe's capacity and its largest outflow."""
+    limit = np.minimum(capacity, rules.max_outflow[sewers])
+    return np.where(rules.can_store[sewers], limit, np.inf)
+
+
+def basin_inflows(rules: Rules, line: Line, inflow: Floats) -> dict[int, Floats]:
+    rows = np.flatnonzero(rules.can_store[line.sewers]).tolist()
+    return {line.sewers.start + row: inflow[row].copy() for row in rows}

@@ -1,0 +1,106 @@
+"""From a problem to its finished design."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ilsd.checks import problem_warnings
+from ilsd.costs.built_in import stand_in
+from ilsd.hydrology.clock import routing_warning
+from ilsd.model.errors import InputError
+from ilsd.model.problem import Problem
+from ilsd.model.result import Design, SewerDesign
+from ilsd.optimize.dddp import dddp
+from ilsd.optimize.review import design_warnings
+from ilsd.optimize.rules import Progress, Rules
+from ilsd.optimize.settle import Layout, outflow_limit
+
+OPTIMIZERS = ("dddp", "exact")
+
+
+def solve(problem: Problem, optimizer: str, progress: Progress | None = None) -> Design:
+    if optimizer not in OPTIMIZERS:
+        raise InputError(f"unknown optimizer {optimizer!r}; choose {' or '.join(OPTIMIZERS)}")
+    warnings = list(problem.source.warnings) if problem.source else problem_warnings(problem)
+    rules = Rules(problem, progress)
+    if optimizer == "exact":
+        from ilsd.optimize.exact import exact  # late, so that DDDP starts sooner
+
+        outcome = exact(rules)
+    else:
+        outcome = dddp(rules)
+    layout = outcome.layout
+    sewers = tuple(_sewer_designs(layout))
+
+    if (built_in := stand_in(problem.prices)) and not rules.existing.all():
+        warnings.append(f"{built_in} are stand-ins: those of the 1984 program were never published")
+    warnings += outcome.warnings
+    limit = outflow_limit(rules, rules.everyone, layout.capacity)
+    if cut_off := routing_warning(problem, layout.flows, rules.diameter[layout.size], limit):
+        warnings.append(cut_off)
+    warnings += design_warnings(layout, sewers)
+    return Design(
+        problem,
+        optimizer,
+        outcome.iterations,
+        sewers,
+        tuple(warnings),
+        outcome.proven,
+        outcome.optimality,
+    )
+
+
+def _sewer_designs(layout: Layout) -> Iterator[SewerDesign]:
+    rules, flows, size = layout.rules, layout.flows, layout.size
+    everyone, diameter, fall = rules.everyone, rules.diameter[size], layout.up - layout.down
+    up, down = (crown + rules.problem.outlet.ground for crown in (layout.up, layout.down))
+    pipe_class = rules.pricer.pipe_class(*rules.depths(everyone, size, layout.up, layout.down))
+    head = rules.fall_for(everyone, size, flows.flow) - fall
+    surcharged = rules.existing & (flows.flow > layout.capacity * (1 + 1e-9))
+    columns = {
+        "diameter": rules.sizes[size],
+        "slope": fall / rules.length,
+        # Rounded only to shed the noise of the change of datum.
+        "upstream_crown": up.round(10),
+        "upstream_invert": (up - diameter).round(10),
+        "downstream_crown": down.round(10),
+        "downstream_invert": (down - diameter).round(10),
+        "design_flow": flows.flow,
+        "capacity": layout.capacity,
+        "storage": flows.storage,
+        "cost": layout.installation,
+        "risk": rules.risk(everyone, layout.capacity, flows.flow),
+        "pipe_class": np.where(rules.existing, 0, pipe_class + 1),
+        "peak_inflow": flows.peak,
+        "added_storage": rules.added_storage(everyone, flows.storage),
+        "storage_cost": layout.storage_cost,
+        "damage_cost": layout.damage,
+        "surcharge_head": np.where(surcharged, head, 0.0),
+        "storm_duration": flows.storm_duration,
+    }
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    for sewer, row in zip(rules.records, rows, strict=True):
+        values = dict(zip(columns, row, strict=True))
+        if rules.problem.risk is None:
+            values["risk"] = None
+        if math.isnan(values["storm_duration"]):
+            values["storm_duration"] = None
+        yield SewerDesign(
+            sewer.upstream,
+            sewer.downstream,
+            float(sewer.length),
+            sewer.existing,
+            conditions=_conditions(values) if sewer.existing else (),
+            **values,
+        )
+
+
+def _conditions(values: dict[str, float]) -> tuple[str, ...]:
+    holds = {
+        "flat": values["slope"] == 0,
+        "uphill": values["slope"] < 0,
+        "overloaded": values["peak_inflow"] > values["capacity"] * (1 + 1e-9),
+        "surcharged": values["surcharge_head"] > 0,
+    }
+    return tuple(condition for condition, true in holds.items() if true)
