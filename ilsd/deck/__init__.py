@@ -1,0 +1,1 @@
+"""Card decks: their layouts, reader and writer."""

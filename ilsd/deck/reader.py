@@ -1,0 +1,194 @@
+"""From the bytes of a deck to a checked problem, or to all its errors at once."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ilsd import checks
+from ilsd.checks.finding import Finding
+from ilsd.checks.plausibility import doubts
+from ilsd.deck import layouts
+from ilsd.deck.alignment import aligned_header
+from ilsd.deck.cards import Card, Cursor, Lost, SeriesCard
+from ilsd.deck.decoding import text_lines
+from ilsd.deck.layout import CARD_WIDTH, SEQUENCE_START
+from ilsd.deck.messages import Line, Message, deck_error
+from ilsd.deck.read_header import Header
+from ilsd.deck.read_inflows import read_inflows
+from ilsd.deck.read_network import Network, read_network
+from ilsd.deck.read_rain import read_rain
+from ilsd.model.errors import InputError
+from ilsd.model.inflows import Catchment, TriangularInflow
+from ilsd.model.limits import MAX_FILE_BYTES
+from ilsd.model.problem import Problem, Source
+from ilsd.model.text import printable
+
+# Where a value of the model was punched, when that field has another key.
+_PUNCHED_AS = {
+    "upstream_crown": "upstream_max_crown",
+    "downstream_crown": "downstream_max_crown",
+    "excess_duration": "duration",
+    "duration_exponent": "sum_exponent",
+    "time_step": "interval",
+}
+_NOTES = {
+    (TriangularInflow, "peak"): (
+        "The guide's table of this card is lost. We read QB in columns 41-50, QE in 51-60 and "
+        "QP in 61-70; a deck punched in another order would look like this."
+    ),
+    (Catchment, "area"): "A noncontributing area (NCA) of -1 turns this check off.",
+}
+
+
+class Deck(NamedTuple):
+    problem: Problem
+    cards: Sequence[Card | SeriesCard]
+    warnings: Sequence[Message]
+
+
+def file_bytes(path: str | os.PathLike[str]) -> bytes:
+    """At most one byte more than the limit, so that a huge file is refused without reading it."""
+    try:
+        with Path(path).open("rb") as file:
+            return file.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{printable(str(path))}: error: cannot read the file: {reason}") from None
+
+
+def parse_deck(data: bytes, name: str, encoding: str | None = None) -> Deck:
+    name = printable(name)
+    lines = _without_job_control(text_lines(data, name, encoding))
+    if all(line.blank for line in lines):
+        raise InputError(f"{name}: error: the file holds job control lines, but no deck")
+    cursor, header = aligned_header(lines)
+    problem = None
+    with suppress(Lost):
+        problem = (
+            _read_rest(cursor, header or Header.unknown()) if header or cursor.peek() else None
+        )
+    messages = _with_tabs(cursor)
+    if problem is None or any(message.error for message in messages):
+        raise deck_error(messages, name)
+
+    messages += _located(cursor, doubts(problem), error=False)
+    messages.sort(key=lambda message: (message.line.number, message.first))
+    number = {card.line.number: k for k, card in enumerate(cursor.cards, start=1)}
+    warnings = (
+        f"card {number[m.line.number]}: {m.text}" if m.line.number in number else m.text
+        for m in messages
+    )
+    source = Source(tuple(map(_echo, cursor.cards)), tuple(map(printable, warnings)))
+    object.__setattr__(problem, "source", source)
+    return Deck(problem, cursor.cards, messages)
+
+
+def _without_job_control(texts: Sequence[str]) -> list[Line]:
+    lines = [Line(number, text.replace("\f", "").rstrip()) for number, text in enumerate(texts, 1)]
+    control = [k for k, line in enumerate(lines) if line.text.startswith(("//", "/*", "/&"))]
+    # A title may begin like job control; it is the card that the MODEL card follows.
+    if control and (title := _title_among(lines, control)) is not None:
+        control.remove(title)
+    skipped = set(control)
+    return [line for k, line in enumerate(lines) if k not in skipped]
+
+
+def _title_among(lines: Sequence[Line], control: Sequence[int]) -> int | None:
+    last = next(
+        k for k, following in zip(control, [*control[1:], 0], strict=True) if following != k + 1
+    )
+    if control[0] or last + 1 == len(lines):
+        return None
+    model = lines[last + 1].text[:SEQUENCE_START].split()
+    is_model = model[:1] in (["1"], ["2"]) and model[1:] in ([], ["0"], ["1"])
+    return last if is_model and " DD " not in lines[last].text else None
+
+
+def _read_rest(cursor: Cursor, header: Header) -> Problem:
+    network = read_network(cursor)
+    count = header.count_card.values["manhole_count"] if header.count_card else None
+    found = len(network.sewers) + 1
+    if header.count_card and network.whole and isinstance(count, int) and count != found:
+        text = f"{{field}} is {count}, but the NETWORK cards describe {found}, with the outlet"
+        cursor.error(header.count_card, "manhole_count", text)
+    settings = header.settings | {"sewers": network.sewers, "outlet": network.outlet}
+    cards = [header.cost_card] if header.cost_card else []
+    try:
+        cards.append(_read_inflows_and_rain(cursor, settings))
+    finally:  # what was read is checked even if the rest is lost
+        problem = cursor.credit(Problem(**settings), *cards)
+        _check(cursor, problem, network)
+    assert isinstance(problem, Problem)
+    return problem
+
+
+def _read_inflows_and_rain(cursor: Cursor, settings: dict[str, Any]) -> Card:
+    card, inflows = read_inflows(cursor, settings["criteria"].time_step)
+    settings |= {"inflows": inflows, "print_hydrographs": "print_hydrographs" in card.values}
+    catchments = any(isinstance(inflow, Catchment) for inflow in inflows)
+    if catchments and "rain" not in card.values:
+        cursor.error(card, "rain", "{field} must be 1, since there are catchments (HG card 4)")
+    if catchments or ("rain" in card.values and cursor.peek()):
+        settings["rain"] = read_rain(cursor, settings["units"])
+    if line := cursor.peek():
+        count = sum(1 for _ in cursor.coming())
+        text = f"{count} card{'s' * (count > 1)} after the end of the deck ignored"
+        cursor.report(line, text, error=False)
+    return card
+
+
+def _check(cursor: Cursor, problem: Problem, network: Network) -> None:
+    reported = {(m.line.number, m.first) for m in cursor.messages if m.error}
+    # NaN marks a value that has been reported already.
+    findings = [f for f in checks.errors(problem, network.whole) if not f.text.endswith("nan")]
+    messages = _located(cursor, findings, error=True)
+    cursor.messages += [m for m in messages if (m.line.number, m.first) not in reported]
+
+
+def _located(cursor: Cursor, findings: Any, error: bool) -> Iterator[Message]:
+    for finding in findings:
+        sources = cursor.sources.get(id(finding.record), [])
+        cards = [each if isinstance(each, Card) else each.card() for each in sources]
+        if place := _place(cards, finding):
+            card, key = place
+            note = _NOTES.get((type(finding.record), key), "") if "must" not in finding.text else ""
+            text = finding.worded(card.layout.by_key[key].label)
+            yield card.message(key, text, error=error, note=note * error)
+        elif cards and not (error and any(message.error for message in cursor.messages)):
+            yield Message(cards[0].line, finding.worded(), error=error)
+
+
+def _place(cards: Sequence[Card], finding: Finding) -> tuple[Card, str] | None:
+    keys = finding.key, f"{finding.key}%", _PUNCHED_AS.get(finding.key)
+    places = [(card, key) for key in keys for card in cards if key in card.layout.by_key]
+    typed = [(card, key) for card, key in places if key and card.typed(key)]
+    return next(((card, key) for card, key in typed or places if key), None)
+
+
+def _with_tabs(cursor: Cursor) -> list[Message]:
+    """A tab hides the columns, so whatever seems misplaced on a deck with tabs follows from it."""
+    title = [card.line for card in cursor.cards[:1]]
+    reached = cursor.lines[: cursor.position or None]
+    tabbed = [line for line in reached if "\t" in line.text and line not in title]
+    if not tabbed:
+        return cursor.messages
+    note = "Columns cannot be counted across a tab; put blanks in its place."
+    tabs = [
+        Message(line, "the card holds a tab", column, column, note=note)
+        for line in tabbed
+        for column in [line.text.index("\t") + 1]
+    ]
+    return tabs + [message for message in cursor.messages if not message.misfit]
+
+
+def _echo(card: Card | SeriesCard) -> str:
+    """The card without its sequence number."""
+    text = card.line.text
+    if isinstance(card, Card):
+        width = card.layout.width
+    else:
+        width = max(len(card.span) * card.series.item.width, SEQUENCE_START)
+    title = isinstance(card, Card) and card.layout is layouts.TITLE
+    return printable(text[:CARD_WIDTH] if title else text[:width]).rstrip()
