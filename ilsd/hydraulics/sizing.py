@@ -62,15 +62,13 @@ class PartFullRule:
             criteria.min_velocity if self.min_velocity is None else self.min_velocity, diameter
         )
         scouring_depth = depth_of_area(flow / np.maximum(slowest, 1e-9), diameter)
-        trickle_slope = self.low_flow_slope
+        trickle_slope: Quantity = self.low_flow_slope
         if trickle_slope is None:
             pipe = conveyance(diameter, roughness, units)
             trickle_slope = friction_slope(slowest * full_area(diameter), pipe)
-        least = np.where(
-            flow > self.low_flow,
-            slope_at(np.minimum(deepest, scouring_depth)),
-            np.maximum(slope_at(deepest), trickle_slope),
-        )
+        scouring: Floats = slope_at(np.minimum(deepest, scouring_depth))
+        trickling: Floats = np.maximum(slope_at(deepest), trickle_slope)
+        least = np.where(flow > self.low_flow, scouring, trickling)
         fastest_area = flow / criteria.max_velocity
         greatest = np.where(flow > 0, slope_at(depth_of_area(fastest_area, diameter)), np.inf)
         return least, np.where(fastest_area > flow_area(deepest, diameter), 0.0, greatest)

@@ -42,7 +42,7 @@ def formula_duration(rain: Rain, excess_duration: Floats) -> Floats:
         previous = duration
         duration = np.where(fill_time <= peak_time, filled_while_rising, filled_while_falling)
         if np.all(np.abs(duration - previous) <= 1e-10 * duration):
-            return duration
+            return np.asarray(duration)
         if np.any(duration - excess > LONGEST_STORM + 100 * excess):
             break
     raise InputError(
