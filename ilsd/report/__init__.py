@@ -1,0 +1,1 @@
+"""Printouts, JSON, CSV, SWMM models and drawings."""

@@ -1,0 +1,1 @@
+"""Drawings of a design. Only this package imports matplotlib."""

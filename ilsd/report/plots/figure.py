@@ -1,0 +1,95 @@
+"""One figure of the chosen views, and the hydrograph panels in it."""
+
+import io
+import math
+import warnings
+from typing import Any, NamedTuple
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ilsd.hydraulics.grade_line import Coordinates, GradeLine
+from ilsd.hydrology.replay import manhole_flows
+from ilsd.model.arrays import Floats
+from ilsd.model.result import Design, SewerDesign
+from ilsd.model.text import printable
+from ilsd.report.plots.labels import Labels
+from ilsd.report.plots.network import draw_network
+from ilsd.report.plots.profile import WATER, draw_profile, path_from
+
+WIDTH_INCHES = 11.0
+PANELS_PER_ROW, MOST_PANELS = 3, 60
+# No mathematics in text, so that a "$" in a title stays one; and the same bytes on every run.
+_SETTINGS: Any = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "ilsd"}
+_UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+FORMATS = tuple(_UNDATED)
+
+
+class Panel(NamedTuple):
+    sewer: SewerDesign
+    times: Floats
+    inflow: Floats
+    outflow: Floats
+
+
+def drawn(line: GradeLine, view: str, start: int | None, coordinates: Coordinates | None) -> Figure:
+    design, labels = line.design, Labels()
+    path = path_from(design, start)
+    panels = _panels(design) if view in ("all", "hydrographs") else []
+    shown = panels[:MOST_PANELS]
+    columns = min(len(shown), PANELS_PER_ROW) or 1
+    heights = [4.6] * (view in ("all", "profile")) + [4.6] * (view in ("all", "network"))
+    wide_rows = len(heights)
+    heights += [2.8] * math.ceil(len(shown) / columns)
+    figure = Figure((WIDTH_INCHES, sum(heights) + 0.4), dpi=120, layout="constrained")
+    grid = figure.add_gridspec(len(heights), columns, height_ratios=heights)
+    if view in ("all", "profile"):
+        draw_profile(figure.add_subplot(grid[0, :]), line, path, labels)
+    if view in ("all", "network"):
+        draw_network(figure.add_subplot(grid[wide_rows - 1, :]), design, coordinates, path, labels)
+    for index, panel in enumerate(shown):
+        axes = figure.add_subplot(grid[wide_rows + index // columns, index % columns])
+        _draw_hydrographs(axes, design, panel)
+    if len(panels) > len(shown):
+        figure.supxlabel(f"{len(panels) - len(shown)} smaller basins and outlets are not shown")
+    figure.suptitle(printable(design.problem.title).strip())
+    labels.place(figure)
+    return figure
+
+
+def picture(
+    line: GradeLine, view: str, start: int | None, coordinates: Coordinates | None, style: str
+) -> bytes:
+    content = io.BytesIO()
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        drawn(line, view, start, coordinates).savefig(
+            content, format=style, metadata=_UNDATED[style]
+        )
+    return content.getvalue()
+
+
+def _panels(design: Design) -> list[Panel]:
+    outlet = design.problem.outlet.manhole
+    panels = [
+        Panel(sewer, times, inflow.copy(), outflow.copy())
+        for sewer, times, inflow, outflow in manhole_flows(design)
+        if sewer.storage or sewer.downstream == outlet
+    ]
+    return sorted(panels, key=lambda p: (p.sewer.downstream != outlet, -p.sewer.storage))
+
+
+def _draw_hydrographs(axes: Axes, design: Design, panel: Panel) -> None:
+    sewer, units = panel.sewer, design.problem.units
+    title = f"Outlet sewer {sewer.upstream} to {sewer.downstream}"
+    if sewer.storage:
+        title = f"Basin at {sewer.upstream}: {sewer.storage:,.0f} {units.volume}"
+        axes.plot(panel.times, panel.inflow, color="dimgray", linestyle="--", label="in")
+    axes.plot(panel.times, panel.outflow, color=WATER, label="out")
+    if sewer.storage:
+        axes.legend(frameon=False, fontsize=8)
+    axes.set_title(title, loc="left")
+    axes.set(xlabel="time (min)", ylabel=f"flow ({units.flow})", xlim=(0, panel.times[-1]))
+    axes.set_ylim(bottom=0)
+    axes.grid(alpha=0.2)

@@ -1,0 +1,28 @@
+"""The line-printer listing of a design. The same design gives the same bytes."""
+
+from ilsd.model.result import Design
+from ilsd.report import result_tables
+from ilsd.report.inflow_tables import inflow_tables
+from ilsd.report.input_tables import criteria_table, risk_tables, sewer_tables
+from ilsd.report.price_tables import price_tables
+from ilsd.report.rendering import render
+
+
+def printout_text(design: Design) -> str:
+    problem = design.problem
+    inputs = [
+        criteria_table(problem),
+        *price_tables(problem),
+        *risk_tables(problem),
+        *inflow_tables(design),
+        *sewer_tables(problem),
+    ]
+    return render(
+        "printout.j2",
+        design=design,
+        cards=problem.source.cards if problem.source else (),
+        inputs=inputs,
+        traceback=result_tables.traceback(design),
+        totals=result_tables.totals(design),
+        details=result_tables.details(design),
+    )
