@@ -168,10 +168,10 @@ def whole_problem_errors(problem: Problem) -> Iterator[Finding]:
     criteria, sizes = problem.criteria, sizes_on_sale(problem.prices)
     manholes = len(problem.sewers) + 1
     rows = max(manholes, len(problem.inflows))
-    clocks = [(criteria, "routing_time", criteria.steps)]
+    clocks: list[tuple[object, str, int]] = [(criteria, "routing_time", criteria.steps)]
     if problem.rain:
         runoff_steps = math.ceil(criteria.routing_time / problem.rain.time_step)
-        clocks.append((problem.rain, "time_step", runoff_steps))  # type: ignore[arg-type]
+        clocks.append((problem.rain, "time_step", runoff_steps))
     for record, key, steps in clocks:
         if steps > limits.MAX_STEPS:
             text = f"{{field}} gives {steps:,} time steps; the limit is {limits.MAX_STEPS:,}"

@@ -125,8 +125,8 @@ def _inflows(problem: Problem) -> Iterator[Finding]:
             yield Finding(inflow, "manhole", "it enters at the outlet, so no sewer carries it")
     if not problem.inflows and all(sewer.design_flow is None for sewer in problem.sewers):
         yield Finding(problem, "inflow_count", "there is no inflow, so every sewer is dry")
-    for inflow, text in inlet_warnings(problem):
-        yield Finding(inflow, "peak" if isinstance(inflow, TriangularInflow) else "duration", text)
+    for missed, text in inlet_warnings(problem):
+        yield Finding(missed, "peak" if isinstance(missed, TriangularInflow) else "duration", text)
     if rain is None:
         return
     if not problem.catchments:

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import fields
 from numbers import Integral, Real
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -169,12 +170,13 @@ def _records(problem: Problem) -> list[object]:
 
 
 def range_errors(problem: Problem) -> Iterator[Finding]:
-    by_type = defaultdict(list)
+    by_type: dict[Any, list[object]] = defaultdict(list)
     for record in _records(problem):
         by_type[type(record)].append(record)
     for kind, records in by_type.items():
+        types = {field.name: field.type for field in fields(kind)} if kind in RANGES else {}
         for key, allowed in RANGES.get(kind, {}).items():
-            optional = "None" in str(kind.__dataclass_fields__[key].type)  # type: ignore[attr-defined]
+            optional = "None" in str(types[key])
             fine: object = None if optional else allowed
             for record, value in zip(records, map(attrgetter(key), records), strict=True):
                 # Most records repeat the default, so what has just passed is not tested again.

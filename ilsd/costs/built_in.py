@@ -45,11 +45,11 @@ def _sewer_price(diameter: Floats, upstream_depth: Floats, downstream_depth: Flo
         for a, b, c, d in SEWER_FUNCTIONS.values()
     )
     small = np.where(depth < SHALLOW_DEPTH, shallow, deep)
-    return np.where(diameter > SMALL_DIAMETER, large, small)
+    return np.asarray(np.where(diameter > SMALL_DIAMETER, large, small))
 
 
 def _manhole_price(diameter: Floats, depth: Floats) -> Floats:
-    return MANHOLE_BASE + depth**2
+    return np.asarray(MANHOLE_BASE + depth**2)
 
 
 FUNCTIONS = CustomPrices(SIZES, _sewer_price, _manhole_price, rise_with_depth=True)

@@ -28,4 +28,4 @@ def _lognormal_risk(model: RiskIntegration, safety: Quantity) -> Floats:
     load_variance = math.log1p(model.load_variation**2)
     margin = np.log(safety) + (load_variance - capacity_variance) / 2
     spread = math.sqrt(2 * (capacity_variance + load_variance))
-    return np.asarray(_erfc(margin / spread), dtype=float) / 2
+    return np.asarray(_erfc(margin / spread) / 2, dtype=float)

@@ -105,7 +105,7 @@ def _one_card_off(head: list[Line], network: Line) -> Iterator[tuple[Reading, Me
 
 
 def _given_up(straight: Reading, lines: Sequence[Line], anchor: int) -> Reading:
-    """Keep the messages as far as the first card that does not fit; the rest would follow from it."""
+    """Keep the messages up to the first card that does not fit; the rest follow from it."""
     cursor = straight.cursor
     first = next((message for message in cursor.messages if message.misfit), None)
     if first:

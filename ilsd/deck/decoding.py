@@ -1,12 +1,15 @@
 """From the bytes of a file, as archives and editors leave them, to its lines of text."""
 
 import codecs
+import os
 import re
 import unicodedata
+from pathlib import Path
 
 from ilsd.deck.layout import CARD_WIDTH
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MAX_FILE_BYTES
+from ilsd.model.text import printable
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,6 +26,16 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\ufeff\u200b", "")
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f]")
+
+
+def file_bytes(path: str | os.PathLike[str]) -> bytes:
+    """At most one byte more than the limit, so that a huge file is refused without reading it."""
+    try:
+        with Path(path).open("rb") as file:
+            return file.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{printable(str(path))}: error: cannot read the file: {reason}") from None
 
 
 def text_lines(data: bytes, name: str, encoding: str | None = None) -> list[str]:

@@ -27,7 +27,7 @@ class Inflows(NamedTuple):
 
 def read_inflows(cursor: Cursor, routing_step: float) -> Inflows:
     first = cursor.take(layouts.HG_1)
-    count, inflows = first.values["inflow_count"], []
+    count, inflows = first.values["inflow_count"], list[Inflow]()
     countable = isinstance(count, int)
     while line := cursor.peek():
         awaited = not len(inflows) >= count

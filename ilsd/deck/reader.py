@@ -1,12 +1,10 @@
 """From the bytes of a deck to a checked problem, or to all its errors at once."""
 
-import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from ilsd import checks
+from ilsd.checks import errors
 from ilsd.checks.finding import Finding
 from ilsd.checks.plausibility import doubts
 from ilsd.deck import layouts
@@ -21,7 +19,6 @@ from ilsd.deck.read_network import Network, read_network
 from ilsd.deck.read_rain import read_rain
 from ilsd.model.errors import InputError
 from ilsd.model.inflows import Catchment, TriangularInflow
-from ilsd.model.limits import MAX_FILE_BYTES
 from ilsd.model.problem import Problem, Source
 from ilsd.model.text import printable
 
@@ -46,16 +43,6 @@ class Deck(NamedTuple):
     problem: Problem
     cards: Sequence[Card | SeriesCard]
     warnings: Sequence[Message]
-
-
-def file_bytes(path: str | os.PathLike[str]) -> bytes:
-    """At most one byte more than the limit, so that a huge file is refused without reading it."""
-    try:
-        with Path(path).open("rb") as file:
-            return file.read(MAX_FILE_BYTES + 1)
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(f"{printable(str(path))}: error: cannot read the file: {reason}") from None
 
 
 def parse_deck(data: bytes, name: str, encoding: str | None = None) -> Deck:
@@ -113,7 +100,10 @@ def _read_rest(cursor: Cursor, header: Header) -> Problem:
     if header.count_card and network.whole and isinstance(count, int) and count != found:
         text = f"{{field}} is {count}, but the NETWORK cards describe {found}, with the outlet"
         cursor.error(header.count_card, "manhole_count", text)
-    settings = header.settings | {"sewers": network.sewers, "outlet": network.outlet}
+    settings: dict[str, Any] = header.settings | {
+        "sewers": network.sewers,
+        "outlet": network.outlet,
+    }
     cards = [header.cost_card] if header.cost_card else []
     try:
         cards.append(_read_inflows_and_rain(cursor, settings))
@@ -142,12 +132,12 @@ def _read_inflows_and_rain(cursor: Cursor, settings: dict[str, Any]) -> Card:
 def _check(cursor: Cursor, problem: Problem, network: Network) -> None:
     reported = {(m.line.number, m.first) for m in cursor.messages if m.error}
     # NaN marks a value that has been reported already.
-    findings = [f for f in checks.errors(problem, network.whole) if not f.text.endswith("nan")]
+    findings = [f for f in errors(problem, network.whole) if not f.text.endswith("nan")]
     messages = _located(cursor, findings, error=True)
     cursor.messages += [m for m in messages if (m.line.number, m.first) not in reported]
 
 
-def _located(cursor: Cursor, findings: Any, error: bool) -> Iterator[Message]:
+def _located(cursor: Cursor, findings: Iterable[Finding], error: bool) -> Iterator[Message]:
     for finding in findings:
         sources = cursor.sources.get(id(finding.record), [])
         cards = [each if isinstance(each, Card) else each.card() for each in sources]

@@ -45,7 +45,7 @@ def deck_text(problem: Problem) -> str:
 
 def _indexed(key: str, values: Sequence[Any]) -> dict[str, Any]:
     """`{"key[0]": ..., "key[1][0]": ...}`, as the layouts name the items of a list."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for index, value in enumerate(values):
         name = f"{key}[{index}]"
         flat |= _indexed(name, value) if isinstance(value, tuple | list) else {name: value}

@@ -74,7 +74,7 @@ def _corridor(centre: Floats, top: Floats, increment: float, points: int) -> Flo
     """Trial crowns about the centre, highest first, slid down where they would pass the top."""
     above = np.clip(np.ceil((top - centre) / increment - 1e-6), 0, points // 2)
     crowns = centre[:, None] + (above[:, None] - np.arange(points)) * increment
-    return np.minimum(np.round(crowns, 9), top[:, None])
+    return np.asarray(np.minimum(np.round(crowns, 9), top[:, None]))
 
 
 def _cheaper(layout: Layout, other: Layout | str) -> Layout:
@@ -99,7 +99,8 @@ def _same_flows(rules: Rules, one: Trajectory, other: Trajectory) -> bool:
 
 
 def _route(rules: Rules, trajectory: Trajectory) -> Inflows:
-    router, limit, at_basins = rules.router(), _limits(rules, trajectory), {}
+    router, limit = rules.router(), _limits(rules, trajectory)
+    at_basins: dict[int, Floats] = {}
     for line in rules.lines("routing"):
         at_basins |= basin_inflows(rules, line, router.inflow(line))
         router.release(line, rules.diameter[trajectory.size[line.sewers]], limit[line.sewers])

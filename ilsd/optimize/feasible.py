@@ -22,9 +22,9 @@ def first_design(rules: Rules) -> tuple[Layout, bool]:
         outcome = layout if layout.valid else replanned(rules, layout)
         if isinstance(outcome, Layout):
             return outcome, throttle is not None
-    if rules.can_throttle.any():
-        outcome += " Detention does not resolve this."
-    raise InfeasibleError(outcome)
+    raise InfeasibleError(
+        f"{outcome}{' Detention does not resolve this.' * (throttle is not None)}"
+    )
 
 
 def replanned(rules: Rules, layout: Layout) -> Layout | str:

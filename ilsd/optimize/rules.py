@@ -191,7 +191,7 @@ class Rules:
         return np.where(self.existing[sewer], 0.0, cost)
 
     def added_storage(self, sewer: Ints, volume: Floats) -> Floats:
-        return np.maximum(volume - self.existing_storage[sewer], 0.0)
+        return np.asarray(np.maximum(volume - self.existing_storage[sewer], 0.0))
 
     def storage_cost(self, sewer: Ints, volume: Floats) -> Floats:
         return np.asarray(self.storage_price[sewer] * self.added_storage(sewer, volume))

@@ -1,0 +1,99 @@
+"""The library's public names, as `ilsd` offers them."""
+
+import os
+from collections.abc import Mapping
+
+from ilsd.deck.decoding import file_bytes
+from ilsd.deck.reader import parse_deck
+from ilsd.deck.writer import deck_text
+from ilsd.hydraulics.grade_line import GradeLine, ManholeLoss, backwater
+from ilsd.hydraulics.sizing import PartFullRule
+from ilsd.model.errors import IlsdError, InfeasibleError, InputError
+from ilsd.model.inflows import Catchment, FlowPath, TabulatedInflow, TriangularInflow
+from ilsd.model.network import Outlet, Sewer
+from ilsd.model.prices import (
+    BuiltInFunctions,
+    BuiltInTables,
+    CustomPrices,
+    DepthRates,
+    PipeClass,
+    PriceFunctions,
+    PriceTables,
+)
+from ilsd.model.problem import Criteria, Problem
+from ilsd.model.rain import FormulaStorm, Hyetograph, Losses, Rain, TriangularStorm
+from ilsd.model.result import Design
+from ilsd.model.risk import RiskEquations, RiskIntegration
+from ilsd.model.units import ENGLISH, SI
+from ilsd.optimize.solve import solve
+
+__all__ = [
+    "read_deck",
+    "design",
+    "printout",
+    "write_deck",
+    "grade_line",
+    "IlsdError",
+    "InputError",
+    "InfeasibleError",
+    "Problem",
+    "Design",
+    "ENGLISH",
+    "SI",
+    "Criteria",
+    "Sewer",
+    "Outlet",
+    "TriangularInflow",
+    "TabulatedInflow",
+    "Catchment",
+    "FlowPath",
+    "Rain",
+    "Losses",
+    "Hyetograph",
+    "TriangularStorm",
+    "FormulaStorm",
+    "PriceTables",
+    "PipeClass",
+    "DepthRates",
+    "PriceFunctions",
+    "BuiltInTables",
+    "BuiltInFunctions",
+    "CustomPrices",
+    "PartFullRule",
+    "RiskEquations",
+    "RiskIntegration",
+    "GradeLine",
+    "ManholeLoss",
+]
+
+
+def read_deck(path: str | os.PathLike[str], encoding: str | None = None) -> Problem:
+    """The problem in a deck file. Raises InputError, whose text lists every error found."""
+    return parse_deck(file_bytes(path), os.fspath(path), encoding).problem
+
+
+def design(problem: Problem, optimizer: str = "dddp") -> Design:
+    """The least-cost design by "dddp" or "exact". Raises InputError or InfeasibleError."""
+    return solve(problem, optimizer)
+
+
+def printout(result: Design) -> str:
+    """The listing that `ilsd run` prints."""
+    from ilsd.report.printout import printout_text  # late: only this needs Jinja
+
+    return printout_text(result)
+
+
+def write_deck(problem: Problem) -> str:
+    """The problem's cards, as text. Warns if a number had to be rounded to fit its columns."""
+    return deck_text(problem)
+
+
+def grade_line(
+    result: Design,
+    tailwater: float | None = None,
+    coordinates: Mapping[int, tuple[float, float]] | None = None,
+    losses: Mapping[int, ManholeLoss] | None = None,
+) -> GradeLine:
+    """Steady backwater at the design flows. `losses` replaces the usual ones at its manholes."""
+    return backwater(result, tailwater, coordinates, losses)

@@ -1,0 +1,125 @@
+"""Finding decks, naming their results, and writing files safely."""
+
+import os
+import stat
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from ilsd.cli.console import tell
+from ilsd.deck.decoding import file_bytes
+from ilsd.model.errors import InputError
+from ilsd.model.limits import MAX_FILE_BYTES
+from ilsd.model.text import printable
+
+STANDARD_STREAM = "-"
+NOT_DECKS = (".out", ".json", ".csv", ".md", ".inp", ".rpt", ".png", ".svg", ".pdf")
+
+
+def shown(path: str | Path) -> str:
+    return "<stdin>" if path == STANDARD_STREAM else printable(str(path))
+
+
+def input_bytes(path: str) -> bytes:
+    if path != STANDARD_STREAM:
+        return file_bytes(path)
+    return sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if sys.stdin else b""
+
+
+def is_folder(path: str) -> bool:
+    return path != STANDARD_STREAM and os.path.isdir(path)  # noqa: PTH112 (never raises)
+
+
+def deck_paths(arguments: Iterable[str]) -> list[str]:
+    """The decks named, and those in the folders named, each once."""
+    paths = [
+        p for path in arguments for p in (_decks_in(Path(path)) if is_folder(path) else [path])
+    ]
+    return list({os.path.normpath(path): path for path in paths}.values())
+
+
+def _decks_in(folder: Path) -> list[str]:
+    try:
+        files = [
+            path
+            for path in sorted(folder.iterdir())
+            if not (path.is_dir() or path.name.startswith(".") or path.suffix.lower() in NOT_DECKS)
+        ]
+    except OSError as error:
+        raise InputError(
+            f"{shown(folder)}: error: cannot read the folder: {error.strerror}"
+        ) from None
+    decks = [path for path in files if path.suffix.lower() == ".deck"] or files
+    if not decks:
+        raise InputError(f"{shown(folder)}: error: the folder holds no decks")
+    if others := sorted(set(files) - set(decks)):
+        more = f" and {len(others) - 1} more" * (len(others) > 1)
+        tell(
+            f"{shown(folder)}: note: taking the .deck files only, not {shown(others[0].name)}{more}"
+        )
+    return [str(path) for path in decks]
+
+
+def result_stems(decks: Sequence[str]) -> list[str]:
+    """A name for each deck's result, distinct even where a file system ignores case."""
+    paths = [Path("stdin" if deck == STANDARD_STREAM else deck).absolute() for deck in decks]
+    uses = Counter(path.stem.casefold() for path in paths)
+    stems, taken = [], set(uses)
+    for path in paths:
+        stem = wanted = path.stem
+        if uses[stem.casefold()] > 1:
+            stem = wanted = f"{path.parent.name}-{path.stem}"
+            for number in range(2, len(taken) + 3):
+                if stem.casefold() not in taken:
+                    break
+                stem = f"{wanted}-{number}"
+            taken.add(stem.casefold())
+        stems.append(stem)
+    return stems
+
+
+def _identity(path: str | Path) -> tuple[int, int] | None:
+    try:
+        status = os.fstat(0) if path == STANDARD_STREAM else Path(path).stat()
+    except (OSError, ValueError):
+        return None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+
+
+def refuse_to_overwrite(outputs: Iterable[Path], inputs: Iterable[str | Path]) -> None:
+    protected = set(map(_identity, inputs)) - {None}
+    for output in outputs:
+        if _identity(output) in protected:
+            raise InputError(
+                f"{shown(output)}: error: this is an input, and will not be overwritten"
+            )
+
+
+def prepare_folder(folder: Path) -> None:
+    """Fail before the work, not after it."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"{shown(folder)}: error: cannot write to this folder: {reason}") from None
+
+
+def write_file(path: Path, content: str | bytes) -> None:
+    """The file appears whole or not at all."""
+    data = content.encode() if isinstance(content, str) else content
+    try:
+        if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
+            path.write_bytes(data)
+            return
+        target = path.resolve()
+        draft = target.with_name(f".ilsd-{os.urandom(6).hex()}.tmp")
+        try:
+            draft.write_bytes(data)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{shown(path)}: error: cannot write the file: {error.strerror}") from None

@@ -1,0 +1,178 @@
+"""`ilsd run`: one deck or a batch, to files or standard output, and against golden printouts."""
+
+import os
+import signal
+from argparse import Namespace
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import NamedTuple
+
+from ilsd.cli import files
+from ilsd.cli.console import Status, deck_progress, failure, sewer_progress, tell, write_result
+from ilsd.cli.designing import designed
+from ilsd.deck.decoding import file_bytes, text_lines
+from ilsd.model.errors import InputError
+from ilsd.model.result import Design
+from ilsd.optimize.rules import Progress
+from ilsd.report.comparison import differences, read_results
+from ilsd.report.data import design_csv, design_json
+from ilsd.report.tables import Column, Table, table_lines
+
+SUFFIXES = {"printout": ".out", "json": ".json", "csv": ".csv"}
+STATUS_WORDS = {
+    Status.DONE: "ok",
+    Status.DIFFERENT: "differs",
+    Status.BAD_INPUT: "error",
+    Status.INFEASIBLE: "no design",
+}
+
+
+class Job(NamedTuple):
+    deck: str
+    piped: bytes | None  # a worker cannot read standard input itself
+    output: Path | None
+    golden: Path | None
+    options: Namespace
+
+
+class Outcome(NamedTuple):
+    status: Status
+    messages: str = ""
+    result: str = ""
+    cost: float | None = None
+    differences: str = ""
+
+
+def run(options: Namespace) -> Status:
+    batch = len(options.decks) > 1 or files.is_folder(options.decks[0])
+    jobs = _jobs(options, batch)
+    outcomes = []
+    with deck_progress(len(jobs)) as show, closing(_outcomes(jobs, options.jobs)) as finished:
+        for job, outcome in zip(jobs, finished, strict=True):
+            outcome = _saved(job, outcome)
+            to_screen = outcome.result if not (job.output or job.golden) else ""
+            show(to_screen + outcome.differences, outcome.messages)
+            outcomes.append(outcome._replace(result=""))
+    if batch or options.golden:
+        summary = _summary(jobs, outcomes)
+        if jobs[0].output or options.golden:
+            write_result(f"{summary}\n")
+        else:
+            tell(summary)
+    return max(outcome.status for outcome in outcomes)
+
+
+def _jobs(options: Namespace, batch: bool) -> list[Job]:
+    decks = files.deck_paths(options.decks)
+    target = None if options.output == files.STANDARD_STREAM else options.output
+    to_folder = target and (batch or files.is_folder(target) or target.endswith(("/", "\\")))
+    if options.golden and not files.is_folder(options.golden):
+        raise InputError(f"{files.shown(options.golden)}: error: --golden needs a folder")
+    jobs = []
+    for deck, stem in zip(decks, files.result_stems(decks), strict=True):
+        output = Path(target) if target else None
+        if output and to_folder:
+            output /= stem + SUFFIXES[options.format]
+        golden = Path(options.golden, stem + SUFFIXES["printout"]) if options.golden else None
+        piped = files.input_bytes(deck) if deck == files.STANDARD_STREAM else None
+        jobs.append(Job(deck, piped, output, golden, options))
+    inputs = [*decks, *(str(job.golden) for job in jobs if job.golden)]
+    files.refuse_to_overwrite((job.output for job in jobs if job.output), inputs)
+    if target and to_folder:
+        files.prepare_folder(Path(target))
+    return jobs
+
+
+def _outcomes(jobs: Sequence[Job], workers: int) -> Generator[Outcome, None, None]:
+    """In the order of the jobs, however many run at once."""
+    if len(jobs) == 1:
+        with sewer_progress() as progress:
+            outcome = _perform(jobs[0], progress)
+        yield outcome
+    elif workers == 1:
+        yield from map(_perform, jobs)
+    else:
+        yield from _in_parallel(jobs, min(workers, len(jobs)))
+
+
+def _in_parallel(jobs: Sequence[Job], workers: int) -> Iterator[Outcome]:
+    import multiprocessing
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+
+    # Workers ignore Ctrl-C, and write no files: this process stops them, and nothing is left.
+    ignore_interrupt = (signal.SIGINT, signal.SIG_IGN)
+    pool = ProcessPoolExecutor(workers, initializer=signal.signal, initargs=ignore_interrupt)
+    try:
+        for job, future in [(job, pool.submit(_perform, job)) for job in jobs]:
+            try:
+                yield future.result()
+            except BrokenExecutor:
+                text = "not run: a worker was killed, perhaps for want of memory; try fewer --jobs"
+                yield Outcome(*failure(InputError(text), files.shown(job.deck)))
+    finally:
+        for worker in multiprocessing.active_children():
+            worker.terminate()
+        pool.shutdown()
+
+
+def _perform(job: Job, progress: Progress | None = None) -> Outcome:
+    name, options = files.shown(job.deck), job.options
+    messages: list[str] = []
+    outcome = Outcome(Status.DONE)
+    try:
+        data = file_bytes(job.deck) if job.piped is None else job.piped
+        design = designed(
+            data, name, options.encoding, options.optimizer, messages.append, progress
+        )
+        outcome = outcome._replace(
+            result=_formatted(design, options.format), cost=design.total_cost
+        )
+        if job.golden:
+            printout = outcome.result if options.format == "printout" else _formatted(design)
+            if found := _against(job.golden, printout, name, options.rtol):
+                outcome = outcome._replace(status=Status.DIFFERENT, differences=found)
+    except Exception as error:  # one bad deck must not stop the rest
+        status, text = failure(error, name)
+        outcome = outcome._replace(status=status)
+        messages.append(text)
+    return outcome._replace(messages="\n".join(filter(None, messages)))
+
+
+def _formatted(design: Design, style: str = "printout") -> str:
+    if style != "printout":
+        return design_json(design) if style == "json" else design_csv(design)
+    from ilsd.report.printout import printout_text  # late: only this format needs Jinja
+
+    return printout_text(design)
+
+
+def _against(golden: Path, printout: str, name: str, rtol: float) -> str:
+    expected = read_results(text_lines(file_bytes(golden), files.shown(golden)), str(golden))
+    actual = read_results(printout.split("\n"), name)
+    return "".join(f"{name}: {difference}\n" for difference in differences(expected, actual, rtol))
+
+
+def _saved(job: Job, outcome: Outcome) -> Outcome:
+    status, text = outcome.status, ""
+    if job.output and outcome.result:
+        try:
+            files.write_file(job.output, outcome.result)
+        except InputError as error:
+            status, text = failure(error)
+    elif job.output and os.path.isfile(job.output):  # noqa: PTH113 (never raises)
+        text = f"{files.shown(job.output)}: note: this file is left from an earlier run"
+    return outcome._replace(status=status, messages=f"{outcome.messages}\n{text}".strip("\n"))
+
+
+def _summary(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
+    words = [STATUS_WORDS[outcome.status] for outcome in outcomes]
+    columns = [
+        Column("deck", [files.shown(job.deck) for job in jobs], left=True),
+        Column("status", words, left=True),
+        Column("cost ($)", [outcome.cost for outcome in outcomes], 0),
+    ]
+    if any(job.output and job.output.stem != Path(job.deck).stem for job in jobs):
+        columns.append(Column("result", [files.shown(job.output or "") for job in jobs], left=True))
+    counts = ", ".join(f"{words.count(w)} {w}" for w in STATUS_WORDS.values() if w in words)
+    return "\n".join([*table_lines(Table("", columns)), counts])
