@@ -30,7 +30,7 @@ class Points(NamedTuple):
 def order_within(group: Ints, value: Floats) -> Ints:
     """The order that sorts by group, then by value; ties keep their order on every machine."""
     order = value.argsort(kind="stable")
-    return order.take((group[order] * len(order) + np.arange(len(order))).argsort())
+    return np.asarray(order[(group[order] * len(order) + np.arange(len(order))).argsort()])
 
 
 def _per_sewer(combine: np.ufunc, row: Ints, values: Floats, start: float) -> Floats:
