@@ -12,10 +12,6 @@ _MODULES = {"hgl": "review", "swmm": "review", "plot": "review"}
 
 
 def main(arguments: list[str] | None = None) -> int:
-    # No matrix algebra is done, so a pool of BLAS threads would only slow the start.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # A large deck makes millions of objects and next to no cycles.
-    gc.set_threshold(100_000)
     try:
         options = parse(arguments)
         module = import_module(f"ilsd.cli.{_MODULES.get(options.command, options.command)}")
@@ -31,3 +27,14 @@ def main(arguments: list[str] | None = None) -> int:
         status, text = failure(error)
         tell(text)
         return status
+
+
+def program() -> int:
+    """`main`, for a process that ends with it."""
+    # No matrix algebra is done, so a pool of BLAS threads would only slow the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A large deck makes millions of objects and next to no cycles.
+    gc.set_threshold(1_000_000)
+    status = main()
+    gc.freeze()  # spares the collection at exit
+    return status

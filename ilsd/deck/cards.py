@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import islice, repeat
 from typing import Any, NamedTuple
 
 from ilsd.deck.layout import CARD_WIDTH, SEQUENCE_START, TRUE_ZERO, Field, Layout, Series
@@ -13,6 +13,7 @@ from ilsd.deck.numbers import Unreadable, read_number, value_in_1984
 # Stands for a card that is supposed missing, while the reader tests that guess.
 ABSENT = Line(0, "?")
 _SEQUENCE_NUMBER = re.compile(r" (?=.{8}$)[A-Z]*[0-9]{3,}")
+_DIGITS = re.compile(r"[ .0-9]*")
 _SPLIT_NUMBER = re.compile(r"[+-]?[0-9]*\.[0-9]*")
 
 
@@ -187,15 +188,31 @@ class Cursor:
         self, series: Series, count: int, counted_by: str
     ) -> tuple[tuple[float, ...], list[SeriesCard]]:
         """`count` values; `counted_by` names what asked for that many."""
+        if plain := self.take_plain_series(series, count):
+            return plain
         values: list[float] = []
         cards = []
         for span in series.spans(count):
-            line = self.next_line(series.name)
-            cards.append(SeriesCard(line, series, span))
-            plain = _plain_values(line.text, series.item.width, len(span))
-            values += plain or self._careful_values(cards[-1], count, counted_by)
+            cards.append(SeriesCard(self.next_line(series.name), series, span))
+            values += self._careful_values(cards[-1], count, counted_by)
         self.cards += cards
         return tuple(values), cards
+
+    def take_plain_series(
+        self, series: Series, count: int
+    ) -> tuple[tuple[float, ...], list[SeriesCard]] | None:
+        """The quick way for a long list. Takes nothing unless every card is beyond doubt."""
+        spans = series.spans(count)
+        lines = self.lines[self.position : self.position + len(spans)]
+        texts = [line.text for line in lines]
+        if set(map(len, texts[:-1])) - {CARD_WIDTH}:
+            return None
+        if not (values := _plain_values("".join(texts), series.item.width, count)):
+            return None
+        cards = list(map(SeriesCard, lines, repeat(series), spans))
+        self.position += len(cards)
+        self.cards += cards
+        return values, cards
 
     def _careful_values(self, source: SeriesCard, count: int, counted_by: str) -> list[float]:
         line, series, span = source
@@ -214,16 +231,17 @@ class Cursor:
         return [card.values.get(key, 0.0) for key in card.layout.by_key]
 
 
-def _plain_values(text: str, width: int, count: int) -> list[float] | None:
-    """The quick way for a long list: each number has a point, and a blank before it."""
-    if len(text) != width * count or text.count(".") != count or text[::width].strip():
+def _plain_values(text: str, width: int, count: int) -> tuple[float, ...] | None:
+    """The values, if each is right justified, with a point in it and a blank before it."""
+    if len(text) != width * count or text.count(".") != count or not _DIGITS.fullmatch(text):
         return None
-    if text.strip(" .0123456789"):
+    if text[::width].strip() or " " in text[width - 1 :: width]:
         return None
     try:
-        return [float(text[start : start + width]) for start in range(0, len(text), width)]
+        values = tuple(map(float, text.split()))
     except ValueError:
         return None
+    return values if len(values) == count else None
 
 
 def _zero_is_meant(card: Card, field: Field) -> bool:

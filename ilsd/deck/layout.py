@@ -1,8 +1,8 @@
 """The types in which card layouts are written."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from ilsd.model.units import Units
@@ -91,10 +91,9 @@ class Series:
     def per_card(self) -> int:
         return CARD_WIDTH // self.item.width
 
-    def spans(self, count: int) -> Iterator[range]:
+    def spans(self, count: int) -> Sequence[range]:
         """The positions in the list that each card holds."""
-        starts = range(0, count, self.per_card)
-        return (range(start, min(start + self.per_card, count)) for start in starts)
+        return _spans(count, self.per_card)
 
     def layout(self, span: range) -> Layout:
         item = self.item
@@ -108,3 +107,8 @@ class Series:
             for place, index in enumerate(span)
         )
         return Layout(self.name, tuple(fields), self.when)
+
+
+@lru_cache
+def _spans(count: int, per_card: int) -> tuple[range, ...]:
+    return tuple(range(start, min(start + per_card, count)) for start in range(0, count, per_card))

@@ -116,12 +116,13 @@ def _supplied(cursor: Cursor, routing_step: float) -> Inflow | None:
         return None
     count = whole_steps(duration, interval) + 1
     counted_by = f"DUR/DDT + 1 for manhole {card.typed('manhole')}"
-    if (found := _flows_before_next_inflow(cursor, count)) is not None:
+    plain = cursor.take_plain_series(layouts.HG_3, count)
+    if not plain and (found := _flows_before_next_inflow(cursor, count)) is not None:
         text = f"{counted_by} calls for {count} flows on HG card 3, but there are {found}"
         note = "A triangle needs its peak (QP) in columns 61-70, and no card 3." * (not found)
         cursor.error(card, "duration", text, note=note)
         return None
-    flows, cards = cursor.take_series(layouts.HG_3, count, counted_by)
+    flows, cards = plain or cursor.take_series(layouts.HG_3, count, counted_by)
     inflow = TabulatedInflow(flows=flows, **values)
     cursor.credit(inflow, card, *cards)
     return inflow
@@ -129,8 +130,7 @@ def _supplied(cursor: Cursor, routing_step: float) -> Inflow | None:
 
 def _flows_before_next_inflow(cursor: Cursor, count: int) -> int | None:
     """How many flows there are, if whole cards of them are missing."""
-    spans = list(layouts.HG_3.spans(count))
-    for span, line in zip(spans, cursor.coming(), strict=False):
+    for span, line in zip(layouts.HG_3.spans(count), cursor.coming(), strict=False):
         if line.text[6:10].isdigit() or "." not in line.text[:10]:
             full = len(line.text[: len(span) * layouts.HG_3.item.width].split()) == len(span)
             whole_card = full and len(line.text[:72].split()) <= len(span)

@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 from ilsd.checks import errors
 from ilsd.checks.finding import Finding
 from ilsd.checks.plausibility import doubts
-from ilsd.deck import layouts
 from ilsd.deck.alignment import aligned_header
 from ilsd.deck.cards import Card, Cursor, Lost, SeriesCard
 from ilsd.deck.decoding import text_lines
-from ilsd.deck.layout import CARD_WIDTH, SEQUENCE_START
+from ilsd.deck.layout import SEQUENCE_START
 from ilsd.deck.messages import Line, Message, deck_error
 from ilsd.deck.read_header import Header
 from ilsd.deck.read_inflows import read_inflows
@@ -62,7 +61,7 @@ def parse_deck(data: bytes, name: str, encoding: str | None = None) -> Deck:
 
     messages += _located(cursor, doubts(problem), error=False)
     messages.sort(key=lambda message: (message.line.number, message.first))
-    number = {card.line.number: k for k, card in enumerate(cursor.cards, start=1)}
+    number = {card.line.number: k for k, card in enumerate(cursor.cards if messages else (), 1)}
     warnings = (
         f"card {number[m.line.number]}: {m.text}" if m.line.number in number else m.text
         for m in messages
@@ -176,9 +175,10 @@ def _with_tabs(cursor: Cursor) -> list[Message]:
 def _echo(card: Card | SeriesCard) -> str:
     """The card without its sequence number."""
     text = card.line.text
-    if isinstance(card, Card):
-        width = card.layout.width
-    else:
-        width = max(len(card.span) * card.series.item.width, SEQUENCE_START)
-    title = isinstance(card, Card) and card.layout is layouts.TITLE
-    return printable(text[:CARD_WIDTH] if title else text[:width]).rstrip()
+    if len(text) > SEQUENCE_START:
+        if isinstance(card, Card):
+            width = card.layout.width
+        else:
+            width = max(len(card.span) * card.series.item.width, SEQUENCE_START)
+        text = text[:width].rstrip()
+    return printable(text)

@@ -18,6 +18,10 @@ from ilsd.optimize.variants import VariantSearch
 
 # Costs this close, as a share, are equal.
 COST_TOLERANCE = 1e-7
+# The flows of a large network take many sweeps to settle, so it stops this near to its bound.
+NEAR_ENOUGH = 5e-4
+FRONT_LIMIT = 2000
+MOST_ROUNDS = 12
 
 
 class Bound(NamedTuple):
@@ -47,13 +51,12 @@ class _Search:
         self.rules, self.best = rules, start
         self.sweeps = 0
         self.bound: Bound | None = None  # for the flows of `best`
-        self.tolerance = 0.0
         # Small networks get a deeper search; the effort grows no faster than the network.
         self.small = rules.tree.size <= 200
 
     def refine(self) -> None:
         if highest_is_cheapest(self.rules):
-            self._iterate(price_steps(self.rules), limit=2000 if self.small else 400)
+            self._iterate(price_steps(self.rules), FRONT_LIMIT)
             return
         grid = 48 if self.rules.tree.size <= 20 else 8
         reach = 1 / grid
@@ -62,26 +65,36 @@ class _Search:
             self._iterate(trials, limit=600 if self.small else 100, rounds=1 + (round_number == 0))
             reach /= 3 if round_number else 1
 
-    def _iterate(self, trials: Trials, limit: int, rounds: int | None = None) -> None:
+    def _iterate(self, trials: Trials, limit: int, rounds: int = MOST_ROUNDS) -> None:
         """Plan and route until the plan's flows are those that it was made for."""
-        rules, current = self.rules, self.best
-        demand, seen = current.demand, set()
-        for _ in range(rounds or (12 if self.small else 3)):
+        rules, demand, seen = self.rules, self.best.demand, set()
+        for _ in range(rounds):
             fronts = Fronts(rules, demand, trials, limit)
             self.sweeps += 1
-            self.tolerance = max(self.tolerance, fronts.tolerance)
+            bounded = self._note_bound(fronts)
+            if bounded and not self.small and self._gap() <= NEAR_ENOUGH * self.best.cost:
+                return
             planned = Layout(rules, fronts.plan)
             if planned.cost < self.best.cost:
                 self.best = planned
-            if _same(self.best.demand.flow, demand.flow):
-                least = fronts.cost + float(self.best.storage_cost.sum())
-                self.bound = Bound(self.best, least, fronts.tolerance)
+                self._note_bound(fronts)
             if fronts.dead_end or _same(planned.demand.flow, demand.flow):
                 return
             if planned.valid and planned.size.tobytes() in seen:
                 return
             seen.add(planned.size.tobytes())
             demand = planned.demand if planned.valid else envelope(demand, planned.demand)
+
+    def _note_bound(self, fronts: Fronts) -> bool:
+        """Keep the sweep's least cost, if it was made for the flows of the best design."""
+        if same := _same(self.best.demand.flow, fronts.demand.flow):
+            least = fronts.cost + float(self.best.storage_cost.sum())
+            self.bound = Bound(self.best, least, fronts.tolerance)
+        return same
+
+    def _gap(self) -> float:
+        assert self.bound is not None
+        return self.best.cost - self.bound.least_cost
 
     def claim(self) -> tuple[bool, str]:
         """Whether the best design is proven, and what can be said of it."""
@@ -96,23 +109,21 @@ class _Search:
         if shrinks:
             return False, "best found: a manhole's price depends on feeders larger than its sewer"
         if self.bound is None or self.bound.layout is not best:
-            if not self.small:
-                return False, "best found: the design flows had not stopped changing"
-            self._iterate(price_steps(rules), limit=2000, rounds=1)
-            return self.claim()
+            self._note_bound(Fronts(rules, best.demand, price_steps(rules), FRONT_LIMIT))
+        assert self.bound is not None
         if self.bound.tolerance:
             return False, (
                 "best found: to bound the search, partial designs were merged with others "
                 f"that cost up to {self.bound.tolerance:.2%} more"
             )
-        gap = best.cost - self.bound.least_cost
+        gap = self._gap()
         if abs(gap) <= COST_TOLERANCE * best.cost:
             return True, "proven least cost for these design flows"
         if gap < 0:
             return False, "best found"
         return False, (
             f"best found: for these design flows no design is cheaper by more than "
-            f"{np.ceil(gap):.0f} dollars, and those that are would change the flows"
+            f"{np.ceil(gap):.0f} dollars"
         )
 
 

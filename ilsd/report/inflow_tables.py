@@ -27,18 +27,18 @@ class Ordinates(NamedTuple):
 
 
 def _ordinates(title: str, series: Sequence[Ordinates], decimals: int) -> Table:
-    rows = [
-        (one.label, one.start + first * one.interval, one.interval, *one.values[first:][:PER_ROW])
-        for one in series
-        for first in range(0, len(one.values), PER_ROW)
-    ]
-    width = max(map(len, rows))
-    labels, starts, intervals, *values = zip(
-        *(r + ("",) * (width - len(r)) for r in rows), strict=True
-    )
+    labels, starts, intervals, values = [], [], [], list[float]()
+    for one in series:
+        firsts = range(0, len(one.values), PER_ROW)
+        labels += [one.label] * len(firsts)
+        starts += [one.start + first * one.interval for first in firsts]
+        intervals += [one.interval] * len(firsts)
+        values += [*one.values, *[math.nan] * (-len(one.values) % PER_ROW)]
+    width = min(max(len(one.values) for one in series), PER_ROW)
     columns = [Column("manhole", labels)] * (labels[0] is not None)
     columns += [Column("from|(min)", starts), Column("every|(min)", intervals)]
-    return Table(title, columns + [Column(f"+{k}", v, decimals) for k, v in enumerate(values)])
+    columns += [Column(f"+{k}", values[k::PER_ROW], decimals) for k in range(width)]
+    return Table(title, columns)
 
 
 def inflow_tables(design: Design) -> Iterator[Table]:

@@ -10,6 +10,7 @@ from ilsd.report.rendering import render
 
 def printout_text(design: Design) -> str:
     problem = design.problem
+    cards = problem.source.cards if problem.source else ()
     inputs = [
         criteria_table(problem),
         *price_tables(problem),
@@ -20,7 +21,7 @@ def printout_text(design: Design) -> str:
     return render(
         "printout.j2",
         design=design,
-        cards=problem.source.cards if problem.source else (),
+        cards=[f"{number:5d} |{card}" for number, card in enumerate(cards, start=1)],
         inputs=inputs,
         traceback=result_tables.traceback(design),
         totals=result_tables.totals(design),

@@ -1,8 +1,10 @@
 """Tables of a printout, and the one way in which numbers are printed."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
+from types import NoneType
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ilsd.model.units import Units
 
@@ -28,17 +30,25 @@ def number(value: Any, decimals: int | None = None) -> str:
     >>> number(712.975, 2), number(4589.2, 0), number(0.01315, 5), number(-0.001, 2)
     ('712.98', '4589.', '.01315', '0.00')
     """
-    if value is None or isinstance(value, str):
-        return value or "-"
-    if not math.isfinite(value):
-        return "-"
-    if decimals is None:
-        return f"{value:.10g}"
-    # The nudge is far above floating-point noise and far below the last digit.
-    text = f"{value * (1 + 1e-13) + math.copysign(10.0 ** (-decimals - 6), value):#.{decimals}f}"
-    if value <= 0 and not text.strip("-0."):
-        text = text.lstrip("-")
-    return text.replace("0.", ".", 1) if decimals == SLOPE_DECIMALS and abs(value) < 0.9 else text
+    return _cells([value], decimals)[0]
+
+
+def _cells(values: Sequence[Any], decimals: int | None) -> list[str]:
+    """A whole column at once, which is several times quicker than cell by cell."""
+    if {str, NoneType} & set(map(type, values)):
+        texts = iter(_cells([v for v in values if not isinstance(v, str | None)], decimals))
+        return ["-" if v is None else v if isinstance(v, str) else next(texts) for v in values]
+    shown, style = np.array(values, dtype=float), " %.10g"
+    shown[np.isinf(shown)] = np.nan
+    if decimals is not None:
+        # The nudge is far above floating-point noise and far below the last digit.
+        shown = shown * (1 + 1e-13) + np.copysign(10.0 ** (-decimals - 6), shown)
+        shown[np.abs(shown) < 0.5 * 10.0**-decimals] = 0.0
+        style = f" %#.{decimals}f"
+    text = (style * len(shown) % tuple(shown.tolist())).replace("nan", "-")
+    if decimals == SLOPE_DECIMALS:
+        text = text.replace(" 0.", " .").replace("-0.", "-.")
+    return text.split()
 
 
 class Column(NamedTuple):
@@ -58,16 +68,14 @@ def table_lines(table: Table) -> Iterator[str]:
     """The headings and rows, each column as wide as its widest cell."""
     headings = [column.heading.upper().split("|") for column in table.columns]
     height = max(map(len, headings))
-    padded = []
+    columns, styles = [], []
     for column, heading in zip(table.columns, headings, strict=True):
         cells = [""] * (height - len(heading)) + heading
-        cells += [
-            value if value == "" else number(value, column.decimals) for value in column.values
-        ]
-        width = max(map(len, cells))
-        padded.append([cell.ljust(width) if column.left else cell.rjust(width) for cell in cells])
-    rows = (GAP.join(row).rstrip() for row in zip(*padded, strict=True))
-    return (row for row in rows if row)
+        cells += _cells(list(column.values), column.decimals)
+        columns.append(cells)
+        styles.append(f"%{'-' * column.left}{max(map(len, cells))}s")
+    rows = map(GAP.join(styles).__mod__, zip(*columns, strict=True))
+    return filter(None, map(str.rstrip, rows))
 
 
 def each(records: Iterable[Any], name: str) -> list[Any]:
