@@ -15,8 +15,6 @@ from ilsd.deck.decoding import file_bytes, text_lines
 from ilsd.model.errors import InputError
 from ilsd.model.result import Design
 from ilsd.optimize.rules import Progress
-from ilsd.report.comparison import differences, read_results
-from ilsd.report.data import design_csv, design_json
 from ilsd.report.tables import Column, Table, table_lines
 
 SUFFIXES = {"printout": ".out", "json": ".json", "csv": ".csv"}
@@ -140,14 +138,19 @@ def _perform(job: Job, progress: Progress | None = None) -> Outcome:
 
 
 def _formatted(design: Design, style: str = "printout") -> str:
+    # Each format is imported late, so that a run loads only the one that it needs.
     if style != "printout":
+        from ilsd.report.data import design_csv, design_json
+
         return design_json(design) if style == "json" else design_csv(design)
-    from ilsd.report.printout import printout_text  # late: only this format needs Jinja
+    from ilsd.report.printout import printout_text
 
     return printout_text(design)
 
 
 def _against(golden: Path, printout: str, name: str, rtol: float) -> str:
+    from ilsd.report.comparison import differences, read_results
+
     expected = read_results(text_lines(file_bytes(golden), files.shown(golden)), str(golden))
     actual = read_results(printout.split("\n"), name)
     return "".join(f"{name}: {difference}\n" for difference in differences(expected, actual, rtol))

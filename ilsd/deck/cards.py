@@ -27,6 +27,10 @@ class Card(NamedTuple):
     # By key. A field that takes its default is left out; one that could not be read is NaN.
     values: dict[str, Any]
 
+    @property
+    def width(self) -> int:
+        return self.layout.width
+
     def typed(self, key: str) -> str:
         field = self.layout.by_key[key]
         return self.line.columns(field.first, field.last)
@@ -54,6 +58,10 @@ class SeriesCard(NamedTuple):
     line: Line
     series: Series
     span: range
+
+    @property
+    def width(self) -> int:
+        return CARD_WIDTH if len(self.span) > self.series.beside_sequence else SEQUENCE_START
 
     def card(self) -> Card:
         return Cursor([self.line]).take(self.series.layout(self.span))

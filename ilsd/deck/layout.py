@@ -91,6 +91,11 @@ class Series:
     def per_card(self) -> int:
         return CARD_WIDTH // self.item.width
 
+    @cached_property
+    def beside_sequence(self) -> int:
+        """The most values on a card that leave room for a sequence number."""
+        return SEQUENCE_START // self.item.width
+
     def spans(self, count: int) -> Sequence[range]:
         """The positions in the list that each card holds."""
         return _spans(count, self.per_card)

@@ -174,11 +174,4 @@ def _with_tabs(cursor: Cursor) -> list[Message]:
 
 def _echo(card: Card | SeriesCard) -> str:
     """The card without its sequence number."""
-    text = card.line.text
-    if len(text) > SEQUENCE_START:
-        if isinstance(card, Card):
-            width = card.layout.width
-        else:
-            width = max(len(card.span) * card.series.item.width, SEQUENCE_START)
-        text = text[:width].rstrip()
-    return printable(text)
+    return printable(card.line.text[: card.width].rstrip())

@@ -30,35 +30,40 @@ def resampled(series: Floats, step: float, times: Floats) -> Floats:
     """Rows given at multiples of `step`, interpolated at `times`."""
     position = np.minimum(times / step, series.shape[1] - 1)
     before = position.astype(np.intp)
-    if np.array_equal(position, np.arange(len(times))):
-        return series[:, : len(times)]
-    after = np.minimum(before + 1, series.shape[1] - 1)
-    return np.asarray(
-        series[:, before] + (position - before) * (series[:, after] - series[:, before])
-    )
+    earlier: Floats = series.take(before, axis=1)
+    if np.array_equal(position, before):
+        return earlier
+    later = series.take(before + 1, axis=1, mode="clip")
+    return np.asarray(earlier + (position - before) * (later - earlier))
 
 
 def supplied_flows(inflows: Sequence[SuppliedInflow], times: Floats, routing_step: float) -> Floats:
     """The supplied hydrographs at the routing times."""
     flows = np.empty((len(inflows), len(times)))
     triangles = {}
+    alike: dict[tuple[float, float, int], dict[int, TabulatedInflow]] = {}
     for row, inflow in enumerate(inflows):
         if isinstance(inflow, TabulatedInflow):
-            flows[row] = _tabulated(inflow, times, routing_step)
+            timing = inflow.start, inflow.interval or routing_step, len(inflow.flows)
+            alike.setdefault(timing, {})[row] = inflow
         else:
             triangles[row] = inflow
+    for (start, interval, _), rows in alike.items():
+        flows[list(rows)] = _tabulated(list(rows.values()), (times - start) / interval)
     if triangles:
         flows[list(triangles)] = _triangles(list(triangles.values()), times, routing_step)
     return flows
 
 
-def _tabulated(inflow: TabulatedInflow, times: Floats, routing_step: float) -> Floats:
+def _tabulated(inflows: Sequence[TabulatedInflow], position: Floats) -> Floats:
+    """Tables of one length, read at positions that count their ordinates from zero."""
     # Rounded, so that a time that falls on the first or last ordinate is not taken for outside.
-    position = np.round((times - inflow.start) / (inflow.interval or routing_step), 9)
-    ordinates = np.arange(len(inflow.flows))
-    return np.asarray(
-        np.interp(position, ordinates, inflow.flows, inflow.base_before, inflow.base_after)
-    )
+    position = np.round(position, 9)
+    table = np.array([(*i.flows, i.base_before, i.base_after) for i in inflows], dtype=float)
+    flows = resampled(table[:, :-2], 1.0, np.maximum(position, 0.0))
+    flows[:, position < 0] = table[:, -2:-1]
+    flows[:, position > table.shape[1] - 3] = table[:, -1:]
+    return flows
 
 
 def _triangles(inflows: Sequence[TriangularInflow], times: Floats, routing_step: float) -> Floats:

@@ -78,7 +78,7 @@ class Runoff:
         draining = math.ceil(np.maximum(paved_steps + upper_steps, grass_steps).max()) + 2
         columns = min(wanted, rainy + draining)
         impervious, pervious, roof_volume = (
-            np.pad(depth, ((0, 0), (0, columns - rainy)), mode="edge")
+            depth.take(np.arange(columns), axis=1, mode="clip")
             for depth in self._excess(which, durations, step * np.arange(rainy), roofs, grass)
         )
         # Supplemental water enters at the top of the direct area, and takes its whole entry time.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ilsd.model.arrays import Floats, Quantity
+from ilsd.model.arrays import Bools, Floats, Quantity
 from ilsd.model.errors import InputError
 from ilsd.model.rain import FormulaStorm, Hyetograph, Rain, TriangularStorm
 from ilsd.model.units import MINUTES_PER_HOUR
@@ -31,19 +31,27 @@ def formula_duration(rain: Rain, excess_duration: Floats) -> Floats:
     assert isinstance(storm, FormulaStorm)
     loss = max(rain.losses.impervious_loss, rain.losses.pervious_loss)
     excess = np.maximum(excess_duration, SHORTEST_EXCESS)
-    duration = excess
-    for _ in range(5000):
+
+    def improved(duration: Floats) -> Floats:
         peak_time = storm.peak_ratio * duration
         fill_time = loss / mean_intensity(storm, duration) * MINUTES_PER_HOUR
         filled_while_rising = excess + np.sqrt(peak_time * fill_time)
         filled_while_falling = (peak_time + fill_time) / 2 + np.hypot(
             (peak_time - fill_time) / 2, excess
         )
-        previous = duration
-        duration = np.where(fill_time <= peak_time, filled_while_rising, filled_while_falling)
-        if np.all(np.abs(duration - previous) <= 1e-10 * duration):
-            return np.asarray(duration)
-        if np.any(duration - excess > LONGEST_STORM + 100 * excess):
+        rising: Bools = fill_time <= peak_time
+        return np.where(rising, filled_while_rising, filled_while_falling)
+
+    duration = excess
+    for _ in range(2500):
+        once = improved(duration)
+        twice = improved(once)
+        if (np.abs(twice - once) <= 1e-10 * twice).all():
+            return np.asarray(twice)
+        # Aitken's leap to the end of a geometric series, kept short so that it cannot run away.
+        ratio = (twice - once) / np.where(once == duration, 1.0, once - duration)
+        duration = once + (twice - once) / (1 - np.minimum(ratio, 0.5))
+        if (duration - excess > LONGEST_STORM + 100 * excess).any():
             break
     raise InputError(
         f"the intensity formula never gives enough rain to fill the initial loss of {loss:g}; "

@@ -30,7 +30,12 @@ class Points(NamedTuple):
 def order_within(group: Ints, value: Floats) -> Ints:
     """The order that sorts by group, then by value; ties keep their order on every machine."""
     order = value.argsort(kind="stable")
-    return np.asarray(order[(group[order] * len(order) + np.arange(len(order))).argsort()])
+    if not len(order):
+        return order
+    group = group - group.min()
+    # numpy sorts the narrowest integers by radix, which is much the quickest.
+    narrow = group.astype(np.min_scalar_type(group.max()))
+    return np.asarray(order[narrow[order].argsort(kind="stable")])
 
 
 def _per_sewer(combine: np.ufunc, row: Ints, values: Floats, start: float) -> Floats:

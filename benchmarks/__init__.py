@@ -1,0 +1,1 @@
+"""Speed and cost benchmarks. They use only the public interface."""
