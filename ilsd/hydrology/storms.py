@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ilsd.model.arrays import Bools, Floats, Quantity
+from ilsd.model.arrays import Floats, Quantity
 from ilsd.model.errors import InputError
 from ilsd.model.rain import FormulaStorm, Hyetograph, Rain, TriangularStorm
 from ilsd.model.units import MINUTES_PER_HOUR
@@ -32,15 +32,14 @@ def formula_duration(rain: Rain, excess_duration: Floats) -> Floats:
     loss = max(rain.losses.impervious_loss, rain.losses.pervious_loss)
     excess = np.maximum(excess_duration, SHORTEST_EXCESS)
 
-    def improved(duration: Floats) -> Floats:
+    def improved(duration: Floats) -> Quantity:
         peak_time = storm.peak_ratio * duration
         fill_time = loss / mean_intensity(storm, duration) * MINUTES_PER_HOUR
         filled_while_rising = excess + np.sqrt(peak_time * fill_time)
         filled_while_falling = (peak_time + fill_time) / 2 + np.hypot(
             (peak_time - fill_time) / 2, excess
         )
-        rising: Bools = fill_time <= peak_time
-        return np.where(rising, filled_while_rising, filled_while_falling)
+        return np.where(fill_time <= peak_time, filled_while_rising, filled_while_falling)
 
     duration = excess
     for _ in range(2500):
