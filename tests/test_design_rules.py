@@ -99,7 +99,8 @@ def test_limits_hold_at_either_end(end, optimizer):
     def laid(**limit):
         return ilsd.design(lone_sewer(steady(1, 5.0), **limit), optimizer).sewers[0]
 
-    assert 91.0 <= getattr(laid(**{f"{end}_max_crown": 92.0}), f"{end}_crown") <= 92.0
+    assert getattr(laid(**{f"{end}_max_crown": 92.0}), f"{end}_crown") <= 92.0
+    assert getattr(laid(), f"{end}_crown") > 92.0
     assert getattr(laid(**{f"{end}_crown": 91.37}), f"{end}_crown") == pytest.approx(91.37)
     # Over a short, flat run the cheapest pipe would lie lower than this.
     problem = problem_of([Sewer(1, 2, 100.0, 60.0, downstream_min_invert=94.9)], 100.0, [])
@@ -110,7 +111,7 @@ def test_limits_hold_at_either_end(end, optimizer):
 @each_optimizer
 def test_a_smaller_pipe_follows_a_larger_only_when_allowed(optimizer):
     sewers = [Sewer(1, 2, 100.0, 400.0), Sewer(2, 3, 99.5, 400.0)]
-    problem = problem_of(sewers, 80.0, [steady(1, 8.0)])
+    problem = problem_of(sewers, 70.0, [steady(1, 8.0)])
     steep, flat = ilsd.design(problem, optimizer).sewers
     assert steep.diameter == flat.diameter
     allowed = replace(problem, criteria=replace(CRITERIA, allow_smaller_downstream=True))

@@ -1,5 +1,6 @@
 """One problem in both unit systems."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -86,4 +87,4 @@ def test_blank_cards_take_the_si_defaults():
 def test_an_si_printout_has_no_english_units():
     printout = ilsd.printout(ilsd.design(read(cards("si")).problem))
     assert "(CMS)" in printout and "(MM)" in printout
-    assert not any(unit in printout for unit in ("FT", "CFS", "IN.", "ACRE", "CU.YD"))
+    assert not re.search(r"\b(FT|CFS|IN\.|ACRE|YD)", printout)
