@@ -97,7 +97,7 @@ def test_a_corridor_with_no_design_is_re_seated_and_says_so():
 @pytest.mark.parametrize("end", ["upstream", "downstream"])
 def test_limits_hold_at_either_end(end, optimizer):
     def laid(**limit):
-        return ilsd.design(lone_sewer(steady(1, 5.0), **limit), optimizer).sewers[0]
+        return ilsd.design(lone_sewer(steady(1, 1.0), **limit), optimizer).sewers[0]
 
     assert getattr(laid(**{f"{end}_max_crown": 92.0}), f"{end}_crown") <= 92.0
     assert getattr(laid(), f"{end}_crown") > 92.0

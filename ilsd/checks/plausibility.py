@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 from ilsd.checks.finding import Finding
 from ilsd.costs.built_in import sizes_on_sale
@@ -21,6 +22,8 @@ STEEP_GROUND = 0.5
 
 def doubts(problem: Problem) -> Iterator[Finding]:
     yield from _criteria(problem)
+    if isinstance(problem.prices, PriceTables):
+        yield from _falling_prices(problem.prices)
     grounds = problem.grounds()
     for sewer in problem.sewers:
         yield from _sewer(sewer, grounds[sewer.downstream], problem)
@@ -59,6 +62,16 @@ def _criteria(problem: Problem) -> Iterator[Finding]:
             if found := list(_unusual_size(offer, f"sizes[{index}]", size, problem)):
                 yield found[0]
                 return
+
+
+def _falling_prices(tables: PriceTables) -> Iterator[Finding]:
+    """Prices fill their five columns, so a card that has slipped by one still reads."""
+    for offer in tables.classes:
+        for index, (before, price) in enumerate(pairwise(offer.prices), start=1):
+            if price < before:
+                text = f"{{field}} of {price:g} is below that of the size before it, {before:g}"
+                yield Finding(offer, f"prices[{index}]", text)
+                break
 
 
 def _sewer(sewer: Sewer, lower_ground: float, problem: Problem) -> Iterator[Finding]:

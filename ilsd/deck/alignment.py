@@ -40,7 +40,9 @@ def aligned_header(lines: Sequence[Line]) -> Reading:
     """The header, and a cursor that stands at the first sewer, or at the end if there is none."""
     straight = Reading.of(lines)
     following = straight.cursor.peek()
-    if straight.header and not straight.misfits and starts_sewer(following):
+    fits = straight.header and not straight.misfits
+    # A sewer is known by its second card, since COST card 1 can look like its first.
+    if fits and continues_sewer(straight.cursor.peek(1)):
         return straight
     anchor = _first_sewer(lines)
     if anchor is None:
@@ -53,7 +55,7 @@ def aligned_header(lines: Sequence[Line]) -> Reading:
             return _resumed(reading, lines, anchor)
     if straight.ends_at(network):
         return straight
-    if straight.header and not straight.misfits and continues_sewer(following):
+    if fits and (starts_sewer(following) or continues_sewer(following)):
         return straight  # the first sewer has lost a card
 
     guesses = [
@@ -98,10 +100,8 @@ def _one_card_off(head: list[Line], network: Line) -> Iterator[tuple[Reading, Me
         if line is not network and not line.blank:
             reading = Reading.of([*head[:position], *head[position + 1 :], network])
             if reading.ends_at(network):
-                yield (
-                    reading,
-                    Message(line, "this seems to be an extra card: the deck reads without it"),
-                )
+                text = "this seems to be an extra card: the deck reads without it"
+                yield reading, Message(line, text)
 
 
 def _given_up(straight: Reading, lines: Sequence[Line], anchor: int) -> Reading:
@@ -109,10 +109,8 @@ def _given_up(straight: Reading, lines: Sequence[Line], anchor: int) -> Reading:
     cursor = straight.cursor
     first = next((message for message in cursor.messages if message.misfit), None)
     if first:
-        hint = "If the card is right as it stands, one above it is missing, extra or miscounted."
-        kept = [m for m in cursor.messages if m.line.number <= first.line.number and m is not first]
-        note = first.note if "is missing" in first.text else f"{first.note} {hint}".strip()
-        cursor.messages[:] = [first._replace(note=note, error=True), *kept]
+        kept = [m for m in cursor.messages if m.line.number < first.line.number]
+        cursor.messages[:] = [first.out_of_place(), *kept]
     elif straight.header:
         called_for = sum(not line.blank for line in lines[: cursor.position])
         found = sum(not line.blank for line in lines[:anchor])

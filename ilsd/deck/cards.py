@@ -233,7 +233,9 @@ class Cursor:
         too_few = found < len(span) and (span.stop == count or series.item.default is None)
         if line is not ABSENT and "\t" not in line.text and (too_many or too_few):
             text = f"{counted_by} calls for {count} values on {series.name}, but there are "
-            self.report(line, f"{text}{span.start + found}", place=series.name)
+            # Sizes and their prices share a count, and one wrong count is one error.
+            if not (self.messages and self.messages[-1].text.startswith(f"{counted_by} calls")):
+                self.report(line, f"{text}{span.start + found}", place=series.name)
             return [math.nan] * len(span)
         self.messages += alone.messages
         return [card.values.get(key, 0.0) for key in card.layout.by_key]

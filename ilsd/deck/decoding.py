@@ -56,11 +56,7 @@ def text_lines(data: bytes, name: str, encoding: str | None = None) -> list[str]
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.replace("\x85", "\n").translate(_PLAIN))
     sample = text[:4096]
-    if (
-        "\0" in sample
-        or (data and not text and 0 in data)
-        or len(_CONTROL.findall(sample)) > 2 + len(sample) // 50
-    ):
+    if (not text and 0 in data) or len(_CONTROL.findall(sample)) > 2 + len(sample) // 50:
         raise InputError(f"{name}: error: this is a binary file, not text")
     if not text.strip():
         raise InputError(f"{name}: error: the file is empty")

@@ -33,6 +33,12 @@ class Message(NamedTuple):
     error: bool = True
     misfit: bool = False  # would be explained by a card out of place
 
+    def out_of_place(self) -> "Message":
+        """As the one error of a card that may not be the card that was expected."""
+        hint = "If the card is right as it stands, one above it is missing, extra or miscounted."
+        note = self.note if "is missing" in self.text else f"{self.note} {hint}".strip()
+        return self._replace(note=note, error=True)
+
     def shown(self, name: str) -> str:
         kind, margin = "error" if self.error else "warning", f"{self.line.number:5d}"
         text = printable(self.line.text[: 2 * CARD_WIDTH], " ")

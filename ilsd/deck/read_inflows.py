@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from ilsd.deck import layouts, shapes
-from ilsd.deck.cards import Card, Cursor
+from ilsd.deck.cards import Card, Cursor, Lost
 from ilsd.deck.layout import NO_AREA_CHECK
 from ilsd.deck.messages import Line
 from ilsd.model.inflows import (
@@ -26,14 +26,16 @@ class Inflows(NamedTuple):
 
 
 def read_inflows(cursor: Cursor, routing_step: float) -> Inflows:
+    if (line := cursor.peek()) and shapes.starts_inflow(line) and "." in line.text[10:]:
+        cursor.report(line, f"{layouts.HG_1.name} is missing before this card")
+        raise Lost
     first = cursor.take(layouts.HG_1)
     count, inflows = first.values["inflow_count"], list[Inflow]()
     countable = isinstance(count, int)
     while line := cursor.peek():
         awaited = not len(inflows) >= count
         if _starts_inflow(cursor, line, awaited, "rain" in first.values):
-            from_rain = shapes.manhole_columns(line)[0] == "1"
-            inflow = _catchment(cursor) if from_rain else _supplied(cursor, routing_step)
+            inflow = _catchment(cursor) if _from_rain(cursor) else _supplied(cursor, routing_step)
             if inflow is not None:
                 inflows.append(inflow)
                 continue
@@ -50,6 +52,14 @@ def read_inflows(cursor: Cursor, routing_step: float) -> Inflows:
         text = f"{{field}} is {count}, but the cards describe {len(inflows)}"
         cursor.error(first, "inflow_count", text)
     return Inflows(first, tuple(inflows))
+
+
+def _from_rain(cursor: Cursor) -> bool:
+    """Where IHY is unreadable, a card 5 for the same manhole shows a catchment."""
+    kind, manhole = shapes.manhole_columns(cursor.peek())
+    if kind in ("", "0", "1"):
+        return kind == "1"
+    return shapes.manhole_columns(cursor.peek(1)) == ("", manhole)
 
 
 def _starts_rain(cursor: Cursor) -> bool:

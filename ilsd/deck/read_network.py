@@ -22,12 +22,9 @@ class Network(NamedTuple):
 
 def read_network(cursor: Cursor) -> Network:
     sewers, whole = [], True
-    previous = None
     while line := cursor.peek():
         following = cursor.peek(1)
-        if previous and line.text[:72] == previous.text[:72]:
-            cursor.report(cursor.next_line(""), "extra card: it repeats the one before it")
-        elif shapes.continues_sewer(line):
+        if shapes.continues_sewer(line):
             text = "NETWORK card 1 is missing before this card, or this is an extra card"
             cursor.report(line, text, note="Columns 1-10 are blank, as on a card 2 or 3.")
             while shapes.continues_sewer(cursor.peek()):
@@ -49,7 +46,6 @@ def read_network(cursor: Cursor) -> Network:
         else:
             card = cursor.take(layouts.NETWORK_4)
             return Network(tuple(sewers), cursor.credit(Outlet(**card.values), card), whole)
-        previous = cursor.lines[cursor.position - 1]
     if line is None:
         cursor.next_line(f"the outlet's {layouts.NETWORK_4.name}")
     assert line is not None
@@ -63,10 +59,7 @@ def _sewer(cursor: Cursor) -> Sewer:
     for end in ("upstream", "downstream"):
         _set_crown(cursor, first, end, values)
     cards = [first]
-    if (line := cursor.peek()) and line.text[:72] == first.line.text[:72]:
-        cursor.report(cursor.next_line(""), "extra card: it repeats the one before it")
-        line = cursor.peek()
-    if _is_second_card(line, cursor.peek(1)):
+    if _is_second_card(cursor.peek(), cursor.peek(1)):
         cards.append(cursor.take(layouts.NETWORK_2))
         values |= _pipe(cards[-1])
     else:

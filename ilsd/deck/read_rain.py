@@ -28,6 +28,10 @@ _USES = {
 
 
 def read_rain(cursor: Cursor, units: Units) -> Rain:
+    line = cursor.peek()
+    if line and shapes.continues_sewer(line) and len(line.text) <= layouts.RAIN_2.fields[-1].last:
+        cursor.report(line, f"{layouts.RAIN_1.name} is missing before this card")
+        raise Lost
     first = cursor.take(layouts.RAIN_1)
     option = first.steering("option")
     needed, optional = _USES[option]

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 from ilsd.checks import errors
 from ilsd.checks.finding import Finding
 from ilsd.checks.plausibility import doubts
+from ilsd.deck import cascades
 from ilsd.deck.alignment import aligned_header
 from ilsd.deck.cards import Card, Cursor, Lost, SeriesCard
 from ilsd.deck.decoding import text_lines
-from ilsd.deck.layout import SEQUENCE_START
+from ilsd.deck.job_control import without_job_control
 from ilsd.deck.messages import Line, Message, deck_error
 from ilsd.deck.read_header import Header
 from ilsd.deck.read_inflows import read_inflows
@@ -46,18 +47,12 @@ class Deck(NamedTuple):
 
 def parse_deck(data: bytes, name: str, encoding: str | None = None) -> Deck:
     name = printable(name)
-    lines = _without_job_control(text_lines(data, name, encoding))
+    lines = without_job_control(text_lines(data, name, encoding))
     if all(line.blank for line in lines):
         raise InputError(f"{name}: error: the file holds job control lines, but no deck")
-    cursor, header = aligned_header(lines)
-    problem = None
-    with suppress(Lost):
-        problem = (
-            _read_rest(cursor, header or Header.unknown()) if header or cursor.peek() else None
-        )
-    messages = _with_tabs(cursor)
-    if problem is None or any(message.error for message in messages):
-        raise deck_error(messages, name)
+    problem, cursor, messages = attempt = _attempt(lines)
+    if problem is None or attempt.error_lines:
+        raise deck_error(_fewest_errors(lines, attempt), name)
 
     messages += _located(cursor, doubts(problem), error=False)
     messages.sort(key=lambda message: (message.line.number, message.first))
@@ -71,25 +66,34 @@ def parse_deck(data: bytes, name: str, encoding: str | None = None) -> Deck:
     return Deck(problem, cursor.cards, messages)
 
 
-def _without_job_control(texts: Sequence[str]) -> list[Line]:
-    lines = [Line(number, text.replace("\f", "").rstrip()) for number, text in enumerate(texts, 1)]
-    control = [k for k, line in enumerate(lines) if line.text.startswith(("//", "/*", "/&"))]
-    # A title may begin like job control; it is the card that the MODEL card follows.
-    if control and (title := _title_among(lines, control)) is not None:
-        control.remove(title)
-    skipped = set(control)
-    return [line for k, line in enumerate(lines) if k not in skipped]
+class _Attempt(NamedTuple):
+    problem: Problem | None
+    cursor: Cursor
+    messages: list[Message]
+
+    @property
+    def error_lines(self) -> list[int]:
+        return [message.line.number for message in self.messages if message.error]
 
 
-def _title_among(lines: Sequence[Line], control: Sequence[int]) -> int | None:
-    last = next(
-        k for k, following in zip(control, [*control[1:], 0], strict=True) if following != k + 1
-    )
-    if control[0] or last + 1 == len(lines):
-        return None
-    model = lines[last + 1].text[:SEQUENCE_START].split()
-    is_model = model[:1] in (["1"], ["2"]) and model[1:] in ([], ["0"], ["1"])
-    return last if is_model and " DD " not in lines[last].text else None
+def _attempt(lines: Sequence[Line]) -> _Attempt:
+    cursor, header = aligned_header(lines)
+    problem = None
+    with suppress(Lost):
+        if header or cursor.peek():
+            problem = _read_rest(cursor, header or Header.unknown())
+    return _Attempt(problem, cursor, cascades.first_causes(cursor))
+
+
+def _fewest_errors(lines: Sequence[Line], failed: _Attempt) -> list[Message]:
+    """A card punched twice can upset many after it, so the deck is tried without it."""
+    extra = []
+    for repeat in cascades.repeats(lines, failed.error_lines):
+        others = [line for line in lines if line is not repeat]
+        if len((trial := _attempt(others)).error_lines) < len(failed.error_lines):
+            lines, failed = others, trial
+            extra.append(Message(repeat, "extra card: it repeats the one before it"))
+    return extra + failed.messages
 
 
 def _read_rest(cursor: Cursor, header: Header) -> Problem:
@@ -154,22 +158,6 @@ def _place(cards: Sequence[Card], finding: Finding) -> tuple[Card, str] | None:
     places = [(card, key) for key in keys for card in cards if key in card.layout.by_key]
     typed = [(card, key) for card, key in places if key and card.typed(key)]
     return next(((card, key) for card, key in typed or places if key), None)
-
-
-def _with_tabs(cursor: Cursor) -> list[Message]:
-    """A tab hides the columns, so whatever seems misplaced on a deck with tabs follows from it."""
-    title = [card.line for card in cursor.cards[:1]]
-    reached = cursor.lines[: cursor.position or None]
-    tabbed = [line for line in reached if "\t" in line.text and line not in title]
-    if not tabbed:
-        return cursor.messages
-    note = "Columns cannot be counted across a tab; put blanks in its place."
-    tabs = [
-        Message(line, "the card holds a tab", column, column, note=note)
-        for line in tabbed
-        for column in [line.text.index("\t") + 1]
-    ]
-    return tabs + [message for message in cursor.messages if not message.misfit]
 
 
 def _echo(card: Card | SeriesCard) -> str:

@@ -1,0 +1,83 @@
+"""What is doubtful is said, with its place, and the run goes on."""
+
+import re
+from dataclasses import replace
+
+import pytest
+from punching import as_bytes, cards, punch, read
+from samples import CRITERIA, lone_sewer, problem_of
+
+import ilsd
+from ilsd import Sewer, TriangularInflow
+
+CLEAN = cards()
+
+
+@pytest.mark.parametrize(
+    ("lines", "place", "words"),
+    [
+        (punch(CLEAN, 23, 11, "     390  "), "23:11", ["right justified", "as 390", "read 39000"]),
+        (punch(CLEAN, 5, 1, "   7 "), "5:1", ["NELEV", "read as 7", "would have read 70"]),
+        (punch(CLEAN, 3, 2, "NOTE"), "3:2", ['"NOTE" is ignored', "columns 2-5"]),
+        (punch(CLEAN, 23, 81, "CHECKED"), "23:81", ['"CHECKED" is ignored']),
+        ([*CLEAN, "END", "OF DATA"], "73:1", ["2 cards after the end"]),
+        (punch(CLEAN, 3, 31, "        0."), "3:31", ["typed zero", "VMIN", "1.E-9"]),
+        (punch(CLEAN, 22, 21, "        0."), "22:21", ["typed zero", "no limit"]),
+        (punch(CLEAN, 23, 21, "      0.14"), "23:21", ["sewer 9111 to 21", "0.14 is implausible"]),
+        (punch(CLEAN, 49, 21, "     655.4" + " " * 30), "49:21", ["60 ft deep"]),
+        (punch(CLEAN, 12, 1, CLEAN[11][1:] + " "), "12:26", ["0.251 is below", "9.21"]),
+        (punch(CLEAN, 38, 41, "      100."), "38:41", ["ESTOR", "no effect"]),
+        (punch(CLEAN, 71, 16, "   2."), "71:16", ["TRAIN", "no effect under rain option 0"]),
+        (punch(CLEAN, 4, 11, "       15."), "62:61", ["TLMT of 15 min", "17.6 min", "TLMT = 22"]),
+    ],
+)
+def test_a_doubtful_card(cli, lines, place, words):
+    status, out, err = cli("run", "-", stdin=as_bytes(lines))
+    assert status == 0 and "TRACE BACK" in out and "WARNINGS" in out
+    (warning,) = [line for line in err.splitlines() if line.startswith(f"<stdin>:{place}: warn")]
+    assert all(each in warning for each in words), warning
+
+
+def test_a_number_off_to_the_left_is_read_as_typed():
+    assert read(punch(CLEAN, 23, 11, "390       ")).problem.sewers[0].length == 390
+
+
+def test_the_guides_true_zero_draws_no_warning():
+    deck = read(punch(CLEAN, 3, 31, "     1.E-9"))
+    assert (deck.problem.criteria.min_velocity, deck.warnings) == (0.0, [])
+
+
+def test_inches_in_an_si_deck():
+    problem = read(cards("si")).problem
+    first, *others = problem.prices.classes
+    inches = replace(first, sizes=tuple(round(size / 0.0254) + 0.0 for size in first.sizes))
+    deck = ilsd.write_deck(
+        replace(problem, prices=replace(problem.prices, classes=(inches, *others)))
+    )
+    (warning,) = read(deck.splitlines()).warnings
+    assert "metres, not inches" in warning.text
+
+
+def test_a_design_that_comes_out_too_deep():
+    problem = problem_of([Sewer(1, 2, 100.0, 2000.0)], 155.0, [TriangularInflow(1, 20.0, 3.0)])
+    assert re.match(r"sewer 1 to 2 lies [67]\d\.\d ft deep", ilsd.design(problem).warnings[-1])
+
+
+@pytest.mark.parametrize("optimizer", ["dddp", "exact"])
+def test_a_peak_routed_past_tlmt_names_a_tlmt_that_does(optimizer):
+    def designed(routing_time):
+        sewers = [Sewer(1, 2, 110.0, 2000.0), Sewer(2, 3, 100.0, 300.0)]
+        criteria = replace(CRITERIA, routing_time=routing_time)
+        inflows = [TriangularInflow(1, 20.0, 0.5)]
+        return ilsd.design(problem_of(sewers, 98.0, inflows, criteria=criteria), optimizer)
+
+    (warning,) = designed(30.0).warnings
+    assert "TLMT of 30 min cuts off the peak flow through sewer 1 to 2" in warning
+    longer = designed(float(re.search(r"TLMT = (\d+) would do", warning)[1]))
+    assert not longer.warnings
+    assert longer.sewers[0].design_flow == pytest.approx(0.5, rel=0.1)
+
+
+def test_a_time_step_that_misses_a_peak():
+    problem = lone_sewer(TriangularInflow(1, 3.0, 9.0, start=1.5))
+    assert "shorter DT" in ilsd.design(problem).warnings[0]
