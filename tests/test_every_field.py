@@ -1,0 +1,86 @@
+"""No field is read and then ignored: changing any one changes more than its echo."""
+
+import re
+from dataclasses import replace
+from functools import cache
+
+import pytest
+from punching import cards, punch, read
+from samples import DECKS, EQUATIONS, FUNCTIONS, TWO_CLASSES, random_tree, with_sewers
+
+import ilsd
+from ilsd.deck import layouts
+from ilsd.deck.cards import Card
+from ilsd.deck.layout import Series
+from ilsd.deck.numbers import punched
+from ilsd.report.data import design_csv
+
+FIELDS = {
+    f"{layout.name}: {field.name} in {field.first}-{field.last}": (layout, field)
+    for card_set in layouts.SETS.values()
+    for layout in card_set
+    for field in ([layout.item] if isinstance(layout, Series) else layout.fields)
+}
+# These must agree with other cards, so a refusal is their effect.
+CHECKED = re.compile(r".*_count.*|upstream|(same_)?manhole|model|kind|rain|area|noncontributing%?")
+# These do their work in the printout alone. Any other field must change the design.
+PRINTED_ONLY = ("title", "print_prices", "print_risk", "print_hydrographs", "print_hydrograph")
+
+
+@cache
+def sample_decks():
+    """With three soils, which none of the decks has in its price functions."""
+    layers = {"layer_depths": (2.0, 3.0), "layer_soils": (3, 1, 2)}
+    layered = [
+        with_sewers(random_tree(1, count=3, prices=prices, risk=EQUATIONS), lambda _: layers)
+        for prices in (TWO_CLASSES, replace(FUNCTIONS, sizes=(12.0, 18.0, 24.0)))
+    ]
+    decks = [cards(deck.stem) for deck in sorted(DECKS, key=lambda deck: deck.stat().st_size)]
+    decks += [ilsd.write_deck(problem).splitlines() for problem in layered]
+    return [(lines, read(lines).cards) for lines in decks]
+
+
+@cache
+def outcome(lines, printed):
+    try:
+        design = ilsd.design(read(lines).problem)
+    except ilsd.InfeasibleError:
+        return "no design"
+    except ilsd.InputError:
+        return "refused"
+    if not printed:
+        return design_csv(design), design.iterations
+    return [line for line in ilsd.printout(design).splitlines() if " |" not in line]
+
+
+def other_texts(field, typed):
+    if field.kind == "A":
+        return ["ANOTHER TITLE"]
+    if field.kind == "I":
+        return [str(int(typed or 0) + step) for step in (1, -1, 2)]
+    if float(typed or 0):
+        return [punched(float(typed) * factor, field.width) for factor in (1.005, 2.5, 0.3)]
+    return ["0.3", "6.", "150."]
+
+
+def outcomes(layout, field):
+    """The clean and the changed outcome, for each card of this layout in each deck."""
+    printed = field.key in PRINTED_ONLY
+    for typed_only in (True, False):
+        for lines, deck_cards in sample_decks():
+            for card in deck_cards:
+                typed = card.line.columns(field.first, field.last)
+                same = layout is (card.layout if isinstance(card, Card) else card.series)
+                for text in other_texts(field, typed) if same and bool(typed) == typed_only else ():
+                    changed = punch(lines, card.line.number, field.first, text.rjust(field.width))
+                    yield outcome(tuple(lines), printed), outcome(tuple(changed), printed)
+
+
+@pytest.mark.parametrize("name", FIELDS)
+def test_a_change_has_an_effect(name):
+    layout, field = FIELDS[name]
+    checked = CHECKED.fullmatch(field.key)
+    assert any(
+        before != after and (checked or after != "refused")
+        for before, after in outcomes(layout, field)
+    )

@@ -1,0 +1,177 @@
+"""The grade line, against published figures and closed forms."""
+
+import json
+import math
+from dataclasses import replace
+
+import pytest
+from pytest import approx
+from samples import DECKS, GOODWIN, lone_sewer, problem_of, steady
+
+import ilsd
+from ilsd import ENGLISH, ManholeLoss, Sewer
+from ilsd.hydraulics import losses
+from ilsd.hydraulics.part_full import normal_depth
+
+
+def full(flow, inches, angle=0.0):
+    return losses.Stream(flow, math.pi * (inches / 12) ** 2 / 4, angle)
+
+
+def existing(upstream, downstream, inverts, length, feet, roughness=0.013, ground=640.0):
+    up, down = (invert + feet for invert in inverts)
+    laid = {"upstream_crown": up, "downstream_crown": down, "diameter": feet * 12}
+    return Sewer(upstream, downstream, ground, length, roughness, **laid)
+
+
+def lone_grade(flow, fall, tailwater=None, length=1000.0):
+    """A 3 ft pipe whose downstream invert is at 600."""
+    problem = problem_of([existing(1, 2, (600 + fall, 600), length, 3.0)], 640.0, [steady(1, flow)])
+    return ilsd.grade_line(ilsd.design(problem), tailwater).sewers[0]
+
+
+def test_normal_depth_in_example_1_of_the_steel_pipe_manual():
+    assert lone_grade(40.0, 10.0).normal_depth == approx(1.68, abs=0.005)
+
+
+def test_the_losses_in_table_5_19_of_the_steel_pipe_manual():
+    two_way = [full(100, 48), full(45, 30, 30)]
+    three_way = [full(20, 24), full(60, 36, 70), full(20, 24, 70)]
+    found = (
+        losses.bend_loss(full(145, 66), 30, ENGLISH),
+        losses.transition_loss(full(145, 54), full(145, 66), ENGLISH),
+        losses.straight_loss(full(145, 54), ENGLISH),
+        # The manual adds the step in diameter to the rise of the grade.
+        losses.junction_loss(two_way, full(145, 54), ENGLISH) + 0.5,
+        losses.junction_loss(three_way, full(100, 48), ENGLISH) + 2.0,
+    )
+    assert found == approx((0.08, 0.14, 0.06, 0.87, 3.78), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("flow", "slope", "ratio"), [(2.19, 0.073, 0.19), (4.29, 0.053, 0.29), (7.25, 0.053, 0.38)]
+)
+def test_pat_avenue_in_the_lecture_of_pitt_and_clark(flow, slope, ratio):
+    assert normal_depth(flow, 1.5, slope, 0.013, ENGLISH) / 1.5 == approx(ratio, abs=0.01)
+
+
+def test_alternative_2a_of_the_easterly_interceptor():
+    """From a 2010 grade line study in Cleveland, downstream first. It found 600.97 ft."""
+    inverts = [589.31, 589.75, 589.80, 589.93, 589.96, 590.26, 590.81, 591.48]
+    lengths = [723.0, 66.0, 293.0, 66.0, 490.53, 248.72, 594.0]
+    pipes = [(11.75, 0.015), (10.0, 0.013), (8.5, 0.013), (10.0, 0.013), *[(11.75, 0.015)] * 3]
+    sewers = [
+        existing(k + 2, k + 1, (inverts[k + 1], inverts[k]), lengths[k], *pipes[k])
+        for k in range(7)
+    ]
+    design = ilsd.design(problem_of(sewers[::-1], 640.0, [steady(8, 340.0)]))
+    changes = [0.64, 0.64, 0.54, 0.54, 0.0, 0.0, 0.0]
+    given = {k + 2: ManholeLoss(change=change) for k, change in enumerate(changes)}
+    line = ilsd.grade_line(design, 599.62, losses=given)
+    assert line.sewers[-1].manhole_level == approx(600.97, abs=0.2)
+
+
+def test_a_drowned_pipe_loses_its_friction_and_a_velocity_head():
+    grade, velocity = lone_grade(40.0, 1.0, 637.0), 40 / (math.pi * 1.5**2)
+    friction = 1000 * (0.013 * velocity / 1.486 / 0.75 ** (2 / 3)) ** 2
+    assert (grade.hgl_downstream, grade.hgl_upstream) == approx((637, 637 + friction), abs=1e-3)
+    assert grade.manhole_level - grade.hgl_upstream == approx(velocity**2 / 64.4, abs=1e-3)
+    assert grade.freeboard == approx(640 - grade.manhole_level)
+    assert grade.surcharged and grade.above_ground
+
+
+@pytest.mark.parametrize("tailwater", [None, 590.0])
+def test_a_mild_pipe_falls_freely_through_critical_depth(tailwater):
+    grade = lone_grade(20.0, 10.0, tailwater, length=5000.0)
+    angle = 2 * math.acos(1 - 2 * (grade.hgl_downstream - 600) / 3)
+    area, width = 9 / 8 * (angle - math.sin(angle)), 3 * math.sin(angle / 2)
+    assert 20**2 * width / (32.2 * area**3) == approx(1, abs=0.01)
+    assert grade.hgl_upstream == approx(610 + grade.normal_depth, abs=0.01)
+    assert grade.regime == "subcritical" and not grade.surcharged
+
+
+def test_a_steep_pipe_is_controlled_from_upstream():
+    free, drowned = lone_grade(20.0, 25.0), lone_grade(20.0, 25.0, 606.0)
+    assert free.hgl_upstream == drowned.hgl_upstream == approx(625 + free.critical_depth)
+    assert free.hgl_downstream == approx(600 + free.normal_depth, abs=0.01)
+    assert free.regime == "supercritical" and drowned.hgl_downstream == approx(606)
+
+
+def test_backwater_stops_at_a_drop():
+    sewers = [existing(1, 2, (621, 620), 500.0, 3.0), existing(2, 3, (601, 600), 500.0, 3.0)]
+    design = ilsd.design(problem_of(sewers, 640.0, [steady(1, 20.0)]))
+    free, drowned = (ilsd.grade_line(design, level).sewers[1] for level in (None, 610.0))
+    assert free == drowned and free.hgl_downstream == approx(620 + free.critical_depth)
+
+
+def test_coordinates_give_the_angle_of_a_bend():
+    sewers = [existing(1, 2, (602, 601), 500.0, 3.0), existing(2, 3, (601, 600), 500.0, 3.0)]
+    design = ilsd.design(problem_of(sewers, 640.0, [steady(1, 20.0)]))
+    plan = {1: (0, 0), 2: (500, 0), 3: (500 + 250 * math.sqrt(3), 250)}
+    straight, bent = (ilsd.grade_line(design, 610.0, each) for each in (None, plan))
+    head = (20 / (math.pi * 1.5**2)) ** 2 / 64.4
+    assert straight.sewers[0].manhole_loss == approx(0.05 * head, rel=0.002)
+    assert bent.sewers[0].manhole_loss == approx((0.05 + 0.25 / math.sqrt(3)) * head, rel=0.002)
+    assert "no coordinates" in " ".join(straight.assumptions)
+    assert "no coordinates" not in " ".join(bent.assumptions)
+
+
+@pytest.mark.parametrize("deck", DECKS, ids=lambda deck: deck.stem)
+def test_every_sample_deck(cli, deck):
+    sewers = json.loads(cli("hgl", deck, "--format", "json").out)["sewers"]
+    levels = {sewer["upstream"]: sewer["manhole_level"] for sewer in sewers}
+    for sewer in sewers:
+        assert sewer["manhole_level"] >= sewer["hgl_upstream"]
+        assert sewer["egl_upstream"] >= sewer["egl_downstream"]
+        if sewer["regime"] != "supercritical":
+            assert sewer["hgl_downstream"] >= levels.get(sewer["downstream"], -math.inf) - 1e-6
+
+
+def test_the_printout_flags_surcharge_and_water_above_ground(cli):
+    status, out, err = cli("hgl", GOODWIN, "--tailwater", 714)
+    assert status == 0 and "SURCHARGED, ABOVE GROUND" in out and "above the ground" in err
+
+
+@pytest.fixture
+def with_plan(cli, tmp_path):
+    problem = problem_of([Sewer(1, 2, 100.0, 300.0), Sewer(2, 3, 99.0, 300.0)], 98.0, [])
+    deck = ilsd.write_deck(replace(problem, inflows=lone_sewer(steady(1, 3.0)).inflows)).encode()
+
+    def run(text, encoding="utf-8"):
+        (tmp_path / "plan.csv").write_bytes(text.encode(encoding))
+        return cli("swmm", "-", "--coordinates", tmp_path / "plan.csv", stdin=deck)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("Manhole,X,Y\r\n1,0,0\r\n2,1300.5,0\r\n3,1300.5,-20\r\n,,\r\n", "utf-8-sig"),
+        ("Plan été\nmanhole;x;y\n1;0;0\n2;1.300,5;0\n3;1300,5;-20\n", "cp1252"),
+        ("Northing\tEasting\tNode\n0\t0\t1\n0\t1300.5\t2.0\n-20\t1300.5\t3\n", "utf-16"),
+        ('"1","0","0"\n2,"1,300.5",0\n3, 1300.5, -20\n9,1,1\n', "ascii"),
+    ],
+)
+def test_coordinates_as_spreadsheets_save_them(with_plan, text, encoding):
+    rows = with_plan(text, encoding).out.split("[COORDINATES]\n")[1].splitlines()[1:4]
+    assert sorted(map(str.split, rows)) == [
+        ["1", "0", "0"],
+        ["2", "1300.5", "0"],
+        ["3", "1300.5", "-20"],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("1,0,0\n2,5,0\n", "plan.csv: error: no coordinates for manhole 3"),
+        ("1,0,0\n2,5O,0\n3,9,9\n", 'plan.csv:2: error: "5O" is not a number'),
+        ("1,0,0\n2,5,5,7,5\n3,9,9\n", "plan.csv:2: error: the row has too many columns"),
+        ("1,0,0\n2,5,0\n3,9,9\n2,6,0\n", "plan.csv:4: error: manhole 2 is given twice"),
+        ("1,0,0\n2,0,0\n3,9,9\n", "sewer 1 to 2 are at the same place"),
+    ],
+)
+def test_bad_coordinates(with_plan, text, cause):
+    status, _, err = with_plan(text)
+    assert status == 2 and cause in err
