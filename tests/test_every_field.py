@@ -22,7 +22,9 @@ FIELDS = {
     for field in ([layout.item] if isinstance(layout, Series) else layout.fields)
 }
 # These must agree with other cards, so a refusal is their effect.
-CHECKED = re.compile(r".*_count.*|upstream|(same_)?manhole|model|kind|rain|area|noncontributing%?")
+CHECKED = re.compile(
+    r".*_count.*|upstream|(same_)?manhole|model|option|kind|rain|area|noncontributing%?"
+)
 # These do their work in the printout alone. Any other field must change the design.
 PRINTED_ONLY = ("title", "print_prices", "print_risk", "print_hydrographs", "print_hydrograph")
 

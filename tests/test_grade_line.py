@@ -31,7 +31,8 @@ def lone_grade(flow, fall, tailwater=None, length=1000.0):
 
 
 def test_normal_depth_in_example_1_of_the_steel_pipe_manual():
-    assert lone_grade(40.0, 10.0).normal_depth == approx(1.68, abs=0.005)
+    # The manual reads a depth ratio of 0.56 off a chart, so its 1.68 is good to 0.015 ft.
+    assert lone_grade(40.0, 10.0).normal_depth == approx(1.68, abs=0.01)
 
 
 def test_the_losses_in_table_5_19_of_the_steel_pipe_manual():
@@ -45,7 +46,7 @@ def test_the_losses_in_table_5_19_of_the_steel_pipe_manual():
         losses.junction_loss(two_way, full(145, 54), ENGLISH) + 0.5,
         losses.junction_loss(three_way, full(100, 48), ENGLISH) + 2.0,
     )
-    assert found == approx((0.08, 0.14, 0.06, 0.87, 3.78), abs=0.01)
+    assert found == approx((0.08, 0.14, 0.06, 0.87, 3.78), abs=0.005)
 
 
 @pytest.mark.parametrize(

@@ -60,7 +60,7 @@ def test_a_title_cannot_steer_a_terminal(cli):
     [
         ("goodwin", "print_prices", " PIPE PRICES"),
         ("risk-equations", "print_risk", " RISK DATA"),
-        ("rain-formula", "print_hydrographs", " SIMULATED INLET HYDROGRAPHS"),
+        ("goodwin", "print_hydrographs", " SIMULATED INLET HYDROGRAPHS"),
     ],
 )
 def test_a_print_flag(deck, flag, heading):

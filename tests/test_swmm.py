@@ -104,10 +104,10 @@ def test_the_grade_line_agrees_with_a_steady_drowned_run(seed, with_losses, mode
     tree = random_tree(seed, "flat", 7)
     problem = replace(
         tree,
-        criteria=replace(CRITERIA, min_cover=19.0, routing_time=180.0),
+        criteria=replace(CRITERIA, min_cover=40.0, routing_time=180.0),
         inflows=tuple(steady(sewer.upstream, 1.5) for sewer in tree.sewers),
     )
-    design, tailwater = ilsd.design(problem), problem.outlet.ground - 18.0
+    design, tailwater = ilsd.design(problem), problem.outlet.ground - 39.0
     losses = {} if with_losses else {s.upstream: ilsd.ManholeLoss() for s in tree.sewers}
     line = ilsd.grade_line(design, tailwater, losses=losses)
     model.write_text(swmm_model(design, tailwater, None, line))

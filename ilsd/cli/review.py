@@ -44,6 +44,7 @@ def plot(options: Namespace) -> Status:
         )
     design, coordinates = _inputs(options)
     line = backwater(design, options.tailwater, coordinates)
+    tell(warning_lines(files.shown(options.deck), line.warnings))
     return _deliver(options, picture(line, options.view, options.start, coordinates, style))
 
 
