@@ -31,7 +31,8 @@ def supplied(inflow, times):
     interval = inflow.interval or times[1]
     if isinstance(inflow, TriangularInflow):
         corners = inflow.start + inflow.duration * np.array([-1e-12, inflow.peak_ratio, 1 + 1e-12])
-        samples = interval * np.arange(times[-1] // interval + 2)
+        origin = 0.0 if interval == times[1] else inflow.start
+        samples = origin + interval * np.arange(-1, times[-1] // interval + 2)
         flows = np.interp(samples, corners, [inflow.base_before, inflow.peak, inflow.base_after])
         return np.interp(times, samples, flows)
     samples = inflow.start + interval * np.arange(len(inflow.flows))

@@ -163,6 +163,11 @@ def test_coordinates_as_spreadsheets_save_them(with_plan, text, encoding):
     ]
 
 
+@pytest.mark.parametrize("text", ["1;0,5;0\n2;1.200;0\n3;9;9", "1\t0.5\t0\n2\t1,200\t0\n3\t9\t9"])
+def test_the_other_numbers_show_which_mark_groups_thousands(with_plan, text):
+    assert ["2", "1200", "0"] in map(str.split, with_plan(text).out.splitlines())
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

@@ -153,3 +153,8 @@ def test_a_peak_pushed_past_the_clock_by_routing_names_a_tlmt_that_will_do():
     longer = ilsd.design(replace(problem, criteria=replace(CRITERIA, routing_time=enough)))
     assert not longer.warnings
     assert longer.sewers[0].design_flow == approx(0.15, rel=0.03)
+
+
+def test_a_triangle_with_its_own_interval_is_sampled_from_its_start():
+    inflow = ilsd.TriangularInflow(1, 20.0, 10.0, start=6.0, interval=10.0)
+    assert ilsd.design(lone_sewer(inflow)).sewers[0].design_flow == approx(10.0)

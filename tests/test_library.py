@@ -80,6 +80,21 @@ def test_a_bad_problem_names_the_value(changes, cause):
         ilsd.design(lone_sewer(steady(1, 2.0), **changes))
 
 
+@pytest.mark.parametrize(
+    ("problem", "cause"),
+    [
+        ("my.deck", "must be of type Problem, not str"),
+        (lone_sewer(problem={"units": "si"}), "ilsd.SI"),
+        (lone_sewer((1, 2.0)), "each of inflows must be of type"),
+        (lone_sewer(problem={"prices": replace(PRICES, manhole=900)}), "must be a function"),
+        (lone_sewer(problem={"prices": replace(PRICES, sizes=np.ones(2))}), "or a tuple"),
+    ],
+)
+def test_the_wrong_kind_of_thing(problem, cause):
+    with pytest.raises(ilsd.InputError, match=cause):
+        ilsd.design(problem)
+
+
 def test_an_unknown_optimizer():
     with pytest.raises(ilsd.InputError, match="dddp"):
         ilsd.design(ilsd.read_deck(GOODWIN), "best")

@@ -8,7 +8,16 @@ from punching import as_bytes, cards, punch, read
 from samples import CRITERIA, lone_sewer, problem_of
 
 import ilsd
-from ilsd import Sewer, TriangularInflow
+from ilsd import (
+    Catchment,
+    FormulaStorm,
+    Hyetograph,
+    Losses,
+    Rain,
+    Sewer,
+    TabulatedInflow,
+    TriangularInflow,
+)
 
 CLEAN = cards()
 
@@ -26,6 +35,8 @@ CLEAN = cards()
         (punch(CLEAN, 23, 21, "      0.14"), "23:21", ["sewer 9111 to 21", "0.14 is implausible"]),
         (punch(CLEAN, 49, 21, "     655.4" + " " * 30), "49:21", ["60 ft deep"]),
         (punch(CLEAN, 12, 1, CLEAN[11][1:] + " "), "12:26", ["0.251 is below", "9.21"]),
+        (punch(cards("risk-integration"), 18, 1, "       13."), "18:1", ["not a percentage"]),
+        (punch(cards("risk-equations"), 18, 11, "       3.4"), "18:11", ["no safer"]),
         (punch(CLEAN, 38, 41, "      100."), "38:41", ["ESTOR", "no effect"]),
         (punch(CLEAN, 71, 16, "   2."), "71:16", ["TRAIN", "no effect under rain option 0"]),
         (punch(CLEAN, 4, 11, "       15."), "62:61", ["TLMT of 15 min", "17.6 min", "TLMT = 22"]),
@@ -81,3 +92,35 @@ def test_a_peak_routed_past_tlmt_names_a_tlmt_that_does(optimizer):
 def test_a_time_step_that_misses_a_peak():
     problem = lone_sewer(TriangularInflow(1, 3.0, 9.0, start=1.5))
     assert "shorter DT" in ilsd.design(problem).warnings[0]
+
+
+def paved(storm, step, **criteria):
+    settings = {
+        "rain": Rain(storm, Losses(0.1, 0.2), step),
+        "criteria": replace(CRITERIA, **criteria),
+    }
+    return lone_sewer(Catchment(1, 3.0, 3.0), problem=settings)
+
+
+def test_a_time_step_that_misses_the_peak_of_the_runoff():
+    storm = Hyetograph((0.1, 0.1, 0.6, 0.1), 5.0)
+    # 0.6 in. on 3 acres in 5 minutes is 21.78 cfs.
+    assert "not 21.78 cfs" in ilsd.design(paved(storm, 5.0, time_step=2.0)).warnings[0]
+    assert not ilsd.design(paved(storm, 5.0, time_step=2.5)).warnings
+
+
+def test_rain_too_light_to_run_off():
+    (warning,) = ilsd.design(paved(FormulaStorm(10.0, 2.4, 10.0, 0.2, 0.9), 5.0)).warnings
+    assert "no runoff within TLMT" in warning
+
+
+@pytest.mark.parametrize("last", [False, True])
+def test_a_blank_card_within_a_list_is_eight_zeros(last):
+    values = (0.1,) * 8 + (0.0,) * 8 + (0.3,)
+    problem = paved(Hyetograph(values, 2.0), 2.0)
+    inflows = TabulatedInflow(1, values), *problem.inflows
+    problem = replace(problem, inflows=inflows[::-1] if last else inflows)
+    lines = ilsd.write_deck(problem).splitlines()
+    deck = read(["" if line.split() == ["0."] * 8 else line for line in lines])
+    assert deck.problem == problem
+    assert ["8 zeros" in warning.text for warning in deck.warnings] == [True, True]

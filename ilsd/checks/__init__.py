@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from ilsd.checks.consistency import consistency_errors, whole_problem_errors
 from ilsd.checks.finding import Finding
+from ilsd.checks.kinds import wrong_kinds
 from ilsd.checks.plausibility import doubts
 from ilsd.checks.ranges import range_errors
 from ilsd.checks.topology import topology_errors
@@ -33,6 +34,8 @@ def _first_of_each_value(findings: Iterable[Finding]) -> list[Finding]:
 
 def problem_warnings(problem: Problem) -> list[str]:
     """The warnings on a problem built in Python. Raises InputError if it cannot be used."""
+    if wrong := dict.fromkeys(wrong_kinds(problem)):
+        raise InputError("\n".join(wrong))
     if found := errors(problem):
         raise InputError("\n".join(finding.worded() for finding in found))
     return [finding.worded() for finding in doubts(problem)]

@@ -12,7 +12,7 @@ from ilsd.model.network import Sewer
 from ilsd.model.prices import PriceFunctions, PriceTables
 from ilsd.model.problem import Problem
 from ilsd.model.rain import Hyetograph
-from ilsd.model.risk import RiskEquations
+from ilsd.model.risk import Risk, RiskEquations
 
 DEEP_FEET = 50.0
 USUAL_ROUGHNESS = (0.008, 0.04)
@@ -29,9 +29,22 @@ def doubts(problem: Problem) -> Iterator[Finding]:
         yield from _sewer(sewer, grounds[sewer.downstream], problem)
         yield from _unused(sewer, problem)
     yield from _inflows(problem)
-    if problem.risk and not any(map(problem.damage_cost_of, problem.sewers)):
+    if problem.risk:
+        yield from _risk(problem.risk, problem)
+
+
+def _risk(risk: Risk, problem: Problem) -> Iterator[Finding]:
+    if not any(map(problem.damage_cost_of, problem.sewers)):
         text = "flood damage is unpriced, so risks are printed but do not shape the design"
-        yield Finding(problem.risk, "damage_cost", text)
+        yield Finding(risk, "damage_cost", text)
+    if isinstance(risk, RiskEquations):
+        for index, (_, b, c, _) in enumerate(risk.equations):
+            if b + 3 * c >= 0:  # the exponent at a safety factor of 2, less that at 1
+                text = "with this {field} and the next, a larger pipe is no safer; check the signs"
+                yield Finding(risk, f"equations[{index}][1]", text)
+        return
+    for key in ("capacity_variation", "load_variation"):
+        yield from _unusual(risk, key, getattr(risk, key), 0.0, 1.0, " (a share, not a percentage)")
 
 
 def _unusual(

@@ -32,7 +32,8 @@ class Range(NamedTuple):
 
     def fault(self, value: object) -> str | None:
         if not isinstance(value, float | int | Real) or math.isnan(value):
-            return f"must be a number, not {value!r}"
+            or_tuple = " or a tuple of them" * hasattr(value, "shape")
+            return f"must be a number{or_tuple}, not {value!r}"
         if self.whole and not isinstance(value, int | Integral):
             return f"must be a whole number, not {value!r}"
         number = float(value)

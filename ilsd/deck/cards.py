@@ -64,7 +64,8 @@ class SeriesCard(NamedTuple):
         return CARD_WIDTH if len(self.span) > self.series.beside_sequence else SEQUENCE_START
 
     def card(self) -> Card:
-        return Cursor([self.line]).take(self.series.layout(self.span))
+        layout = self.series.layout(self.span)
+        return Card(self.line, layout, {}) if self.line.blank else Cursor([self.line]).take(layout)
 
 
 class Cursor:
@@ -192,8 +193,15 @@ class Cursor:
         )
         self.report(card.line, text, first=first, last=min(last, 2 * CARD_WIDTH), error=False)
 
+    def past_blank_cards(self, series: Series, count: int) -> "Cursor | None":
+        """Where the list would end if its blank lines were cards. None if it has none."""
+        beyond = Cursor(self.lines)
+        beyond.position = self.position + len(series.spans(count))
+        blank = [line.blank for line in self.lines[self.position : beyond.position]]
+        return beyond if beyond.position <= len(self.lines) and any(blank) > blank[-1] else None
+
     def take_series(
-        self, series: Series, count: int, counted_by: str
+        self, series: Series, count: int, counted_by: str, blanks_count: bool = False
     ) -> tuple[tuple[float, ...], list[SeriesCard]]:
         """`count` values; `counted_by` names what asked for that many."""
         if plain := self.take_plain_series(series, count):
@@ -201,7 +209,7 @@ class Cursor:
         values: list[float] = []
         cards = []
         for span in series.spans(count):
-            cards.append(SeriesCard(self.next_line(series.name), series, span))
+            cards.append(SeriesCard(self.next_line(series.name, blanks_count), series, span))
             values += self._careful_values(cards[-1], count, counted_by)
         self.cards += cards
         return tuple(values), cards
@@ -224,6 +232,10 @@ class Cursor:
 
     def _careful_values(self, source: SeriesCard, count: int, counted_by: str) -> list[float]:
         line, series, span = source
+        if line.blank:
+            text = f"this blank line is taken as {len(span)} zeros of {series.name}"
+            self.report(line, text, error=False)
+            return [0.0] * len(span)
         alone = Cursor([line])
         card = alone.take(series.layout(span))
         width = series.item.width

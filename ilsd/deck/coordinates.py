@@ -23,6 +23,7 @@ def read_coordinates(
     filled = [line for line in lines if re.search("[0-9]", line)] or [""]
     typical = filled[len(filled) // 2]
     delimiter = next((mark for mark in "\t;|," if typical.count(mark) >= 2), " ")
+    thousands = _thousands_mark(filled, delimiter)
     points: dict[int, tuple[float, float]] = {}
     errors: list[str] = []
     order, width = [0, 1, 2], 0
@@ -39,7 +40,7 @@ def read_coordinates(
                 or errors
                 or re.fullmatch(r"[-+0-9.,]+", (cells + [""] * max(order))[order[0]])
             ):
-                manhole, x, y = _point(cells, order, delimiter, width)
+                manhole, x, y = _point(cells, order, delimiter, thousands, width)
                 if points.setdefault(manhole, (x, y)) != (x, y):
                     raise ValueError(f"manhole {manhole} is given twice, at different places")
         except (ValueError, csv.Error) as error:
@@ -48,6 +49,14 @@ def read_coordinates(
         raise InputError("\n".join(errors[:20]))
     _check_complete(points, name, problem)
     return points
+
+
+def _thousands_mark(lines: Sequence[str], delimiter: str) -> str:
+    """1.200 and 1,200 can each be read two ways; the file's other numbers tell which."""
+    if delimiter == ",":
+        return ","
+    decimal = re.search(r"\d([.,])(\d{1,2}|\d{4,})(?![\d.,])", "\n".join(lines))
+    return {".": ",", ",": "."}[decimal[1]] if decimal else ""
 
 
 def _column_order(cells: Sequence[str]) -> list[int] | None:
@@ -63,25 +72,25 @@ def _column_order(cells: Sequence[str]) -> list[int] | None:
 
 
 def _point(
-    cells: Sequence[str], order: Sequence[int], delimiter: str, width: int
+    cells: Sequence[str], order: Sequence[int], delimiter: str, thousands: str, width: int
 ) -> tuple[int, float, float]:
     if len(cells) <= max(order):
         raise ValueError("a row needs a manhole, an x and a y")
     extra = [cell for cell in cells[width or 3 :] if cell]
     if delimiter == "," and extra and all(cell.isdigit() for cell in extra):
         raise ValueError("the row has too many columns; is there a comma inside a number?")
-    manhole, x, y = (_number(cells[place], delimiter) for place in order)
+    manhole, x, y = (_number(cells[place], thousands) for place in order)
     if manhole != int(manhole):
         raise ValueError(f'the manhole "{cells[order[0]]}" is not a whole number')
     return int(manhole), x, y
 
 
-def _number(cell: str, delimiter: str) -> float:
+def _number(cell: str, thousands: str) -> float:
     text = cell.replace(" ", "").replace("'", "")
     if "," in text and "." in text:  # the later mark is the decimal one
         text = text.replace(min(",.", key=text.rindex), "")
-    elif delimiter == "," and re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+", text):
-        text = text.replace(",", "")
+    elif thousands and re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}([{thousands}]\d{{3}})+", text):
+        text = text.replace(thousands, "")
     try:
         if math.isfinite(value := float(text.replace(",", "."))):
             return value

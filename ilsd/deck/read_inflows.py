@@ -127,15 +127,23 @@ def _supplied(cursor: Cursor, routing_step: float) -> Inflow | None:
     count = whole_steps(duration, interval) + 1
     counted_by = f"DUR/DDT + 1 for manhole {card.typed('manhole')}"
     plain = cursor.take_plain_series(layouts.HG_3, count)
-    if not plain and (found := _flows_before_next_inflow(cursor, count)) is not None:
+    beyond = None if plain else cursor.past_blank_cards(layouts.HG_3, count)
+    blanks_count = beyond is not None and _after_flows(beyond)
+    found = None if plain or blanks_count else _flows_before_next_inflow(cursor, count)
+    if found is not None:
         text = f"{counted_by} calls for {count} flows on HG card 3, but there are {found}"
         note = "A triangle needs its peak (QP) in columns 61-70, and no card 3." * (not found)
         cursor.error(card, "duration", text, note=note)
         return None
-    flows, cards = plain or cursor.take_series(layouts.HG_3, count, counted_by)
+    flows, cards = plain or cursor.take_series(layouts.HG_3, count, counted_by, blanks_count)
     inflow = TabulatedInflow(flows=flows, **values)
     cursor.credit(inflow, card, *cards)
     return inflow
+
+
+def _after_flows(cursor: Cursor) -> bool:
+    line = cursor.peek()
+    return _starts_rain(cursor) or bool(line and "." in line.text and shapes.starts_inflow(line))
 
 
 def _flows_before_next_inflow(cursor: Cursor, count: int) -> int | None:

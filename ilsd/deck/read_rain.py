@@ -56,7 +56,9 @@ def read_rain(cursor: Cursor, units: Units) -> Rain:
     if option == 1:
         if not isinstance(count := values.pop("depth_count"), int):
             raise Lost
-        depths, cards = cursor.take_series(layouts.RAIN_3, count, "NRI")
+        beyond = cursor.past_blank_cards(layouts.RAIN_3, count)
+        blanks_count = beyond is not None and beyond.peek() is None
+        depths, cards = cursor.take_series(layouts.RAIN_3, count, "NRI", blanks_count)
         storm = Hyetograph(depths, **values)
     elif option == 2:
         storm = TriangularStorm(**values)

@@ -12,14 +12,14 @@ from ilsd.hydrology.storms import basin_duration
 from ilsd.model.arrays import Bools, Floats
 from ilsd.model.inflows import Catchment
 from ilsd.model.limits import MAX_MANHOLE_STEPS, MAX_STEPS
-from ilsd.model.problem import Problem
+from ilsd.model.problem import Problem, whole_steps
 
 # A peak or volume counts as cut off when a longer clock raises it by this share.
 NOTICEABLE = 1e-3
 # Sizes, and so lags, change a little once the whole peak is seen.
 SPARE_TIME = 1.15
 # Sampling always clips a peak a little: Fig. 9 itself is 4% under its inputs.
-WELL_SAMPLED = 0.85
+WELL_SAMPLED = 0.9
 
 
 def inlet_warnings(problem: Problem) -> Iterator[tuple[object, str]]:
@@ -42,6 +42,44 @@ def inlet_warnings(problem: Problem) -> Iterator[tuple[object, str]]:
                 f"sampled at its time steps it peaks at {seen:.4g}, not {peak:.4g} "
                 f"{problem.units.flow}; use a shorter DT or DDT",
             )
+
+
+def runoff_warnings(problem: Problem, flows: Router) -> Iterator[str]:
+    """Catchments that give nothing on this clock, and those whose peak falls between its steps."""
+    inlets, position = flows.inlets, flows.tree.position
+    catchments = [each for each in problem.catchments if each.manhole in position]
+    if not catchments or problem.rain is None:
+        return
+    which, step = np.arange(len(catchments)), problem.rain.time_step
+    if inlets.storm_per_sewer:
+        durations = flows.storm_duration[[position[each.manhole] for each in catchments]]
+    else:
+        durations = np.full(len(which), basin_duration(problem.rain))
+    fine_times = step * np.arange(whole_steps(inlets.times[-1], step) + 1.0)
+    seen, peak = (
+        inlets.runoff.hydrographs(which, durations, times).max(axis=1)
+        for times in (inlets.times, fine_times)
+    )
+    if (clipped := np.flatnonzero(seen < WELL_SAMPLED * peak)).size:
+        worst = clipped[(seen[clipped] / peak[clipped]).argmin()]
+        yield (
+            f"{catchments[worst]}{_and_more(len(clipped))}: sampled every DT it peaks at "
+            f"{seen[worst]:.4g}, not {peak[worst]:.4g} {problem.units.flow}; "
+            f"use a DT that divides the runoff step, {step:g} min"
+        )
+    # Grass may well soak up a whole storm; pavement should not.
+    paved = np.array([each.direct_impervious > 0 for each in catchments])
+    nothing = (seen == 0) & (peak == 0)
+    if (dry := np.flatnonzero(nothing & (paved | nothing.all()))).size:
+        yield (
+            f"{catchments[dry[0]]}{_and_more(len(dry))}: a storm of {durations[dry[0]]:.0f} min "
+            f"gives no runoff within TLMT, {inlets.times[-1]:g} min; check the rain, the losses "
+            "and their units"
+        )
+
+
+def _and_more(count: int) -> str:
+    return f" and {count - 1} more" if count > 1 else ""
 
 
 def routing_warning(problem: Problem, flows: Router, diameter: Floats, limit: Floats) -> str | None:
@@ -69,7 +107,7 @@ def routing_warning(problem: Problem, flows: Router, diameter: Floats, limit: Fl
     first = int(np.flatnonzero(cut)[-1])
     sewer = tree.ordered(problem.sewers)[first]
     what = "the filling of the basin at" if filling[first] else "the peak flow through"
-    others = f" and {cut.sum() - 1} more" if cut.sum() > 1 else ""
+    others = _and_more(int(cut.sum()))
     remedy = f"TLMT = {_enough(max(arrival.max(), steps * step), step):g} would do"
     if (longer.fullest_time >= longer_steps * step).any():
         remedy += ", unless a base flow above a basin's outflow keeps it filling for ever"

@@ -84,8 +84,10 @@ def _triangles(inflows: Sequence[TriangularInflow], times: Floats, routing_step:
 
     if np.all(interval == routing_step):
         return np.maximum(flow_at(times), 0.0)
-    samples, share = np.divmod(times / interval + 1e-12, 1.0)
-    earlier, later = flow_at(samples * interval), flow_at((samples + 1) * interval)
+    # A triangle with an interval of its own is sampled from its start, as ordinates would be.
+    origin = np.where(interval == routing_step, 0.0, start)
+    samples, share = np.divmod((times - origin) / interval + 1e-12, 1.0)
+    earlier, later = (flow_at(origin + (samples + k) * interval) for k in (0, 1))
     return np.asarray(np.maximum(earlier + share * (later - earlier), 0.0))
 
 

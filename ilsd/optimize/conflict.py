@@ -35,8 +35,8 @@ def no_room(fronts: Fronts) -> str:
         )
     elif not own.any():
         reason = (
-            f"it may not be smaller than its feeders (DI card 4), and no size that large "
-            f"can carry {flow}; the largest on sale is {largest}"
+            f"it may not be smaller than its feeders (DI card 4), and no size up to the "
+            f"largest, {largest}, is both that large and fit for its flow of {flow}"
         )
     else:
         tries = zip(starts.size[own].tolist(), starts.crown[own].tolist(), strict=True)

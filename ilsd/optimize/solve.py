@@ -7,7 +7,7 @@ import numpy as np
 
 from ilsd.checks import problem_warnings
 from ilsd.costs.built_in import stand_in
-from ilsd.hydrology.clock import routing_warning
+from ilsd.hydrology.clock import routing_warning, runoff_warnings
 from ilsd.model.errors import InputError
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design, SewerDesign
@@ -22,7 +22,8 @@ OPTIMIZERS = ("dddp", "exact")
 def solve(problem: Problem, optimizer: str, progress: Progress | None = None) -> Design:
     if optimizer not in OPTIMIZERS:
         raise InputError(f"unknown optimizer {optimizer!r}; choose {' or '.join(OPTIMIZERS)}")
-    warnings = list(problem.source.warnings) if problem.source else problem_warnings(problem)
+    source = getattr(problem, "source", None)
+    warnings: list[str] = list(source.warnings) if source else problem_warnings(problem)
     rules = Rules(problem, progress)
     if optimizer == "exact":
         from ilsd.optimize.exact import exact  # late, so that DDDP starts sooner
@@ -36,6 +37,7 @@ def solve(problem: Problem, optimizer: str, progress: Progress | None = None) ->
     if (built_in := stand_in(problem.prices)) and not rules.existing.all():
         warnings.append(f"{built_in} are stand-ins: those of the 1984 program were never published")
     warnings += outcome.warnings
+    warnings += runoff_warnings(problem, layout.flows)
     limit = outflow_limit(rules, rules.everyone, layout.capacity)
     if cut_off := routing_warning(problem, layout.flows, rules.diameter[layout.size], limit):
         warnings.append(cut_off)

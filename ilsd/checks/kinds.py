@@ -1,0 +1,41 @@
+"""Whether a problem built in Python is made of the right records."""
+
+from collections.abc import Iterator
+from typing import Any, get_args
+
+from ilsd.model.inflows import Inflow
+from ilsd.model.network import Outlet, Sewer
+from ilsd.model.prices import CustomPrices, Prices
+from ilsd.model.problem import Criteria, Problem
+from ilsd.model.rain import Losses, Rain, Storm
+from ilsd.model.risk import Risk
+from ilsd.model.units import Units
+
+
+def wrong_kinds(problem: object) -> Iterator[str]:
+    if not isinstance(problem, Problem):
+        yield from _expect("the problem", problem, Problem)
+        return
+    if not isinstance(problem.units, Units):
+        yield f"units must be ilsd.ENGLISH or ilsd.SI, not {problem.units!r}"
+    parts = {"criteria": Criteria, "prices": Prices, "outlet": Outlet, "title": str}
+    for name, kind in (parts | {"rain": Rain | None, "risk": Risk | None}).items():
+        yield from _expect(name, getattr(problem, name), kind)
+    for name, kind in (("sewers", Sewer), ("inflows", Inflow)):
+        records = getattr(problem, name)
+        yield from _expect(name, records, tuple | list)
+        for record in records if isinstance(records, tuple | list) else ():
+            yield from _expect(f"each of {name}", record, kind)
+    if isinstance(problem.rain, Rain):
+        yield from _expect("the storm", problem.rain.storm, Storm)
+        yield from _expect("the losses", problem.rain.losses, Losses)
+    functions = {"sizing_rule": problem.sizing_rule} if problem.sizing_rule else {}
+    if isinstance(problem.prices, CustomPrices):
+        functions |= {f"the {key} price": vars(problem.prices)[key] for key in ("sewer", "manhole")}
+    yield from (f"{name} must be a function" for name, f in functions.items() if not callable(f))
+
+
+def _expect(name: str, value: object, kind: Any) -> Iterator[str]:
+    if not isinstance(value, kind):
+        wanted = " or ".join(each.__name__ for each in get_args(kind) or [kind])
+        yield f"{name} must be of type {wanted}, not {type(value).__name__}"
