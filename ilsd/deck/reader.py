@@ -61,7 +61,7 @@ def parse_deck(data: bytes, name: str, encoding: str | None = None) -> Deck:
         f"card {number[m.line.number]}: {m.text}" if m.line.number in number else m.text
         for m in messages
     )
-    source = Source(tuple(map(_echo, cursor.cards)), tuple(map(printable, warnings)))
+    source = Source(_echo(cursor.cards), tuple(map(printable, warnings)))
     object.__setattr__(problem, "source", source)
     return Deck(problem, cursor.cards, messages)
 
@@ -160,6 +160,7 @@ def _place(cards: Sequence[Card], finding: Finding) -> tuple[Card, str] | None:
     return next(((card, key) for card, key in typed or places if key), None)
 
 
-def _echo(card: Card | SeriesCard) -> str:
-    """The card without its sequence number."""
-    return printable(card.line.text[: card.width].rstrip())
+def _echo(cards: Sequence[Card | SeriesCard]) -> tuple[str, ...]:
+    """The cards without their sequence numbers."""
+    texts = [card.line.text[: card.width].rstrip() for card in cards]
+    return tuple(texts if "".join(texts).isprintable() else map(printable, texts))

@@ -1,6 +1,7 @@
 """Operations on hydrographs: arrays with a row for each, and a column for each time step."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -59,7 +60,8 @@ def _tabulated(inflows: Sequence[TabulatedInflow], position: Floats) -> Floats:
     """Tables of one length, read at positions that count their ordinates from zero."""
     # Rounded, so that a time that falls on the first or last ordinate is not taken for outside.
     position = np.round(position, 9)
-    table = np.array([(*i.flows, i.base_before, i.base_after) for i in inflows], dtype=float)
+    rows = ((*inflow.flows, inflow.base_before, inflow.base_after) for inflow in inflows)
+    table = np.fromiter(chain.from_iterable(rows), float).reshape(len(inflows), -1)
     flows = resampled(table[:, :-2], 1.0, np.maximum(position, 0.0))
     flows[:, position < 0] = table[:, -2:-1]
     flows[:, position > table.shape[1] - 3] = table[:, -1:]

@@ -61,9 +61,8 @@ class Rules:
         self.diameter: Floats = self.sizes / problem.units.sizes_per_length
         self.conveyance = conveyance(self.diameter, self.roughness[:, None], problem.units)
         own_size = self._column(sewer.diameter for sewer in records)[:, None]
-        self.allowed: Bools = np.where(
-            self.existing[:, None], self.sizes == own_size, np.isin(self.sizes, on_sale)
-        )
+        sold = [size in on_sale for size in self.sizes.tolist()]  # np.isin is slow to load
+        self.allowed: Bools = np.where(self.existing[:, None], self.sizes == own_size, sold)
         self.pricer = pricer_for(problem, records, self.sizes)
         self._set_elevation_limits()
         self._set_storage_and_risk()
