@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 
-from ilsd.deck.decoding import file_bytes
+from ilsd.deck.cards.decoding import file_bytes
 from ilsd.deck.reader import parse_deck
 from ilsd.deck.writer import deck_text
 from ilsd.hydraulics.grade_line import GradeLine, ManholeLoss, backwater

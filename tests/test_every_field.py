@@ -9,17 +9,17 @@ from punching import cards, punch, read
 from samples import DECKS, EQUATIONS, FUNCTIONS, TWO_CLASSES, random_tree, with_sewers
 
 import ilsd
-from ilsd.deck import layouts
-from ilsd.deck.cards import Card
-from ilsd.deck.layout import Series
-from ilsd.deck.numbers import punched
+from ilsd.deck import columns
+from ilsd.deck.cards.cursor import Card
+from ilsd.deck.cards.fields import Series
+from ilsd.deck.cards.numbers import punched
 from ilsd.report.data import design_csv
 
 FIELDS = {
-    f"{layout.name}: {field.name} in {field.first}-{field.last}": (layout, field)
-    for card_set in layouts.SETS.values()
-    for layout in card_set
-    for field in ([layout.item] if isinstance(layout, Series) else layout.fields)
+    f"{form.name}: {field.name} in {field.first}-{field.last}": (form, field)
+    for card_set in columns.SETS.values()
+    for form in card_set
+    for field in ([form.item] if isinstance(form, Series) else form.fields)
 }
 # These must agree with other cards, so a refusal is their effect.
 CHECKED = re.compile(
@@ -65,14 +65,14 @@ def other_texts(field, typed):
     return ["0.3", "6.", "150."]
 
 
-def outcomes(layout, field):
-    """The clean and the changed outcome, for each card of this layout in each deck."""
+def outcomes(form, field):
+    """The clean and the changed outcome, for each card of this form in each deck."""
     printed = field.key in PRINTED_ONLY
     for typed_only in (True, False):
         for lines, deck_cards in sample_decks():
             for card in deck_cards:
                 typed = card.line.columns(field.first, field.last)
-                same = layout is (card.layout if isinstance(card, Card) else card.series)
+                same = form is (card.form if isinstance(card, Card) else card.series)
                 for text in other_texts(field, typed) if same and bool(typed) == typed_only else ():
                     changed = punch(lines, card.line.number, field.first, text.rjust(field.width))
                     yield outcome(tuple(lines), printed), outcome(tuple(changed), printed)
@@ -80,9 +80,9 @@ def outcomes(layout, field):
 
 @pytest.mark.parametrize("name", FIELDS)
 def test_a_change_has_an_effect(name):
-    layout, field = FIELDS[name]
+    form, field = FIELDS[name]
     checked = CHECKED.fullmatch(field.key)
     assert any(
         before != after and (checked or after != "refused")
-        for before, after in outcomes(layout, field)
+        for before, after in outcomes(form, field)
     )

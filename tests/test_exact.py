@@ -26,7 +26,7 @@ from samples import (
 import ilsd
 from benchmarks.networks import network
 from ilsd import DepthRates, PipeClass
-from ilsd.optimize import exact
+from ilsd.optimize.exact import search as exact
 
 
 def exact_design(problem):

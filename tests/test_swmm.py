@@ -11,7 +11,7 @@ from swmm.toolkit import shared_enum, solver
 
 import ilsd
 from ilsd import Sewer, TriangularInflow
-from ilsd.report.swmm import swmm_model
+from ilsd.swmm.export import swmm_model
 
 NODE, LINK = shared_enum.ObjectType.NODE, shared_enum.ObjectType.LINK
 

@@ -4,8 +4,8 @@ from argparse import Namespace
 
 from ilsd.cli import files
 from ilsd.cli.console import Status, failure, tell, write_result
+from ilsd.deck.cards.messages import listed
 from ilsd.deck.explain import beyond_1984, explanation
-from ilsd.deck.messages import listed
 from ilsd.deck.reader import parse_deck
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ilsd.deck.messages import listed
+from ilsd.deck.cards.messages import listed
 from ilsd.deck.reader import parse_deck
 from ilsd.model.result import Design
 from ilsd.optimize.rules import Progress

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ilsd.cli.console import tell
-from ilsd.deck.decoding import file_bytes
+from ilsd.deck.cards.decoding import file_bytes
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MAX_FILE_BYTES
 from ilsd.model.text import printable

@@ -8,7 +8,7 @@ from importlib import import_module
 from ilsd.cli.arguments import parse
 from ilsd.cli.console import Status, failure, tell
 
-_MODULES = {"hgl": "review", "swmm": "review", "plot": "review"}
+_MODULES = {"hgl": "checking", "swmm": "checking", "plot": "checking"}
 
 
 def main(arguments: list[str] | None = None) -> int:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ilsd.cli import files
 from ilsd.cli.console import Status, deck_progress, failure, sewer_progress, tell, write_result
 from ilsd.cli.designing import designed
-from ilsd.deck.decoding import file_bytes, text_lines
+from ilsd.deck.cards.decoding import file_bytes, text_lines
 from ilsd.model.errors import InputError
 from ilsd.model.result import Design
 from ilsd.optimize.rules import Progress

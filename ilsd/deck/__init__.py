@@ -1,1 +1,1 @@
-"""Card decks: their layouts, reader and writer."""
+"""Card decks: their columns, reader and writer."""

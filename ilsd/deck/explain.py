@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from ilsd.costs.built_in import sizes_on_sale
-from ilsd.deck.cards import Card
-from ilsd.deck.layout import FIXED_CROWN, Field
+from ilsd.deck.cards.cursor import Card
+from ilsd.deck.cards.fields import FIXED_CROWN, Field
 from ilsd.deck.reader import Deck
 from ilsd.model.inflows import TabulatedInflow
 from ilsd.model.prices import PriceFunctions, PriceTables
@@ -18,8 +18,8 @@ from ilsd.model.units import Units
 def explanation(deck: Deck) -> Iterator[str]:
     for source in deck.cards:
         card = source if isinstance(source, Card) else source.card()
-        yield f"line {card.line.number}: {card.layout.name}"
-        for field in card.layout.fields:
+        yield f"line {card.line.number}: {card.form.name}"
+        for field in card.form.fields:
             columns = f"{field.first}-{field.last}"
             value = _value(card, field, deck.problem.units)
             yield f"  {columns:>5}  {field.name:<10}  {field.meaning}: {value}"

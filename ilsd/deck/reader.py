@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 from ilsd.checks import errors
 from ilsd.checks.finding import Finding
 from ilsd.checks.plausibility import doubts
-from ilsd.deck import cascades
-from ilsd.deck.alignment import aligned_header
-from ilsd.deck.cards import Card, Cursor, Lost, SeriesCard
-from ilsd.deck.decoding import text_lines
-from ilsd.deck.job_control import without_job_control
-from ilsd.deck.messages import Line, Message, deck_error
-from ilsd.deck.read_header import Header
-from ilsd.deck.read_inflows import read_inflows
-from ilsd.deck.read_network import Network, read_network
-from ilsd.deck.read_rain import read_rain
+from ilsd.deck.cards.cursor import Card, Cursor, Lost, SeriesCard
+from ilsd.deck.cards.decoding import text_lines
+from ilsd.deck.cards.job_control import without_job_control
+from ilsd.deck.cards.messages import Line, Message, deck_error
+from ilsd.deck.sets.header import Header
+from ilsd.deck.sets.hg import read_inflows
+from ilsd.deck.sets.network import Network, read_network
+from ilsd.deck.sets.rain import read_rain
+from ilsd.deck.slips import cascades
+from ilsd.deck.slips.alignment import aligned_header
 from ilsd.model.errors import InputError
 from ilsd.model.inflows import Catchment, TriangularInflow
 from ilsd.model.problem import Problem, Source
@@ -147,7 +147,7 @@ def _located(cursor: Cursor, findings: Iterable[Finding], error: bool) -> Iterat
         if place := _place(cards, finding):
             card, key = place
             note = _NOTES.get((type(finding.record), key), "") if "must" not in finding.text else ""
-            text = finding.worded(card.layout.by_key[key].label)
+            text = finding.worded(card.form.by_key[key].label)
             yield card.message(key, text, error=error, note=note * error)
         elif cards and not (error and any(message.error for message in cursor.messages)):
             yield Message(cards[0].line, finding.worded(), error=error)
@@ -155,7 +155,7 @@ def _located(cursor: Cursor, findings: Iterable[Finding], error: bool) -> Iterat
 
 def _place(cards: Sequence[Card], finding: Finding) -> tuple[Card, str] | None:
     keys = finding.key, f"{finding.key}%", _PUNCHED_AS.get(finding.key)
-    places = [(card, key) for key in keys for card in cards if key in card.layout.by_key]
+    places = [(card, key) for key in keys for card in cards if key in card.form.by_key]
     typed = [(card, key) for card, key in places if key and card.typed(key)]
     return next(((card, key) for card, key in typed or places if key), None)
 

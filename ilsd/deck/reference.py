@@ -1,14 +1,14 @@
-"""Print docs/cards.md from the layout table: `make card-reference`."""
+"""Print docs/cards.md from the table of columns: `make card-reference`."""
 
 from collections.abc import Iterator
 
-from ilsd.deck.layout import Field, Layout, Series
-from ilsd.deck.layouts import SETS, UNIT_SYSTEMS
+from ilsd.deck.cards.fields import CardForm, Field, Series
+from ilsd.deck.columns import SETS, UNIT_SYSTEMS
 
 INTRODUCTION = """\
 # Card reference
 
-`make card-reference` writes this page from `ilsd/deck/layouts.py`, the table that the reader uses.
+`make card-reference` writes this page from `ilsd/deck/columns.py`, the table that the reader uses.
 
 A deck has eight card sets in the order below. RISK is there only for ILSD-2, and RAIN only if a
 hydrograph comes from rain.
@@ -31,7 +31,7 @@ def reference() -> Iterator[str]:
             yield from _card(card)
 
 
-def _card(card: Layout | Series) -> Iterator[str]:
+def _card(card: CardForm | Series) -> Iterator[str]:
     yield f"### {card.name}\n"
     remarks = [card.when]
     if isinstance(card, Series):

@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 from ilsd.checks import problem_warnings
-from ilsd.deck import layouts
-from ilsd.deck.layout import FIXED_CROWN, NO_AREA_CHECK, TRUE_ZERO, Field, Layout, Series
-from ilsd.deck.numbers import punched
+from ilsd.deck import columns
+from ilsd.deck.cards.fields import FIXED_CROWN, NO_AREA_CHECK, TRUE_ZERO, CardForm, Field, Series
+from ilsd.deck.cards.numbers import punched
 from ilsd.model.errors import InputError
 from ilsd.model.inflows import (
     SURFACES,
@@ -44,7 +44,7 @@ def deck_text(problem: Problem) -> str:
 
 
 def _indexed(key: str, values: Sequence[Any]) -> dict[str, Any]:
-    """`{"key[0]": ..., "key[1][0]": ...}`, as the layouts name the items of a list."""
+    """`{"key[0]": ..., "key[1][0]": ...}`, as the columns name the items of a list."""
     flat: dict[str, Any] = {}
     for index, value in enumerate(values):
         name = f"{key}[{index}]"
@@ -60,34 +60,34 @@ class _Writer:
     def cards(self) -> Iterator[str]:
         problem, criteria = self.problem, vars(self.problem.criteria)
         title = printable(problem.title).rstrip()
-        if len(title) > layouts.TITLE.width:
+        if len(title) > columns.TITLE.width:
             self.rounded.append("the title")
-        yield title[: layouts.TITLE.width]
-        units = layouts.UNIT_SYSTEMS.index(problem.units)
-        yield self.card(layouts.MODEL, {"model": problem.model, "units": units})
-        for layout in (layouts.DI_1, layouts.DI_2, layouts.DI_3, layouts.DI_4):
-            yield self.card(layout, criteria | {"manhole_count": len(problem.sewers) + 1})
+        yield title[: columns.TITLE.width]
+        units = columns.UNIT_SYSTEMS.index(problem.units)
+        yield self.card(columns.MODEL, {"model": problem.model, "units": units})
+        for form in (columns.DI_1, columns.DI_2, columns.DI_3, columns.DI_4):
+            yield self.card(form, criteria | {"manhole_count": len(problem.sewers) + 1})
         yield from self.prices()
         yield from self.risk()
         for sewer in problem.sewers:
             yield from self.sewer(sewer)
-        yield self.card(layouts.NETWORK_4, vars(problem.outlet))
+        yield self.card(columns.NETWORK_4, vars(problem.outlet))
         counts = {"inflow_count": len(problem.inflows), "rain": problem.rain is not None}
-        yield self.card(layouts.HG_1, vars(problem) | counts)
+        yield self.card(columns.HG_1, vars(problem) | counts)
         for inflow in problem.inflows:
             yield from self.inflow(inflow)
         if problem.rain:
             yield from self.rain(problem.rain)
 
-    def card(self, layout: Layout, values: Mapping[str, Any], keep_zeros: bool = False) -> str:
+    def card(self, form: CardForm, values: Mapping[str, Any], keep_zeros: bool = False) -> str:
         text = ""
-        for field in layout.fields:
+        for field in form.fields:
             value = values.get(field.key)
             zero_is_default = value == 0 == field.default and not keep_zeros
             if value is not None and value != math.inf and not zero_is_default:
                 text = text.ljust(field.first - 1) + self.field(field, value).rjust(field.width)
         # A blank line is easily lost, so a card of defaults says so with a zero.
-        return text or "0".rjust(layout.fields[0].last)
+        return text or "0".rjust(form.fields[0].last)
 
     def field(self, field: Field, value: float) -> str:
         if field.kind == "I":
@@ -110,36 +110,36 @@ class _Writer:
     def prices(self) -> Iterator[str]:
         prices = self.problem.prices
         option = {PriceTables: 1, PriceFunctions: 2, BuiltInFunctions: 3}.get(type(prices), 0)
-        yield self.card(layouts.COST_1, vars(self.problem) | {"option": option})
+        yield self.card(columns.COST_1, vars(self.problem) | {"option": option})
         if isinstance(prices, PriceTables):
             yield from self.tables(prices)
         elif isinstance(prices, PriceFunctions):
-            if len(prices.soils) > layouts.MAX_SOILS:
-                raise InputError(f"the cards cannot hold more than {layouts.MAX_SOILS} soils")
-            yield self.card(layouts.COSTFN_1, _indexed("soils", prices.soils), keep_zeros=True)
-            yield self.card(layouts.COSTFN_2, _indexed("manhole", prices.manhole), keep_zeros=True)
+            if len(prices.soils) > columns.MAX_SOILS:
+                raise InputError(f"the cards cannot hold more than {columns.MAX_SOILS} soils")
+            yield self.card(columns.COSTFN_1, _indexed("soils", prices.soils), keep_zeros=True)
+            yield self.card(columns.COSTFN_2, _indexed("manhole", prices.manhole), keep_zeros=True)
             count = {"size_count": len(prices.sizes) or prices.built_in_count}
-            yield self.card(layouts.COSTFN_3, _indexed("pipe", prices.pipe) | count, True)
-            yield from self.series(layouts.COSTFN_4, prices.sizes)
+            yield self.card(columns.COSTFN_3, _indexed("pipe", prices.pipe) | count, True)
+            yield from self.series(columns.COSTFN_4, prices.sizes)
             if prices.built_in_count and not prices.sizes:
                 yield ""
 
     def tables(self, tables: PriceTables) -> Iterator[str]:
-        yield self.card(layouts.PICOT_1, {"class_count": len(tables.classes)})
-        yield from self.series(layouts.PICOT_2, tables.class_depths)
+        yield self.card(columns.PICOT_1, {"class_count": len(tables.classes)})
+        yield from self.series(columns.PICOT_2, tables.class_depths)
         counts = [len(pipe_class.sizes) for pipe_class in tables.classes]
-        yield self.card(layouts.PICOT_3, _indexed("size_count", counts))
+        yield self.card(columns.PICOT_3, _indexed("size_count", counts))
         for pipe_class in tables.classes:
-            yield from self.series(layouts.PICOT_4, pipe_class.sizes)
-            yield from self.series(layouts.PICOT_5, pipe_class.prices)
+            yield from self.series(columns.PICOT_4, pipe_class.sizes)
+            yield from self.series(columns.PICOT_5, pipe_class.prices)
         ranges = _indexed("range_count", [len(soil.rates) for soil in tables.soils])
-        yield self.card(layouts.EXCAV_1, vars(tables) | ranges | {"soil_count": len(tables.soils)})
+        yield self.card(columns.EXCAV_1, vars(tables) | ranges | {"soil_count": len(tables.soils)})
         for soil in tables.soils:
-            yield from self.series(layouts.EXCAV_2, soil.depths)
-            yield from self.series(layouts.EXCAV_3, soil.rates)
-        yield self.card(layouts.MHCOT_1, {"range_count": len(tables.manholes.rates)})
-        yield from self.series(layouts.MHCOT_2, tables.manholes.depths)
-        yield from self.series(layouts.MHCOT_3, tables.manholes.rates)
+            yield from self.series(columns.EXCAV_2, soil.depths)
+            yield from self.series(columns.EXCAV_3, soil.rates)
+        yield self.card(columns.MHCOT_1, {"range_count": len(tables.manholes.rates)})
+        yield from self.series(columns.MHCOT_2, tables.manholes.depths)
+        yield from self.series(columns.MHCOT_3, tables.manholes.rates)
 
     def risk(self) -> Iterator[str]:
         risk = self.problem.risk
@@ -147,11 +147,11 @@ class _Writer:
             return
         equations = risk.equations if isinstance(risk, RiskEquations) else ()
         settings = {"equation_count": len(equations), "print_risk": self.problem.print_risk}
-        yield self.card(layouts.RISK_1, vars(risk) | settings)
-        for layout in layouts.RISK_3[: len(equations)]:
-            yield self.card(layout, _indexed("equations", equations), keep_zeros=True)
+        yield self.card(columns.RISK_1, vars(risk) | settings)
+        for form in columns.RISK_3[: len(equations)]:
+            yield self.card(form, _indexed("equations", equations), keep_zeros=True)
         if not equations:
-            yield self.card(layouts.RISK_2, vars(risk))
+            yield self.card(columns.RISK_2, vars(risk))
 
     def sewer(self, sewer: Sewer) -> Iterator[str]:
         values = dict(vars(sewer))
@@ -164,18 +164,18 @@ class _Writer:
                 if values[crown] is not None or not (values[invert] is None or sewer.existing):
                     raise InputError(f"{sewer}: cards cannot hold both a fixed crown and a limit")
                 values |= {crown: fixed} | ({} if sewer.existing else {invert: FIXED_CROWN})
-        yield self.card(layouts.NETWORK_1, values)
+        yield self.card(columns.NETWORK_1, values)
         soils = (Sewer.layer_soils[0], *sewer.layer_soils)
         changes = [
             soil if soil != above else None for above, soil in zip(soils, soils[1:], strict=False)
         ]
         layers = _indexed("layer_depths", sewer.layer_depths) | _indexed("layer_soils", changes)
-        yield self.card(layouts.NETWORK_2, values | layers)
-        plain = replace(sewer, **{key: getattr(Sewer, key) for key in layouts.NETWORK_3.by_key})
+        yield self.card(columns.NETWORK_2, values | layers)
+        plain = replace(sewer, **{key: getattr(Sewer, key) for key in columns.NETWORK_3.by_key})
         if plain != sewer:
-            values["storage"] = layouts.STORAGE_OPTIONS.index(sewer.storage)
+            values["storage"] = columns.STORAGE_OPTIONS.index(sewer.storage)
             values["risk_equation"] = sewer.risk_equation if sewer.risk_equation > 1 else None
-            yield self.card(layouts.NETWORK_3, values)
+            yield self.card(columns.NETWORK_3, values)
 
     def inflow(self, inflow: Inflow) -> Iterator[str]:
         values = dict(vars(inflow))
@@ -183,31 +183,31 @@ class _Writer:
             yield from self.catchment(inflow, values)
         elif isinstance(inflow, TriangularInflow):
             usual = inflow.peak_ratio == TriangularInflow.peak_ratio
-            yield self.card(layouts.HG_2, values | ({"peak_ratio": None} if usual else {}))
+            yield self.card(columns.HG_2, values | ({"peak_ratio": None} if usual else {}))
         else:
             interval = inflow.interval or self.problem.criteria.time_step
             # Half a step over, where the exact product would be rounded down to one step fewer.
             duration = round((len(inflow.flows) - 1) * interval, 10)
             if not duration or float(punched(duration, 10)) != duration:
                 duration = float(punched(duration + interval / 2, 10))
-            yield self.card(layouts.HG_2, values | {"duration": duration})
-            yield from self.series(layouts.HG_3, inflow.flows)
+            yield self.card(columns.HG_2, values | {"duration": duration})
+            yield from self.series(columns.HG_3, inflow.flows)
 
     def catchment(self, catchment: Catchment, values: dict[str, Any]) -> Iterator[str]:
-        width = layouts.HG_4.by_key["noncontributing"].width
+        width = columns.HG_4.by_key["noncontributing"].width
         for key in (*SURFACES, "noncontributing"):
             area = values[key] = NO_AREA_CHECK if values[key] is None else values[key]
             percent = round(100 * area / catchment.area, 9)
             error = abs(float(punched(area, width)) - area)
             if abs(float(punched(percent, width)) - percent) * catchment.area / 100 < error:
                 values |= {key: None, f"{key}%": percent}
-        yield self.card(layouts.HG_4, values | {"kind": 1})
+        yield self.card(columns.HG_4, values | {"kind": 1})
         for key in (*(f"{surface}_entry" for surface in TIMED_SURFACES), "rain_factor"):
             if isinstance(path := values[key], FlowPath):
                 values |= {key: None, **{f"{key}.{k}": value for k, value in vars(path).items()}}
             elif path == getattr(Catchment, key):
                 values[key] = None
-        yield self.card(layouts.HG_5, values | {"same_manhole": catchment.manhole})
+        yield self.card(columns.HG_5, values | {"same_manhole": catchment.manhole})
 
     def rain(self, rain: Rain) -> Iterator[str]:
         storm = rain.storm
@@ -221,7 +221,7 @@ class _Writer:
             }
             exponent = values.pop("duration_exponent") or TRUE_ZERO
             values["sum_exponent" if storm.exponent_on_sum else "duration_exponent"] = exponent
-        yield self.card(layouts.RAIN_1, values)
-        yield self.card(layouts.RAIN_2, vars(rain.losses))
+        yield self.card(columns.RAIN_1, values)
+        yield self.card(columns.RAIN_2, vars(rain.losses))
         if isinstance(storm, Hyetograph):
-            yield from self.series(layouts.RAIN_3, storm.depths)
+            yield from self.series(columns.RAIN_3, storm.depths)

@@ -14,7 +14,9 @@ from ilsd.hydraulics.manning import full_area
 from ilsd.hydrology.detention import least_outflow
 from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.model.tree import Line
-from ilsd.optimize.rules import Demand, Rules, laid_highest
+from ilsd.optimize.rules import Rules
+from ilsd.optimize.rules.basins import Demand
+from ilsd.optimize.rules.levels import laid_highest
 
 NO_SIZE = -1
 # A basin counts as throttled when its pipe passes at most this share of the peak.
@@ -39,7 +41,7 @@ class Plan(NamedTuple):
         return Plan(self.size[sewers], *(column[sewers] for column in self[1:]))
 
 
-class Layout:
+class Draft:
     """A plan as laid, with its true flows and costs. It is a design if no sewer `failed`.
 
     With a `throttle`, every basin is to pass at most that share of its peak.
@@ -58,12 +60,12 @@ class Layout:
             self._settle_line(line)
 
         everyone, flows = rules.everyone, self.flows
-        self.installation = rules.installation(
+        self.installation = rules.costs.installation(
             everyone, self.size, self.up, self.down, self._widest
         )
-        self.storage_cost = rules.storage_cost(everyone, flows.storage)
-        self.damage = rules.expected_damage(everyone, self.capacity, flows.flow)
-        self.failed |= rules.overfull(everyone, flows.storage) | np.isinf(self.installation)
+        self.storage_cost = rules.basins.storage_cost(everyone, flows.storage)
+        self.damage = rules.costs.expected_damage(everyone, self.capacity, flows.flow)
+        self.failed |= rules.basins.overfull(everyone, flows.storage) | np.isinf(self.installation)
         self.costs = np.where(
             self.failed, np.inf, self.installation + self.storage_cost + self.damage
         )
@@ -77,8 +79,8 @@ class Layout:
         rules, sewers, feeders = self.rules, line.members, line.feeders
         inflow = self.flows.inflow(line)
         self.basin_inflow |= basin_inflows(rules, line, inflow)
-        feeder_diameter = rules.diameter[self.size[feeders]] * rules.binds[feeders]
-        crown = np.where(rules.binds[feeders], self.down[feeders], np.inf)
+        feeder_diameter = rules.catalogue.diameter[self.size[feeders]] * rules.levels.binds[feeders]
+        crown = np.where(rules.levels.binds[feeders], self.down[feeders], np.inf)
         self._widest[sewers] = line.gather(np.maximum, feeder_diameter, 0.0)
         self._arrivals = line, crown, feeder_diameter
 
@@ -100,17 +102,19 @@ class Layout:
             self._lay_regardless(sewers[waiting])
 
         size = self.size[sewers]
-        capacity = rules.capacity(sewers, size, self.up[sewers] - self.down[sewers])
+        capacity = rules.catalogue.capacity(sewers, size, self.up[sewers] - self.down[sewers])
         self.capacity[sewers] = capacity
         # A failed pipe passes what it was meant to, so that the flows below are still of use.
         passes = np.where(self.failed[sewers], self.demand.most_capacity[sewers], capacity)
-        self.flows.release(line, rules.diameter[size], outflow_limit(rules, sewers, passes))
+        self.flows.release(
+            line, rules.catalogue.diameter[size], outflow_limit(rules, sewers, passes)
+        )
 
     def _demands(self, sewers: Ints, inflow: Floats) -> Iterator[Demand]:
         """What to ask of the pipes: first the plan's throttling, then none, then any."""
         rules = self.rules
-        free = rules.unthrottled(sewers, self.flows.peak[sewers])
-        basins = rules.can_throttle[sewers]
+        free = rules.basins.unthrottled(sewers, self.flows.peak[sewers])
+        basins = rules.basins.can_throttle[sewers]
         if not basins.any():
             yield free
             return
@@ -125,13 +129,13 @@ class Layout:
 
         lowest = np.zeros(len(sewers))
         lowest[basins] = least_outflow(
-            inflow[basins], rules.max_storage[sewers[basins]], rules.inlets.step
+            inflow[basins], rules.basins.max_storage[sewers[basins]], rules.inlets.step
         )
         if self._throttle is None:
             release = np.maximum(self.plan.release[sewers], lowest)
             yield throttled(release, release)
         else:
-            smallest = rules.diameter[rules.allowed[sewers].argmax(axis=1)]
+            smallest = rules.catalogue.diameter[rules.catalogue.allowed[sewers].argmax(axis=1)]
             slowest = rules.problem.criteria.min_velocity * full_area(smallest)
             share = max(self._throttle, 1e-3) * free.flow
             yield throttled(lowest, np.maximum(share, np.maximum(lowest, slowest) * 1.001))
@@ -142,15 +146,17 @@ class Layout:
         """The highest upstream crown for each sewer of the line (rows) and size (columns)."""
         rules, (line, crown, diameter) = self.rules, self._arrivals
         fed = rules.tree.parent[line.feeders] - line.sewers.start
-        below_feeder = rules.highest_start(
-            rules.every_size, crown[:, None], diameter[:, None], may_shrink[fed, None]
+        below_feeder = rules.levels.highest_start(
+            rules.catalogue.every_size, crown[:, None], diameter[:, None], may_shrink[fed, None]
         )
         starts = line.gather(np.minimum, below_feeder, np.inf)
-        return np.minimum(starts, rules.up_top[line.sewers, None])
+        return np.minimum(starts, rules.levels.up_top[line.sewers, None])
 
     def _fall_limits(self, sewers: Ints, size: Ints) -> tuple[Floats, Floats]:
         flow = self.demand.flow[sewers]
-        least, most = self.rules.fall_limits(sewers, size, flow, self.demand.most_capacity[sewers])
+        least, most = self.rules.catalogue.fall_limits(
+            sewers, size, flow, self.demand.most_capacity[sewers]
+        )
         safety = self.plan.safety[sewers]
         if safety.any():
             least = safer_fall(self.rules, sewers, size, flow * safety, least, most)
@@ -160,22 +166,26 @@ class Layout:
         rules, plan = self.rules, self.plan
         size = plan.size[sewers]
         start = np.minimum(starts[np.arange(len(size)), size], plan.up_top[sewers])
-        down_top = np.minimum(rules.down_top[sewers], plan.down_top[sewers])
+        down_top = np.minimum(rules.levels.down_top[sewers], plan.down_top[sewers])
         up, down = laid_highest(start, down_top, *self._fall_limits(sewers, size))
-        fits = (size != NO_SIZE) & rules.above_floors(sewers, size, up, down)
-        if not rules.pricer.on_sale_at_every_depth:
-            cost = rules.installation(sewers[fits], size[fits], up[fits], down[fits], 0.0)
+        fits = (size != NO_SIZE) & rules.levels.above_floors(sewers, size, up, down)
+        if not rules.costs.pricer.on_sale_at_every_depth:
+            cost = rules.costs.installation(sewers[fits], size[fits], up[fits], down[fits], 0.0)
             fits[fits] = np.isfinite(cost)
         self.size[sewers], self.up[sewers], self.down[sewers] = size, up, down
         return np.asarray(fits)
 
     def _lay_any_size(self, sewers: Ints, starts: Floats) -> Bools:
         """Take the size nearest to the plan's, or the cheapest where the plan names none."""
-        rules, column, sizes = self.rules, sewers[:, None], self.rules.every_size
-        up, down = laid_highest(starts, rules.down_top[column], *self._fall_limits(column, sizes))
-        row, size = np.nonzero(rules.above_floors(column, sizes, up, down))
+        rules, column, sizes = self.rules, sewers[:, None], self.rules.catalogue.every_size
+        up, down = laid_highest(
+            starts, rules.levels.down_top[column], *self._fall_limits(column, sizes)
+        )
+        row, size = np.nonzero(rules.levels.above_floors(column, sizes, up, down))
         sewer = sewers[row]
-        cost = rules.installation(sewer, size, up[row, size], down[row, size], self._widest[sewer])
+        cost = rules.costs.installation(
+            sewer, size, up[row, size], down[row, size], self._widest[sewer]
+        )
         planned = self.plan.size[sewer]
         preference = np.full(up.shape, np.inf)
         preference[row, size] = np.where(
@@ -188,13 +198,19 @@ class Layout:
     def _lay_regardless(self, sewers: Ints) -> None:
         """Stand in a likely size where nothing fits, only so that routing can go on."""
         rules, column = self.rules, sewers[:, None]
-        least, _ = self._fall_limits(column, rules.every_size)
+        least, _ = self._fall_limits(column, rules.catalogue.every_size)
         room = np.maximum(
-            rules.up_top[column] - rules.down_top[column], 0.005 * rules.length[column]
+            rules.levels.up_top[column] - rules.levels.down_top[column],
+            0.005 * rules.sewers.length[column],
         )
-        fits = rules.allowed[sewers] & (least <= room)
-        self.size[sewers] = np.where(fits.any(axis=1), fits.argmax(axis=1), len(rules.sizes) - 1)
-        self.up[sewers], self.down[sewers] = rules.up_top[sewers], rules.down_top[sewers]
+        fits = rules.catalogue.allowed[sewers] & (least <= room)
+        self.size[sewers] = np.where(
+            fits.any(axis=1), fits.argmax(axis=1), len(rules.catalogue.sizes) - 1
+        )
+        self.up[sewers], self.down[sewers] = (
+            rules.levels.up_top[sewers],
+            rules.levels.down_top[sewers],
+        )
         self.failed[sewers] = True
 
 
@@ -202,16 +218,16 @@ def safer_fall(
     rules: Rules, sewer: Ints, size: Ints, capacity: Floats, least: Floats, most: Floats
 ) -> Floats:
     """The least fall, raised as far as the limits allow toward that which gives this capacity."""
-    wanted = np.maximum(least, np.minimum(rules.fall_for(sewer, size, capacity), most))
-    return np.where(rules.existing[sewer], least, wanted)
+    wanted = np.maximum(least, np.minimum(rules.catalogue.fall_for(sewer, size, capacity), most))
+    return np.where(rules.sewers.existing[sewer], least, wanted)
 
 
 def outflow_limit(rules: Rules, sewers: Ints, capacity: Floats) -> Floats:
     """A basin passes the lesser of its pipe's capacity and its largest outflow."""
-    limit = np.minimum(capacity, rules.max_outflow[sewers])
-    return np.where(rules.can_store[sewers], limit, np.inf)
+    limit = np.minimum(capacity, rules.basins.max_outflow[sewers])
+    return np.where(rules.basins.can_store[sewers], limit, np.inf)
 
 
 def basin_inflows(rules: Rules, line: Line, inflow: Floats) -> dict[int, Floats]:
-    rows = np.flatnonzero(rules.can_store[line.sewers]).tolist()
+    rows = np.flatnonzero(rules.basins.can_store[line.sewers]).tolist()
     return {line.sewers.start + row: inflow[row].copy() for row in rows}

@@ -11,10 +11,10 @@ from ilsd.hydrology.clock import routing_warning, runoff_warnings
 from ilsd.model.errors import InputError
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design, SewerDesign
-from ilsd.optimize.dddp import dddp
-from ilsd.optimize.review import design_warnings
+from ilsd.optimize.cautions import design_warnings
+from ilsd.optimize.dddp.iteration import dddp
 from ilsd.optimize.rules import Progress, Rules
-from ilsd.optimize.settle import Layout, outflow_limit
+from ilsd.optimize.settle import Draft, outflow_limit
 
 OPTIMIZERS = ("dddp", "exact")
 
@@ -25,23 +25,24 @@ def solve(problem: Problem, optimizer: str, progress: Progress | None = None) ->
     source = getattr(problem, "source", None)
     warnings: list[str] = list(source.warnings) if source else problem_warnings(problem)
     rules = Rules(problem, progress)
+    outcome = dddp(rules)
     if optimizer == "exact":
-        from ilsd.optimize.exact import exact  # late, so that DDDP starts sooner
+        from ilsd.optimize.exact.search import exact  # late, so that DDDP starts sooner
 
-        outcome = exact(rules)
-    else:
-        outcome = dddp(rules)
-    layout = outcome.layout
-    sewers = tuple(_sewer_designs(layout))
+        outcome = exact(rules, outcome)
+    draft = outcome.draft
+    sewers = tuple(_sewer_designs(draft))
 
-    if (built_in := stand_in(problem.prices)) and not rules.existing.all():
+    if (built_in := stand_in(problem.prices)) and not rules.sewers.existing.all():
         warnings.append(f"{built_in} are stand-ins: those of the 1984 program were never published")
     warnings += outcome.warnings
-    warnings += runoff_warnings(problem, layout.flows)
-    limit = outflow_limit(rules, rules.everyone, layout.capacity)
-    if cut_off := routing_warning(problem, layout.flows, rules.diameter[layout.size], limit):
+    warnings += runoff_warnings(problem, draft.flows)
+    limit = outflow_limit(rules, rules.everyone, draft.capacity)
+    if cut_off := routing_warning(
+        problem, draft.flows, rules.catalogue.diameter[draft.size], limit
+    ):
         warnings.append(cut_off)
-    warnings += design_warnings(layout, sewers)
+    warnings += design_warnings(draft, sewers)
     return Design(
         problem,
         optimizer,
@@ -53,36 +54,38 @@ def solve(problem: Problem, optimizer: str, progress: Progress | None = None) ->
     )
 
 
-def _sewer_designs(layout: Layout) -> Iterator[SewerDesign]:
-    rules, flows, size = layout.rules, layout.flows, layout.size
-    everyone, diameter, fall = rules.everyone, rules.diameter[size], layout.up - layout.down
-    up, down = (crown + rules.problem.outlet.ground for crown in (layout.up, layout.down))
-    pipe_class = rules.pricer.pipe_class(*rules.depths(everyone, size, layout.up, layout.down))
-    head = rules.fall_for(everyone, size, flows.flow) - fall
-    surcharged = rules.existing & (flows.flow > layout.capacity * (1 + 1e-9))
+def _sewer_designs(draft: Draft) -> Iterator[SewerDesign]:
+    rules, flows, size = draft.rules, draft.flows, draft.size
+    everyone, diameter, fall = rules.everyone, rules.catalogue.diameter[size], draft.up - draft.down
+    up, down = (crown + rules.problem.outlet.ground for crown in (draft.up, draft.down))
+    pipe_class = rules.costs.pricer.pipe_class(
+        *rules.levels.depths(everyone, size, draft.up, draft.down)
+    )
+    head = rules.catalogue.fall_for(everyone, size, flows.flow) - fall
+    surcharged = rules.sewers.existing & (flows.flow > draft.capacity * (1 + 1e-9))
     columns = {
-        "diameter": rules.sizes[size],
-        "slope": fall / rules.length,
+        "diameter": rules.catalogue.sizes[size],
+        "slope": fall / rules.sewers.length,
         # Rounded only to shed the noise of the change of datum.
         "upstream_crown": up.round(10),
         "upstream_invert": (up - diameter).round(10),
         "downstream_crown": down.round(10),
         "downstream_invert": (down - diameter).round(10),
         "design_flow": flows.flow,
-        "capacity": layout.capacity,
+        "capacity": draft.capacity,
         "storage": flows.storage,
-        "cost": layout.installation,
-        "risk": rules.risk(everyone, layout.capacity, flows.flow),
-        "pipe_class": np.where(rules.existing, 0, pipe_class + 1),
+        "cost": draft.installation,
+        "risk": rules.costs.risk(everyone, draft.capacity, flows.flow),
+        "pipe_class": np.where(rules.sewers.existing, 0, pipe_class + 1),
         "peak_inflow": flows.peak,
-        "added_storage": rules.added_storage(everyone, flows.storage),
-        "storage_cost": layout.storage_cost,
-        "damage_cost": layout.damage,
+        "added_storage": rules.basins.added_storage(everyone, flows.storage),
+        "storage_cost": draft.storage_cost,
+        "damage_cost": draft.damage,
         "surcharge_head": np.where(surcharged, head, 0.0),
         "storm_duration": flows.storm_duration,
     }
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    for sewer, row in zip(rules.records, rows, strict=True):
+    for sewer, row in zip(rules.sewers.records, rows, strict=True):
         values = dict(zip(columns, row, strict=True))
         if rules.problem.risk is None:
             values["risk"] = None

@@ -1,1 +1,1 @@
-"""Printouts, JSON, CSV, SWMM models and drawings."""
+"""Printouts, JSON, CSV and drawings."""

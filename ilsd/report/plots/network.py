@@ -5,9 +5,9 @@ from matplotlib.collections import LineCollection
 
 from ilsd.hydraulics.grade_line import Coordinates
 from ilsd.model.result import Design
+from ilsd.model.schematic import schematic
 from ilsd.report.plots.labels import Labels
 from ilsd.report.plots.profile import WATER
-from ilsd.report.schematic import schematic
 
 # Beyond this many sewers only the profile's manholes are numbered.
 FULLY_LABELLED = 60

@@ -9,8 +9,8 @@ from matplotlib.collections import PolyCollection
 from ilsd.hydraulics.grade_line import GradeLine
 from ilsd.model.errors import InputError
 from ilsd.model.result import Design
+from ilsd.model.schematic import distances
 from ilsd.report.plots.labels import Labels
-from ilsd.report.schematic import distances
 from ilsd.report.tables import SLOPE_DECIMALS, number
 
 GROUND, WATER, NEW, EXISTING = "#7a5230", "#1668c1", "#c9ced4", "#e8cf9a"

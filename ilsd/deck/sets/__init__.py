@@ -1,0 +1,1 @@
+"""From fields to records, one file to a card set."""

@@ -1,0 +1,95 @@
+"""Card set 8: RAIN."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from ilsd.deck import columns
+from ilsd.deck.cards.cursor import Card, Cursor, Lost, SeriesCard
+from ilsd.deck.sets import shapes
+from ilsd.model.rain import (
+    DEFAULT_RAIN_STEP,
+    FormulaStorm,
+    Hyetograph,
+    Losses,
+    Rain,
+    Storm,
+    TriangularStorm,
+)
+from ilsd.model.units import Units
+
+_FORMULA = ("c2", "period_exponent", "duration_exponent", "sum_exponent", "peak_ratio")
+# For each rain option: the fields of card 1 that it needs, and the others that it uses.
+_USES = {
+    0: (("return_period", "c1"), _FORMULA),
+    1: (("depth_count",), ("interval", "depth", "return_period")),
+    2: (("depth", "duration"), ("peak_ratio", "return_period")),
+    3: (("return_period", "c1", "duration"), _FORMULA),
+}
+
+
+def read_rain(cursor: Cursor, units: Units) -> Rain:
+    line = cursor.peek()
+    if line and shapes.continues_sewer(line) and len(line.text) <= columns.RAIN_2.fields[-1].last:
+        cursor.report(line, f"{columns.RAIN_1.name} is missing before this card")
+        raise Lost
+    first = cursor.take(columns.RAIN_1)
+    option = first.steering("option")
+    needed, optional = _USES[option]
+    for key in needed:
+        if key not in first.values:
+            cursor.error(first, key, f"rain option {option} needs the {{field}}")
+    step = first.values.get("time_step", first.values.get("interval", DEFAULT_RAIN_STEP))
+    used = {
+        "option",
+        "time_step" if "time_step" in first.values else "interval",
+        *needed,
+        *optional,
+    }
+    for key in [key for key in first.values if key not in used]:
+        cursor.warn(first, key, f"{{field}} has no effect under rain option {option}")
+    values = dict.fromkeys(needed, math.nan) | first.pick(*needed, *optional)
+
+    second = _losses_card(cursor, option)
+    losses = cursor.credit(replace(Losses.defaults(units), **second.values), second)
+    cards: list[SeriesCard] = []
+    storm: Storm
+    if option == 1:
+        if not isinstance(count := values.pop("depth_count"), int):
+            raise Lost
+        beyond = cursor.past_blank_cards(columns.RAIN_3, count)
+        blanks_count = beyond is not None and beyond.peek() is None
+        depths, cards = cursor.take_series(columns.RAIN_3, count, "NRI", blanks_count)
+        storm = Hyetograph(depths, **values)
+    elif option == 2:
+        storm = TriangularStorm(**values)
+    else:
+        storm = _formula(cursor, first, values)
+    rain = Rain(cursor.credit(storm, first, *cards), losses, step)
+    cursor.credit(rain, first)
+    return rain
+
+
+def _losses_card(cursor: Cursor, option: int) -> Card:
+    """A blank line is this card, unless the card itself comes after it."""
+    line = cursor.peek()
+    if shapes.continues_sewer(line) and (option != 1 or shapes.holds_moisture(line)):
+        while cursor.at_blank():
+            cursor.position += 1
+    elif line and option == 1 and not cursor.at_blank() and "." in line.text[:20]:
+        cursor.report(line, f"{columns.RAIN_2.name} is missing before the hyetograph")
+        raise Lost
+    return cursor.take(columns.RAIN_2)
+
+
+def _formula(cursor: Cursor, card: Card, values: dict[str, Any]) -> FormulaStorm:
+    exponents = [values.pop(key) for key in ("duration_exponent", "sum_exponent") if key in values]
+    if len(exponents) != 1:
+        text = "the intensity formula needs either {field} or exponent b' (EXPC), and not both"
+        cursor.error(card, "duration_exponent", text)
+    return FormulaStorm(
+        duration_exponent=exponents[0] if exponents else math.nan,
+        exponent_on_sum="sum_exponent" in card.values,
+        excess_duration=values.pop("duration", None),
+        **{"c2": 0.0, "period_exponent": 0.0} | values,
+    )

@@ -1,0 +1,56 @@
+"""Tell cards apart by which of their columns are punched, so that one slip stays one error."""
+
+from ilsd.deck import columns
+from ilsd.deck.cards.fields import CardForm
+from ilsd.deck.cards.messages import Line
+
+
+def typed(line: Line | None, form: CardForm, key: str) -> str:
+    """What stands in a field's columns, if the line were that card."""
+    if line is None:
+        return ""
+    field, text = form.by_key[key], line.text
+    if "\t" in text:  # already an error; a guess at the columns keeps it from spreading
+        text = text.expandtabs(10 if text[0] == "\t" else 5)
+    return text[field.first - 1 : field.last].strip()
+
+
+def manhole_columns(line: Line | None) -> tuple[str, str]:
+    return typed(line, columns.NETWORK_1, "upstream"), typed(line, columns.NETWORK_1, "downstream")
+
+
+def starts_sewer(line: Line | None) -> bool:
+    upstream, downstream = manhole_columns(line)
+    return (
+        upstream.isdigit()
+        and downstream.isdigit()
+        and bool(typed(line, columns.NETWORK_1, "ground"))
+    )
+
+
+def continues_sewer(line: Line | None) -> bool:
+    """NETWORK cards 2 and 3, like RAIN card 2, leave the manhole columns blank."""
+    return line is not None and not any(manhole_columns(line))
+
+
+def holds_storage_option(line: Line | None) -> bool:
+    """Tells a NETWORK card 3 from a card 2, which has a length in the same columns."""
+    return typed(line, columns.NETWORK_3, "storage") in ("", "0", "1", "2", "3")
+
+
+def counts_inflows(line: Line | None) -> bool:
+    """HG card 1: a count and two flags, and so no ground elevation."""
+    count, rain = manhole_columns(line)
+    flags = rain, typed(line, columns.NETWORK_1, "ground")
+    return count.isdigit() and all(flag in ("", "0", "1") for flag in flags)
+
+
+def starts_inflow(line: Line | None) -> bool:
+    """HG card 2 or 4."""
+    kind, manhole = manhole_columns(line)
+    return kind in ("", "0", "1") and manhole.isdigit() and manhole != "0"
+
+
+def holds_moisture(line: Line | None) -> bool:
+    """Tells RAIN card 2 from a list of numbers that starts with a blank."""
+    return "." not in typed(line, columns.RAIN_2, "moisture")

@@ -1,0 +1,1 @@
+"""Find the lost or extra card behind a run of errors."""

@@ -1,0 +1,127 @@
+"""Read the sets before NETWORK, and find the missing or extra card when they do not line up.
+
+Those cards are known only by their order, so one lost card shifts all that follow. The first
+sewer is easy to recognise, though: the right reading is the one that ends just before it.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ilsd.deck.cards.cursor import ABSENT, Card, Cursor, Lost
+from ilsd.deck.cards.messages import Line, Message
+from ilsd.deck.sets.header import Header, read_header
+from ilsd.deck.sets.shapes import continues_sewer, starts_sewer
+
+# Far more lines than the longest price tables take, even double spaced.
+LONGEST_HEADER = 400
+
+
+class Reading(NamedTuple):
+    cursor: Cursor
+    header: Header | None
+
+    @staticmethod
+    def of(lines: Sequence[Line]) -> "Reading":
+        cursor = Cursor(lines)
+        try:
+            return Reading(cursor, read_header(cursor))
+        except Lost:
+            return Reading(cursor, None)
+
+    def ends_at(self, line: Line) -> bool:
+        return self.header is not None and self.cursor.peek() is line
+
+    @property
+    def misfits(self) -> int:
+        return sum(message.misfit for message in self.cursor.messages)
+
+
+def aligned_header(lines: Sequence[Line]) -> Reading:
+    """The header, and a cursor that stands at the first sewer, or at the end if there is none."""
+    straight = Reading.of(lines)
+    following = straight.cursor.peek()
+    fits = straight.header and not straight.misfits
+    # A sewer is known by its second card, since COST card 1 can look like its first.
+    if fits and continues_sewer(straight.cursor.peek(1)):
+        return straight
+    anchor = _first_sewer(lines)
+    if anchor is None:
+        return straight if straight.header else _given_up(straight, lines, len(lines))
+
+    head, network = list(lines[:anchor]), lines[anchor]
+    for variant in _without_blanks(head):
+        reading = Reading.of([*variant, network])
+        if reading.ends_at(network) and reading.misfits < max(straight.misfits, 1):
+            return _resumed(reading, lines, anchor)
+    if straight.ends_at(network):
+        return straight
+    if fits and (starts_sewer(following) or continues_sewer(following)):
+        return straight  # the first sewer has lost a card
+
+    guesses = [
+        (reading.misfits, len(reading.cursor.messages), -order, reading, message)
+        for order, (reading, message) in enumerate(_one_card_off(head, network))
+        if reading.misfits < max(straight.misfits, 1)
+    ]
+    if not guesses:
+        return _given_up(straight, lines, anchor)
+    *_, reading, message = min(guesses, key=lambda guess: guess[:3])
+    # Which of two like cards is lost cannot be known, so their values are not judged.
+    reading.cursor.messages[:] = [m for m in reading.cursor.messages if not m.misfit] + [message]
+    return _resumed(Reading(reading.cursor, None), lines, anchor)
+
+
+def _first_sewer(lines: Sequence[Line]) -> int | None:
+    cards = [k for k, line in enumerate(lines[:LONGEST_HEADER]) if not line.blank]
+    for position, following in zip(cards[2:], cards[3:], strict=False):
+        if starts_sewer(lines[position]) and continues_sewer(lines[following]):
+            return position
+    return None
+
+
+def _without_blanks(head: list[Line]) -> Iterator[list[Line]]:
+    """The ways in which blank lines may be spacing, not cards: all, all but one, or just one."""
+    blanks = [line for line in head if line.blank]
+    if blanks:
+        yield [line for line in head if not line.blank]
+    for blank in blanks:
+        yield [line for line in head if line is blank or not line.blank]
+    for blank in blanks:
+        yield [line for line in head if line is not blank]
+
+
+def _one_card_off(head: list[Line], network: Line) -> Iterator[tuple[Reading, Message]]:
+    for position, line in enumerate([*head, network]):
+        reading = Reading.of([*head[:position], ABSENT, *head[position:], network])
+        if reading.ends_at(network):
+            lost = next(card for card in reading.cursor.cards if card.line is ABSENT)
+            name = lost.form.name if isinstance(lost, Card) else lost.series.name
+            yield reading, Message(line, f"a card is missing before this one, probably {name}")
+        if line is not network and not line.blank:
+            reading = Reading.of([*head[:position], *head[position + 1 :], network])
+            if reading.ends_at(network):
+                text = "this seems to be an extra card: the deck reads without it"
+                yield reading, Message(line, text)
+
+
+def _given_up(straight: Reading, lines: Sequence[Line], anchor: int) -> Reading:
+    """Keep the messages up to the first card that does not fit; the rest follow from it."""
+    cursor = straight.cursor
+    first = next((message for message in cursor.messages if message.misfit), None)
+    if first:
+        kept = [m for m in cursor.messages if m.line.number < first.line.number]
+        cursor.messages[:] = [first.out_of_place(), *kept]
+    elif straight.header:
+        called_for = sum(not line.blank for line in lines[: cursor.position])
+        found = sum(not line.blank for line in lines[:anchor])
+        text = (
+            f"the options and counts above call for {called_for} cards before the first sewer, "
+            f"but there are {found}"
+        )
+        cursor.report(lines[anchor], text)
+    return _resumed(Reading(cursor, None), lines, anchor)
+
+
+def _resumed(reading: Reading, lines: Sequence[Line], anchor: int) -> Reading:
+    reading.cursor.lines, reading.cursor.position = lines, anchor
+    return reading

@@ -1,0 +1,187 @@
+"""One DDDP sweep: the cheapest trajectory through a corridor of trial crowns."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ilsd.hydrology.detention import storage_volume
+from ilsd.model.arrays import Bools, Floats, Ints
+from ilsd.model.tree import Line
+from ilsd.optimize.rules import Rules
+from ilsd.optimize.rules.catalogue import TOLERANCE
+from ilsd.optimize.settle import BARELY_THROTTLED, outflow_limit
+
+# Trial pipes per numpy call: enough to spread the overhead, few enough to stay in the cache.
+BATCH = 300_000
+
+
+class Trajectory(NamedTuple):
+    size: Ints
+    up: Floats
+    down: Floats
+    cost: float
+
+
+class Inflows(NamedTuple):
+    peak: Floats
+    at_basins: dict[int, Floats]
+
+
+class Sweep:
+    """`up` and `down` hold each sewer's trial crowns, highest first.
+
+    Arrays of trial pipes have the axes sewer, upstream crown, downstream crown and size.
+    """
+
+    def __init__(
+        self, rules: Rules, up: Floats, down: Floats, inflows: Inflows, most_release: Floats
+    ) -> None:
+        self.rules, self.up, self.down = rules, up, down
+        self.inflows, self.most_release = inflows, most_release
+        self.demand = rules.basins.unthrottled(rules.everyone, inflows.peak)
+        least, most = rules.catalogue.fall_limits(
+            rules.everyone[:, None], rules.catalogue.every_size, self.demand.flow[:, None]
+        )
+        self.least, self.most = least - TOLERANCE / 10, most + TOLERANCE / 10
+        self.any_size = rules.basins.can_throttle | rules.costs.weighs_risk
+        self.price_all = self.any_size | (not rules.costs.pricer.on_sale_at_every_depth)
+        # For each downstream crown: the least cumulative cost, and the choices that give it.
+        self.cost = np.zeros(down.shape)
+        self.size, self.best_up = np.zeros((2, *down.shape), dtype=np.intp)
+        # For each upstream crown of the sewer below: the downstream crown that a feeder takes.
+        self.taken = np.zeros(down.shape, dtype=np.intp)
+
+    def best(self, task: str) -> Trajectory | None:
+        rules = self.rules
+        per_batch = max(BATCH // (self.up.shape[1] ** 2 * len(rules.catalogue.sizes)), 1)
+        for line in rules.lines(task):
+            above, widest, smallest = self._feeders(line)
+            price_all = self.price_all[line.sewers]
+            for choose, rows in (
+                (self._smallest_size, np.flatnonzero(~price_all)),
+                (self._best_size, np.flatnonzero(price_all)),
+            ):
+                for first in range(0, len(rows), per_batch):
+                    batch = rows[first : first + per_batch]
+                    sewers = line.members[batch]
+                    size, cost = choose(sewers, widest[batch], smallest[batch])
+                    self._keep_cheapest(sewers, size, cost + above[batch, :, None])
+            if np.isinf(self.cost[line.sewers].min(axis=1)).any():
+                return None
+        return self._trace_back()
+
+    def _feeders(self, line: Line) -> tuple[Floats, Floats, Floats]:
+        """For each upstream crown: the cost above, the widest feeder, and the least diameter
+        that keeps the invert from stepping up."""
+        rules, feeders = self.rules, line.feeders
+        binds = rules.levels.binds[feeders, None]
+        start = np.where(binds, self.up[rules.tree.parent[feeders]], -np.inf)
+        arrives = self.down[feeders, None, :] >= start[:, :, None] - TOLERANCE / 10
+        cost = np.where(arrives, self.cost[feeders, None, :], np.inf)
+        self.taken[feeders] = taken = cost.argmin(axis=2)
+        rows = np.arange(len(taken))[:, None]
+        diameter = rules.catalogue.diameter[self.size[feeders][rows, taken]] * binds
+        to_invert = start - self.down[feeders][rows, taken] + diameter
+        return (
+            line.gather(np.add, cost[rows, np.arange(taken.shape[1]), taken], 0.0),
+            line.gather(np.maximum, diameter, 0.0),
+            line.gather(np.maximum, to_invert, 0.0),
+        )
+
+    def _fits(self, sewers: Ints, least_diameter: Floats, least: Floats, most: Floats) -> Bools:
+        rules, up, down = self.rules, self.up[sewers, :, None], self.down[sewers, :, None]
+        fits_up = (up >= rules.levels.up_floor[sewers, None] - TOLERANCE / 10) & (
+            rules.catalogue.diameter >= least_diameter[:, :, None] - TOLERANCE / 10
+        )
+        fits_down = down >= rules.levels.down_floor[sewers, None] - TOLERANCE / 10
+        fall = up[:, :, None] - down[:, None]
+        fits: Bools = fall >= least[:, None, None]
+        fits &= fall <= most[:, None, None]
+        fits &= fits_up[:, :, None]
+        fits &= fits_down[:, None]
+        return fits
+
+    def _carries(self, sewers: Ints, widest: Floats, smallest: Floats) -> Bools:
+        least_diameter = np.where(self.demand.may_shrink[sewers, None], smallest, widest)
+        return self._fits(sewers, least_diameter, self.least[sewers], self.most[sewers])
+
+    def _smallest_size(self, sewers: Ints, widest: Floats, smallest: Floats) -> tuple[Ints, Floats]:
+        """The 1984 rule: for each pair of crowns, the smallest size that will do."""
+        fits = self._carries(sewers, widest, smallest)
+        size = fits.argmax(axis=3)
+        cost = self.rules.costs.installation(
+            sewers[:, None, None],
+            size,
+            self.up[sewers, :, None],
+            self.down[sewers, None, :],
+            widest[:, :, None],
+        )
+        cost = np.where((size > 0) | fits[..., 0], cost, np.inf)
+        return size, cost
+
+    def _best_size(self, sewers: Ints, widest: Floats, smallest: Floats) -> tuple[Ints, Floats]:
+        """Price every size: with storage or risk, the smallest need not be the cheapest."""
+        rules = self.rules
+        fits = self._carries(sewers, widest, smallest)
+        if rules.basins.can_throttle[sewers].any():
+            fits &= np.isinf(self.most_release[sewers, None, None, None])
+            fits |= self._throttles(sewers, smallest)
+        row, upper, lower, size = trial = np.nonzero(fits)
+        sewer = sewers[row]
+        up, down = self.up[sewer, upper], self.down[sewer, lower]
+        capacity = rules.catalogue.capacity(sewer, size, up - down)
+        flow = np.minimum(self.inflows.peak[sewer], outflow_limit(rules, sewer, capacity))
+        cost = np.full(fits.shape, np.inf)
+        cost[trial] = (
+            rules.costs.installation(sewer, size, up, down, widest[row, upper])
+            + rules.costs.expected_damage(sewer, capacity, flow) * rules.costs.weighs_risk[sewer]
+            + self._storage_cost(sewer, flow)
+        )
+        any_size = self.any_size[sewers, None, None]
+        size = np.where(any_size, cost.argmin(axis=3), np.isfinite(cost).argmax(axis=3))
+        return size, np.take_along_axis(cost, size[..., None], axis=3)[..., 0]
+
+    def _throttles(self, sewers: Ints, smallest: Floats) -> Bools:
+        """The pipes too small for their basin's peak, which may be smaller than their feeders."""
+        rules = self.rules
+        most = np.minimum(self.demand.flow[sewers] * BARELY_THROTTLED, self.most_release[sewers])
+        most = most * rules.basins.can_throttle[sewers]
+        limits = rules.catalogue.fall_limits(
+            sewers[:, None], rules.catalogue.every_size, 0.0, most[:, None]
+        )
+        fits = self._fits(sewers, smallest, limits[0] - TOLERANCE / 10, limits[1] + TOLERANCE / 10)
+        return np.asarray(fits & rules.basins.can_throttle[sewers, None, None, None])
+
+    def _storage_cost(self, sewer: Ints, outflow: Floats) -> Floats:
+        rules, volume = self.rules, np.zeros(len(sewer))
+        stores = np.flatnonzero(
+            rules.basins.can_throttle[sewer] & (outflow < self.inflows.peak[sewer])
+        )
+        basins, first = np.unique(sewer[stores], return_index=True)
+        for basin, trials in zip(basins.tolist(), np.split(stores, first[1:]), strict=False):
+            limits, which = np.unique(outflow[trials], return_inverse=True)
+            inflow = self.inflows.at_basins[basin][None, :]
+            volume[trials] = storage_volume(inflow, limits, rules.inlets.step)[which]
+        return np.where(
+            rules.basins.overfull(sewer, volume), np.inf, rules.basins.storage_cost(sewer, volume)
+        )
+
+    def _keep_cheapest(self, sewers: Ints, size: Ints, cost: Floats) -> None:
+        self.best_up[sewers] = upper = cost.argmin(axis=1)
+        chosen = np.arange(len(sewers))[:, None], upper, np.arange(upper.shape[1])
+        self.cost[sewers], self.size[sewers] = cost[chosen], size[chosen]
+
+    def _trace_back(self) -> Trajectory:
+        tree, everyone = self.rules.tree, self.rules.everyone
+        last = tree.lines[-1].members
+        lower = np.zeros(tree.size, dtype=np.intp)
+        lower[last] = self.cost[last].argmin(axis=1)
+        for line in reversed(tree.lines[:-1]):
+            below = tree.parent[line.sewers]
+            lower[line.sewers] = self.taken[line.members, self.best_up[below, lower[below]]]
+        return Trajectory(
+            self.size[everyone, lower],
+            self.up[everyone, self.best_up[everyone, lower]],
+            self.down[everyone, lower],
+            float(self.cost[last, lower[last]].sum()),
+        )

@@ -1,0 +1,64 @@
+"""Which lies other than the highest are worth trying, given the prices and the risk."""
+
+from itertools import product
+
+import numpy as np
+
+from ilsd.model.arrays import Quantity
+from ilsd.optimize.fronts.sweep import Trials
+from ilsd.optimize.rules import Rules
+from ilsd.optimize.settle import Draft
+
+GREATEST_SAFETY = 4.0
+GREATEST_EXTRA_DEPTH_FEET = 24.0
+JUST_PAST = 1e-6
+
+
+def highest_is_cheapest(rules: Rules) -> bool:
+    """Whether `price_steps` is sure to hold the best lie of every size."""
+    pricer = rules.costs.pricer
+    return not rules.costs.weighs_risk.any() and (
+        pricer.rises_with_depth or pricer.falls_only_in_steps
+    )
+
+
+def price_steps(rules: Rules) -> Trials:
+    return _trials(rules, _step_columns(rules))
+
+
+def around(rules: Rules, draft: Draft, grid: int, reach: float) -> Trials:
+    """The price steps, a `grid` of steeper and deeper lies, and lies near the draft's.
+
+    `reach` is how near, as a share of the whole range of the grid.
+    """
+    columns = _step_columns(rules)
+    spread = np.arange(1, grid + 1) / max(grid, 1)
+    nearby = reach * np.array([-1.0, -1 / 3, 0.0, 1 / 3, 1.0] if reach else [0.0])
+    if rules.costs.weighs_risk.any():
+        safety = np.maximum(draft.capacity / np.maximum(draft.flows.flow, 1e-12), 1.0)
+        factors = [*GREATEST_SAFETY**spread, *(safety * GREATEST_SAFETY**n for n in nearby)]
+        columns += [(0.0, 0.0, factor * rules.costs.weighs_risk) for factor in factors]
+    if not (rules.costs.pricer.rises_with_depth or rules.costs.pricer.falls_only_in_steps):
+        extra = GREATEST_EXTRA_DEPTH_FEET * rules.problem.units.foot
+        up, down = rules.levels.depths(rules.everyone, draft.size, draft.up, draft.down)
+        for depth in rules.problem.criteria.min_cover + extra * spread:
+            columns += [(0.0, depth, 0.0), (depth, depth, 0.0)]
+        for shift in extra * nearby:
+            columns += [(up + shift, down, 0.0), (up, down + shift, 0.0)]
+    return _trials(rules, columns)
+
+
+def _step_columns(rules: Rules) -> list[tuple[Quantity, Quantity, Quantity]]:
+    """Between steps, prices rise with depth; so the best lie is the highest past some steps."""
+    pipe = [depth + JUST_PAST for depth in rules.costs.pricer.cheaper_pipe_depths]
+    manhole = [depth + JUST_PAST for depth in rules.costs.pricer.cheaper_manhole_depths]
+    return [(up, down, 0.0) for up, down in product([0.0, *pipe, *manhole], [0.0, *pipe])]
+
+
+def _trials(rules: Rules, columns: list[tuple[Quantity, Quantity, Quantity]]) -> Trials:
+    table = np.zeros((3, rules.tree.size, len(columns)))
+    for number, column in enumerate(columns):
+        table[0, :, number], table[1, :, number], table[2, :, number] = column
+    # No depth at all, since an existing sewer may stand above the ground.
+    table[:2, rules.sewers.existing] = -np.inf
+    return Trials(*table)

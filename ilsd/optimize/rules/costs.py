@@ -1,0 +1,35 @@
+"""What a laid pipe costs to build, and in flood damage."""
+
+import numpy as np
+
+from ilsd.costs.pricing import pricer_for
+from ilsd.costs.risk import flood_risk
+from ilsd.model.arrays import Bools, Floats, Ints, Quantity
+from ilsd.optimize.rules.catalogue import Catalogue
+from ilsd.optimize.rules.levels import Levels
+from ilsd.optimize.rules.sewers import Sewers
+
+
+class Costs:
+    def __init__(self, sewers: Sewers, catalogue: Catalogue, levels: Levels) -> None:
+        self.problem, problem, records = sewers.problem, sewers.problem, sewers.records
+        self._sewers, self._levels = sewers, levels
+        self.pricer = pricer_for(problem, records, catalogue.sizes)
+        self.damage_cost = sewers.column(map(problem.damage_cost_of, records))
+        self.equation = sewers.column(sewer.risk_equation for sewer in records).astype(np.intp)
+        self.weighs_risk: Bools = (self.damage_cost > 0) & ~sewers.existing
+
+    def installation(
+        self, sewer: Ints, size: Ints, up: Floats, down: Floats, widest_feeder: Quantity
+    ) -> Floats:
+        depths = self._levels.depths(sewer, size, up, down)
+        cost = self.pricer.cost(self._sewers.tree.origin[sewer], size, *depths, widest_feeder)
+        return np.where(self._sewers.existing[sewer], 0.0, cost)
+
+    def risk(self, sewer: Ints, pipe_capacity: Floats, flow: Floats) -> Floats:
+        if self.problem.risk is None:
+            return np.zeros(np.shape(pipe_capacity))
+        return flood_risk(self.problem.risk, self.equation[sewer], pipe_capacity, flow)
+
+    def expected_damage(self, sewer: Ints, pipe_capacity: Floats, flow: Floats) -> Floats:
+        return np.asarray(self.damage_cost[sewer] * self.risk(sewer, pipe_capacity, flow))

@@ -1,0 +1,27 @@
+"""The sewers of a problem in the tree's order, with their values as arrays."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ilsd.model.arrays import Bools, Floats
+from ilsd.model.problem import Problem
+from ilsd.model.tree import Tree
+
+
+class Sewers:
+    def __init__(self, problem: Problem, tree: Tree) -> None:
+        self.problem, self.tree = problem, tree
+        self.records = records = tree.ordered(problem.sewers)
+        self.length = self.column(sewer.length for sewer in records)
+        self.roughness = self.column(map(problem.roughness_of, records))
+        self.fixed_flow = self.column(sewer.design_flow for sewer in records)
+        self.existing: Bools = self.column(sewer.existing for sewer in records) > 0
+
+    def column(self, values: Iterable[float | None]) -> Floats:
+        """A value for each sewer; NaN for None."""
+        return np.array(list(values), dtype=float)[self.tree.origin]
+
+    def elevations(self, name: str) -> Floats:
+        values = self.column(getattr(sewer, name) for sewer in self.records)
+        return np.round(values - self.problem.outlet.ground, 9)

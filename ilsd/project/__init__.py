@@ -1,0 +1,1 @@
+"""Input from tables, as spreadsheets save them."""
