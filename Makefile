@@ -7,7 +7,7 @@ example: .venv/installed
 	@$(BIN)/ilsd run decks/goodwin.deck
 
 test: .venv/dev-installed
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

@@ -2,15 +2,17 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 
 from ilsd.deck.cards.decoding import file_bytes
 from ilsd.deck.reader import parse_deck
 from ilsd.deck.writer import deck_text
 from ilsd.hydraulics.grade_line import GradeLine, ManholeLoss, backwater
 from ilsd.hydraulics.sizing import PartFullRule
+from ilsd.inputs import configured
 from ilsd.model.errors import IlsdError, InfeasibleError, InputError
 from ilsd.model.inflows import Catchment, FlowPath, TabulatedInflow, TriangularInflow
-from ilsd.model.network import Outlet, Sewer
+from ilsd.model.network import Manhole, Outlet, Sewer
 from ilsd.model.prices import (
     BuiltInFunctions,
     BuiltInTables,
@@ -24,11 +26,13 @@ from ilsd.model.problem import Criteria, Problem
 from ilsd.model.rain import FormulaStorm, Hyetograph, Losses, Rain, TriangularStorm
 from ilsd.model.result import Design
 from ilsd.model.risk import RiskEquations, RiskIntegration
+from ilsd.model.settings import with_values
 from ilsd.model.units import ENGLISH, SI
-from ilsd.optimize.solve import solve
+from ilsd.pipeline import finished_design
 
 __all__ = [
     "read_deck",
+    "with_settings",
     "design",
     "printout",
     "write_deck",
@@ -72,9 +76,23 @@ def read_deck(path: str | os.PathLike[str], encoding: str | None = None) -> Prob
     return parse_deck(file_bytes(path), os.fspath(path), encoding).problem
 
 
-def design(problem: Problem, optimizer: str = "dddp") -> Design:
-    """The least-cost design by "dddp" or "exact". Raises InputError or InfeasibleError."""
-    return solve(problem, optimizer)
+def design(problem: Problem, optimizer: str | None = None) -> Design:
+    """The least-cost design by "dddp" or "exact", or else by the problem's own optimizer.
+
+    Raises InputError or InfeasibleError.
+    """
+    if optimizer is not None and optimizer != getattr(problem, "optimizer", optimizer):
+        return replace(
+            finished_design(with_values(problem, {"optimizer": optimizer})), problem=problem
+        )
+    return finished_design(problem)
+
+
+def with_settings(
+    problem: Problem, settings: Mapping[str, object] | None = None, modern: bool = False
+) -> Problem:
+    """The problem as `--modern` and `--set` would change it. Raises InputError."""
+    return configured(problem, settings or {}, modern)
 
 
 def printout(result: Design) -> str:
@@ -92,8 +110,8 @@ def write_deck(problem: Problem) -> str:
 def grade_line(
     result: Design,
     tailwater: float | None = None,
-    coordinates: Mapping[int, tuple[float, float]] | None = None,
-    losses: Mapping[int, ManholeLoss] | None = None,
+    coordinates: Mapping[Manhole, tuple[float, float]] | None = None,
+    losses: Mapping[Manhole, ManholeLoss] | None = None,
 ) -> GradeLine:
     """Steady backwater at the design flows. `losses` replaces the usual ones at its manholes."""
     return backwater(result, tailwater, coordinates, losses)

@@ -23,7 +23,7 @@ def least_cost(problem, design_flows=None, shares=lambda sewer: [1.0], below=mat
     is best while prices rise with depth. With `design_flows`, nothing is routed. Returns `below`
     if nothing is cheaper than that.
     """
-    lines = isonodal_lines(problem.sewers, problem.outlet.manhole)
+    lines = isonodal_lines(problem.sewers)
     order = [sewer for line in reversed(lines) for sewer in line]
     times, grounds, best = flows.clock(problem), problem.grounds(), [below]
     shallowest = [_least_alone(problem, sewer) for sewer in order]

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from ilsd.checks.finding import Finding
-from ilsd.model.network import Sewer
+from ilsd.model.network import Manhole, Sewer
 from ilsd.model.problem import Problem
 
 
 def topology_errors(problem: Problem) -> Iterator[Finding]:
     outlet = problem.outlet.manhole
-    leaving: dict[int, Sewer] = {}
+    leaving: dict[Manhole, Sewer] = {}
     reused = []
     for sewer in problem.sewers:
         if sewer.upstream == outlet:
@@ -23,7 +23,7 @@ def topology_errors(problem: Problem) -> Iterator[Finding]:
     if reused:
         return  # the number that was meant is now unknown everywhere else
 
-    unknown: dict[int, Sewer] = {}
+    unknown: dict[Manhole, Sewer] = {}
     for sewer in problem.sewers:
         if sewer.downstream not in leaving and sewer.downstream != outlet:
             unknown.setdefault(sewer.downstream, sewer)
@@ -40,8 +40,8 @@ def topology_errors(problem: Problem) -> Iterator[Finding]:
             yield Finding(inflow, "manhole", f"manhole {inflow.manhole} is unknown to the network")
 
 
-def _loops(leaving: dict[int, Sewer]) -> Iterator[Finding]:
-    walk_of: dict[int, int] = {}
+def _loops(leaving: dict[Manhole, Sewer]) -> Iterator[Finding]:
+    walk_of: dict[Manhole, Manhole] = {}
     for start in leaving:
         path, manhole = [], start
         while manhole in leaving and manhole not in walk_of:

@@ -29,12 +29,35 @@ class _Version(Action):
         parser.exit()
 
 
+class _Set(Action):
+    """Adds to `settings`, in the order given. A flag for one key has that key as its `const`."""
+
+    def __call__(
+        self, parser: ArgumentParser, namespace: Namespace, values: Any, option_string: Any = None
+    ) -> None:
+        key, sign, value = (self.const, "=", values) if self.const else values.partition("=")
+        if not sign:
+            parser.error(f"--set needs KEY=VALUE, such as criteria.freeboard=2, not {values!r}")
+        namespace.settings = [*namespace.settings, (key.strip(), value)]
+
+
+_SHARED = ("--modern", "--set", "--optimizer", "--tailwater", "--coordinates", "--encoding")
 _OPTIONS: dict[str, dict[str, Any]] = {
     "--format": {"choices": ("printout", "json", "csv"), "default": "printout"},
+    "--modern": {
+        "action": "store_true",
+        "help": "design to build: right flows, the grade line as a rule, the exact optimizer",
+    },
+    "--set": {
+        "action": _Set,
+        "metavar": "KEY=VALUE",
+        "help": "change a setting, such as criteria.freeboard=2; may be repeated",
+    },
     "--optimizer": {
+        "action": _Set,
+        "const": "optimizer",
         "choices": ("dddp", "exact"),
-        "default": "dddp",
-        "help": "dddp is the 1984 method (the default); exact is never dearer",
+        "help": "dddp is the 1984 method, and a deck's default; exact is never dearer",
     },
     "--encoding": {
         "metavar": "NAME",
@@ -47,6 +70,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "accept differences up to this share of the expected value",
     },
     "--tailwater": {
+        "action": _Set,
+        "const": "criteria.tailwater",
         "type": _bounded(float, -math.inf, "an elevation"),
         "metavar": "Z",
         "help": "water level at the outlet (default: a free outfall)",
@@ -70,17 +95,17 @@ def parse(arguments: list[str] | None) -> Namespace:
 
     def command(name: str, purpose: str, *options: str) -> ArgumentParser:
         added = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        added.set_defaults(settings=[])
         for option in options:
             added.add_argument(option, **_OPTIONS[option])
         return added
 
-    def review(name: str, purpose: str, *options: str) -> ArgumentParser:
-        shared = ("--optimizer", "--tailwater", "--coordinates", "--encoding")
-        added = command(name, purpose, *options, *shared)
+    def single(name: str, purpose: str, *options: str) -> ArgumentParser:
+        added = command(name, purpose, *options, *_SHARED)
         added.add_argument("deck", metavar="DECK", help=DECK_HELP)
         return added
 
-    run = command("run", "design one deck or many", "--format", "--optimizer", "--encoding")
+    run = command("run", "design one deck or many", "--format", *_SHARED)
     run.add_argument("decks", nargs="+", metavar="DECK", help=DECKS_HELP)
     run.add_argument("-o", "--output", metavar="PATH", help="a file; with several decks, a folder")
     jobs = _bounded(int, 1, "a whole number of 1 or more")
@@ -88,7 +113,7 @@ def parse(arguments: list[str] | None) -> Namespace:
     run.add_argument("--golden", metavar="DIR", help="compare each result with DIR/NAME.out")
     run.add_argument("--rtol", **_OPTIONS["--rtol"])
 
-    check = command("check", "validate decks without designing", "--encoding")
+    check = command("check", "validate decks without designing", *_SHARED)
     check.add_argument("decks", nargs="+", metavar="DECK", help=DECKS_HELP)
     check.add_argument("--explain", action="store_true", help="list each card's fields and values")
 
@@ -98,14 +123,14 @@ def parse(arguments: list[str] | None) -> Namespace:
 
     command("example", "print the Goodwin Avenue deck")
 
-    hgl = review("hgl", "compute the hydraulic grade line of the design", "--format")
+    hgl = single("hgl", "compute the hydraulic grade line of the design", "--format")
     hgl.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
 
-    swmm = review("swmm", "export the design as an EPA SWMM 5 model")
+    swmm = single("swmm", "export the design as an EPA SWMM 5 model")
     swmm.add_argument("-o", "--output", metavar="MODEL.inp", help="default: standard output")
     swmm.add_argument("--losses", action="store_true", help="add the grade line's manhole losses")
 
-    plot = review("plot", "draw the profile, the network and the hydrographs")
+    plot = single("plot", "draw the profile, the network and the hydrographs")
     plot.add_argument("-o", "--output", metavar="FILE", required=True, help=".png, .svg or .pdf")
     plot.add_argument("--view", choices=("all", "profile", "network", "hydrographs"), default="all")
     start = "start the profile here (default: the head of the longest path)"

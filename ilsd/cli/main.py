@@ -8,13 +8,11 @@ from importlib import import_module
 from ilsd.cli.arguments import parse
 from ilsd.cli.console import Status, failure, tell
 
-_MODULES = {"hgl": "checking", "swmm": "checking", "plot": "checking"}
-
 
 def main(arguments: list[str] | None = None) -> int:
     try:
         options = parse(arguments)
-        module = import_module(f"ilsd.cli.{_MODULES.get(options.command, options.command)}")
+        module = import_module(f"ilsd.cli.{options.command}")
         return int(getattr(module, options.command)(options))
     except KeyboardInterrupt:
         tell("ilsd: interrupted")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ilsd.cli import files
 from ilsd.cli.console import Status, deck_progress, failure, sewer_progress, tell, write_result
-from ilsd.cli.designing import designed
+from ilsd.cli.designing import designed, prepared
 from ilsd.deck.cards.decoding import file_bytes, text_lines
 from ilsd.model.errors import InputError
 from ilsd.model.result import Design
@@ -120,9 +120,8 @@ def _perform(job: Job, progress: Progress | None = None) -> Outcome:
     outcome = Outcome(Status.DONE)
     try:
         data = file_bytes(job.deck) if job.piped is None else job.piped
-        design = designed(
-            data, name, options.encoding, options.optimizer, messages.append, progress
-        )
+        loaded = prepared(data, job.deck, options, messages.append)
+        design = designed(loaded, name, messages.append, progress)
         outcome = outcome._replace(
             result=_formatted(design, options.format), cost=design.total_cost
         )

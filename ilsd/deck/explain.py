@@ -51,12 +51,12 @@ def beyond_1984(problem: Problem) -> Iterator[str]:
     flows = [len(each.flows) for each in problem.inflows if isinstance(each, TabulatedInflow)]
     if isinstance(prices, PriceFunctions):
         sizes = [len(sizes_on_sale(prices))]
-    lines = isonodal_lines(problem.sewers, problem.outlet.manhole)
+    lines = isonodal_lines(problem.sewers)
     found = (
         ("the number of manholes besides the outlet", [len(problem.sewers)], 50),
         ("the number of manholes on the longest path", [len(lines)], 10),
         ("the number of manholes on one isonodal line", map(len, lines), 5),
-        ("the highest manhole number", list(problem.grounds()), 9999),
+        ("the highest manhole number", list(map(int, problem.grounds())), 9999),
         ("the number of routing steps, TLMT/DT,", [problem.criteria.steps], 59),
         ("the number of pipe sizes", sizes, 24),
         ("the number of depth ranges", [len(s.rates) for s in tables.soils] if tables else [], 10),

@@ -10,10 +10,10 @@ from ilsd.hydraulics import losses as form
 from ilsd.hydraulics.part_full import critical_depth, normal_depth
 from ilsd.hydraulics.profile import Pipe, Surface, water_surface
 from ilsd.model.errors import InputError
+from ilsd.model.network import Manhole
+from ilsd.model.problem import Coordinates
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.tree import feeders_of
-
-Coordinates = Mapping[int, tuple[float, float]]
 
 LATERAL_ANGLE = 90.0
 # A manhole whose inlet adds more than this share to the flow is a junction.
@@ -32,8 +32,8 @@ class ManholeLoss:
 
 @dataclass(frozen=True)
 class SewerGrade:
-    upstream: int
-    downstream: int
+    upstream: Manhole
+    downstream: Manhole
     design_flow: float
     normal_depth: float | None  # None if the flow cannot pass with a free surface
     critical_depth: float
@@ -65,7 +65,7 @@ def backwater(
     design: Design,
     tailwater: float | None = None,
     coordinates: Coordinates | None = None,
-    losses: Mapping[int, ManholeLoss] | None = None,
+    losses: Mapping[Manhole, ManholeLoss] | None = None,
 ) -> GradeLine:
     problem, losses = design.problem, losses or {}
     grounds, feeders, pipes = problem.grounds(), feeders_of(design.sewers), _pipes(design)
@@ -111,10 +111,10 @@ def backwater(
 
 
 def _check(
-    grounds: Mapping[int, float],
+    grounds: Mapping[Manhole, float],
     tailwater: float | None,
     coordinates: Coordinates | None,
-    losses: Mapping[int, ManholeLoss],
+    losses: Mapping[Manhole, ManholeLoss],
 ) -> None:
     if tailwater is not None and not abs(tailwater) < 1e6:
         raise InputError(f"the tailwater must be an elevation, not {tailwater}")
@@ -129,7 +129,7 @@ def _check(
             )
 
 
-def _pipes(design: Design) -> dict[int, Pipe]:
+def _pipes(design: Design) -> dict[Manhole, Pipe]:
     problem, units = design.problem, design.problem.units
     roughness_at = {sewer.upstream: problem.roughness_of(sewer) for sewer in problem.sewers}
     table = [
@@ -154,7 +154,7 @@ def _pipes(design: Design) -> dict[int, Pipe]:
 def _entering(
     sewer: SewerDesign,
     feeders: Sequence[SewerDesign],
-    pipes: Mapping[int, Pipe],
+    pipes: Mapping[Manhole, Pipe],
     level: float,
     coordinates: Coordinates | None,
 ) -> Iterator[tuple[SewerDesign, form.Stream]]:

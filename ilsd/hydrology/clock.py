@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.hydrographs import supplied_end, supplied_flows, supplied_peak
 from ilsd.hydrology.inlets import Inlets
 from ilsd.hydrology.routing import Router
@@ -82,7 +83,7 @@ def _and_more(count: int) -> str:
     return f" and {count - 1} more" if count > 1 else ""
 
 
-def routing_warning(problem: Problem, flows: Router, diameter: Floats, limit: Floats) -> str | None:
+def routing_warning(problem: Problem, flows: Router, pipes: Pipes, limit: Floats) -> str | None:
     """Route the finished design on a longer clock, and report what the short one missed."""
     tree, step, steps = flows.tree, flows.inlets.step, problem.criteria.steps
     needed = math.ceil(_quiet_time(problem, flows) / step) + 2
@@ -90,11 +91,11 @@ def routing_warning(problem: Problem, flows: Router, diameter: Floats, limit: Fl
         return None
     affordable = min(MAX_STEPS, MAX_MANHOLE_STEPS // 4 // tree.size)
     longer_steps = max(min(needed, affordable), steps + 2)
-    longer = Router(Inlets(problem, tree, longer_steps), flows.length, flows.fixed_flow)
+    longer = Router(Inlets(problem, tree, longer_steps), flows.fixed_flow)
     arrival = np.zeros(tree.size)
     for line in tree.lines:
         entering = longer.inflow(line)
-        longer.release(line, diameter[line.sewers], limit[line.sewers])
+        longer.release(line, pipes.take(line.sewers), limit[line.sewers])
         peak = entering.max(axis=1, keepdims=True)
         reached = (entering >= peak * (1 - NOTICEABLE)).argmax(axis=1) * step
         onward = (reached > 0) & (tree.parent[line.sewers] >= 0)

@@ -1,5 +1,7 @@
 """A basin that passes its inflow up to a limit and stores the rest (the guide's section 2.4)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ilsd.model.arrays import Floats
@@ -52,3 +54,17 @@ def least_outflow(inflow: Floats, max_storage: Floats, step: float) -> Floats:
             low, high = np.where(fits, low, middle), np.where(fits, middle, high)
         least[rows] = high
     return least
+
+
+class BasinInflow(NamedTuple):
+    """What reaches one basin, for trying outflows."""
+
+    hydrograph: Floats
+    step: float
+
+    def storage(self, limits: Floats) -> Floats:
+        """The volume needed at each limit on the outflow."""
+        return storage_volume(self.hydrograph[None, :], limits, self.step)
+
+    def least_outflow(self, max_storage: float) -> float:
+        return float(least_outflow(self.hydrograph[None, :], np.array([max_storage]), self.step)[0])

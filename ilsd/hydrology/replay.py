@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.inlets import Inlets
 from ilsd.hydrology.routing import Router
 from ilsd.model.arrays import Floats
@@ -13,7 +14,7 @@ from ilsd.model.tree import Tree
 
 def _inlets(design: Design) -> Inlets:
     # The tree numbers the sewers in the design's own order.
-    return Inlets(design.problem, Tree(design.sewers, design.problem.outlet.manhole))
+    return Inlets(design.problem, Tree(design.sewers))
 
 
 def inlet_flows(design: Design) -> tuple[Floats, Floats]:
@@ -28,12 +29,11 @@ def inlet_flows(design: Design) -> tuple[Floats, Floats]:
 def manhole_flows(design: Design) -> Iterator[tuple[SewerDesign, Floats, Floats, Floats]]:
     """Each sewer with the times, the flow into its manhole, and the flow on into its pipe."""
     inlets, sewers = _inlets(design), design.sewers
-    length, bore, limit = np.array(
-        [(s.length, s.bore, s.design_flow if s.storage else np.inf) for s in sewers]
-    ).T
-    router = Router(inlets, length, np.full(len(sewers), np.nan))
+    pipes = Pipes.of(design)
+    limit = np.array([s.design_flow if s.storage else np.inf for s in sewers])
+    router = Router(inlets, np.full(len(sewers), np.nan))
     for line in inlets.tree.lines:
         entering = router.inflow(line)
-        router.release(line, bore[line.sewers], limit[line.sewers])
+        router.release(line, pipes.take(line.sewers), limit[line.sewers])
         for row, sewer in enumerate(sewers[line.sewers]):
             yield sewer, inlets.times, entering[row], router.released[row]

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ilsd.hydraulics.manning import full_area
-from ilsd.hydrology.detention import through_basin
+from ilsd.hydraulics.pipes import Pipes
+from ilsd.hydrology.detention import BasinInflow, through_basin
 from ilsd.hydrology.hydrographs import delayed
 from ilsd.hydrology.inlets import Inlets
 from ilsd.hydrology.storms import formula_duration
@@ -31,9 +32,9 @@ class Router:
     The two steps are apart so that a sewer can be sized for the flow that really reaches it.
     """
 
-    def __init__(self, inlets: Inlets, length: Floats, fixed_flow: Floats) -> None:
+    def __init__(self, inlets: Inlets, fixed_flow: Floats) -> None:
         self.inlets, self.tree = inlets, inlets.tree
-        self.length, self.fixed_flow = length, fixed_flow
+        self.fixed_flow = fixed_flow
         size = self.tree.size
         self.peak = np.zeros(size)  # of the inflow to the manhole
         self.peak_time = np.zeros(size)
@@ -63,12 +64,20 @@ class Router:
         self.peak_time[line.sewers] = self.inlets.times[highest]
         return self.entering
 
-    def release(self, line: Line, diameter: Floats, limit: Floats) -> None:
-        """Send the inflow down pipes of these diameters, storing what exceeds the limits."""
+    def basin(self, line: Line, sewer: int) -> BasinInflow:
+        """What reaches a manhole of the line whose `inflow` was the last to be found."""
+        return BasinInflow(self.entering[sewer - line.sewers.start].copy(), self.inlets.step)
+
+    def columns(self) -> dict[str, Floats]:
+        """The results of this method, by their names in SewerDesign. NaN is None."""
+        return {"storm_duration": self.storm_duration}
+
+    def release(self, line: Line, pipes: Pipes, limit: Floats) -> None:
+        """Send the inflow down the line's pipes, storing what exceeds the limits."""
         sewers = line.sewers
         holds = self.peak[sewers] > limit * (1 + OVERFLOW_SHARE)
         self.flow[sewers] = flow = np.where(holds, limit, self.peak[sewers])
-        self.lag[sewers] = lag_minutes(self.length[sewers], diameter, flow)
+        self.lag[sewers] = lag_minutes(pipes.length, pipes.rise, flow)
         self.released = self.entering
         if holds.any():
             basins = line.members[holds]

@@ -1,6 +1,9 @@
 """What enters the manholes: supplied hydrographs, and catchments that turn rain into runoff."""
 
 from dataclasses import dataclass
+from typing import Literal
+
+from ilsd.model.network import Manhole
 
 SURFACES = (
     "direct_impervious",
@@ -14,7 +17,7 @@ TIMED_SURFACES = ("direct_impervious", "direct_pervious", "supplemental_pervious
 
 @dataclass(frozen=True)
 class _Inlet:
-    manhole: int
+    manhole: Manhole
 
     def __str__(self) -> str:
         return f"inflow to manhole {self.manhole}"
@@ -71,6 +74,32 @@ class Catchment(_Inlet):
     pervious_loss: float | None = None
     rain_factor: float = 1.0
     print_hydrograph: bool = False
+
+
+@dataclass(frozen=True)
+class PathLeg:
+    """One stretch of the longest flow path to an inlet. The slope is a fraction."""
+
+    kind: Literal["sheet", "grassed", "unpaved", "paved", "channel"]
+    length: float
+    slope: float
+    roughness: float | None = None  # of sheet flow
+
+
+@dataclass(frozen=True)
+class RationalCatchment(_Inlet):
+    """An area in acres or hectares with one runoff coefficient."""
+
+    area: float
+    runoff_coefficient: float
+    inlet_time: float | tuple[PathLeg, ...]  # minutes, or the path that gives them
+
+
+@dataclass(frozen=True)
+class SteadyInflow(_Inlet):
+    """A flow that runs in dry weather too: sanitary, foundation or subdrain."""
+
+    flow: float
 
 
 SuppliedInflow = TriangularInflow | TabulatedInflow

@@ -5,6 +5,7 @@ MAX_MANHOLES = 99_999
 MAX_STEPS = 10_000
 MAX_LATTICE_POINTS = 99
 MAX_SIZES = 99
+MAX_BARRELS = 4
 # Manholes (or inflows, if there are more) times time steps: the memory that routing takes.
 MAX_MANHOLE_STEPS = 20_000_000
 # Manholes times lattice points squared times sizes: the trial pipes of one DDDP sweep.

@@ -1,9 +1,12 @@
-"""Sewers and the outlet."""
+"""Sewers and outlets."""
 
 import math
 from dataclasses import dataclass
 from typing import Literal
 
+# A number on cards; text in a project or a SWMM model.
+Manhole = int | str
+Shape = Literal["circular", "box", "arch"]
 StorageUse = Literal["none", "detention", "relief", "surcharge"]
 
 
@@ -14,8 +17,8 @@ class Sewer:
     A sewer with a `diameter` exists already, and needs both fixed crowns.
     """
 
-    upstream: int
-    downstream: int
+    upstream: Manhole
+    downstream: Manhole
     ground: float  # at the upstream manhole
     length: float
     roughness: float | None = None
@@ -36,6 +39,16 @@ class Sewer:
     damage_cost: float | None = None
     risk_equation: int = 1
     design_flow: float | None = None  # fixed, in place of the routed peak
+    id: str | None = None
+    # The rest describe a sewer that exists. The `diameter` of a box or an arch is its rise.
+    barrels: int = 1
+    shape: Shape = "circular"
+    span: float | None = None  # inches or metres
+    keep: bool = False  # no upgrade or redesign may replace it
+
+    @property
+    def name(self) -> str:
+        return f"{self.upstream}-{self.downstream}" if self.id is None else self.id
 
     @property
     def existing(self) -> bool:
@@ -51,8 +64,10 @@ class Sewer:
 
 @dataclass(frozen=True)
 class Outlet:
-    manhole: int
+    manhole: Manhole
     ground: float
+    min_invert: float | None = None  # of the sewers that end here
+    tailwater: float | None = None  # None takes the criteria's
 
     def __str__(self) -> str:
         return f"outlet {self.manhole}"

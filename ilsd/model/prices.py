@@ -13,6 +13,16 @@ class PipeClass:
 
 
 @dataclass(frozen=True)
+class Material:
+    """A kind of pipe that may be laid at any depth, with its own Manning's n."""
+
+    name: str
+    roughness: float | tuple[float, ...]  # one for all sizes, or one for each
+    sizes: tuple[float, ...]
+    prices: tuple[float, ...]  # per unit length
+
+
+@dataclass(frozen=True)
 class DepthRates:
     """A rate for each range of depth. The last range has no limit, so `depths` is one shorter."""
 
@@ -29,6 +39,7 @@ class PriceTables:
     manholes: DepthRates  # per unit depth
     class_depths: tuple[float, ...] = ()  # deepest burial of each class but the last
     extra_width: float = 0.0
+    materials: tuple[Material, ...] = ()  # on sale beside the classes, which may then be empty
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,21 @@
 """A whole design problem."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from ilsd.model.arrays import Floats
+from ilsd.model.host import HostModel
 from ilsd.model.inflows import Catchment, Inflow
-from ilsd.model.network import Outlet, Sewer
+from ilsd.model.network import Manhole, Outlet, Sewer
 from ilsd.model.prices import Prices
 from ilsd.model.rain import Rain
 from ilsd.model.risk import Risk
+from ilsd.model.streets import Streets
 from ilsd.model.units import Units
 
+Coordinates = Mapping[Manhole, tuple[float, float]]
 # (diameter in feet or metres, flow, roughness, problem) -> (least slope, greatest slope)
 SizingRule = Callable[[Floats, Floats, Floats, "Problem"], tuple[Floats, Floats]]
 
@@ -28,7 +31,10 @@ def whole_steps(duration: float, step: float) -> int:
 
 @dataclass(frozen=True)
 class Criteria:
-    """The design rules, the routing clock and DDDP's corridor. Start from `defaults`."""
+    """The design rules, the routing clock and DDDP's corridor. Start from `defaults`.
+
+    The settings table gives each field's meaning. `None` is no limit.
+    """
 
     min_cover: float
     max_velocity: float
@@ -40,6 +46,21 @@ class Criteria:
     routing_time: float = 100.0
     lattice_points: int = 5
     allow_smaller_downstream: bool = False
+    freeboard: float | None = None
+    surcharge: bool = True
+    tailwater: float | None = None
+    losses: str = "momentum"
+    benching: str = "flat"
+    max_depth: float | None = None
+    min_slope: float | None = None
+    min_drop: float | None = None
+    min_diameter: float | None = None
+    max_depth_ratio: float | None = None
+    min_dry_velocity: float | None = None
+    friction: str = "manning"
+    roughness_height: float | None = None
+    max_barrels: int = 1
+    max_spread: float | None = None
 
     @staticmethod
     def defaults(units: Units) -> "Criteria":
@@ -51,6 +72,30 @@ class Criteria:
     def steps(self) -> int:
         return whole_steps(self.routing_time, self.time_step)
 
+    @property
+    def binds_grade_line(self) -> bool:
+        return self.freeboard is not None or not self.surcharge
+
+
+@dataclass(frozen=True)
+class FlowMethods:
+    """How design flows are found: the `flows` settings."""
+
+    method: str = "hydrograph"
+    routing: str = "lag"
+    storms: str = "own"
+    min_inlet_time: float = 5.0
+    travel: str = "normal"
+    partial_area: str = "none"
+
+
+@dataclass(frozen=True)
+class Renewal:
+    """What may happen to the sewers that exist: the `network` settings."""
+
+    existing: str = "keep"
+    free_inverts: bool = False
+
 
 class Source(NamedTuple):
     """What the reader saw: the cards to echo, and its warnings."""
@@ -61,7 +106,7 @@ class Source(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """Everything that a deck says. Change one with `dataclasses.replace`."""
+    """Everything that an input says. Change one with `dataclasses.replace`."""
 
     units: Units
     criteria: Criteria
@@ -77,6 +122,14 @@ class Problem:
     print_prices: bool = False
     print_risk: bool = False
     print_hydrographs: bool = False
+    print_inflows: tuple[Manhole, ...] = ()  # list the inflow to the sewers that leave these
+    other_outlets: tuple[Outlet, ...] = ()
+    coordinates: Coordinates = field(default_factory=dict, hash=False)  # some may be missing
+    optimizer: str = "dddp"
+    flows: FlowMethods = FlowMethods()
+    network: Renewal = Renewal()
+    streets: Streets | None = None
+    host: HostModel | None = field(default=None, compare=False, repr=False)
     # Not an argument, so that `replace` drops it and a changed problem never echoes old cards.
     source: Source | None = field(default=None, init=False, compare=False, repr=False)
 
@@ -88,10 +141,17 @@ class Problem:
     def catchments(self) -> list[Catchment]:
         return [inflow for inflow in self.inflows if isinstance(inflow, Catchment)]
 
-    def grounds(self) -> dict[int, float]:
-        """The ground elevation at each manhole, the outlet included."""
+    @property
+    def outlets(self) -> tuple[Outlet, ...]:
+        return self.outlet, *self.other_outlets
+
+    def tailwater_at(self, outlet: Outlet) -> float | None:
+        return self.criteria.tailwater if outlet.tailwater is None else outlet.tailwater
+
+    def grounds(self) -> dict[Manhole, float]:
+        """The ground elevation at each manhole, the outlets included."""
         grounds = {sewer.upstream: sewer.ground for sewer in self.sewers}
-        return grounds | {self.outlet.manhole: self.outlet.ground}
+        return grounds | {outlet.manhole: outlet.ground for outlet in self.outlets}
 
     def roughness_of(self, sewer: Sewer) -> float:
         return self.criteria.roughness if sewer.roughness is None else sewer.roughness
@@ -105,3 +165,10 @@ class Problem:
         if self.risk is None:
             return 0.0
         return (self.risk.damage_cost or 0.0) if sewer.damage_cost is None else sewer.damage_cost
+
+
+def with_source(problem: Problem, source: Source | None, **changes: Any) -> Problem:
+    """A changed problem that the given cards and warnings still describe."""
+    changed = replace(problem, **changes)
+    object.__setattr__(changed, "source", source)
+    return changed

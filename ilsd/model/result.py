@@ -3,13 +3,15 @@
 import math
 from dataclasses import dataclass
 
+from ilsd.model.network import Manhole, Shape
 from ilsd.model.problem import Problem
+from ilsd.model.streets import StreetResults
 
 
 @dataclass(frozen=True)
 class SewerDesign:
-    upstream: int
-    downstream: int
+    upstream: Manhole
+    downstream: Manhole
     length: float
     existing: bool
     diameter: float  # inches or metres
@@ -29,8 +31,19 @@ class SewerDesign:
     storage_cost: float
     damage_cost: float  # expected
     surcharge_head: float  # needed above the upstream crown
-    storm_duration: float | None  # of its own storm, under rain option 0
+    storm_duration: float | None  # of the storm that governs it, where each sewer has its own
     conditions: tuple[str, ...]  # of an existing sewer: flat, uphill, overloaded, surcharged
+    id: str
+    action: str  # new, kept or replaced
+    roughness: float
+    barrels: int = 1
+    material: str | None = None
+    shape: Shape = "circular"
+    span: float | None = None  # of a box or an arch, whose `diameter` is its rise
+    # Under the rational method only.
+    sum_ca: float | None = None
+    time_of_concentration: float | None = None
+    intensity: float | None = None
 
     @property
     def bore(self) -> float:
@@ -49,6 +62,7 @@ class Design:
     warnings: tuple[str, ...]
     proven: bool  # least cost for these design flows
     optimality: str  # what the exact optimizer can and cannot claim, in words
+    streets: StreetResults | None = None
 
     @property
     def installation_cost(self) -> float:

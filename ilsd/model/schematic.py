@@ -1,10 +1,11 @@
 """Where to draw the manholes when their coordinates are not known."""
 
+from ilsd.model.network import Manhole
 from ilsd.model.result import Design
 from ilsd.model.tree import feeders_of
 
 
-def distances(design: Design) -> dict[int, float]:
+def distances(design: Design) -> dict[Manhole, float]:
     """From each manhole to the outlet, along the sewers."""
     distance = {design.problem.outlet.manhole: 0.0}
     for sewer in design.sewers:
@@ -12,7 +13,7 @@ def distances(design: Design) -> dict[int, float]:
     return distance
 
 
-def schematic(design: Design) -> dict[int, tuple[float, float]]:
+def schematic(design: Design) -> dict[Manhole, tuple[float, float]]:
     """Flow runs from left to right, and each head manhole has a row of its own."""
     distance, feeders = distances(design), feeders_of(design.sewers)
     heads = dict.fromkeys(distance, 0)

@@ -7,31 +7,33 @@ from typing import NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from ilsd.model.arrays import Floats, Ints
+from ilsd.model.network import Manhole
 
 
 class Link(Protocol):
     @property
-    def upstream(self) -> int: ...
+    def upstream(self) -> Manhole: ...
     @property
-    def downstream(self) -> int: ...
+    def downstream(self) -> Manhole: ...
 
 
 L = TypeVar("L", bound=Link)
 
 
-def feeders_of(sewers: Sequence[L]) -> defaultdict[int, list[L]]:
+def feeders_of(sewers: Sequence[L]) -> defaultdict[Manhole, list[L]]:
     """The sewers that enter each manhole, in the order given."""
-    feeders: defaultdict[int, list[L]] = defaultdict(list)
+    feeders: defaultdict[Manhole, list[L]] = defaultdict(list)
     for sewer in sewers:
         feeders[sewer.downstream].append(sewer)
     return feeders
 
 
-def isonodal_lines(sewers: Sequence[L], outlet: int) -> list[list[L]]:
-    """The sewers that reach the outlet, grouped by how many pipes away from it they start."""
+def isonodal_lines(sewers: Sequence[L]) -> list[list[L]]:
+    """The sewers, grouped by how many pipes away from their outlet they start."""
     feeders = feeders_of(sewers)
     lines = []
-    line = feeders.pop(outlet, [])
+    left = {sewer.upstream for sewer in sewers}
+    line = [sewer for sewer in sewers if sewer.downstream not in left]
     while line:
         lines.append(line)
         line = [feeder for sewer in line for feeder in feeders.pop(sewer.upstream, ())]
@@ -56,14 +58,14 @@ class Line(NamedTuple):
 
 
 class Tree:
-    """Sewers numbered from the outlet upstream, so that each line's feeders are one slice.
+    """Sewers numbered from the outlets upstream, so that each line's feeders are one slice.
 
     Several `copies` of the network can lie side by side, to try many variants in one sweep.
     `origin` then gives the number that each sewer has in a single copy.
     """
 
-    def __init__(self, sewers: Sequence[Link], outlet: int, copies: int = 1) -> None:
-        lines = isonodal_lines(sewers, outlet)
+    def __init__(self, sewers: Sequence[Link], copies: int = 1) -> None:
+        lines = isonodal_lines(sewers)
         ordered = [sewer for line in lines for sewer in line]
         self.position = {sewer.upstream: number for number, sewer in enumerate(ordered)}
         parent = np.array([self.position.get(sewer.downstream, -1) for sewer in ordered])

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsd.hydraulics.manning import full_area
-from ilsd.hydrology.detention import least_outflow
+from ilsd.hydrology.detention import BasinInflow
+from ilsd.hydrology.methods import Router
 from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.model.tree import Line
 from ilsd.optimize.rules import Rules
@@ -50,8 +51,8 @@ class Draft:
     def __init__(self, rules: Rules, plan: Plan, throttle: float | None = None) -> None:
         count = rules.tree.size
         self.rules, self.plan, self._throttle = rules, plan, throttle
-        self.flows = rules.router()
-        self.basin_inflow: dict[int, Floats] = {}
+        self.flows = rules.flows.router()
+        self.basin_inflow: dict[int, BasinInflow] = {}
         self.size = np.zeros(count, dtype=np.intp)
         self.up, self.down, self._widest, self.capacity = np.zeros((4, count))
         self.failed = np.zeros(count, dtype=bool)
@@ -77,15 +78,15 @@ class Draft:
 
     def _settle_line(self, line: Line) -> None:
         rules, sewers, feeders = self.rules, line.members, line.feeders
-        inflow = self.flows.inflow(line)
-        self.basin_inflow |= basin_inflows(rules, line, inflow)
+        self.flows.inflow(line)
+        self.basin_inflow |= basin_inflows(rules, line, self.flows)
         feeder_diameter = rules.catalogue.diameter[self.size[feeders]] * rules.levels.binds[feeders]
         crown = np.where(rules.levels.binds[feeders], self.down[feeders], np.inf)
         self._widest[sewers] = line.gather(np.maximum, feeder_diameter, 0.0)
         self._arrivals = line, crown, feeder_diameter
 
         waiting = np.arange(len(sewers))
-        for attempt, demand in enumerate(self._demands(sewers, inflow)):
+        for attempt, demand in enumerate(self._demands(sewers)):
             for whole, part in zip(self.demand, demand, strict=True):
                 whole[sewers[waiting]] = part[waiting]
             starts = self._starts(demand.may_shrink)
@@ -101,16 +102,16 @@ class Draft:
                 whole[sewers[waiting]] = part[waiting]
             self._lay_regardless(sewers[waiting])
 
-        size = self.size[sewers]
-        capacity = rules.catalogue.capacity(sewers, size, self.up[sewers] - self.down[sewers])
+        size, fall = self.size[sewers], self.up[sewers] - self.down[sewers]
+        capacity = rules.catalogue.capacity(sewers, size, fall)
         self.capacity[sewers] = capacity
         # A failed pipe passes what it was meant to, so that the flows below are still of use.
         passes = np.where(self.failed[sewers], self.demand.most_capacity[sewers], capacity)
         self.flows.release(
-            line, rules.catalogue.diameter[size], outflow_limit(rules, sewers, passes)
+            line, rules.catalogue.pipes(sewers, size, fall), outflow_limit(rules, sewers, passes)
         )
 
-    def _demands(self, sewers: Ints, inflow: Floats) -> Iterator[Demand]:
+    def _demands(self, sewers: Ints) -> Iterator[Demand]:
         """What to ask of the pipes: first the plan's throttling, then none, then any."""
         rules = self.rules
         free = rules.basins.unthrottled(sewers, self.flows.peak[sewers])
@@ -128,9 +129,10 @@ class Draft:
             )
 
         lowest = np.zeros(len(sewers))
-        lowest[basins] = least_outflow(
-            inflow[basins], rules.basins.max_storage[sewers[basins]], rules.inlets.step
-        )
+        lowest[basins] = [
+            self.basin_inflow[basin].least_outflow(rules.basins.max_storage[basin])
+            for basin in sewers[basins].tolist()
+        ]
         if self._throttle is None:
             release = np.maximum(self.plan.release[sewers], lowest)
             yield throttled(release, release)
@@ -228,6 +230,6 @@ def outflow_limit(rules: Rules, sewers: Ints, capacity: Floats) -> Floats:
     return np.where(rules.basins.can_store[sewers], limit, np.inf)
 
 
-def basin_inflows(rules: Rules, line: Line, inflow: Floats) -> dict[int, Floats]:
-    rows = np.flatnonzero(rules.basins.can_store[line.sewers]).tolist()
-    return {line.sewers.start + row: inflow[row].copy() for row in rows}
+def basin_inflows(rules: Rules, line: Line, router: Router) -> dict[int, BasinInflow]:
+    basins = line.members[rules.basins.can_store[line.sewers]].tolist()
+    return {basin: router.basin(line, basin) for basin in basins}

@@ -7,8 +7,6 @@ import numpy as np
 
 from ilsd.checks import problem_warnings
 from ilsd.costs.built_in import stand_in
-from ilsd.hydrology.clock import routing_warning, runoff_warnings
-from ilsd.model.errors import InputError
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design, SewerDesign
 from ilsd.optimize.cautions import design_warnings
@@ -16,17 +14,13 @@ from ilsd.optimize.dddp.iteration import dddp
 from ilsd.optimize.rules import Progress, Rules
 from ilsd.optimize.settle import Draft, outflow_limit
 
-OPTIMIZERS = ("dddp", "exact")
 
-
-def solve(problem: Problem, optimizer: str, progress: Progress | None = None) -> Design:
-    if optimizer not in OPTIMIZERS:
-        raise InputError(f"unknown optimizer {optimizer!r}; choose {' or '.join(OPTIMIZERS)}")
+def solve(problem: Problem, progress: Progress | None = None) -> Design:
     source = getattr(problem, "source", None)
     warnings: list[str] = list(source.warnings) if source else problem_warnings(problem)
     rules = Rules(problem, progress)
     outcome = dddp(rules)
-    if optimizer == "exact":
+    if problem.optimizer == "exact":
         from ilsd.optimize.exact.search import exact  # late, so that DDDP starts sooner
 
         outcome = exact(rules, outcome)
@@ -36,16 +30,13 @@ def solve(problem: Problem, optimizer: str, progress: Progress | None = None) ->
     if (built_in := stand_in(problem.prices)) and not rules.sewers.existing.all():
         warnings.append(f"{built_in} are stand-ins: those of the 1984 program were never published")
     warnings += outcome.warnings
-    warnings += runoff_warnings(problem, draft.flows)
     limit = outflow_limit(rules, rules.everyone, draft.capacity)
-    if cut_off := routing_warning(
-        problem, draft.flows, rules.catalogue.diameter[draft.size], limit
-    ):
-        warnings.append(cut_off)
+    pipes = rules.catalogue.pipes(rules.everyone, draft.size, draft.up - draft.down)
+    warnings += rules.flows.warnings(draft.flows, pipes, limit)
     warnings += design_warnings(draft, sewers)
     return Design(
         problem,
-        optimizer,
+        problem.optimizer,
         outcome.iterations,
         sewers,
         tuple(warnings),
@@ -82,21 +73,24 @@ def _sewer_designs(draft: Draft) -> Iterator[SewerDesign]:
         "storage_cost": draft.storage_cost,
         "damage_cost": draft.damage,
         "surcharge_head": np.where(surcharged, head, 0.0),
-        "storm_duration": flows.storm_duration,
+        "roughness": rules.sewers.roughness,
     }
+    of_method = flows.columns()
+    columns |= of_method
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     for sewer, row in zip(rules.sewers.records, rows, strict=True):
         values = dict(zip(columns, row, strict=True))
         if rules.problem.risk is None:
             values["risk"] = None
-        if math.isnan(values["storm_duration"]):
-            values["storm_duration"] = None
+        values |= {name: None for name in of_method if math.isnan(values[name])}
         yield SewerDesign(
             sewer.upstream,
             sewer.downstream,
             float(sewer.length),
             sewer.existing,
             conditions=_conditions(values) if sewer.existing else (),
+            id=sewer.name,
+            action="kept" if sewer.existing else "new",
             **values,
         )
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 
 from ilsd.model.errors import InputError
+from ilsd.model.network import Manhole
 from ilsd.model.problem import Problem
 from ilsd.model.text import printable
 
@@ -18,13 +19,13 @@ _HEADINGS = (
 
 def read_coordinates(
     lines: Sequence[str], name: str, problem: Problem
-) -> dict[int, tuple[float, float]]:
+) -> dict[Manhole, tuple[float, float]]:
     """Columns manhole, x, y: in that order, or in any order under a heading row."""
     filled = [line for line in lines if re.search("[0-9]", line)] or [""]
     typical = filled[len(filled) // 2]
     delimiter = next((mark for mark in "\t;|," if typical.count(mark) >= 2), " ")
     thousands = _thousands_mark(filled, delimiter)
-    points: dict[int, tuple[float, float]] = {}
+    points: dict[Manhole, tuple[float, float]] = {}
     errors: list[str] = []
     order, width = [0, 1, 2], 0
     for number, line in enumerate(lines, start=1):
@@ -99,7 +100,9 @@ def _number(cell: str, thousands: str) -> float:
     raise ValueError(f'"{cell[:40]}" is not a number')
 
 
-def _check_complete(points: dict[int, tuple[float, float]], name: str, problem: Problem) -> None:
+def _check_complete(
+    points: dict[Manhole, tuple[float, float]], name: str, problem: Problem
+) -> None:
     if lacking := [str(manhole) for manhole in problem.grounds() if manhole not in points]:
         more = f" and {len(lacking) - 5} more" * (len(lacking) > 5)
         raise InputError(

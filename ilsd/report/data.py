@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ilsd.model.result import Design
+from ilsd.model.settings import settings_of
 
 FORMAT_VERSION = 1
 
@@ -19,6 +20,7 @@ def heading(design: Design) -> dict[str, Any]:
         "model": problem.model,
         "units": problem.units.name,
         "optimizer": design.optimizer,
+        "settings": settings_of(problem) | {"optimizer": design.optimizer},
     }
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ilsd.hydrology.runoff import Runoff, entry_time, inlet_time, own_or_common
 from ilsd.hydrology.storms import basin_duration, cumulative_rain, total_depth
 from ilsd.model.inflows import SURFACES, TIMED_SURFACES, TabulatedInflow, TriangularInflow
+from ilsd.model.network import Manhole
 from ilsd.model.problem import Problem
 from ilsd.model.rain import FormulaStorm, Hyetograph, Rain, TriangularStorm
 from ilsd.model.result import Design
@@ -20,7 +21,7 @@ SOIL_GROUPS = "ABCD"
 
 
 class Ordinates(NamedTuple):
-    label: int | None
+    label: Manhole | None
     start: float
     interval: float
     values: Sequence[float]

@@ -5,7 +5,14 @@ from collections.abc import Iterator
 
 from ilsd.model.problem import Problem
 from ilsd.model.risk import RiskEquations
+from ilsd.model.settings import SETTINGS, changed_since_1984, spelled
 from ilsd.report.tables import Column, Decimals, Table, each, manhole_columns, settings, size_column
+
+_SHOWN_ELSEWHERE = (
+    *("optimizer", "min_cover", "max_velocity", "min_velocity", "roughness", "time_step"),
+    *("routing_time", "lattice_points", "first_increment", "least_increment"),
+    "allow_smaller_downstream",
+)
 
 
 def criteria_table(problem: Problem) -> Table:
@@ -24,6 +31,18 @@ def criteria_table(problem: Problem) -> Table:
         ("sizing rule", "USER'S" if problem.sizing_rule else None),
     ]
     return settings("DESIGN CRITERIA", rows)
+
+
+def settings_tables(problem: Problem) -> Iterator[Table]:
+    """The settings that differ from 1984, but for those that the banner and the criteria show."""
+    changed = changed_since_1984(problem)
+    if keys := [key for key in changed if SETTINGS[key].place[1] not in _SHOWN_ELSEWHERE]:
+        columns = [
+            Column("setting", keys, left=True),
+            Column("value", [spelled(changed[key]) for key in keys], left=True),
+            Column("", [SETTINGS[key].unit_in(problem.units) for key in keys], left=True),
+        ]
+        yield Table("SETTINGS THAT DIFFER FROM 1984", columns)
 
 
 def risk_tables(problem: Problem) -> Iterator[Table]:

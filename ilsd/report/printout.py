@@ -3,7 +3,7 @@
 from ilsd.model.result import Design
 from ilsd.report import result_tables
 from ilsd.report.inflow_tables import inflow_tables
-from ilsd.report.input_tables import criteria_table, risk_tables, sewer_tables
+from ilsd.report.input_tables import criteria_table, risk_tables, settings_tables, sewer_tables
 from ilsd.report.price_tables import price_tables
 from ilsd.report.rendering import render
 
@@ -13,6 +13,7 @@ def printout_text(design: Design) -> str:
     cards = problem.source.cards if problem.source else ()
     inputs = [
         criteria_table(problem),
+        *settings_tables(problem),
         *price_tables(problem),
         *risk_tables(problem),
         *inflow_tables(design),

@@ -9,9 +9,11 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from ilsd.hydraulics.grade_line import Coordinates, GradeLine
+from ilsd.hydraulics.grade_line import GradeLine
 from ilsd.hydrology.replay import inlet_flows
 from ilsd.model.arrays import Floats
+from ilsd.model.network import Manhole
+from ilsd.model.problem import Coordinates
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.schematic import schematic
 from ilsd.model.text import printable
@@ -154,7 +156,7 @@ def _basin_curve(design: Design, sewer: SewerDesign, invert: float, depth: float
     yield name, "", max(depth, crown + filled), area
 
 
-def _series(times: Floats, fed: Mapping[int, Floats]) -> Iterator[Row]:
+def _series(times: Floats, fed: Mapping[Manhole, Floats]) -> Iterator[Row]:
     # One step more, since SWMM drops an inflow to zero at the last time of its series.
     hours = np.append(times, times[-1] + times[1]) / MINUTES_PER_HOUR
     for manhole, flows in fed.items():

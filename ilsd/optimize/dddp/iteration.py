@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ilsd.hydrology.detention import BasinInflow
 from ilsd.model.arrays import Floats
 from ilsd.optimize.dddp.lattice import Inflows, Sweep, Trajectory
 from ilsd.optimize.feasible import first_design, replanned
@@ -92,13 +93,13 @@ def _same_flows(rules: Rules, one: Trajectory, other: Trajectory) -> bool:
 
 
 def _route(rules: Rules, trajectory: Trajectory) -> Inflows:
-    router, limit = rules.router(), _limits(rules, trajectory)
-    at_basins: dict[int, Floats] = {}
+    router, limit = rules.flows.router(), _limits(rules, trajectory)
+    at_basins: dict[int, BasinInflow] = {}
+    pipes = rules.catalogue.pipes(rules.everyone, trajectory.size, trajectory.up - trajectory.down)
     for line in rules.lines("routing"):
-        at_basins |= basin_inflows(rules, line, router.inflow(line))
-        router.release(
-            line, rules.catalogue.diameter[trajectory.size[line.sewers]], limit[line.sewers]
-        )
+        router.inflow(line)
+        at_basins |= basin_inflows(rules, line, router)
+        router.release(line, pipes.take(line.sewers), limit[line.sewers])
     return Inflows(router.peak, at_basins)
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.hydrology.detention import storage_volume
+from ilsd.hydrology.detention import BasinInflow
 from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.model.tree import Line
 from ilsd.optimize.rules import Rules
@@ -24,7 +24,7 @@ class Trajectory(NamedTuple):
 
 class Inflows(NamedTuple):
     peak: Floats
-    at_basins: dict[int, Floats]
+    at_basins: dict[int, BasinInflow]
 
 
 class Sweep:
@@ -160,8 +160,7 @@ class Sweep:
         basins, first = np.unique(sewer[stores], return_index=True)
         for basin, trials in zip(basins.tolist(), np.split(stores, first[1:]), strict=False):
             limits, which = np.unique(outflow[trials], return_inverse=True)
-            inflow = self.inflows.at_basins[basin][None, :]
-            volume[trials] = storage_volume(inflow, limits, rules.inlets.step)[which]
+            volume[trials] = self.inflows.at_basins[basin].storage(limits)[which]
         return np.where(
             rules.basins.overfull(sewer, volume), np.inf, rules.basins.storage_cost(sewer, volume)
         )

@@ -8,8 +8,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ilsd.hydrology.inlets import Inlets
-from ilsd.hydrology.routing import Router
+from ilsd.hydrology.methods import FlowModel
 from ilsd.model.arrays import Ints
 from ilsd.model.problem import Problem
 from ilsd.model.tree import Line, Tree
@@ -26,14 +25,14 @@ Progress = Callable[[str, int], None]
 class Rules:
     def __init__(self, problem: Problem, progress: Progress | None = None, copies: int = 1) -> None:
         self.problem, self.progress = problem, progress
-        self.tree = Tree(problem.sewers, problem.outlet.manhole, copies)
+        self.tree = Tree(problem.sewers, copies)
         self.everyone: Ints = np.arange(self.tree.size)
         self.sewers = Sewers(problem, self.tree)
         self.catalogue = Catalogue(self.sewers)
         self.levels = Levels(self.sewers, self.catalogue)
         self.basins = Basins(self.sewers)
         self.costs = Costs(self.sewers, self.catalogue, self.levels)
-        self.inlets = Inlets(problem, self.tree)
+        self.flows = FlowModel(problem, self.tree)
 
     def lines(self, task: str) -> Iterator[Line]:
         """The isonodal lines from the heads to the outlet, reporting progress."""
@@ -41,6 +40,3 @@ class Rules:
             yield line
             if self.progress:
                 self.progress(task, len(line.members))
-
-    def router(self) -> Router:
-        return Router(self.inlets, self.sewers.length, self.sewers.fixed_flow)

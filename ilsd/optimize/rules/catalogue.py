@@ -6,6 +6,7 @@ import numpy as np
 
 from ilsd.costs.built_in import sizes_on_sale
 from ilsd.hydraulics.manning import capacity, conveyance, friction_slope
+from ilsd.hydraulics.pipes import Friction, Pipes
 from ilsd.hydraulics.sizing import just_full
 from ilsd.model.arrays import Bools, Floats, Ints, Quantity
 from ilsd.model.errors import InputError
@@ -23,6 +24,7 @@ class Catalogue:
     def __init__(self, sewers: Sewers) -> None:
         self.problem, self.length, self.existing = sewers.problem, sewers.length, sewers.existing
         self.roughness, problem, records = sewers.roughness, sewers.problem, sewers.records
+        self.friction = Friction.of(problem)
         on_sale = sizes_on_sale(problem.prices)
         self.sizes = np.array(sorted({*on_sale, *(s.diameter for s in records if s.diameter)}))
         self.every_size: Ints = np.arange(len(self.sizes))
@@ -49,6 +51,12 @@ class Catalogue:
         possible = least <= most + TOLERANCE
         most = np.where(existing | ~possible, np.inf, np.maximum(least, most))
         return np.where(existing, -np.inf, np.where(possible, least, np.inf)), most
+
+    def pipes(self, sewer: Ints, size: Ints, fall: Quantity) -> Pipes:
+        length = self.length[sewer]
+        return Pipes(
+            self.friction, self.diameter[size], length, fall / length, self.roughness[sewer]
+        )
 
     def fall_for(self, sewer: Ints, size: Ints, flow: Quantity) -> Floats:
         """The fall at which the capacity equals the flow."""

@@ -13,7 +13,8 @@ class Levels:
         # An existing sewer stays where it is, whatever feeds it.
         self.binds: Bools = (parent >= 0) & ~sewers.existing[parent]
         self.up_ground = sewers.elevations("ground")
-        self.down_ground: Floats = np.where(parent < 0, 0.0, self.up_ground[parent])
+        grounds = sewers.problem.grounds()
+        self.down_ground = sewers.from_datum(grounds[each.downstream] for each in sewers.records)
         self.up_top, self.up_floor = self._end_limits(sewers, "upstream", self.up_ground)
         self.down_top, self.down_floor = self._end_limits(sewers, "downstream", self.down_ground)
         self.up_floor[~catalogue.allowed] = np.inf

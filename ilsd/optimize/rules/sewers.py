@@ -23,5 +23,7 @@ class Sewers:
         return np.array(list(values), dtype=float)[self.tree.origin]
 
     def elevations(self, name: str) -> Floats:
-        values = self.column(getattr(sewer, name) for sewer in self.records)
-        return np.round(values - self.problem.outlet.ground, 9)
+        return self.from_datum(getattr(sewer, name) for sewer in self.records)
+
+    def from_datum(self, elevations: Iterable[float | None]) -> Floats:
+        return np.round(self.column(elevations) - self.problem.outlet.ground, 9)

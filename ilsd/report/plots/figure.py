@@ -9,9 +9,11 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ilsd.hydraulics.grade_line import Coordinates, GradeLine
+from ilsd.hydraulics.grade_line import GradeLine
 from ilsd.hydrology.replay import manhole_flows
 from ilsd.model.arrays import Floats
+from ilsd.model.network import Manhole
+from ilsd.model.problem import Coordinates
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.text import printable
 from ilsd.report.plots.labels import Labels
@@ -33,7 +35,9 @@ class Panel(NamedTuple):
     outflow: Floats
 
 
-def drawn(line: GradeLine, view: str, start: int | None, coordinates: Coordinates | None) -> Figure:
+def drawn(
+    line: GradeLine, view: str, start: Manhole | None, coordinates: Coordinates | None
+) -> Figure:
     design, labels = line.design, Labels()
     path = path_from(design, start)
     panels = _panels(design) if view in ("all", "hydrographs") else []
@@ -59,7 +63,7 @@ def drawn(line: GradeLine, view: str, start: int | None, coordinates: Coordinate
 
 
 def picture(
-    line: GradeLine, view: str, start: int | None, coordinates: Coordinates | None, style: str
+    line: GradeLine, view: str, start: Manhole | None, coordinates: Coordinates | None, style: str
 ) -> bytes:
     content = io.BytesIO()
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():

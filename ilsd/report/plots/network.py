@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from ilsd.hydraulics.grade_line import Coordinates
+from ilsd.model.problem import Coordinates
 from ilsd.model.result import Design
 from ilsd.model.schematic import schematic
 from ilsd.report.plots.labels import Labels

@@ -8,6 +8,7 @@ from matplotlib.collections import PolyCollection
 
 from ilsd.hydraulics.grade_line import GradeLine
 from ilsd.model.errors import InputError
+from ilsd.model.network import Manhole
 from ilsd.model.result import Design
 from ilsd.model.schematic import distances
 from ilsd.report.plots.labels import Labels
@@ -16,7 +17,7 @@ from ilsd.report.tables import SLOPE_DECIMALS, number
 GROUND, WATER, NEW, EXISTING = "#7a5230", "#1668c1", "#c9ced4", "#e8cf9a"
 
 
-def path_from(design: Design, start: int | None) -> list[int]:
+def path_from(design: Design, start: Manhole | None) -> list[int]:
     """The places in the design of the sewers from a manhole to the outlet."""
     place = {sewer.upstream: index for index, sewer in enumerate(design.sewers)}
     distance = distances(design)

@@ -1,0 +1,30 @@
+"""`ilsd plot`: drawings of the design."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from ilsd.cli import files
+from ilsd.cli.console import Status, tell
+from ilsd.cli.designing import warning_lines
+from ilsd.cli.single import deliver, design_of
+from ilsd.hydraulics.grade_line import backwater
+from ilsd.model.errors import InputError
+
+
+def plot(options: Namespace) -> Status:
+    try:
+        from ilsd.report.plots.figure import FORMATS, picture
+    except ImportError:
+        raise InputError(
+            "plots need matplotlib: install ilsd with its plot extra, or `pip install matplotlib`"
+        ) from None
+    style = Path(options.output).suffix.lower().lstrip(".")
+    if style not in FORMATS:
+        raise InputError(
+            f"{files.shown(options.output)}: error: the name must end in .png, .svg or .pdf"
+        )
+    design = design_of(options)
+    tailwater, coordinates = design.problem.criteria.tailwater, design.problem.coordinates or None
+    line = backwater(design, tailwater, coordinates)
+    tell(warning_lines(files.shown(options.deck), line.warnings))
+    return deliver(options, picture(line, options.view, options.start, coordinates, style))

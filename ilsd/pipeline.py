@@ -1,0 +1,10 @@
+"""From a problem to its design, with all that is worked out once the pipes are chosen."""
+
+from ilsd.model.problem import Problem
+from ilsd.model.result import Design
+from ilsd.optimize.rules import Progress
+from ilsd.optimize.solve import solve
+
+
+def finished_design(problem: Problem, progress: Progress | None = None) -> Design:
+    return solve(problem, progress)
