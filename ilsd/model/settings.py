@@ -48,7 +48,7 @@ class Setting(NamedTuple):
             span = f"from {values.low:g} to {values.high:g}"
             span = span if values.high < math.inf else f"of {values.low:g} or more"
             return f"{kind} {span}{', or none' * values.optional}"
-        words: tuple[str, ...] = values if isinstance(values, tuple) else ("true", "false")
+        words = list(map(str, values)) if isinstance(values, tuple) else ["true", "false"]
         return f"{', '.join(words[:-1])} or {words[-1]}"
 
     def unit_in(self, units: Units) -> str:
