@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example test lint golden card-reference bench
+.PHONY: example test lint golden reference card-reference bench
 
 example: .venv/installed
 	@$(BIN)/ilsd run decks/goodwin.deck
@@ -16,6 +16,9 @@ lint: .venv/dev-installed
 
 golden: .venv/installed
 	$(BIN)/ilsd run decks -o golden
+
+reference: card-reference
+	$(BIN)/python -m ilsd.report.settings_page > docs/settings.md
 
 card-reference: .venv/installed
 	$(BIN)/python -m ilsd.deck.reference > docs/cards.md

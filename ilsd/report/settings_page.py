@@ -1,0 +1,53 @@
+"""Print docs/settings.md from the settings table: `make reference`."""
+
+from collections.abc import Iterator
+
+from ilsd.model.settings import SETTINGS, Number, Setting, modern_defaults, spelled
+from ilsd.model.units import ENGLISH, SI
+
+INTRODUCTION = """\
+# Settings
+
+`make reference` writes this page from `ilsd/model/settings.py`, the table that the program uses.
+
+```sh
+ilsd run my.deck --modern --set criteria.freeboard=2 --set criteria.max_depth=20
+```
+
+- A deck starts from the 1984 defaults. A [project](projects.md) or a SWMM model starts from the
+  modern ones. Then come the file, `--modern`, and the other flags from left to right.
+- In a project, `criteria.freeboard` is `freeboard` under `[criteria]`. From Python, use
+  [`with_settings`](python.md#settings).
+- A value is a TOML value or a bare word, in the input's units. Unlike on a card, zero means zero.
+- `--optimizer` and `--tailwater` are short for their keys.
+- The tailwater and the losses bind the design once `freeboard` is set or `surcharge` is false.
+  Until then they matter only to the checks and the drawings.
+- The printout lists each setting that differs from 1984. JSON holds them all under `settings`, with
+  null for a number that is `none`.
+
+Where two units or defaults are given, the second is for SI. A blank is the 1984 default.
+
+| Key | Meaning | Values | Unit | 1984 | Modern |
+|---|---|---|---|---|---|"""
+
+
+def settings_page() -> Iterator[str]:
+    yield INTRODUCTION
+    for setting in SETTINGS.values():
+        yield f"| {' | '.join(_cells(setting))} |"
+
+
+def _cells(setting: Setting) -> Iterator[str]:
+    yield from (f"`{setting.key}`", setting.meaning)
+    values = setting.wanted
+    yield values.removeprefix("a number ") if isinstance(setting.values, Number) else values
+    for pair in (
+        (setting.unit_in(units) for units in (ENGLISH, SI)),
+        (spelled(setting.in_1984(units)) for units in (ENGLISH, SI)),
+        (spelled(modern_defaults(units).get(setting.key, "")) for units in (ENGLISH, SI)),
+    ):
+        yield ", ".join(dict.fromkeys(pair))
+
+
+if __name__ == "__main__":
+    print("\n".join(settings_page()))
