@@ -95,7 +95,7 @@ def parse(arguments: list[str] | None) -> Namespace:
 
     def command(name: str, purpose: str, *options: str) -> ArgumentParser:
         added = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
-        added.set_defaults(settings=[])
+        added.set_defaults(settings=[], hydrographs=[])
         for option in options:
             added.add_argument(option, **_OPTIONS[option])
         return added
@@ -112,6 +112,13 @@ def parse(arguments: list[str] | None) -> Namespace:
     run.add_argument("--jobs", type=jobs, default=1, metavar="N", help="decks to run at once")
     run.add_argument("--golden", metavar="DIR", help="compare each result with DIR/NAME.out")
     run.add_argument("--rtol", **_OPTIONS["--rtol"])
+    run.add_argument(
+        "--hydrographs",
+        type=lambda text: [name.strip() for name in text.split(",") if name.strip()],
+        action="extend",
+        metavar="MANHOLE[,...]",
+        help="print the inflow hydrographs of the sewers that leave these manholes",
+    )
 
     check = command("check", "validate decks without designing", *_SHARED)
     check.add_argument("decks", nargs="+", metavar="DECK", help=DECKS_HELP)
@@ -129,10 +136,16 @@ def parse(arguments: list[str] | None) -> Namespace:
     swmm = single("swmm", "export the design as an EPA SWMM 5 model")
     swmm.add_argument("-o", "--output", metavar="MODEL.inp", help="default: standard output")
     swmm.add_argument("--losses", action="store_true", help="add the grade line's manhole losses")
+    storm = "the storm of this duration, or the one that governs the sewer from this manhole"
+    swmm.add_argument("--storm", metavar="MINUTES|MANHOLE", help=storm)
+
+    verify = single("verify", "run the design in EPA SWMM, and say whether it holds")
+    verify.add_argument("--format", choices=("printout", "json"), default="printout")
+    verify.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
 
     plot = single("plot", "draw the profile, the network and the hydrographs")
     plot.add_argument("-o", "--output", metavar="FILE", required=True, help=".png, .svg or .pdf")
     plot.add_argument("--view", choices=("all", "profile", "network", "hydrographs"), default="all")
     start = "start the profile here (default: the head of the longest path)"
-    plot.add_argument("--from", dest="start", type=int, metavar="MANHOLE", help=start)
+    plot.add_argument("--from", dest="start", metavar="MANHOLE", help=start)
     return parser.parse_args(arguments)

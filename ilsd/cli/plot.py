@@ -8,6 +8,7 @@ from ilsd.cli.console import Status, tell
 from ilsd.cli.designing import warning_lines
 from ilsd.cli.single import deliver, design_of
 from ilsd.hydraulics.grade_line import backwater
+from ilsd.inputs import manhole_named
 from ilsd.model.errors import InputError
 
 
@@ -24,7 +25,10 @@ def plot(options: Namespace) -> Status:
             f"{files.shown(options.output)}: error: the name must end in .png, .svg or .pdf"
         )
     design = design_of(options)
+    start = (
+        None if options.start is None else manhole_named(design.problem, options.start, "--from")
+    )
     tailwater, coordinates = design.problem.criteria.tailwater, design.problem.coordinates or None
     line = backwater(design, tailwater, coordinates)
     tell(warning_lines(files.shown(options.deck), line.warnings))
-    return deliver(options, picture(line, options.view, options.start, coordinates, style))
+    return deliver(options, picture(line, options.view, start, coordinates, style))

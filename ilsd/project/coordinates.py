@@ -48,7 +48,8 @@ def read_coordinates(
             errors.append(f"{name}:{number}: error: {printable(str(error))}")
     if errors:
         raise InputError("\n".join(errors[:20]))
-    _check_complete(points, name, problem)
+    if points.keys().isdisjoint(problem.grounds()):
+        raise InputError(f"{name}: error: no coordinates for any manhole of the network")
     return points
 
 
@@ -98,16 +99,3 @@ def _number(cell: str, thousands: str) -> float:
     except ValueError:
         pass
     raise ValueError(f'"{cell[:40]}" is not a number')
-
-
-def _check_complete(
-    points: dict[Manhole, tuple[float, float]], name: str, problem: Problem
-) -> None:
-    if lacking := [str(manhole) for manhole in problem.grounds() if manhole not in points]:
-        more = f" and {len(lacking) - 5} more" * (len(lacking) > 5)
-        raise InputError(
-            f"{name}: error: no coordinates for manhole {', '.join(lacking[:5])}{more}"
-        )
-    for sewer in problem.sewers:
-        if points[sewer.upstream] == points[sewer.downstream]:
-            raise InputError(f"{name}: error: both ends of {sewer} are at the same place")

@@ -5,7 +5,7 @@ from matplotlib.collections import LineCollection
 
 from ilsd.model.problem import Coordinates
 from ilsd.model.result import Design
-from ilsd.model.schematic import schematic
+from ilsd.model.schematic import places
 from ilsd.report.plots.labels import Labels
 from ilsd.report.plots.profile import WATER
 
@@ -16,7 +16,7 @@ FULLY_LABELLED = 60
 def draw_network(
     axes: Axes, design: Design, coordinates: Coordinates | None, path: list[int], labels: Labels
 ) -> None:
-    points, sewers = coordinates or schematic(design), design.sewers
+    points, sewers = places(design, coordinates), design.sewers
     outlet, widest = design.problem.outlet.manhole, max(sewer.diameter for sewer in sewers)
     small = len(sewers) <= FULLY_LABELLED
     on_path = [sewers[index] for index in path]
