@@ -33,6 +33,11 @@ class Catalogue:
         own_size = sewers.column(sewer.diameter for sewer in records)[:, None]
         sold = [size in on_sale for size in self.sizes.tolist()]  # np.isin is slow to load
         self.allowed: Bools = np.where(self.existing[:, None], self.sizes == own_size, sold)
+        self.rise: Floats = np.broadcast_to(self.diameter, self.allowed.shape)
+
+    def described(self, size: Ints) -> dict[str, Floats]:
+        """Each sewer's pipe, by the names of SewerDesign."""
+        return {"diameter": self.sizes[size], "roughness": self.roughness}
 
     def fall_limits(
         self, sewer: Ints, size: Ints, flow: Quantity, most_capacity: Quantity = np.inf

@@ -26,6 +26,11 @@ class Costs:
         cost = self.pricer.cost(self._sewers.tree.origin[sewer], size, *depths, widest_feeder)
         return np.where(self._sewers.existing[sewer], 0.0, cost)
 
+    def pipe_class(self, size: Ints, up: Floats, down: Floats) -> Ints:
+        """Of every sewer, counted from 1; 0 for one that exists."""
+        depths = self._levels.depths(np.arange(len(size)), size, up, down)
+        return np.where(self._sewers.existing, 0, self.pricer.pipe_class(*depths) + 1)
+
     def risk(self, sewer: Ints, pipe_capacity: Floats, flow: Floats) -> Floats:
         if self.problem.risk is None:
             return np.zeros(np.shape(pipe_capacity))
