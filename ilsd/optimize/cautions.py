@@ -8,12 +8,12 @@ from ilsd.checks.plausibility import DEEP_FEET
 from ilsd.model.network import Sewer
 from ilsd.model.result import SewerDesign
 from ilsd.model.units import Units
+from ilsd.optimize.results import Laid
 from ilsd.optimize.rules.catalogue import TOLERANCE
-from ilsd.optimize.settle import Draft
 
 
-def design_warnings(draft: Draft, designs: Sequence[SewerDesign]) -> Iterator[str]:
-    rules, units = draft.rules, draft.rules.problem.units
+def design_warnings(laid: Laid, designs: Sequence[SewerDesign]) -> Iterator[str]:
+    rules, units = laid.rules, laid.rules.problem.units
     for number in np.flatnonzero(rules.sewers.existing).tolist():
         sewer, design, below = (
             rules.sewers.records[number],
@@ -25,7 +25,7 @@ def design_warnings(draft: Draft, designs: Sequence[SewerDesign]) -> Iterator[st
         if below >= 0 and designs[below].upstream_invert > design.downstream_invert + TOLERANCE:
             yield f"existing {sewer} ends below the invert of the {rules.sewers.records[below]}"
 
-    flows = draft.flows
+    flows = laid.flows
     for number in np.flatnonzero(flows.storage_in_any_storm > 1.01 * flows.storage + 1).tolist():
         yield (
             f"the basin at manhole {designs[number].upstream} is sized for its own storm, "
@@ -33,7 +33,7 @@ def design_warnings(draft: Draft, designs: Sequence[SewerDesign]) -> Iterator[st
             f"needs {flows.storage_in_any_storm[number]:.0f}"
         )
 
-    depth = np.maximum(*rules.levels.depths(rules.everyone, draft.size, draft.up, draft.down))
+    depth = np.maximum(*rules.levels.depths(rules.everyone, laid.size, laid.up, laid.down))
     if (deep := depth > DEEP_FEET * units.foot).any():
         others = (
             f"; {deep.sum() - 1} more are over {DEEP_FEET * units.foot:.0f} {units.length} deep"
