@@ -11,7 +11,7 @@ from ilsd.hydrology.inlets import Inlets
 from ilsd.hydrology.routing import Router
 from ilsd.hydrology.storms import basin_duration
 from ilsd.model.arrays import Bools, Floats
-from ilsd.model.inflows import Catchment
+from ilsd.model.inflows import Catchment, SuppliedInflow
 from ilsd.model.limits import MAX_MANHOLE_STEPS, MAX_STEPS
 from ilsd.model.problem import Problem, whole_steps
 
@@ -27,7 +27,7 @@ def inlet_warnings(problem: Problem) -> Iterator[tuple[object, str]]:
     """Each supplied hydrograph whose peak the clock misses, with the reason."""
     criteria = problem.criteria
     step, times = criteria.time_step, criteria.time_step * np.arange(criteria.steps + 1.0)
-    supplied = [inflow for inflow in problem.inflows if not isinstance(inflow, Catchment)]
+    supplied = [inflow for inflow in problem.inflows if isinstance(inflow, SuppliedInflow)]
     sampled = supplied_flows(supplied, times, step).max(axis=1).tolist()
     for inflow, seen in zip(supplied, sampled, strict=True):
         time, peak = supplied_peak(inflow, step)
@@ -121,7 +121,7 @@ def routing_warning(problem: Problem, flows: Router, pipes: Pipes, limit: Floats
 def _quiet_time(problem: Problem, flows: Router) -> float:
     """A time by which every inflow has passed through the whole network."""
     tree, step = flows.tree, flows.inlets.step
-    ends = [supplied_end(i, step) for i in problem.inflows if not isinstance(i, Catchment)]
+    ends = [supplied_end(i, step) for i in problem.inflows if isinstance(i, SuppliedInflow)]
     if problem.rain and any(c.manhole in tree.position for c in problem.catchments):
         own_storms = problem.rain.storm_per_sewer
         rain = np.nanmax(flows.storm_duration) if own_storms else basin_duration(problem.rain)

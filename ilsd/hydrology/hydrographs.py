@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 
 from ilsd.model.arrays import Floats, Quantity
-from ilsd.model.inflows import SuppliedInflow, TabulatedInflow, TriangularInflow
+from ilsd.model.inflows import SteadyInflow, SuppliedInflow, TabulatedInflow, TriangularInflow
 
 
 def delayed(series: Floats, steps: Floats) -> Floats:
@@ -47,6 +47,8 @@ def supplied_flows(inflows: Sequence[SuppliedInflow], times: Floats, routing_ste
         if isinstance(inflow, TabulatedInflow):
             timing = inflow.start, inflow.interval or routing_step, len(inflow.flows)
             alike.setdefault(timing, {})[row] = inflow
+        elif isinstance(inflow, SteadyInflow):
+            flows[row] = inflow.flow
         else:
             triangles[row] = inflow
     for (start, interval, _), rows in alike.items():
@@ -95,6 +97,8 @@ def _triangles(inflows: Sequence[TriangularInflow], times: Floats, routing_step:
 
 def supplied_peak(inflow: SuppliedInflow, routing_step: float) -> tuple[float, float]:
     """The time at which a supplied hydrograph first reaches its peak, and that peak."""
+    if isinstance(inflow, SteadyInflow):
+        return 0.0, inflow.flow
     if isinstance(inflow, TriangularInflow):
         rises = inflow.peak > inflow.base_before
         return (inflow.start + inflow.peak_ratio * inflow.duration if rises else 0.0), inflow.peak
@@ -107,6 +111,8 @@ def supplied_peak(inflow: SuppliedInflow, routing_step: float) -> tuple[float, f
 
 def supplied_end(inflow: SuppliedInflow, routing_step: float) -> float:
     """The time after which a supplied hydrograph is steady."""
+    if isinstance(inflow, SteadyInflow):
+        return 0.0
     if isinstance(inflow, TriangularInflow):
         return inflow.start + inflow.duration + (inflow.interval or routing_step)
     return inflow.start + len(inflow.flows) * (inflow.interval or routing_step)

@@ -6,7 +6,7 @@ from ilsd.hydrology.hydrographs import supplied_flows
 from ilsd.hydrology.runoff import Runoff
 from ilsd.hydrology.storms import basin_duration
 from ilsd.model.arrays import Floats, Ints
-from ilsd.model.inflows import Catchment
+from ilsd.model.inflows import Catchment, SuppliedInflow
 from ilsd.model.problem import Problem
 from ilsd.model.tree import Tree
 
@@ -19,7 +19,7 @@ class Inlets:
         self.step = problem.criteria.time_step
         self.times = self.step * np.arange((steps or problem.criteria.steps) + 1, dtype=float)
         inflows = [inflow for inflow in problem.inflows if inflow.manhole in tree.position]
-        supplied = [inflow for inflow in inflows if not isinstance(inflow, Catchment)]
+        supplied = [inflow for inflow in inflows if isinstance(inflow, SuppliedInflow)]
         catchments = [inflow for inflow in inflows if isinstance(inflow, Catchment)]
         # What is the same in every storm, with a row for each sewer of one copy.
         self.common = np.zeros((len(tree.position), len(self.times)))

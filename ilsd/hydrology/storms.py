@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ilsd.hydrology.intensity import alternating_blocks, depth, intensity
 from ilsd.model.arrays import Floats, Quantity
 from ilsd.model.errors import InputError
-from ilsd.model.rain import FormulaStorm, Hyetograph, Rain, TriangularStorm
+from ilsd.model.rain import BlockStorm, CurveStorm, FormulaStorm, Hyetograph, Rain, TriangularStorm
 from ilsd.model.units import MINUTES_PER_HOUR
 
 LONGEST_STORM = 1e6
@@ -12,29 +13,17 @@ LONGEST_STORM = 1e6
 SHORTEST_EXCESS = 0.01
 
 
-def mean_intensity(storm: FormulaStorm, duration: Quantity) -> Quantity:
-    """Depth per hour by the guide's Eq. 1a or 1b.
-
-    >>> print(f"{mean_intensity(FormulaStorm(1.0, 111.0, 19.0, 0.17, 1.0), 18.0):.2f}")
-    3.00
-    """
-    if storm.exponent_on_sum:
-        denominator = (storm.c2 + duration) ** storm.duration_exponent
-    else:
-        denominator = storm.c2 + duration**storm.duration_exponent
-    return storm.c1 * storm.return_period**storm.period_exponent / denominator
-
-
 def formula_duration(rain: Rain, excess_duration: Floats) -> Floats:
     """Eqs. 2 to 5: the storm lasts `excess_duration` after its depth reaches the larger loss."""
     storm = rain.storm
-    assert isinstance(storm, FormulaStorm)
+    assert isinstance(storm, FormulaStorm | CurveStorm)
+    curve = storm.curve
     loss = max(rain.losses.impervious_loss, rain.losses.pervious_loss)
     excess = np.maximum(excess_duration, SHORTEST_EXCESS)
 
     def improved(duration: Floats) -> Quantity:
         peak_time = storm.peak_ratio * duration
-        fill_time = loss / mean_intensity(storm, duration) * MINUTES_PER_HOUR
+        fill_time = loss / intensity(curve, duration) * MINUTES_PER_HOUR
         filled_while_rising = excess + np.sqrt(peak_time * fill_time)
         filled_while_falling = (peak_time + fill_time) / 2 + np.hypot(
             (peak_time - fill_time) / 2, excess
@@ -63,9 +52,10 @@ def basin_duration(rain: Rain) -> float:
     storm = rain.storm
     if isinstance(storm, Hyetograph):
         return len(storm.depths) * storm.interval
-    if isinstance(storm, TriangularStorm):
-        return storm.duration
-    return float(formula_duration(rain, np.array([storm.excess_duration]))[0])
+    if isinstance(storm, FormulaStorm):
+        return float(formula_duration(rain, np.array([storm.excess_duration]))[0])
+    assert storm.duration is not None
+    return storm.duration
 
 
 def total_depth(rain: Rain, duration: Quantity) -> Quantity:
@@ -74,12 +64,12 @@ def total_depth(rain: Rain, duration: Quantity) -> Quantity:
         return sum(storm.depths)
     if isinstance(storm, TriangularStorm):
         return storm.depth
-    return mean_intensity(storm, duration) * duration / MINUTES_PER_HOUR
+    return depth(storm.curve, duration)
 
 
 def cumulative_rain(rain: Rain, durations: Floats, times: Floats) -> Floats:
     """The depth fallen by each time (columns) in the storm of each duration (rows)."""
-    storm = rain.storm
+    storm = alternating_blocks(rain.storm) if isinstance(rain.storm, BlockStorm) else rain.storm
     if isinstance(storm, Hyetograph):
         ends = storm.interval * np.arange(len(storm.depths) + 1)
         fallen = np.interp(times, ends, np.cumsum((0.0, *storm.depths)))

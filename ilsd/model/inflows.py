@@ -102,5 +102,6 @@ class SteadyInflow(_Inlet):
     flow: float
 
 
-SuppliedInflow = TriangularInflow | TabulatedInflow
-Inflow = SuppliedInflow | Catchment
+SuppliedInflow = TriangularInflow | TabulatedInflow | SteadyInflow
+RainedOn = Catchment | RationalCatchment
+Inflow = SuppliedInflow | RainedOn

@@ -1,11 +1,34 @@
 """Storms and the losses that they meet. Depths are in inches or millimetres."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from ilsd.model.units import Units
 
 DEFAULT_RAIN_STEP = 5.0
 DEFAULT_PEAK_RATIO = 0.33
+
+
+@dataclass(frozen=True)
+class IntensityFormula:
+    """Depth per hour in t minutes: `a / (t + b)^c`, or else `a / (t^c + b)`."""
+
+    a: float
+    b: float = 0.0
+    c: float = 1.0
+    exponent_on_sum: bool = True
+
+
+@dataclass(frozen=True)
+class IntensityTable:
+    """Depth per hour at rising durations. The first holds for shorter ones; none may be longer."""
+
+    minutes: tuple[float, ...]
+    intensity: tuple[float, ...]
+    interpolation: Literal["log", "linear"] = "log"
+
+
+IntensityCurve = IntensityFormula | IntensityTable
 
 
 @dataclass(frozen=True)
@@ -45,8 +68,36 @@ class FormulaStorm:
     peak_ratio: float = DEFAULT_PEAK_RATIO
     excess_duration: float | None = None
 
+    @property
+    def curve(self) -> IntensityFormula:
+        scale = self.c1 * self.return_period**self.period_exponent
+        return IntensityFormula(scale, self.c2, self.duration_exponent, self.exponent_on_sum)
 
-Storm = Hyetograph | TriangularStorm | FormulaStorm
+
+@dataclass(frozen=True)
+class CurveStorm:
+    """Triangular storms whose mean intensity is read from a curve.
+
+    With a `duration` one storm falls on the whole basin; without, each sewer has its own.
+    """
+
+    curve: IntensityCurve
+    duration: float | None = None
+    peak_ratio: float = DEFAULT_PEAK_RATIO
+    return_period: float | None = None  # printed only
+
+
+@dataclass(frozen=True)
+class BlockStorm:
+    """Alternating blocks: one storm that holds the curve's depth for every shorter duration."""
+
+    curve: IntensityCurve
+    duration: float  # a whole number of intervals
+    interval: float = DEFAULT_RAIN_STEP
+    return_period: float | None = None  # printed only
+
+
+Storm = Hyetograph | TriangularStorm | FormulaStorm | CurveStorm | BlockStorm
 
 
 @dataclass(frozen=True)
@@ -71,4 +122,11 @@ class Rain:
 
     @property
     def storm_per_sewer(self) -> bool:
+        if isinstance(self.storm, CurveStorm):
+            return self.storm.duration is None
         return isinstance(self.storm, FormulaStorm) and self.storm.excess_duration is None
+
+    @property
+    def curve(self) -> IntensityCurve | None:
+        """What gives an intensity for any duration; a recorded or fixed storm has none."""
+        return None if isinstance(self.storm, Hyetograph | TriangularStorm) else self.storm.curve
