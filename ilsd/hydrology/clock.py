@@ -11,7 +11,7 @@ from ilsd.hydrology.inlets import Inlets
 from ilsd.hydrology.routing import Router
 from ilsd.hydrology.storms import basin_duration
 from ilsd.model.arrays import Bools, Floats
-from ilsd.model.inflows import Catchment, SuppliedInflow
+from ilsd.model.inflows import SuppliedInflow
 from ilsd.model.limits import MAX_MANHOLE_STEPS, MAX_STEPS
 from ilsd.model.problem import Problem, whole_steps
 
