@@ -28,16 +28,45 @@ def bore(problem, size):
     return size / 12 if problem.units.name == "english" else size
 
 
-def capacity(problem, sewer, size, slope):
-    factor, diameter = 1.486 if problem.units.name == "english" else 1.0, bore(problem, size)
-    area, roughness = math.pi * diameter**2 / 4, sewer.roughness or problem.criteria.roughness
-    return factor / roughness * area * (diameter / 4) ** (2 / 3) * np.sqrt(np.maximum(slope, 0))
+def section(problem, size, shape="circular", span=None):
+    """The area and the hydraulic radius of one barrel, full."""
+    rise = bore(problem, size)
+    if shape == "circular":
+        return math.pi * rise**2 / 4, rise / 4
+    width = bore(problem, span)
+    if shape == "box":
+        return rise * width, rise * width / (2 * (rise + width))
+    return 0.788 * rise * width, 0.299 * rise
+
+
+def velocity(problem, roughness, radius, slope):
+    """Of uniform flow, by Manning or by Darcy-Weisbach with Colebrook."""
+    english, slope = problem.units.name == "english", np.maximum(slope, 0)
+    if problem.criteria.friction == "manning":
+        return (1.486 if english else 1.0) / roughness * radius ** (2 / 3) * np.sqrt(slope)
+    gravity, viscosity = (32.2, 1.08e-5) if english else (9.81, 1e-6)
+    shear = math.sqrt(8 * gravity * radius * slope)
+    wall = problem.criteria.roughness_height / (14.8 * radius)
+    return shear and -2 * shear * math.log10(wall + 2.51 * viscosity / (4 * radius * shear))
+
+
+def roughness(problem, sewer, size, material=None):
+    if material is None:
+        return sewer.roughness or problem.criteria.roughness
+    offer = next(each for each in problem.prices.materials if each.name == material)
+    return np.broadcast_to(offer.roughness, len(offer.sizes))[offer.sizes.index(size)]
+
+
+def capacity(problem, sewer, size, slope, barrels=1, material=None):
+    area, radius = section(problem, size, sewer.shape, sewer.span)
+    friction = roughness(problem, sewer, size, material)
+    return barrels * area * velocity(problem, friction, radius, slope)
 
 
 def sizes(problem):
     prices = problem.prices
     if isinstance(prices, PriceTables):
-        return sorted({size for offer in prices.classes for size in offer.sizes})
+        return sorted({size for offer in prices.classes + prices.materials for size in offer.sizes})
     return list(getattr(prices, "sizes", ())) or SIZES[: getattr(prices, "built_in_count", None)]
 
 
@@ -45,17 +74,18 @@ def bracket(limits, depth):
     return sum(depth > limit + 1e-8 for limit in limits)
 
 
-def installation(problem, sewer, size, up, down, widest=0.0):
+def installation(problem, sewer, size, up, down, widest=0.0, barrels=1, material=None):
     """`up` and `down` are depths to the invert, and `widest` the largest feeder's size."""
     prices = STAND_IN if isinstance(problem.prices, BuiltInTables) else problem.prices
     d, h = bore(problem, size), (up + down) / 2
+    length, girth = sewer.length * barrels, size * barrels**0.375
     yard = 27 if problem.units.name == "english" else 1
     if isinstance(prices, CustomPrices):
         d, up, down = np.array([[d], [up], [down]])
-        return (prices.sewer(d, up, down) * sewer.length + prices.manhole(d, up))[0]
+        return (prices.sewer(d, up, down) * length + prices.manhole(d * girth / size, up))[0]
     if isinstance(prices, BuiltInFunctions):
         laid = 10.98 * d + 0.8 * h - 5.98 if h < 10 else 5.94 * d + 1.166 * h + 0.504 * h * d - 9.64
-        return (30 * d + 4.9 * h - 105.9 if d > 3 else laid) * sewer.length + 250 + up**2
+        return (30 * d + 4.9 * h - 105.9 if d > 3 else laid) * length + 250 + up**2
     limits = [
         limit for soil in getattr(prices, "soils", ()) for limit in getattr(soil, "depths", ())
     ]
@@ -70,13 +100,15 @@ def installation(problem, sewer, size, up, down, widest=0.0):
             rate = soil.rates[bracket(soil.depths, middle)]
         trench += rate * (bottom - top) * (d + getattr(prices, "extra_width", 0)) / yard
     if isinstance(prices, PriceFunctions):
-        m = bore(problem, max(size, widest))
+        m = bore(problem, max(girth, widest))
         manhole = np.dot(prices.manhole, (1, up, m, up * m, up * up, m * m))
-        return (np.dot(prices.pipe, (1, d, d * d)) + trench) * sewer.length + manhole * up
-    offer = prices.classes[bracket(prices.class_depths, max(up, down))]
-    pipe = dict(zip(offer.sizes, offer.prices, strict=True)).get(size, math.inf)
+        return (np.dot(prices.pipe, (1, d, d * d)) + trench) * length + manhole * up
+    offers = prices.classes[bracket(prices.class_depths, max(up, down)) :]
+    if material is not None:
+        offers = [each for each in prices.materials if each.name == material]
+    pipe = next((o.prices[o.sizes.index(size)] for o in offers if size in o.sizes), math.inf)
     manhole = prices.manholes.rates[bracket(prices.manholes.depths, up)]
-    return (pipe + trench) * sewer.length + manhole * up
+    return (pipe + trench) * length + manhole * up
 
 
 def risk(problem, sewer, pipe_capacity, flow):

@@ -12,11 +12,13 @@ from ilsd.model.prices import (
     BuiltInTables,
     CustomPrices,
     DepthRates,
+    Material,
     PipeClass,
     PriceFunctions,
     Prices,
     PriceTables,
 )
+from ilsd.model.units import Units
 
 SIZES = (8.0, 10.0, 12.0, 15.0, 18.0, 21.0, 24.0, 27.0, *map(float, range(30, 121, 6)))
 _PRICES_TO_54 = (2.25, 2.80, 3.40, 4.45, 5.90, 7.40, 9.20, 10.25, 13.15, 18.40, 24.10, 30.85, 37.95)
@@ -55,6 +57,21 @@ def _manhole_price(diameter: Floats, depth: Floats) -> Floats:
 FUNCTIONS = CustomPrices(SIZES, _sewer_price, _manhole_price, rise_with_depth=True)
 
 
+def default_prices(units: Units) -> Prices:
+    """The stand-in tables, for an input that gives no prices; in SI, converted exactly."""
+    if units.name == "english":
+        return BuiltInTables()
+    foot, (pipes,), (soil,) = units.foot, TABLES.classes, TABLES.soils
+    sizes = tuple(round(size / 12 * foot, 4) for size in pipes.sizes)
+    trench_rates = tuple(rate / (3 * foot) ** 3 for rate in soil.rates)
+    return PriceTables(
+        classes=(PipeClass(sizes, tuple(price / foot for price in pipes.prices)),),
+        soils=(DepthRates(trench_rates, tuple(depth * foot for depth in soil.depths)),),
+        manholes=DepthRates(tuple(rate / foot for rate in TABLES.manholes.rates)),
+        stand_in=True,
+    )
+
+
 def resolved(prices: Prices) -> PriceTables | PriceFunctions | CustomPrices:
     """The prices with the built-in data filled in."""
     if isinstance(prices, BuiltInTables):
@@ -65,10 +82,11 @@ def resolved(prices: Prices) -> PriceTables | PriceFunctions | CustomPrices:
 
 
 def sizes_on_sale(prices: Prices) -> list[float]:
-    """Every size that some class offers, smallest first."""
+    """Every size that some class or material offers, smallest first."""
     prices = resolved(prices)
     if isinstance(prices, PriceTables):
-        return sorted({size for pipe_class in prices.classes for size in pipe_class.sizes})
+        offers: list[PipeClass | Material] = [*prices.classes, *prices.materials]
+        return sorted({size for offer in offers for size in offer.sizes})
     if isinstance(prices, PriceFunctions) and not prices.sizes:
         return list(SIZES[: prices.built_in_count])
     return sorted(prices.sizes)
@@ -78,6 +96,8 @@ def stand_in(prices: Prices) -> str | None:
     """Which built-in data these prices use, if any."""
     if isinstance(prices, BuiltInTables):
         return "the built-in cost tables (cost option 0)"
+    if isinstance(prices, PriceTables) and prices.stand_in:
+        return "the built-in cost tables (converted to SI)"
     if isinstance(prices, BuiltInFunctions):
         return "the built-in cost functions (cost option 3)"
     if isinstance(prices, PriceFunctions) and not prices.sizes:

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ilsd.costs.built_in import resolved
+from ilsd.costs.choices import Choices, equivalent_diameter
 from ilsd.model.arrays import Floats, Ints, Quantity
 from ilsd.model.errors import InputError
 from ilsd.model.network import Sewer
@@ -22,7 +23,8 @@ class Pricer(ABC):
     """Prices many trial pipes at once. Arguments are arrays that broadcast together.
 
     `sewer` and `size` index the lists given at the start. Depths are to the invert. A choice
-    that is not on sale costs infinity.
+    that is not on sale costs infinity. Each barrel pays for its own pipe and its own width of
+    trench, and they share the manhole.
     """
 
     rises_with_depth = False
@@ -34,16 +36,19 @@ class Pricer(ABC):
     # Whether those steps are the only way in which a price falls with depth.
     falls_only_in_steps = False
 
-    def __init__(self, problem: Problem, sewers: Sequence[Sewer], sizes: Floats) -> None:
+    def __init__(self, problem: Problem, sewers: Sequence[Sewer], choices: Choices) -> None:
         self.units = problem.units
         self.length = np.array([sewer.length for sewer in sewers], dtype=float)
-        self.diameter = sizes / problem.units.sizes_per_length
+        self.diameter = choices.sizes / problem.units.sizes_per_length
+        self.barrels = choices.barrels
+        self.equivalent = equivalent_diameter(self.diameter, self.barrels)
 
     @abstractmethod
     def cost(self, sewer: Ints, size: Ints, up: Floats, down: Floats, widest: Quantity) -> Floats:
         """`up` and `down` are the depths at the ends; `widest` the largest feeder's diameter."""
 
-    def pipe_class(self, up: Floats, down: Floats) -> Ints:
+    def pipe_class(self, size: Ints, up: Floats, down: Floats) -> Ints:
+        """Counted from 0."""
         return np.zeros(np.shape(up), dtype=np.intp)
 
 
@@ -55,15 +60,16 @@ class TablePricer(Pricer):
     falls_only_in_steps = True
 
     def __init__(
-        self, problem: Problem, sewers: Sequence[Sewer], sizes: Floats, tables: PriceTables
+        self, problem: Problem, sewers: Sequence[Sewer], choices: Choices, tables: PriceTables
     ) -> None:
-        super().__init__(problem, sewers, sizes)
-        offers = [dict(zip(each.sizes, each.prices, strict=True)) for each in tables.classes]
-        self.pipe = np.array([[offer.get(size, np.inf) for size in sizes] for offer in offers])
+        super().__init__(problem, sewers, choices)
+        self.pipe, self._class = _by_depth_range(tables, choices)
         self.class_depths = np.array(tables.class_depths, dtype=float)
         self.manhole_depths = np.array(tables.manholes.depths, dtype=float)
         self.manhole_rates = np.array(tables.manholes.rates, dtype=float)
-        self.width = (self.diameter + tables.extra_width) / problem.units.excavation_unit
+        self.width = (
+            self.barrels * (self.diameter + tables.extra_width) / problem.units.excavation_unit
+        )
 
         grounds = [(sewer.layer_depths, sewer.layer_soils) for sewer in sewers]
         number = {ground: index for index, ground in enumerate(dict.fromkeys(grounds))}
@@ -80,8 +86,8 @@ class TablePricer(Pricer):
         self.cheaper_manhole_depths = self.manhole_depths[np.diff(self.manhole_rates) < 0].tolist()
         self.rises_with_depth = not (self.cheaper_pipe_depths or self.cheaper_manhole_depths)
 
-    def pipe_class(self, up: Floats, down: Floats) -> Ints:
-        return _range_of(self.class_depths, np.maximum(up, down))
+    def pipe_class(self, size: Ints, up: Floats, down: Floats) -> Ints:
+        return np.asarray(self._class[_range_of(self.class_depths, np.maximum(up, down)), size])
 
     def cost(self, sewer: Ints, size: Ints, up: Floats, down: Floats, widest: Quantity) -> Floats:
         depth = (up + down) / 2
@@ -89,12 +95,28 @@ class TablePricer(Pricer):
         for from_depth, rise in self.rate_steps[1:]:
             trench = trench + rise[sewer] * np.maximum(depth - from_depth[sewer], 0.0)
         if len(self.class_depths):
-            pipe = self.pipe[self.pipe_class(up, down), size]
+            pipe = self.pipe[_range_of(self.class_depths, np.maximum(up, down)), size]
         else:
             pipe = self.pipe[0][size]
         interval = _range_of(self.manhole_depths, up) if len(self.manhole_depths) else 0
         manhole = self.manhole_rates[interval] * up
         return np.asarray((pipe + trench * self.width[size]) * self.length[sewer] + manhole)
+
+
+def _by_depth_range(tables: PriceTables, choices: Choices) -> tuple[Floats, Ints]:
+    """The price and the class of each choice (columns) in each class's range of depth (rows).
+
+    A class has a greatest depth and no least one: a size takes the first class that lists it
+    and may lie so deep.
+    """
+    ranges = max(len(tables.classes), 1)
+    price = np.tile(np.where(np.isnan(choices.price), np.inf, choices.price), (ranges, 1))
+    pipe_class = np.zeros(price.shape, dtype=np.intp)
+    for number, offer in reversed(list(enumerate(tables.classes))):
+        for size, per_length in zip(offer.sizes, offer.prices, strict=True):
+            listed = (choices.sizes == size) & np.isnan(choices.price)
+            price[: number + 1, listed], pipe_class[: number + 1, listed] = per_length, number
+    return price * choices.barrels, pipe_class
 
 
 def _rate_steps(
@@ -133,9 +155,9 @@ def _priced(price: Quantity) -> Quantity:
 
 class FunctionPricer(Pricer):
     def __init__(
-        self, problem: Problem, sewers: Sequence[Sewer], sizes: Floats, functions: PriceFunctions
+        self, problem: Problem, sewers: Sequence[Sewer], choices: Choices, functions: PriceFunctions
     ) -> None:
-        super().__init__(problem, sewers, sizes)
+        super().__init__(problem, sewers, choices)
         self.functions = functions
         self.pipe = pipe_price(functions, self.diameter)
         bounds = np.array([(0.0, *sewer.layer_depths, np.inf) for sewer in sewers]).T
@@ -164,33 +186,34 @@ class FunctionPricer(Pricer):
             for top, bottom, terms in self.layers
         )
         laid = self.pipe[size] + _priced(trench) * diameter / self.units.excavation_unit
-        manhole = up * quadratic(self.functions.manhole, up, np.maximum(diameter, widest))
-        return np.asarray(laid * self.length[sewer] + _priced(manhole))
+        widest = np.maximum(self.equivalent[size], widest)
+        manhole = up * quadratic(self.functions.manhole, up, widest)
+        return np.asarray(laid * self.barrels[size] * self.length[sewer] + _priced(manhole))
 
 
 class CustomPricer(Pricer):
     on_sale_at_every_depth = False
 
     def __init__(
-        self, problem: Problem, sewers: Sequence[Sewer], sizes: Floats, prices: CustomPrices
+        self, problem: Problem, sewers: Sequence[Sewer], choices: Choices, prices: CustomPrices
     ) -> None:
-        super().__init__(problem, sewers, sizes)
+        super().__init__(problem, sewers, choices)
         self.prices = prices
         self.rises_with_depth = prices.rise_with_depth
 
     def cost(self, sewer: Ints, size: Ints, up: Floats, down: Floats, widest: Quantity) -> Floats:
         diameter, up, down = np.broadcast_arrays(self.diameter[size], up, down)
-        laid = self.prices.sewer(diameter, up, down)
-        manhole = self.prices.manhole(diameter, up)
+        laid = self.prices.sewer(diameter, up, down) * self.barrels[size]
+        manhole = self.prices.manhole(np.broadcast_to(self.equivalent[size], up.shape), up)
         if np.isnan(laid + manhole).any():
             raise InputError("a price function returned NaN; return infinity to forbid a choice")
         return np.asarray(_priced(laid) * self.length[sewer] + _priced(manhole))
 
 
-def pricer_for(problem: Problem, sewers: Sequence[Sewer], sizes: Floats) -> Pricer:
+def pricer_for(problem: Problem, sewers: Sequence[Sewer], choices: Choices) -> Pricer:
     prices = resolved(problem.prices)
     if isinstance(prices, PriceTables):
-        return TablePricer(problem, sewers, sizes, prices)
+        return TablePricer(problem, sewers, choices, prices)
     if isinstance(prices, PriceFunctions):
-        return FunctionPricer(problem, sewers, sizes, prices)
-    return CustomPricer(problem, sewers, sizes, prices)
+        return FunctionPricer(problem, sewers, choices, prices)
+    return CustomPricer(problem, sewers, choices, prices)

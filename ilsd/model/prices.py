@@ -21,6 +21,11 @@ class Material:
     sizes: tuple[float, ...]
     prices: tuple[float, ...]  # per unit length
 
+    @property
+    def roughnesses(self) -> tuple[float, ...]:
+        roughness = self.roughness
+        return (roughness,) * len(self.sizes) if isinstance(roughness, int | float) else roughness
+
 
 @dataclass(frozen=True)
 class DepthRates:
@@ -40,6 +45,7 @@ class PriceTables:
     class_depths: tuple[float, ...] = ()  # deepest burial of each class but the last
     extra_width: float = 0.0
     materials: tuple[Material, ...] = ()  # on sale beside the classes, which may then be empty
+    stand_in: bool = False  # the built-in tables, converted
 
 
 @dataclass(frozen=True)

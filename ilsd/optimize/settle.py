@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.hydraulics.manning import full_area
 from ilsd.hydrology.detention import BasinInflow
 from ilsd.hydrology.methods import Router
 from ilsd.model.arrays import Bools, Floats, Ints
@@ -80,16 +79,14 @@ class Draft:
         rules, sewers, feeders = self.rules, line.members, line.feeders
         self.flows.inflow(line)
         self.basin_inflow |= basin_inflows(rules, line, self.flows)
-        feeder_diameter = rules.catalogue.diameter[self.size[feeders]] * rules.levels.binds[feeders]
-        crown = np.where(rules.levels.binds[feeders], self.down[feeders], np.inf)
-        self._widest[sewers] = line.gather(np.maximum, feeder_diameter, 0.0)
-        self._arrivals = line, crown, feeder_diameter
+        girth = rules.catalogue.girth[rules.everyone[feeders], self.size[feeders]]
+        self._widest[sewers] = line.gather(np.maximum, girth, 0.0)
 
         waiting = np.arange(len(sewers))
         for attempt, demand in enumerate(self._demands(sewers)):
             for whole, part in zip(self.demand, demand, strict=True):
                 whole[sewers[waiting]] = part[waiting]
-            starts = self._starts(demand.may_shrink)
+            starts = self._starts(line, demand.may_shrink)
             if attempt == 0:
                 waiting = waiting[~self._lay_as_planned(sewers, starts)]
                 first_demand = demand
@@ -137,19 +134,25 @@ class Draft:
             release = np.maximum(self.plan.release[sewers], lowest)
             yield throttled(release, release)
         else:
-            smallest = rules.catalogue.diameter[rules.catalogue.allowed[sewers].argmax(axis=1)]
-            slowest = rules.problem.criteria.min_velocity * full_area(smallest)
+            smallest = rules.catalogue.allowed[sewers].argmax(axis=1)
+            flattest, _ = rules.catalogue.fall_limits(sewers, smallest, 0.0)
+            flattest = np.where(np.isfinite(flattest), flattest, 0.0)
+            slowest = rules.catalogue.capacity(sewers, smallest, flattest)
             share = max(self._throttle, 1e-3) * free.flow
             yield throttled(lowest, np.maximum(share, np.maximum(lowest, slowest) * 1.001))
         yield free
         yield throttled(lowest, free.flow * BARELY_THROTTLED)
 
-    def _starts(self, may_shrink: Bools) -> Floats:
+    def _starts(self, line: Line, may_shrink: Bools) -> Floats:
         """The highest upstream crown for each sewer of the line (rows) and size (columns)."""
-        rules, (line, crown, diameter) = self.rules, self._arrivals
-        fed = rules.tree.parent[line.feeders] - line.sewers.start
+        rules, feeders = self.rules, self.rules.everyone[line.feeders, None]
+        fed = rules.tree.parent[feeders] - line.sewers.start
         below_feeder = rules.levels.highest_start(
-            rules.catalogue.every_size, crown[:, None], diameter[:, None], may_shrink[fed, None]
+            feeders,
+            self.size[feeders],
+            self.down[feeders],
+            rules.catalogue.every_size,
+            may_shrink[fed],
         )
         starts = line.gather(np.minimum, below_feeder, np.inf)
         return np.minimum(starts, rules.levels.up_top[line.sewers, None])
@@ -206,9 +209,8 @@ class Draft:
             0.005 * rules.sewers.length[column],
         )
         fits = rules.catalogue.allowed[sewers] & (least <= room)
-        self.size[sewers] = np.where(
-            fits.any(axis=1), fits.argmax(axis=1), len(rules.catalogue.sizes) - 1
-        )
+        largest = np.where(rules.sewers.existing[sewers], 0, len(rules.catalogue.sizes) - 1)
+        self.size[sewers] = np.where(fits.any(axis=1), fits.argmax(axis=1), largest)
         self.up[sewers], self.down[sewers] = (
             rules.levels.up_top[sewers],
             rules.levels.down_top[sewers],

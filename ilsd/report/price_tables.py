@@ -43,11 +43,19 @@ def _tables(problem: Problem, tables: PriceTables) -> Iterator[Table]:
     units, sizes = problem.units, built_in.sizes_on_sale(tables)
     columns = [size_column(sizes, units)]
     reach = [*(f"to {depth:g} {units.length}" for depth in tables.class_depths), "any depth"]
-    for number, (pipe_class, depth) in enumerate(zip(tables.classes, reach, strict=True), start=1):
+    for number, (pipe_class, depth) in enumerate(zip(tables.classes, reach, strict=False), start=1):
         offer = dict(zip(pipe_class.sizes, pipe_class.prices, strict=True))
         columns.append(
             Column(f"class {number}|{depth}|($/{units.length})", map(offer.get, sizes), 2)
         )
+    for material in tables.materials:
+        name = material.name.replace("|", "/")  # a bar would split the heading
+        for label, values, places in (
+            (f"($/{units.length})", material.prices, 2),
+            ("manning|n", material.roughnesses, 4),
+        ):
+            offer = dict(zip(material.sizes, values, strict=True))
+            columns.append(Column(f"{name}|{label}", map(offer.get, sizes), places))
     yield Table(f"{'STAND-IN ' * bool(built_in.stand_in(problem.prices))}PIPE PRICES", columns)
 
     def by_depth(table: DepthRates, unit: str) -> list[Column]:

@@ -33,8 +33,8 @@ def dddp(rules: Rules) -> Outcome:
     trajectory = sweep(rules.levels.up_top, rules.levels.down_top)
     if trajectory is None:
         warnings.append(
-            "the first corridor of trial elevations holds no design, where the 1984 program "
-            "would have stopped; it was re-seated on a feasible profile"
+            "the first corridor of trial elevations holds no design; it was re-seated on a "
+            "feasible profile, which the 1984 program may not have found"
         )
         start = _cheaper(start, replanned(rules, start))
         inflows = Inflows(start.flows.peak, start.basin_inflow)

@@ -37,19 +37,27 @@ class Sweep:
         self, rules: Rules, up: Floats, down: Floats, inflows: Inflows, most_release: Floats
     ) -> None:
         self.rules, self.up, self.down = rules, up, down
+        # How far above each upstream crown the feeders must end. With a least drop each crown is
+        # tried twice, as the feeder that is cheapest may end too low for any but a larger pipe.
+        self.clearance = np.zeros(up.shape[1])
+        if rules.levels.min_drop:
+            self.up = np.tile(up, 2)
+            self.clearance = np.repeat([0.0, rules.levels.min_drop], up.shape[1])
         self.inflows, self.most_release = inflows, most_release
         self.demand = rules.basins.unthrottled(rules.everyone, inflows.peak)
         least, most = rules.catalogue.fall_limits(
             rules.everyone[:, None], rules.catalogue.every_size, self.demand.flow[:, None]
         )
         self.least, self.most = least - TOLERANCE / 10, most + TOLERANCE / 10
-        self.any_size = rules.basins.can_throttle | rules.costs.weighs_risk
+        self.any_size = (
+            rules.basins.can_throttle | rules.costs.weighs_risk | rules.catalogue.has_alternatives
+        )
         self.price_all = self.any_size | (not rules.costs.pricer.on_sale_at_every_depth)
         # For each downstream crown: the least cumulative cost, and the choices that give it.
         self.cost = np.zeros(down.shape)
         self.size, self.best_up = np.zeros((2, *down.shape), dtype=np.intp)
         # For each upstream crown of the sewer below: the downstream crown that a feeder takes.
-        self.taken = np.zeros(down.shape, dtype=np.intp)
+        self.taken = np.zeros(self.up.shape, dtype=np.intp)
 
     def best(self, task: str) -> Trajectory | None:
         rules = self.rules
@@ -76,15 +84,18 @@ class Sweep:
         rules, feeders = self.rules, line.feeders
         binds = rules.levels.binds[feeders, None]
         start = np.where(binds, self.up[rules.tree.parent[feeders]], -np.inf)
-        arrives = self.down[feeders, None, :] >= start[:, :, None] - TOLERANCE / 10
+        arrives = (
+            self.down[feeders, None, :] >= (start + self.clearance)[:, :, None] - TOLERANCE / 10
+        )
         cost = np.where(arrives, self.cost[feeders, None, :], np.inf)
         self.taken[feeders] = taken = cost.argmin(axis=2)
         rows = np.arange(len(taken))[:, None]
-        diameter = rules.catalogue.diameter[self.size[feeders][rows, taken]] * binds
-        to_invert = start - self.down[feeders][rows, taken] + diameter
+        pipe = rows + feeders.start, self.size[feeders][rows, taken]
+        invert = self.down[feeders][rows, taken] - rules.catalogue.rise[pipe]
+        to_invert = start - invert + rules.levels.min_drop
         return (
             line.gather(np.add, cost[rows, np.arange(taken.shape[1]), taken], 0.0),
-            line.gather(np.maximum, diameter, 0.0),
+            line.gather(np.maximum, rules.catalogue.girth[pipe] * binds, 0.0),
             line.gather(np.maximum, to_invert, 0.0),
         )
 
@@ -102,8 +113,12 @@ class Sweep:
         return fits
 
     def _carries(self, sewers: Ints, widest: Floats, smallest: Floats) -> Bools:
-        least_diameter = np.where(self.demand.may_shrink[sewers, None], smallest, widest)
-        return self._fits(sewers, least_diameter, self.least[sewers], self.most[sewers])
+        girth = np.where(self.demand.may_shrink[sewers, None], 0.0, widest)
+        follows = self.rules.catalogue.equivalent >= girth[:, :, None]
+        return (
+            self._fits(sewers, smallest, self.least[sewers], self.most[sewers])
+            & follows[:, :, None]
+        )
 
     def _smallest_size(self, sewers: Ints, widest: Floats, smallest: Floats) -> tuple[Ints, Floats]:
         """The 1984 rule: for each pair of crowns, the smallest size that will do."""

@@ -25,15 +25,16 @@ def no_room(fronts: Fronts) -> str:
     sewer, starts = fronts.dead_end
     rules, units = fronts.rules, fronts.rules.problem.units
     flow = f"{fronts.demand.flow[sewer]:.4g} {units.flow}"
-    largest = f"{rules.catalogue.sizes[rules.catalogue.allowed[sewer]].max():g} {units.size}"
+    largest = rules.catalogue.name(len(rules.catalogue.sizes) - 1)
     own = starts.sewer == sewer
-    if not fronts.usable[sewer].any():
-        speed = f"{rules.problem.criteria.max_velocity:g} {units.length}/s"
+    criteria = rules.problem.criteria
+    if not rules.catalogue.allowed[sewer].any():
         reason = (
-            f"no size up to the largest, {largest}, carries {flow} within "
-            f"{'the sizing rule and ' * bool(rules.problem.sizing_rule)}"
-            f"the greatest velocity, {speed} (VMAX)"
+            f"no size on sale is as large as {criteria.min_diameter:g} {units.size} "
+            "(criteria.min_diameter)"
         )
+    elif not fronts.usable[sewer].any():
+        reason = _too_fast(fronts, sewer, largest, flow)
     elif not own.any():
         reason = (
             f"it may not be smaller than its feeders (DI card 4), and no size up to the "
@@ -43,6 +44,41 @@ def no_room(fronts: Fronts) -> str:
         tries = zip(starts.size[own].tolist(), starts.crown[own].tolist(), strict=True)
         reason = min(_shortfall(fronts, sewer, size, start, flow) for size, start in tries)[1]
     return f"no design for {rules.sewers.records[sewer]}: {reason}."
+
+
+def _too_fast(fronts: Fronts, sewer: int, largest: str, flow: str) -> str:
+    """Why no size has any slope that will do."""
+    rules, problem = fronts.rules, fronts.rules.problem
+    speed = f"the greatest velocity, {problem.criteria.max_velocity:g} {problem.units.length}/s"
+    sizes = np.flatnonzero(rules.catalogue.allowed[sewer]).tolist()
+    purposes = dict.fromkeys(_purpose(fronts, sewer, size, flow) for size in sizes)
+    if any("criteria." in purpose for purpose in purposes):
+        return (
+            f"no size up to the largest, {largest}, keeps within {speed} (VMAX), at the slope "
+            f"that it needs {' or '.join(purposes)}"
+        )
+    rule = "the sizing rule and " * bool(problem.sizing_rule)
+    return f"no size up to the largest, {largest}, carries {flow} within {rule}{speed} (VMAX)"
+
+
+def _purpose(fronts: Fronts, sewer: int, size: int, flow: str) -> str:
+    """The rule that asks most slope of this size."""
+    rules, catalogue, problem = fronts.rules, fronts.rules.catalogue, fronts.rules.problem
+    criteria, units, demand = problem.criteria, problem.units, fronts.demand.flow[sewer]
+    words = {
+        "min_velocity": "for the least velocity (VMIN)",
+        "min_slope": f"for the least slope, {criteria.min_slope} (criteria.min_slope)",
+        "min_dry_velocity": f"to run at {criteria.min_dry_velocity} {units.length}/s in dry "
+        "weather (criteria.min_dry_velocity)",
+    }
+    carrying, _ = catalogue.carrying_slopes(np.array(sewer), np.array(size), demand)
+    slopes = {f"to carry {flow}{' under the sizing rule' * bool(problem.sizing_rule)}": carrying}
+    for key, table in catalogue.least_slopes.items():
+        slopes[words[key]] = np.broadcast_to(table, catalogue.rise.shape)[sewer, size]
+    if ratio := criteria.max_depth_ratio:
+        part_full = f"to carry {flow} at a depth ratio of {ratio:g} (criteria.max_depth_ratio)"
+        slopes[part_full] = rules.catalogue.part_full_slope(np.array(sewer), np.array(size), demand)
+    return max(slopes, key=lambda purpose: float(slopes[purpose]))
 
 
 def _shortfall(fronts: Fronts, sewer: int, size: int, start: float, flow: str) -> tuple[float, str]:
@@ -58,16 +94,12 @@ def _shortfall(fronts: Fronts, sewer: int, size: int, start: float, flow: str) -
 
     held_by_feeders = start < rules.levels.up_top[sewer] - TOLERANCE
     above = "the sewers that feed it" if held_by_feeders else _ceiling(rules, sewer, "upstream")
+    above += _with_drop(rules) * bool(held_by_feeders)
     starts_below = crown("upstream", "higher", start, above)
     ends_below = crown("downstream", "higher", down_top, _ceiling(rules, sewer, "downstream"))
     starts_above = crown("upstream", "lower", up_floor, _floor(rules, sewer, size, "upstream"))
     ends_above = crown("downstream", "lower", down_floor, _floor(rules, sewer, size, "downstream"))
-    for_flow = rules.catalogue.fall_for(np.array(sewer), np.array(size), fronts.demand.flow[sewer])
-    purpose = (
-        f"to carry {flow}" if for_flow >= least - TOLERANCE else "for the least velocity (VMIN)"
-    )
-    if rules.problem.sizing_rule:
-        purpose = f"to carry {flow} under the sizing rule"
+    purpose = _purpose(fronts, sewer, size, flow)
     miss, text = max(
         (up_floor - start, f"{starts_below}, but {starts_above}"),
         (down_floor - down_top, f"{ends_below}, but {ends_above}"),
@@ -86,8 +118,13 @@ def _shortfall(fronts: Fronts, sewer: int, size: int, start: float, flow: str) -
         miss, text = np.inf, "it has no price at any depth that its elevation limits allow"
     return (
         miss,
-        f"with the size that comes nearest, {rules.catalogue.sizes[size]:g} {units.size}, {text}",
+        f"with the size that comes nearest, {rules.catalogue.name(size)}, {text}",
     )
+
+
+def _with_drop(rules: Rules) -> str:
+    drop, units = rules.levels.min_drop, rules.problem.units
+    return f", with a drop of {drop:g} {units.length}, criteria.min_drop" if drop else ""
 
 
 def _ceiling(rules: Rules, sewer: int, end: str) -> str:
@@ -105,13 +142,17 @@ def _ceiling(rules: Rules, sewer: int, end: str) -> str:
 
 
 def _floor(rules: Rules, sewer: int, size: int, end: str) -> str:
-    record, datum = rules.sewers.records[sewer], rules.problem.outlet.ground
-    floor = (rules.levels.up_floor if end == "upstream" else rules.levels.down_floor)[
-        sewer, size
-    ] + datum
-    invert, fixed = getattr(record, f"{end}_min_invert"), getattr(record, f"{end}_crown")
-    if invert is not None and invert + rules.catalogue.diameter[size] >= floor - TOLERANCE:
-        return f"its lowest invert, {invert:g}"
-    if fixed is not None and fixed >= floor - TOLERANCE:
+    record, problem, levels = rules.sewers.records[sewer], rules.problem, rules.levels
+    floor = (levels.up_floor if end == "upstream" else levels.down_floor)[sewer, size] - TOLERANCE
+    for limit, inverts in levels.lowest_inverts(end).items():
+        if inverts[sewer] + rules.catalogue.diameter[size] >= floor:
+            level = f"{inverts[sewer] + problem.outlet.ground:g}"
+            return {
+                "own": f"its lowest invert, {level}",
+                "outlet": f"the lowest invert of outlet {record.downstream}, {level}",
+                "max_depth": f"the greatest depth of {problem.criteria.max_depth} "
+                f"{problem.units.length}, criteria.max_depth",
+            }[limit]
+    if rules.sewers.elevations(f"{end}_crown")[sewer] >= floor:
         return "its fixed crown"
-    return f"the existing {rules.sewers.records[rules.tree.parent[sewer]]}"
+    return f"the existing {rules.sewers.records[rules.tree.parent[sewer]]}{_with_drop(rules)}"

@@ -45,8 +45,11 @@ def _per_sewer(combine: np.ufunc, row: Ints, values: Floats, start: float) -> Fl
     return result[row]
 
 
-def undominated(points: Points) -> Points:
-    """Drop each point that another matches in cost, crown and size. Highest first by sewer."""
+def undominated(points: Points, no_larger: Bools) -> Points:
+    """Drop each point that another matches in cost, crown and size. Highest first by sewer.
+
+    `no_larger[a, b]` says that whatever may follow size b may follow size a.
+    """
     if not len(points.sewer):
         return points
     # Most points lose to the cheapest one that reaches the highest crown, which needs no sort.
@@ -55,7 +58,8 @@ def undominated(points: Points) -> Points:
     top_cost = _per_sewer(np.minimum, row, np.where(at_top, points.cost, np.inf), np.inf)
     is_best = at_top & (points.cost == top_cost)
     top_size = _per_sewer(np.minimum, row, np.where(is_best, points.size, np.inf), np.inf)
-    points = points.take(is_best | (points.cost < top_cost) | (points.size < top_size))
+    beaten = (points.cost >= top_cost) & no_larger[top_size.astype(np.intp), points.size]
+    points = points.take(is_best | ~beaten)
 
     by_height = order_within(points.sewer, points.down)
     rises = (np.diff(points.down[by_height]) != 0) | (np.diff(points.sewer[by_height]) != 0)
@@ -64,8 +68,9 @@ def undominated(points: Points) -> Points:
 
     # In order of cost, a point must stand higher than every earlier one of no greater size.
     by_cost = order_within(points.sewer, points.cost)
-    height, size = height[by_cost], points.size[by_cost] - points.size.min()
-    highest = np.maximum.accumulate(height * (size <= np.arange(size.max() + 1)[:, None]), axis=1)
+    height, size = height[by_cost], points.size[by_cost]
+    beats = no_larger.T[size.min() : size.max() + 1, size]
+    highest, size = np.maximum.accumulate(height * beats, axis=1), size - size.min()
     keep = np.ones(len(size), dtype=bool)
     keep[by_cost[1:]] = height[1:] > highest[size[1:], np.arange(len(size) - 1)]
     points = points.take(keep)

@@ -66,7 +66,7 @@ class Fronts:
         self._fronts: list[Points] = []
         for line in rules.lines("optimizing"):
             starts = self._starts(line)
-            points = undominated(self._laid(starts))
+            points = undominated(self._laid(starts), rules.catalogue.no_larger)
             counts = np.bincount(points.sewer - line.sewers.start, minlength=len(line.members))
             if counts.max() > limit:
                 points, tolerance = thinned(points, counts[points.sewer - line.sewers.start], limit)
@@ -88,12 +88,9 @@ class Fronts:
         return Starts(*(np.concatenate(pair) for pair in zip(heads, fed, strict=True)))
 
     def _highest_start(self, points: Points, size: Ints) -> Floats:
-        rules, binds = self.rules, self.rules.levels.binds[points.sewer]
-        return rules.levels.highest_start(
-            size,
-            np.where(binds, points.down, np.inf),
-            rules.catalogue.diameter[points.size] * binds,
-            self.demand.may_shrink[rules.tree.parent[points.sewer]],
+        may_shrink = self.demand.may_shrink[self.rules.tree.parent[points.sewer]]
+        return self.rules.levels.highest_start(
+            points.sewer, points.size, points.down, size, may_shrink
         )
 
     def _merged(self, points: Points, feeder_count: Floats, first: int) -> Starts:
@@ -104,7 +101,7 @@ class Fronts:
         size, point = np.nonzero(self.usable[below].T & (reach > -np.inf))
         crown = np.minimum(reach[size, point], rules.levels.up_top[below][point])
         staircase = size * rules.tree.size + points.sewer[point]
-        if self.demand.may_shrink[below].any():  # otherwise the points' own order holds
+        if (np.diff(crown)[np.diff(staircase) == 0] > 0).any():  # as a rule they are in order
             order = order_within(staircase, -crown)
             size, point, crown = size[order], point[order], crown[order]
 

@@ -8,6 +8,9 @@ from ilsd.hydrology.routing import OVERFLOW_SHARE
 from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.optimize.rules.sewers import Sewers
 
+# The depth ratio at which a round pipe carries its just-full flow with a free surface.
+JUST_FULL_RATIO = 0.82
+
 
 class Demand(NamedTuple):
     """What the flows ask of each pipe."""
@@ -33,7 +36,9 @@ class Basins:
         )
         self.storage_price = sewers.column(map(problem.storage_price_of, records))
         # A pipe that throttles a basin runs just full, which another sizing rule may forbid.
-        self.can_throttle: Bools = detains & ~sewers.existing & (problem.sizing_rule is None)
+        ratio = problem.criteria.max_depth_ratio or 1.0
+        may_run_full = problem.sizing_rule is None and ratio >= JUST_FULL_RATIO
+        self.can_throttle: Bools = detains & ~sewers.existing & may_run_full
 
     def unthrottled(self, sewer: Ints, peak: Floats) -> Demand:
         """The demand when a basin stores only what its largest outflow forces it to."""

@@ -14,7 +14,7 @@ class Costs:
     def __init__(self, sewers: Sewers, catalogue: Catalogue, levels: Levels) -> None:
         self.problem, problem, records = sewers.problem, sewers.problem, sewers.records
         self._sewers, self._levels = sewers, levels
-        self.pricer = pricer_for(problem, records, catalogue.sizes)
+        self.pricer = pricer_for(problem, records, catalogue.choices)
         self.damage_cost = sewers.column(map(problem.damage_cost_of, records))
         self.equation = sewers.column(sewer.risk_equation for sewer in records).astype(np.intp)
         self.weighs_risk: Bools = (self.damage_cost > 0) & ~sewers.existing
@@ -29,7 +29,7 @@ class Costs:
     def pipe_class(self, size: Ints, up: Floats, down: Floats) -> Ints:
         """Of every sewer, counted from 1; 0 for one that exists."""
         depths = self._levels.depths(np.arange(len(size)), size, up, down)
-        return np.where(self._sewers.existing, 0, self.pricer.pipe_class(*depths) + 1)
+        return np.where(self._sewers.existing, 0, self.pricer.pipe_class(size, *depths) + 1)
 
     def risk(self, sewer: Ints, pipe_capacity: Floats, flow: Floats) -> Floats:
         if self.problem.risk is None:
