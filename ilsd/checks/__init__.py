@@ -1,14 +1,17 @@
-"""What makes a problem unusable or doubtful, whether it came from cards or from Python."""
+"""What makes a problem unusable or doubtful, whatever it was read from."""
 
 from collections.abc import Iterable
 
-from ilsd.checks.consistency import consistency_errors, whole_problem_errors
+from ilsd.checks.consistency import consistency_errors
 from ilsd.checks.finding import Finding
 from ilsd.checks.kinds import wrong_kinds
 from ilsd.checks.plausibility import doubts
+from ilsd.checks.prices import unusable_prices
 from ilsd.checks.ranges import range_errors
+from ilsd.checks.size import size_errors
 from ilsd.checks.topology import topology_errors
 from ilsd.model.errors import InputError
+from ilsd.model.limits import MOST_ERRORS_SHOWN
 from ilsd.model.problem import Problem
 
 MANHOLE_KEYS = ("upstream", "downstream", "manhole")
@@ -17,12 +20,12 @@ MANHOLE_KEYS = ("upstream", "downstream", "manhole")
 def errors(problem: Problem, whole_network: bool = True) -> list[Finding]:
     """Every independent error. The network's shape is judged only if no part of it is lost."""
     found = list(range_errors(problem))
-    if any("must be a number" in each.text and "nan" not in each.text for each in found):
+    if any("must be a number" in each.text and not each.text.endswith("not nan") for each in found):
         return found
     if whole_network and not any(each.key in MANHOLE_KEYS for each in found):
         found += topology_errors(problem)
     found += consistency_errors(problem)
-    return _first_of_each_value(found) or list(whole_problem_errors(problem))
+    return _first_of_each_value(found) or [*size_errors(problem), *unusable_prices(problem)]
 
 
 def _first_of_each_value(findings: Iterable[Finding]) -> list[Finding]:
@@ -37,5 +40,6 @@ def problem_warnings(problem: Problem) -> list[str]:
     if wrong := dict.fromkeys(wrong_kinds(problem)):
         raise InputError("\n".join(wrong))
     if found := errors(problem):
-        raise InputError("\n".join(finding.worded() for finding in found))
+        more = [f"and {len(found) - MOST_ERRORS_SHOWN} more"] * (len(found) > MOST_ERRORS_SHOWN)
+        raise InputError("\n".join([each.worded() for each in found[:MOST_ERRORS_SHOWN]] + more))
     return [finding.worded() for finding in doubts(problem)]

@@ -3,18 +3,23 @@
 A value that could not be read is NaN, so every test is written to be false for NaN.
 """
 
-import math
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Iterator
 from typing import get_args
 
+from ilsd.checks.allowed import ROUNDING_NOISE
 from ilsd.checks.finding import Finding
-from ilsd.costs.built_in import SIZES, sizes_on_sale, stand_in
-from ilsd.costs.pricing import pipe_price, quadratic
-from ilsd.model import limits
-from ilsd.model.inflows import SURFACES, Catchment, TabulatedInflow, TriangularInflow
+from ilsd.checks.lists import not_empty
+from ilsd.checks.prices import price_errors
+from ilsd.model.inflows import (
+    SURFACES,
+    Catchment,
+    PathLeg,
+    RationalCatchment,
+    TabulatedInflow,
+    TriangularInflow,
+)
 from ilsd.model.network import Sewer, StorageUse
-from ilsd.model.prices import CustomPrices, PriceFunctions, PriceTables
+from ilsd.model.prices import PriceFunctions, PriceTables
 from ilsd.model.problem import Problem
 from ilsd.model.rain import Hyetograph
 from ilsd.model.risk import RiskEquations, RiskIntegration
@@ -29,71 +34,24 @@ def consistency_errors(problem: Problem) -> Iterator[Finding]:
         yield Finding(problem.outlet, "manhole", "the network has no sewers")
     if criteria.min_velocity > criteria.max_velocity > 0:
         text = f"{{field}} is above the greatest velocity, {criteria.max_velocity:g}"
-        yield Finding(criteria, "min_velocity", text)
+        yield Finding(criteria, "min_velocity", text, "criteria.max_velocity")
     if criteria.time_step > criteria.routing_time > 0:
         text = f"{{field}} is longer than the routing time, {criteria.routing_time:g} min"
-        yield Finding(criteria, "time_step", text)
-    yield from _prices(problem)
+        yield Finding(criteria, "time_step", text, "flows.routing_time")
+    if criteria.friction == "darcy" and criteria.roughness_height is None:
+        text = "{field} is darcy, which needs criteria.roughness_height"
+        yield Finding(criteria, "friction", text)
+    yield from price_errors(problem)
     yield from _risk(problem)
     for sewer in problem.sewers:
         yield from _sewer(sewer, problem)
     yield from _inflows(problem)
 
 
-def _rising(record: object, key: str, values: Sequence[float]) -> Iterator[Finding]:
-    for index, (before, value) in enumerate(pairwise(values), start=1):
-        if 0 < value <= before:
-            text = f"{{field}} must be above the one before it, {before:g}, not {value:g}"
-            yield Finding(record, f"{key}[{index}]", text)
-            return
-
-
-def _counted(record: object, key: str, wanted: int) -> Iterator[Finding]:
-    count = len(getattr(record, key))
-    if count != max(wanted, 0) or wanted < 0:
-        yield Finding(record, key, f"{{field}} has {count} entries where {wanted} are needed")
-
-
-def _not_empty(record: object, *keys: str) -> Iterator[Finding]:
-    yield from (Finding(record, k, "{field} is empty") for k in keys if not len(getattr(record, k)))
-
-
-def _prices(problem: Problem) -> Iterator[Finding]:
-    prices = problem.prices
-    if (built_in := stand_in(prices)) and problem.units.name == "si":
-        text = f"{built_in} exist in English units only; an SI problem must supply its own"
-        yield Finding(
-            prices, "size_count" if isinstance(prices, PriceFunctions) else "option", text
-        )
-    if isinstance(prices, PriceTables):
-        yield from _not_empty(prices, "classes", "soils")
-        yield from _counted(prices, "class_depths", len(prices.classes) - 1)
-        yield from _rising(prices, "class_depths", prices.class_depths)
-        for pipe_class in prices.classes:
-            yield from _not_empty(pipe_class, "sizes")
-            yield from _counted(pipe_class, "prices", len(pipe_class.sizes))
-            yield from _rising(pipe_class, "sizes", pipe_class.sizes)
-        for table in (*prices.soils, prices.manholes):
-            yield from _counted(table, "rates", len(table.depths) + 1)
-            yield from _rising(table, "depths", table.depths)
-    elif isinstance(prices, PriceFunctions):
-        yield from _not_empty(prices, "soils")
-        yield from _counted(prices, "manhole", 6)
-        yield from _counted(prices, "pipe", 3)
-        yield from _rising(prices, "sizes", prices.sizes)
-        if any(len(terms) != 5 for terms in prices.soils):
-            yield Finding(prices, "soils", "each function of {field} needs 5 coefficients")
-        if prices.built_in_count is not None and not 1 <= prices.built_in_count <= len(SIZES):
-            yield Finding(prices, "size_count", f"there are only {len(SIZES)} built-in sizes")
-    elif isinstance(prices, CustomPrices):
-        yield from _not_empty(prices, "sizes")
-        yield from _rising(prices, "sizes", prices.sizes)
-
-
 def _risk(problem: Problem) -> Iterator[Finding]:
     risk = problem.risk
     if isinstance(risk, RiskEquations):
-        yield from _not_empty(risk, "equations")
+        yield from not_empty(risk, "equations")
         if any(len(terms) != 4 for terms in risk.equations):
             yield Finding(risk, "equations", "each of {field} needs 4 coefficients")
     if isinstance(risk, RiskIntegration) and risk.capacity_variation + risk.load_variation < 1e-6:
@@ -105,6 +63,13 @@ def _sewer(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
         for key in ("upstream_crown", "downstream_crown"):
             if getattr(sewer, key) is None:
                 yield Finding(sewer, key, "an existing sewer needs its {field}")
+        if sewer.shape in ("box", "arch") and sewer.span is None:
+            yield Finding(sewer, "span", f"a {sewer.shape} section needs its {{field}}")
+    elif sewer.barrels != 1 or sewer.shape != "circular" or sewer.span is not None or sewer.keep:
+        for key in ("barrels", "shape", "span", "keep"):
+            if getattr(sewer, key) != getattr(Sewer, key):
+                text = "{field} is for existing sewers only, and this one has no diameter"
+                yield Finding(sewer, key, text)
     if sewer.storage != "none":
         if sewer.storage not in get_args(StorageUse):
             yield Finding(sewer, "storage", f"{{field}} must be one of {get_args(StorageUse)}")
@@ -137,86 +102,46 @@ def _inflows(problem: Problem) -> Iterator[Finding]:
                 text = f"{{field}} is {inflow.peak:g}, below a base flow of {base:g}"
                 yield Finding(inflow, "peak", text)
         elif isinstance(inflow, TabulatedInflow):
-            yield from _not_empty(inflow, "flows")
-        else:
+            yield from not_empty(inflow, "flows")
+        elif isinstance(inflow, Catchment):
             yield from _areas(inflow, problem)
-    if problem.catchments and problem.rain is None:
+        elif isinstance(inflow, RationalCatchment):
+            yield from _flow_path(inflow)
+    drained = any(isinstance(inflow, Catchment | RationalCatchment) for inflow in problem.inflows)
+    if drained and problem.rain is None:
         yield Finding(problem, "rain", "there are catchments, but no rain")
     storm = problem.rain.storm if problem.rain else None
     if isinstance(storm, Hyetograph):
-        yield from _not_empty(storm, "depths")
+        yield from not_empty(storm, "depths")
         total = sum(storm.depths)
         if storm.depth and abs(total - storm.depth) > SUM_TOLERANCE * storm.depth > 0:
             text = f"{{field}} is {storm.depth:g}, but the hyetograph adds up to {total:.6g}"
             yield Finding(storm, "depth", text)
 
 
+def _flow_path(catchment: RationalCatchment) -> Iterator[Finding]:
+    if not isinstance(legs := catchment.inlet_time, tuple | list):
+        return
+    yield from not_empty(catchment, "inlet_time")
+    for index, leg in enumerate(legs):
+        if not isinstance(leg, PathLeg):
+            yield Finding(catchment, f"inlet_time[{index}]", "{field} must be of type PathLeg")
+        elif leg.kind == "sheet" and leg.roughness is None:
+            yield Finding(
+                catchment, f"inlet_time[{index}].roughness", "sheet flow needs its {field}"
+            )
+
+
 def _areas(catchment: Catchment, problem: Problem) -> Iterator[Finding]:
     if catchment.noncontributing is None:
         return
     parts = [getattr(catchment, name) for name in (*SURFACES, "noncontributing")]
-    if min(parts) >= 0 and abs(sum(parts) - catchment.area) > SUM_TOLERANCE * catchment.area > 0:
+    if (
+        min(parts) >= -ROUNDING_NOISE
+        and abs(sum(parts) - catchment.area) > SUM_TOLERANCE * catchment.area > 0
+    ):
         text = (
             f"the areas do not add up: {{field}} is {catchment.area:g} {problem.units.area}, "
             f"but its parts come to {sum(parts):.6g}"
         )
         yield Finding(catchment, "area", text)
-
-
-def whole_problem_errors(problem: Problem) -> Iterator[Finding]:
-    """What can be judged only once everything else is sound: the size, and the price functions."""
-    criteria, sizes = problem.criteria, sizes_on_sale(problem.prices)
-    manholes = len(problem.sewers) + 1
-    rows = max(manholes, len(problem.inflows))
-    clocks: list[tuple[object, str, int]] = [(criteria, "routing_time", criteria.steps)]
-    if problem.rain:
-        runoff_steps = math.ceil(criteria.routing_time / problem.rain.time_step)
-        clocks.append((problem.rain, "time_step", runoff_steps))
-    for record, key, steps in clocks:
-        if steps > limits.MAX_STEPS:
-            text = f"{{field}} gives {steps:,} time steps; the limit is {limits.MAX_STEPS:,}"
-            yield Finding(record, key, text)
-            break
-        if rows * steps > limits.MAX_MANHOLE_STEPS:
-            text = (
-                f"{{field}} gives {steps:,} time steps for each of {rows:,} manholes or inflows; "
-                f"the limit on their product is {limits.MAX_MANHOLE_STEPS:,}"
-            )
-            yield Finding(record, key, text)
-            break
-    if len(sizes) > limits.MAX_SIZES:
-        text = f"there are {len(sizes)} pipe sizes; the limit is {limits.MAX_SIZES}"
-        yield Finding(problem.prices, "option", text)
-    elif manholes * criteria.lattice_points**2 * len(sizes) > limits.MAX_TRIAL_PIPES:
-        text = (
-            f"{{field}} squared, times {manholes:,} manholes and {len(sizes)} sizes, is over the "
-            f"limit of {limits.MAX_TRIAL_PIPES:,} trial pipes"
-        )
-        yield Finding(criteria, "lattice_points", text)
-    if isinstance(problem.prices, PriceFunctions):
-        yield from _negative_prices(problem, problem.prices, sizes)
-
-
-def _negative_prices(
-    problem: Problem, functions: PriceFunctions, sizes: Sequence[float]
-) -> Iterator[Finding]:
-    units = problem.units
-    for size in sizes:
-        diameter = size / units.sizes_per_length
-        depth = problem.criteria.min_cover + diameter
-        prices = {
-            "pipe[0]": pipe_price(functions, diameter),
-            "manhole[0]": quadratic(functions.manhole, depth, diameter),
-            **{
-                f"soils[{k}][0]": quadratic(s, depth, diameter)
-                for k, s in enumerate(functions.soils)
-            },
-        }
-        for key, price in prices.items():
-            if price < 0:
-                text = (
-                    f"the function that starts with {{field}} gives a negative price, {price:.4g}, "
-                    f"for a {size:g} {units.size} pipe at the least cover"
-                )
-                yield Finding(functions, key, text)
-                return

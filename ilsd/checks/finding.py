@@ -1,18 +1,48 @@
-"""A remark on one value of a problem. The deck reader turns it into a line and a column."""
+"""A remark on one value of a problem. A reader turns it into a place in its file."""
 
+import math
 from typing import NamedTuple
 
 from ilsd.model.inflows import Inflow
 from ilsd.model.network import Outlet, Sewer
+from ilsd.model.prices import Material
+from ilsd.model.problem import Criteria, FlowMethods, Problem, Renewal
+from ilsd.model.settings import SETTINGS
+from ilsd.model.text import printable
+
+_HOLDERS = {Problem: "", Criteria: "criteria", FlowMethods: "flows", Renewal: "network"}
+_SETTING_AT = {setting.place: key for key, setting in SETTINGS.items()}
 
 
 class Finding(NamedTuple):
     record: object
     key: str  # the attribute, such as "length" or "sizes[2]"
     text: str  # "{field}" stands for the name of the value
+    against: str = ""  # another setting with which the value conflicts
+
+    @property
+    def setting(self) -> str | None:
+        """The key of the setting that holds the value, if one does."""
+        return _SETTING_AT.get((_HOLDERS.get(type(self.record), "?"), self.key))
 
     def worded(self, field_name: str | None = None) -> str:
-        text = self.text.replace("{field}", field_name or self.key)
-        named = isinstance(self.record, Sewer | Outlet | Inflow)
+        """`field_name` is what the input calls the value, where it has a name of its own."""
+        text = self.text.replace("{field}", field_name or self.setting or self.key)
+        if self.against and not field_name:
+            text += f" ({self.against})"
+        subject = self._subject()
+        return printable(f"{subject}: {text}" if subject else text)
+
+    def _subject(self) -> str:
+        record = self.record
+        if isinstance(record, Material):
+            return f"material {record.name}"
+        if not isinstance(record, Sewer | Outlet | Inflow):
+            return ""
+        ends = (record.upstream, record.downstream) if isinstance(record, Sewer) else ()
         # A manhole number that could not be read names nothing.
-        return f"{self.record}: {text}" if named and "nan" not in str(self.record) else text
+        unread = any(
+            isinstance(each, float) and math.isnan(each)
+            for each in ends or [getattr(record, "manhole", None)]
+        )
+        return "" if unread else str(record)

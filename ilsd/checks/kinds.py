@@ -1,12 +1,12 @@
 """Whether a problem built in Python is made of the right records."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, get_args
 
 from ilsd.model.inflows import Inflow
 from ilsd.model.network import Outlet, Sewer
-from ilsd.model.prices import CustomPrices, Prices
-from ilsd.model.problem import Criteria, Problem
+from ilsd.model.prices import CustomPrices, Material, Prices, PriceTables
+from ilsd.model.problem import Criteria, FlowMethods, Problem, Renewal
 from ilsd.model.rain import Losses, Rain, Storm
 from ilsd.model.risk import Risk
 from ilsd.model.units import Units
@@ -19,13 +19,14 @@ def wrong_kinds(problem: object) -> Iterator[str]:
     if not isinstance(problem.units, Units):
         yield f"units must be ilsd.ENGLISH or ilsd.SI, not {problem.units!r}"
     parts = {"criteria": Criteria, "prices": Prices, "outlet": Outlet, "title": str}
+    parts |= {"flows": FlowMethods, "network": Renewal, "coordinates": Mapping}
+    parts |= {"print_inflows": tuple | list}
     for name, kind in (parts | {"rain": Rain | None, "risk": Risk | None}).items():
         yield from _expect(name, getattr(problem, name), kind)
-    for name, kind in (("sewers", Sewer), ("inflows", Inflow)):
-        records = getattr(problem, name)
-        yield from _expect(name, records, tuple | list)
-        for record in records if isinstance(records, tuple | list) else ():
-            yield from _expect(f"each of {name}", record, kind)
+    for name, kind in (("sewers", Sewer), ("inflows", Inflow), ("other_outlets", Outlet)):
+        yield from _expect_each(name, getattr(problem, name), kind)
+    if isinstance(problem.prices, PriceTables):
+        yield from _expect_each("materials", problem.prices.materials, Material)
     if isinstance(problem.rain, Rain):
         yield from _expect("the storm", problem.rain.storm, Storm)
         yield from _expect("the losses", problem.rain.losses, Losses)
@@ -33,6 +34,13 @@ def wrong_kinds(problem: object) -> Iterator[str]:
     if isinstance(problem.prices, CustomPrices):
         functions |= {f"the {key} price": vars(problem.prices)[key] for key in ("sewer", "manhole")}
     yield from (f"{name} must be a function" for name, f in functions.items() if not callable(f))
+
+
+def _expect_each(name: str, records: object, kind: Any) -> Iterator[str]:
+    yield from _expect(name, records, tuple | list)
+    if isinstance(records, tuple | list):
+        for record in {type(record): record for record in records}.values():
+            yield from _expect(f"each of {name}", record, kind)
 
 
 def _expect(name: str, value: object, kind: Any) -> Iterator[str]:

@@ -7,9 +7,9 @@ from itertools import pairwise
 from ilsd.checks.finding import Finding
 from ilsd.costs.built_in import sizes_on_sale
 from ilsd.hydrology.clock import inlet_warnings
-from ilsd.model.inflows import Catchment, TriangularInflow
+from ilsd.model.inflows import Catchment, RationalCatchment, TriangularInflow
 from ilsd.model.network import Sewer
-from ilsd.model.prices import PriceFunctions, PriceTables
+from ilsd.model.prices import Material, PipeClass, PriceFunctions, PriceTables
 from ilsd.model.problem import Problem
 from ilsd.model.rain import Hyetograph
 from ilsd.model.risk import Risk, RiskEquations
@@ -68,7 +68,7 @@ def _criteria(problem: Problem) -> Iterator[Finding]:
     yield from _unusual(criteria, "min_cover", criteria.min_cover, 0.0, 20 * foot)
     yield from _unusual(criteria, "min_velocity", criteria.min_velocity, 0.0, 6 * foot)
     yield from _unusual(criteria, "max_velocity", criteria.max_velocity, 5 * foot, 100 * foot)
-    offers = prices.classes if isinstance(prices, PriceTables) else [prices]
+    offers = [*prices.classes, *prices.materials] if isinstance(prices, PriceTables) else [prices]
     for offer in offers:
         sizes = getattr(offer, "sizes", None) or sizes_on_sale(prices)
         for index, size in enumerate(sizes):
@@ -79,7 +79,8 @@ def _criteria(problem: Problem) -> Iterator[Finding]:
 
 def _falling_prices(tables: PriceTables) -> Iterator[Finding]:
     """Prices fill their five columns, so a card that has slipped by one still reads."""
-    for offer in tables.classes:
+    offers: list[PipeClass | Material] = [*tables.classes, *tables.materials]
+    for offer in offers:
         for index, (before, price) in enumerate(pairwise(offer.prices), start=1):
             if price < before:
                 text = f"{{field}} of {price:g} is below that of the size before it, {before:g}"
@@ -129,7 +130,9 @@ def _unused(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
         unused.append(("damage_cost", "under ILSD-1"))
     if sewer.risk_equation != 1 and not isinstance(problem.risk, RiskEquations):
         unused.append(("risk_equation", "without risk equations"))
-    if sewer.existing:
+    if sewer.span is not None and sewer.shape == "circular":
+        unused.append(("span", "in a circular sewer"))
+    if sewer.existing and problem.network.existing == "keep":
         for key in ("upstream_min_invert", "downstream_min_invert"):
             if getattr(sewer, key) is not None:
                 unused.append((key, "at an existing sewer"))
@@ -146,8 +149,9 @@ def _unused(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
 
 def _inflows(problem: Problem) -> Iterator[Finding]:
     inch, rain = problem.units.inch, problem.rain
+    outlets = {outlet.manhole for outlet in problem.outlets}
     for inflow in problem.inflows:
-        if inflow.manhole == problem.outlet.manhole:
+        if inflow.manhole in outlets:
             yield Finding(inflow, "manhole", "it enters at the outlet, so no sewer carries it")
     if not problem.inflows and all(sewer.design_flow is None for sewer in problem.sewers):
         yield Finding(problem, "inflow_count", "there is no inflow, so every sewer is dry")
@@ -155,7 +159,7 @@ def _inflows(problem: Problem) -> Iterator[Finding]:
         yield Finding(missed, "peak" if isinstance(missed, TriangularInflow) else "duration", text)
     if rain is None:
         return
-    if not problem.catchments:
+    if not any(isinstance(each, Catchment | RationalCatchment) for each in problem.inflows):
         yield Finding(rain.storm, "option", "the rain has no effect, since there is no catchment")
     for record in (rain.losses, *problem.catchments):
         for key in ("impervious_loss", "pervious_loss"):

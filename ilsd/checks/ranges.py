@@ -1,54 +1,42 @@
-"""The range of every number in a problem."""
+"""What every value of a problem may be, each taken alone."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
-from numbers import Integral, Real
+from functools import cache
+from itertools import chain
 from operator import attrgetter
-from typing import Any, NamedTuple
+from types import NoneType
+from typing import Any, get_args, get_type_hints
 
+from ilsd.checks.allowed import ROUNDING_NOISE, Allowed, Choice, Name, Range
 from ilsd.checks.finding import Finding
 from ilsd.model.inflows import (
     SURFACES,
     TIMED_SURFACES,
     Catchment,
     FlowPath,
+    PathLeg,
+    RationalCatchment,
+    SteadyInflow,
     TabulatedInflow,
     TriangularInflow,
 )
-from ilsd.model.limits import MAX_LATTICE_POINTS, MAX_MAGNITUDE, MAX_MANHOLES
-from ilsd.model.network import Outlet, Sewer
-from ilsd.model.prices import CustomPrices, DepthRates, PipeClass, PriceFunctions, PriceTables
-from ilsd.model.problem import Criteria, Problem
+from ilsd.model.limits import MAX_MAGNITUDE, MAX_MANHOLES
+from ilsd.model.network import Outlet, Sewer, Shape
+from ilsd.model.prices import (
+    CustomPrices,
+    DepthRates,
+    Material,
+    PipeClass,
+    PriceFunctions,
+    PriceTables,
+)
+from ilsd.model.problem import Criteria, FlowMethods, Problem, Renewal
 from ilsd.model.rain import FormulaStorm, Hyetograph, Losses, Rain, TriangularStorm
 from ilsd.model.risk import RiskEquations, RiskIntegration
-
-
-class Range(NamedTuple):
-    low: float
-    high: float = MAX_MAGNITUDE
-    whole: bool = False
-
-    def fault(self, value: object) -> str | None:
-        if not isinstance(value, float | int | Real) or math.isnan(value):
-            or_tuple = " or a tuple of them" * hasattr(value, "shape")
-            return f"must be a number{or_tuple}, not {value!r}"
-        if self.whole and not isinstance(value, int | Integral):
-            return f"must be a whole number, not {value!r}"
-        number = float(value)
-        if self.low <= number <= self.high:
-            return None
-        if self.whole:
-            wanted = f"from {self.low:g} to {self.high:g}"
-        elif number > self.high:
-            wanted = f"at most {self.high:g}"
-        elif number <= 0 <= self.low:
-            wanted = "above 0" if self.low else "0 or more"
-        else:
-            wanted = f"at least {self.low:g}"
-        return f"must be {wanted}, not {number:g}"
-
+from ilsd.model.settings import SETTINGS, Number
 
 ANY = Range(-MAX_MAGNITUDE)
 NOT_NEGATIVE = Range(0.0)
@@ -56,39 +44,48 @@ POSITIVE = Range(1e-6)
 LIMIT = Range(1e-6, math.inf)
 SHARE = Range(0.0, 1.0)
 ELEVATION = Range(-1e5, 1e5)
-MANHOLE = Range(1, MAX_MANHOLES, whole=True)
+MANHOLE = Name(Range(1, MAX_MANHOLES, whole=True))
+FLAG = Choice((True, False))
+AREA = Range(-ROUNDING_NOISE)
 ONE_TO_FOUR = Range(1, 4, whole=True)
 ROUGHNESS = Range(1e-4, 10.0)
 SIZE = Range(1e-3, 1e3)
 MINUTES = Range(1e-3, 1e6)
 EXPONENT = Range(0.0, 5.0)
 
-_SUPPLIED = {
+
+def _settings_in(record: str) -> dict[str, Allowed]:
+    """The settings that one record holds, with the values that the settings table gives them."""
+    allowed: dict[str, Allowed] = {}
+    for setting in SETTINGS.values():
+        holder, name = setting.place
+        if holder != record:
+            continue
+        if isinstance(values := setting.values, Number):
+            allowed[name] = Range(values.low, values.high, values.whole)
+        else:
+            allowed[name] = Choice(values) if isinstance(values, tuple) else FLAG
+    return allowed
+
+
+_SUPPLIED: dict[str, Allowed] = {
     "manhole": MANHOLE,
     "interval": MINUTES,
     "start": Range(0.0, MINUTES.high),
     "base_before": NOT_NEGATIVE,
     "base_after": NOT_NEGATIVE,
 }
-_LOSSES = {
+_LOSSES: dict[str, Allowed] = {
     "soil_group": ONE_TO_FOUR,
     "moisture": ONE_TO_FOUR,
     "impervious_loss": NOT_NEGATIVE,
     "pervious_loss": NOT_NEGATIVE,
 }
-RANGES: dict[type, dict[str, Range]] = {
-    Problem: {"storage_price": NOT_NEGATIVE},
-    Criteria: {
-        "min_cover": Range(0.0, 1e3),
-        "max_velocity": Range(1e-3, math.inf),
-        "min_velocity": Range(0.0, 1e3),
-        "first_increment": Range(1e-6, 1e3),
-        "least_increment": Range(1e-6, 1e3),
-        "roughness": ROUGHNESS,
-        "time_step": MINUTES,
-        "routing_time": MINUTES,
-        "lattice_points": Range(2, MAX_LATTICE_POINTS, whole=True),
-    },
+RANGES: dict[type, dict[str, Allowed]] = {
+    Problem: {"storage_price": NOT_NEGATIVE, "print_inflows": MANHOLE, **_settings_in("")},
+    Criteria: _settings_in("criteria"),
+    FlowMethods: _settings_in("flows"),
+    Renewal: _settings_in("network"),
     Sewer: {
         "upstream": MANHOLE,
         "downstream": MANHOLE,
@@ -110,17 +107,40 @@ RANGES: dict[type, dict[str, Range]] = {
         "damage_cost": Range(0.0, 1e12),
         "risk_equation": ONE_TO_FOUR,
         "design_flow": NOT_NEGATIVE,
+        "id": Name(),
+        "barrels": Range(1, 99, whole=True),
+        "shape": Choice(get_args(Shape)),
+        "span": SIZE,
+        "keep": FLAG,
     },
-    Outlet: {"manhole": MANHOLE, "ground": ELEVATION},
+    Outlet: {
+        "manhole": MANHOLE,
+        "ground": ELEVATION,
+        "min_invert": ELEVATION,
+        "tailwater": ELEVATION,
+    },
     TriangularInflow: _SUPPLIED | {"duration": MINUTES, "peak": NOT_NEGATIVE, "peak_ratio": SHARE},
     TabulatedInflow: _SUPPLIED | {"flows": NOT_NEGATIVE},
     Catchment: {
         "manhole": MANHOLE,
         "area": POSITIVE,
-        **dict.fromkeys((*SURFACES, "noncontributing"), NOT_NEGATIVE),
+        **dict.fromkeys((*SURFACES, "noncontributing"), AREA),
         **{f"{surface}_entry": Range(0.0, 1e4) for surface in TIMED_SURFACES},
         **_LOSSES,
         "rain_factor": Range(0.0, 1e3),
+    },
+    SteadyInflow: {"manhole": MANHOLE, "flow": NOT_NEGATIVE},
+    RationalCatchment: {
+        "manhole": MANHOLE,
+        "area": AREA,
+        "runoff_coefficient": SHARE,
+        "inlet_time": Range(0.0, 1e4),
+    },
+    PathLeg: {
+        "kind": Choice(get_args(get_type_hints(PathLeg)["kind"])),
+        "length": Range(1e-6, 1e6),
+        "slope": Range(1e-6, 1e2),
+        "roughness": ROUGHNESS,
     },
     FlowPath: {"length": Range(1e-6, 1e6), "slope_percent": Range(1e-4, 1e4)},
     Rain: {"time_step": MINUTES},
@@ -147,6 +167,7 @@ RANGES: dict[type, dict[str, Range]] = {
         "excess_duration": MINUTES,
     },
     PipeClass: {"sizes": SIZE, "prices": NOT_NEGATIVE},
+    Material: {"name": Name(), "roughness": ROUGHNESS, "sizes": SIZE, "prices": NOT_NEGATIVE},
     DepthRates: {"rates": NOT_NEGATIVE, "depths": POSITIVE},
     PriceTables: {"class_depths": POSITIVE, "extra_width": Range(0.0, 1e3)},
     PriceFunctions: {"soils": ANY, "manhole": ANY, "pipe": ANY, "sizes": SIZE},
@@ -162,12 +183,13 @@ RANGES: dict[type, dict[str, Range]] = {
 
 
 def _records(problem: Problem) -> list[object]:
-    records: list[object] = [problem, problem.criteria, problem.prices, problem.risk]
-    if isinstance(problem.prices, PriceTables):
-        records += [*problem.prices.classes, *problem.prices.soils, problem.prices.manholes]
+    records: list[object] = [problem, problem.criteria, problem.flows, problem.network]
+    records += [prices := problem.prices, problem.risk]
+    if isinstance(prices, PriceTables):
+        records += [*prices.classes, *prices.materials, *prices.soils, prices.manholes]
     if problem.rain:
         records += [problem.rain, problem.rain.storm, problem.rain.losses]
-    return [*records, *problem.sewers, problem.outlet, *problem.inflows]
+    return [*records, *problem.sewers, *problem.outlets, *problem.inflows]
 
 
 def range_errors(problem: Problem) -> Iterator[Finding]:
@@ -175,27 +197,33 @@ def range_errors(problem: Problem) -> Iterator[Finding]:
     for record in _records(problem):
         by_type[type(record)].append(record)
     for kind, records in by_type.items():
-        types = {field.name: field.type for field in fields(kind)} if kind in RANGES else {}
-        for key, allowed in RANGES.get(kind, {}).items():
-            optional = "None" in str(types[key])
-            fine: object = None if optional else allowed
-            for record, value in zip(records, map(attrgetter(key), records), strict=True):
-                # Most records repeat the default, so what has just passed is not tested again.
-                if value is fine or (value is None and optional):
-                    continue
-                faults = _faults(key, value, allowed)
-                yield from (Finding(record, where, f"{{field}} {why}") for where, why in faults)
-                fine = fine if faults else value
+        ranges = next((RANGES[base] for base in kind.__mro__ if base in RANGES), {})
+        for key, allowed in ranges.items():
+            optional = _is_optional(kind, key)
+            values = list(map(attrgetter(key), records))
+            if _all_allowed(values, allowed, optional):
+                continue
+            for record, value in zip(records, values, strict=True):
+                if value is not None or not optional:
+                    for where, why in _faults(key, value, allowed):
+                        yield Finding(record, where, f"{{field}} {why}")
+    yield from _coordinates(problem)
 
 
-def _faults(key: str, value: Any, allowed: Range) -> Sequence[tuple[str, str]]:
-    if type(value) is float and allowed.low <= value <= allowed.high and not allowed.whole:
-        return ()
-    if isinstance(value, FlowPath):
-        parts = [(f"{key}.{name}", getattr(value, name), r) for name, r in RANGES[FlowPath].items()]
-    elif isinstance(value, tuple | list):
-        if _all_within(value, allowed):
-            return ()
+@cache
+def _is_optional(kind: type, key: str) -> bool:
+    return any(field.name == key and "None" in str(field.type) for field in fields(kind))
+
+
+def _faults(key: str, value: Any, allowed: Allowed) -> Sequence[tuple[str, str]]:
+    if isinstance(value, FlowPath | PathLeg):
+        kind: Any = type(value)
+        parts = [
+            (f"{key}.{name}", part, each)
+            for name, each in RANGES[kind].items()
+            if (part := getattr(value, name)) is not None or not _is_optional(kind, name)
+        ]
+    elif isinstance(value, tuple | list) and not isinstance(allowed, Choice):
         parts = [(f"{key}[{index}]", item, allowed) for index, item in enumerate(value)]
     else:
         fault = allowed.fault(value)
@@ -203,7 +231,27 @@ def _faults(key: str, value: Any, allowed: Range) -> Sequence[tuple[str, str]]:
     return [fault for part in parts for fault in _faults(*part)]
 
 
-def _all_within(values: Sequence[Any], allowed: Range) -> bool:
-    if allowed.whole or set(map(type, values)) != {float}:
+def _all_allowed(values: list[Any], allowed: Allowed, optional: bool) -> bool:
+    """The quick way for one attribute of many records. False only means that each needs a look."""
+    kinds = set(map(type, values))
+    if optional and NoneType in kinds:
+        values = [value for value in values if value is not None]
+        kinds.remove(NoneType)
+    if kinds == {tuple} and not isinstance(allowed, Choice):
+        return _all_allowed(list(chain.from_iterable(values)), allowed, optional=False)
+    if kinds == {float} and math.isnan(sum(values)):
         return False
-    return allowed.low <= min(values) and max(values) <= allowed.high and sum(values) >= -math.inf
+    if kinds in ({float}, {int}) and not isinstance(allowed, Choice):
+        return not (allowed.fault(min(values)) or allowed.fault(max(values)))
+    return kinds <= {str, bool} and not any(map(allowed.fault, set(values)))
+
+
+def _coordinates(problem: Problem) -> Iterator[Finding]:
+    for manhole, point in problem.coordinates.items():
+        if not hasattr(point, "__len__") or len(point) != 2:
+            fault: str | None = "must be a pair of numbers"
+        else:
+            fault = ANY.fault(point[0]) or ANY.fault(point[1])
+        if fault:
+            text = f"the coordinates of manhole {manhole} {fault}"
+            yield Finding(problem, f"coordinates[{manhole}]", text)

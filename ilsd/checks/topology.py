@@ -1,43 +1,81 @@
-"""Whether the sewers form one tree that drains to the outlet."""
+"""Whether the sewers form trees, each of which drains to an outlet."""
 
 from collections.abc import Iterator
 
 from ilsd.checks.finding import Finding
-from ilsd.model.network import Manhole, Sewer
+from ilsd.model.network import Manhole, Outlet, Sewer
 from ilsd.model.problem import Problem
 
 
 def topology_errors(problem: Problem) -> Iterator[Finding]:
-    outlet = problem.outlet.manhole
+    outlets: dict[Manhole, Outlet] = {}
     leaving: dict[Manhole, Sewer] = {}
+    the_outlet = "an outlet" if problem.other_outlets else "the outlet"
     reused = []
+    for outlet in problem.outlets:
+        if outlet.manhole in outlets:
+            reused.append(Finding(outlet, "manhole", "this outlet is listed twice"))
+        outlets[outlet.manhole] = outlet
     for sewer in problem.sewers:
-        if sewer.upstream == outlet:
-            reused.append((sewer, f"manhole {outlet} is used twice: it is also the outlet"))
-        elif sewer.upstream in leaving:
-            first = leaving[sewer.upstream]
-            reused.append((sewer, f"manhole {sewer.upstream} is used twice: it starts {first} too"))
+        if sewer.upstream in outlets or sewer.upstream in leaving:
+            first = leaving.get(sewer.upstream)
+            why = f"it starts {first} too" if first else f"it is also {the_outlet}"
+            text = f"manhole {sewer.upstream} is used twice: {why}"
+            reused.append(Finding(sewer, "upstream", text))
         else:
             leaving[sewer.upstream] = sewer
-    yield from (Finding(sewer, "upstream", text) for sewer, text in reused)
+    yield from reused
     if reused:
         return  # the number that was meant is now unknown everywhere else
 
     unknown: dict[Manhole, Sewer] = {}
     for sewer in problem.sewers:
-        if sewer.downstream not in leaving and sewer.downstream != outlet:
+        if sewer.downstream not in leaving and sewer.downstream not in outlets:
             unknown.setdefault(sewer.downstream, sewer)
+    named = the_outlet if problem.other_outlets else f"{the_outlet}, {problem.outlet.manhole}"
     for manhole, sewer in unknown.items():
         text = (
-            f"manhole {manhole} is unknown: no sewer leaves it and it is not the outlet, "
-            f"{outlet}, so manhole {sewer.upstream} is cut off"
+            f"manhole {manhole} is unknown: no sewer leaves it and it is not {named}, "
+            f"so manhole {sewer.upstream} is cut off"
         )
         yield Finding(sewer, "downstream", text)
-    yield from _loops(leaving)
+    loops = list(_loops(leaving))
+    yield from loops
+    if problem.sewers and not (unknown or loops):
+        entered = {sewer.downstream for sewer in problem.sewers}
+        for outlet in problem.outlets:
+            if outlet.manhole not in entered:
+                yield Finding(outlet, "manhole", "no sewer ends here")
+    yield from _unknown_manholes(problem, {*leaving, *unknown, *outlets})
+    yield from _shared_names(problem)
 
+
+def _unknown_manholes(problem: Problem, known: set[Manhole]) -> Iterator[Finding]:
     for inflow in problem.inflows:
-        if not (inflow.manhole in leaving or inflow.manhole in unknown or inflow.manhole == outlet):
+        if inflow.manhole not in known:
             yield Finding(inflow, "manhole", f"manhole {inflow.manhole} is unknown to the network")
+    for index, manhole in enumerate(problem.print_inflows):
+        if manhole not in known:
+            text = f"{{field}} is {manhole!r}, which is no manhole of the network"
+            yield Finding(problem, f"print_inflows[{index}]", text)
+
+
+def _shared_names(problem: Problem) -> Iterator[Finding]:
+    """Names that no output could tell apart."""
+    manholes = problem.grounds()
+    if len(set(map(type, manholes))) > 1:
+        for manhole in manholes:
+            if not isinstance(manhole, str) and str(manhole) in manholes:
+                text = f"manhole {manhole} is there twice, once as a number and once as text"
+                yield Finding(problem, "sewers", text)
+    named: dict[str, Sewer] = {}
+    for sewer in problem.sewers:
+        if sewer.id is not None and (first := named.setdefault(sewer.id, sewer)) is not sewer:
+            text = (
+                f"{{field}} {sewer.id} is used twice: it also names the sewer from "
+                f"{first.upstream} to {first.downstream}"
+            )
+            yield Finding(sewer, "id", text)
 
 
 def _loops(leaving: dict[Manhole, Sewer]) -> Iterator[Finding]:

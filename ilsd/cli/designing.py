@@ -31,7 +31,9 @@ def prepared(data: bytes, path: str, options: Namespace, warn: Callable[[str], N
             text_lines(files.input_bytes(options.coordinates), plan), plan, problem
         )
         problem = with_source(problem, problem.source, coordinates=points)
-    return loaded._replace(problem=configured(problem, dict(options.settings), options.modern))
+    return loaded._replace(
+        problem=configured(problem, dict(options.settings), options.modern, options.hydrographs)
+    )
 
 
 def designed(

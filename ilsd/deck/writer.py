@@ -4,12 +4,13 @@ import math
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ilsd.checks import problem_warnings
 from ilsd.deck import columns
 from ilsd.deck.cards.fields import FIXED_CROWN, NO_AREA_CHECK, TRUE_ZERO, CardForm, Field, Series
 from ilsd.deck.cards.numbers import punched
+from ilsd.deck.punchable import punchable
 from ilsd.model.errors import InputError
 from ilsd.model.inflows import (
     SURFACES,
@@ -17,30 +18,41 @@ from ilsd.model.inflows import (
     Catchment,
     FlowPath,
     Inflow,
+    TabulatedInflow,
     TriangularInflow,
 )
-from ilsd.model.network import Sewer
-from ilsd.model.prices import BuiltInFunctions, CustomPrices, PriceFunctions, PriceTables
+from ilsd.model.network import Manhole, Sewer
+from ilsd.model.prices import BuiltInFunctions, PriceFunctions, PriceTables
 from ilsd.model.problem import Problem
 from ilsd.model.rain import FormulaStorm, Hyetograph, Rain
 from ilsd.model.risk import RiskEquations
 from ilsd.model.text import printable
 
 
-def deck_text(problem: Problem) -> str:
+class PunchedDeck(NamedTuple):
+    text: str
+    notes: list[str]  # what the cards could not hold, or had to round
+    renumbered: dict[Manhole, int]  # the manholes whose names are no numbers
+
+
+def punched_deck(problem: Problem) -> PunchedDeck:
+    """Raises InputError if the problem cannot do without something that cards cannot hold."""
     problem_warnings(problem)
-    if (
-        isinstance(problem.prices, CustomPrices)
-        or problem.sizing_rule
-        or any(sewer.design_flow is not None for sewer in problem.sewers)
-    ):
-        raise InputError("cards cannot hold custom prices, a sizing rule or fixed design flows")
-    writer = _Writer(problem)
+    numbered, renumbered, left_out = punchable(problem)
+    writer = _Writer(numbered)
     text = "".join(f"{card.rstrip()}\n" for card in writer.cards())
+    notes = [f"cards cannot hold {what}" for what in left_out]
     if writer.rounded:
         more = f" and {len(writer.rounded) - 1} more" * (len(writer.rounded) > 1)
-        warnings.warn(f"rounded to fit the columns: {writer.rounded[0]}{more}", stacklevel=3)
-    return text
+        notes.append(f"rounded to fit the columns: {writer.rounded[0]}{more}")
+    return PunchedDeck(text, notes, renumbered)
+
+
+def deck_text(problem: Problem) -> str:
+    deck = punched_deck(problem)
+    for note in deck.notes:
+        warnings.warn(note, stacklevel=3)
+    return deck.text
 
 
 def _indexed(key: str, values: Sequence[Any]) -> dict[str, Any]:
@@ -114,8 +126,6 @@ class _Writer:
         if isinstance(prices, PriceTables):
             yield from self.tables(prices)
         elif isinstance(prices, PriceFunctions):
-            if len(prices.soils) > columns.MAX_SOILS:
-                raise InputError(f"the cards cannot hold more than {columns.MAX_SOILS} soils")
             yield self.card(columns.COSTFN_1, _indexed("soils", prices.soils), keep_zeros=True)
             yield self.card(columns.COSTFN_2, _indexed("manhole", prices.manhole), keep_zeros=True)
             count = {"size_count": len(prices.sizes) or prices.built_in_count}
@@ -184,7 +194,7 @@ class _Writer:
         elif isinstance(inflow, TriangularInflow):
             usual = inflow.peak_ratio == TriangularInflow.peak_ratio
             yield self.card(columns.HG_2, values | ({"peak_ratio": None} if usual else {}))
-        else:
+        elif isinstance(inflow, TabulatedInflow):
             interval = inflow.interval or self.problem.criteria.time_step
             # Half a step over, where the exact product would be rounded down to one step fewer.
             duration = round((len(inflow.flows) - 1) * interval, 10)

@@ -8,9 +8,11 @@ from pathlib import Path
 
 from ilsd.deck.cards.fields import CARD_WIDTH
 from ilsd.model.errors import InputError
-from ilsd.model.limits import MAX_FILE_BYTES
+from ilsd.model.limits import MAX_FILE_BYTES, MAX_LINES
 from ilsd.model.text import printable
 
+GUESS = "cp1252"
+_SAMPLE = 4096
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,12 +22,13 @@ _MARKS = (
 _EBCDIC_BLANK_AND_DIGITS = bytes([0x40, *range(0xF0, 0xFA)])
 _ASCII_BLANK_AND_DIGITS = b" 0123456789"
 # What a PDF or a word processor puts for a blank and a minus sign, and marks of no width.
-_PLAIN = str.maketrans(
+_PLAIN = (
     dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u202f\u3000", " ")
     | dict.fromkeys("\u2212\u2010\u2011\u2012\u2013", "-")
     | dict.fromkeys("\ufeff\u200b", "")
+    | {"\x85": "\n"}  # EBCDIC's end of line
 )
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f]")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f]")
 
 
 def file_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -38,8 +41,8 @@ def file_bytes(path: str | os.PathLike[str]) -> bytes:
         raise InputError(f"{printable(str(path))}: error: cannot read the file: {reason}") from None
 
 
-def text_lines(data: bytes, name: str, encoding: str | None = None) -> list[str]:
-    """The lines of a deck, a printout or a table. Raises InputError if it is no text at all."""
+def plain_text(data: bytes, name: str, encoding: str | None = None) -> str:
+    """The text of a file, with line feeds. Raises InputError if it is no text at all."""
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"{name}: error: the file is over the limit of {MAX_FILE_BYTES >> 20} MB")
     try:
@@ -51,33 +54,54 @@ def text_lines(data: bytes, name: str, encoding: str | None = None) -> list[str]
     # Ctrl-Z ended a DOS file, and nulls filled the last block of a tape.
     if "\x1a" in text[-CARD_WIDTH:]:
         text = text.rstrip("\r\n")
-    text = text.rstrip("\0\x1a")
+    text = text.rstrip("\0\x1a").removeprefix("\ufeff")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text.replace("\x85", "\n").translate(_PLAIN))
-    sample = text[:4096]
+    sample = text[:_SAMPLE]
     if (not text and 0 in data) or len(_CONTROL.findall(sample)) > 2 + len(sample) // 50:
         raise InputError(f"{name}: error: this is a binary file, not text")
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError(f"{name}: error: the file is empty")
+    return text
+
+
+def text_lines(data: bytes, name: str, encoding: str | None = None) -> list[str]:
+    """The lines of a deck or a printout, in which every character takes one column."""
+    text = plain_text(data, name, encoding)
+    if not text.isascii():
+        for odd, plain in _PLAIN.items():
+            text = text.replace(odd, plain)
+        text = unicodedata.normalize("NFC", text)
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"{name}: error: the file is over the limit of {MAX_LINES:,} lines")
     if "\n" not in text.rstrip("\n") and len(text) > 2 * CARD_WIDTH:
         return [text[start : start + CARD_WIDTH] for start in range(0, len(text), CARD_WIDTH)]
     return text.removesuffix("\n").split("\n")
 
 
+def is_guessed(data: bytes) -> bool:
+    """Whether nothing shows the file's encoding, so that its letters beyond ASCII may be wrong."""
+    return not data.isascii() and _evident_encoding(data) is None
+
+
 def _decoded(data: bytes) -> str:
+    encoding = _evident_encoding(data)
+    return data.decode(encoding) if encoding else data.decode(GUESS, errors="replace")
+
+
+def _evident_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return data.decode(encoding)
-    sample = data[:4096]
+            return encoding
+    sample = data[:_SAMPLE]
     for encoding, high_bytes in (("utf-16-le", sample[1::2]), ("utf-16-be", sample[::2])):
         if high_bytes.count(0) > 0.8 * len(high_bytes) and sample.count(0) < 0.6 * len(sample):
-            return data.decode(encoding)
+            return encoding
     ebcdic = len(sample) - len(sample.translate(None, _EBCDIC_BLANK_AND_DIGITS))
     ascii_ = len(sample) - len(sample.translate(None, _ASCII_BLANK_AND_DIGITS))
     if ebcdic > max(ascii_, len(sample) / 4):
-        return data.decode("cp037")
+        return "cp037"
     try:
-        return data.decode("utf-8")
+        data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        return None
+    return "utf-8"

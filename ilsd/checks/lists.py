@@ -1,0 +1,24 @@
+"""Checks on a list that a record holds."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from ilsd.checks.finding import Finding
+
+
+def rising(record: object, key: str, values: Sequence[float]) -> Iterator[Finding]:
+    for index, (before, value) in enumerate(pairwise(values), start=1):
+        if 0 < value <= before:
+            text = f"{{field}} must be above the one before it, {before:g}, not {value:g}"
+            yield Finding(record, f"{key}[{index}]", text)
+            return
+
+
+def counted(record: object, key: str, wanted: int) -> Iterator[Finding]:
+    count = len(getattr(record, key))
+    if count != wanted:
+        yield Finding(record, key, f"{{field}} has {count} entries where {wanted} are needed")
+
+
+def not_empty(record: object, *keys: str) -> Iterator[Finding]:
+    yield from (Finding(record, k, "{field} is empty") for k in keys if not len(getattr(record, k)))

@@ -1,0 +1,149 @@
+"""What cards cannot hold of a problem, and the nearest problem that they can."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+from typing import NamedTuple
+
+from ilsd.deck import columns
+from ilsd.hydrology.intensity import alternating_blocks, depth
+from ilsd.model.errors import InputError
+from ilsd.model.inflows import Inflow, RationalCatchment, SteadyInflow, TabulatedInflow
+from ilsd.model.limits import MAX_MANHOLES
+from ilsd.model.network import Manhole, Outlet, Sewer
+from ilsd.model.prices import CustomPrices, PriceFunctions, PriceTables
+from ilsd.model.problem import Problem
+from ilsd.model.rain import (
+    BlockStorm,
+    CurveStorm,
+    FormulaStorm,
+    IntensityFormula,
+    Storm,
+    TriangularStorm,
+)
+from ilsd.model.settings import SETTINGS, changed_since_1984, spelled
+
+_PUNCHED_CRITERIA = {key for form in columns.SETS["DI"] for key in getattr(form, "by_key", ())}
+
+
+class Punchable(NamedTuple):
+    problem: Problem
+    renumbered: dict[Manhole, int]  # the manholes whose names are no numbers
+    left_out: list[str]  # each reads on from "cards cannot hold"
+
+
+def punchable(problem: Problem) -> Punchable:
+    """Raises InputError, which lists them, if the problem has parts that it cannot do without."""
+    if needed := list(_indispensable(problem)):
+        raise InputError("\n".join(f"cards cannot hold {what}" for what in needed))
+    number = _numbers(problem)
+    renumbered = {name: new for name, new in number.items() if str(name) != str(new)}
+    outlet = problem.outlet
+    numbered = replace(
+        problem,
+        sewers=tuple(_sewer(sewer, outlet, number) for sewer in problem.sewers),
+        outlet=Outlet(number[outlet.manhole], outlet.ground),
+        inflows=tuple(_inflow(inflow, number) for inflow in problem.inflows),
+        rain=problem.rain and replace(problem.rain, storm=_storm(problem.rain.storm)),
+    )
+    return Punchable(numbered, renumbered, list(_dispensable(problem, renumbered)))
+
+
+def _indispensable(problem: Problem) -> Iterator[str]:
+    prices, sewers = problem.prices, problem.sewers
+    fixed_flows = any(sewer.design_flow is not None for sewer in sewers)
+    if isinstance(prices, CustomPrices) or problem.sizing_rule or fixed_flows:
+        yield "custom prices, a sizing rule or fixed design flows"
+    if problem.other_outlets:
+        yield f"more than one outlet, and there are {len(problem.outlets)}"
+    if isinstance(prices, PriceTables) and prices.materials:
+        yield "pipe materials"
+    if isinstance(prices, PriceTables | PriceFunctions) and len(prices.soils) > columns.MAX_SOILS:
+        yield f"more than {columns.MAX_SOILS} soils"
+    if odd := [sewer for sewer in sewers if sewer.shape != "circular" or sewer.barrels > 1]:
+        yield f"a box, an arch or several barrels, as in {odd[0]}"
+    if rational := [each for each in problem.inflows if isinstance(each, RationalCatchment)]:
+        yield f"a catchment with a runoff coefficient, as in the {rational[0]}"
+    storm = problem.rain.storm if problem.rain else None
+    if isinstance(storm, CurveStorm) and _storm(storm) is storm:
+        yield "a table of intensities that gives each sewer its own storm; use a formula"
+    if problem.streets:
+        yield "streets and their inlets"
+
+
+def _dispensable(problem: Problem, renumbered: dict[Manhole, int]) -> Iterator[str]:
+    if renumbered:
+        pairs = [f"{name} is {new}" for name, new in renumbered.items()]
+        yield f"the names of manholes, so {', '.join(pairs[:3])}{', and so on' * (len(pairs) > 3)}"
+    if any(sewer.name != f"{sewer.upstream}-{sewer.downstream}" for sewer in problem.sewers):
+        yield "the names of sewers"
+    changed = changed_since_1984(problem)
+    if problem.outlet.tailwater is not None:
+        changed["criteria.tailwater"] = problem.outlet.tailwater
+    flags = [
+        f"--set {key}={spelled(value)}"
+        for key, value in changed.items()
+        if SETTINGS[key].place[1] not in _PUNCHED_CRITERIA
+    ]
+    if flags:
+        yield f"some of the settings; run the deck with {' '.join(flags)}"
+    if any(sewer.keep for sewer in problem.sewers):
+        yield "which sewers an upgrade must keep"
+    if any(isinstance(inflow, SteadyInflow) for inflow in problem.inflows):
+        yield "dry-weather flows, which become level hydrographs"
+    if problem.coordinates:
+        yield "coordinates; give them with --coordinates"
+    if problem.print_inflows:
+        yield "which inflows to print; name them with --hydrographs"
+    if problem.host:
+        yield "the rest of the SWMM model"
+
+
+def _numbers(problem: Problem) -> dict[Manhole, int]:
+    """A name that is a number keeps it. The others take the lowest that are free."""
+    names = {manhole: str(manhole) for manhole in problem.grounds()}
+    numbers = {
+        manhole: int(name)
+        for manhole, name in names.items()
+        if name.isascii() and name.isdigit() and name[0] != "0" and int(name) <= MAX_MANHOLES
+    }
+    taken = set(numbers.values())
+    free = (number for number in count(1) if number not in taken)
+    return {manhole: numbers.get(manhole) or next(free) for manhole in names}
+
+
+def _sewer(sewer: Sewer, outlet: Outlet, number: dict[Manhole, int]) -> Sewer:
+    lowest = sewer.downstream_min_invert
+    ends_freely = sewer.downstream == outlet.manhole and sewer.downstream_crown is None
+    if ends_freely and outlet.min_invert is not None:
+        lowest = outlet.min_invert if lowest is None else max(lowest, outlet.min_invert)
+    return replace(
+        sewer,
+        upstream=number[sewer.upstream],
+        downstream=number[sewer.downstream],
+        downstream_min_invert=lowest,
+    )
+
+
+def _inflow(inflow: Inflow, number: dict[Manhole, int]) -> Inflow:
+    manhole = number[inflow.manhole]
+    if isinstance(inflow, SteadyInflow):
+        flow = inflow.flow
+        return TabulatedInflow(manhole, (flow, flow), base_before=flow, base_after=flow)
+    return replace(inflow, manhole=manhole)
+
+
+def _storm(storm: Storm) -> Storm:
+    """The same rain under one of the four rain options, where there is one."""
+    if isinstance(storm, BlockStorm):
+        return alternating_blocks(storm)
+    if not isinstance(storm, CurveStorm):
+        return storm
+    curve, period = storm.curve, storm.return_period
+    if storm.duration is not None:
+        fallen = float(depth(curve, storm.duration))
+        return TriangularStorm(fallen, storm.duration, storm.peak_ratio, period)
+    if isinstance(curve, IntensityFormula):
+        terms = curve.a, curve.b, 0.0, curve.c, curve.exponent_on_sum
+        return FormulaStorm(period or 1.0, *terms, storm.peak_ratio)
+    return storm
