@@ -123,6 +123,6 @@ def test_a_thinned_front_gives_up_the_proof_and_states_its_tolerance(monkeypatch
     assert thinned.total_cost >= best.total_cost
 
 
-@pytest.mark.parametrize(("count", "shape"), [(300, "bushy"), (250, "chain")])
+@pytest.mark.parametrize(("count", "shape"), [(300, "street"), (250, "chain")])
 def test_a_large_network(count, shape):
     assert "for these design flows" in exact_design(network(count, shape)).optimality

@@ -18,14 +18,30 @@ def cleansing_slope(pipes: Pipes, flow: Floats, velocity: float) -> Floats:
     return np.where(flow > 0, pipes.friction_slope(wet, depth), 0.0)
 
 
-def slow_in_dry_weather(sewers: Sewers, pipes: Pipes) -> Iterator[Notice]:
-    """The existing sewers that fail the rule. One with no normal depth is taken to run full."""
+def dry_velocities(sewers: Sewers, pipes: Pipes, upstream_crown: Floats) -> Floats:
+    """Where each sewer is slowest: at normal depth, or where the water below backs up into it.
+
+    A pipe with no normal depth, being flat or too small, is taken to run full.
+    """
+    flow, tree = sewers.dry_flow, sewers.tree
+    invert = upstream_crown - pipes.rise
+    lowest = invert - np.maximum(pipes.slope * pipes.length, 0.0)
+    normal = np.fmin(pipes.normal_depth(flow), pipes.rise)
+    level, below = invert + normal, np.full(tree.size, -np.inf)
+    for line in reversed(tree.lines[:-1]):
+        below[line.sewers] = level[tree.parent[line.sewers]]
+        level[line.sewers] = np.maximum(level[line.sewers], below[line.sewers])
+    depth = np.clip(below - lowest, normal, pipes.rise)
+    return np.asarray(flow / np.maximum(pipes.area(depth), 1e-30))
+
+
+def slow_in_dry_weather(sewers: Sewers, pipes: Pipes, upstream_crown: Floats) -> Iterator[Notice]:
+    """The existing sewers that fail the rule."""
     least, units = sewers.problem.criteria.min_dry_velocity, sewers.problem.units
     if not least or not len(which := np.flatnonzero(sewers.existing & (sewers.dry_flow > 0))):
         return
-    pipes, flows = pipes.take(which), sewers.dry_flow[which]
-    depth = np.fmin(pipes.normal_depth(flows), pipes.rise)
-    for number, flow, velocity in zip(which, flows, flows / pipes.area(depth), strict=True):
+    velocities = dry_velocities(sewers, pipes, upstream_crown)[which]
+    for number, flow, velocity in zip(which, sewers.dry_flow[which], velocities, strict=True):
         if velocity < least * (1 - 1e-9):
             sewer, speed = sewers.records[number], f"{velocity:.2f} {units.length}/s"
             yield Notice(
