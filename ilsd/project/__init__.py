@@ -1,1 +1,1 @@
-"""Input from tables, as spreadsheets save them."""
+"""Projects: a TOML file of settings, and tables as spreadsheets save them."""

@@ -1,0 +1,1 @@
+"""The one table reader: bytes become a grid of cells, and the grid becomes typed rows."""

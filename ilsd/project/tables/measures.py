@@ -1,0 +1,88 @@
+"""The units that a table may state, and the factor from each to the project's own."""
+
+import re
+import unicodedata
+from fractions import Fraction
+from typing import Literal
+
+from ilsd.model.units import Units
+
+# A "plan" coordinate is kept in whatever unit it has.
+Quantity = Literal[
+    "", "plan", "length", "size", "rain", "area", "volume", "flow", "intensity", "minutes",
+    "fraction", "percent",
+]  # fmt: skip
+
+_LENGTHS = {
+    "english": {"ft feet foot usft '": "1", 'in inch inches "': "1/12", "yd": "3", "mi": "5280"},
+    "si": {"m metre metres meter meters maod masl": "1", "cm": "0.01", "mm": "0.001", "km": "1000"},
+}
+_RATIOS = {"": {"ftft mm fraction ratio": "1", "% percent pct": "0.01", "‰ permille": "0.001"}}
+# For each quantity and unit system: the spellings of a unit, and its size.
+_SIZES: dict[Quantity, dict[str, dict[str, str]]] = {
+    "length": _LENGTHS,
+    "size": _LENGTHS,
+    "rain": _LENGTHS,
+    "area": {
+        "english": {"ac acre acres": "1", "sqft ft2 sf": "1/43560", "sqmi mi2": "640"},
+        "si": {"ha hectare hectares": "1", "sqm m2": "0.0001", "sqkm km2": "100"},
+    },
+    "volume": {
+        "english": {"cuft ft3 cf": "1", "cuyd yd3 cy": "27", "acft acreft af": "43560"},
+        "si": {"cum m3": "1", "l litres liters": "0.001"},
+    },
+    "flow": {
+        # A US gallon is 231 cubic inches.
+        "english": {"cfs ft3s cufts": "1", "gpm": "231/103680", "mgd": "231000000/149299200"},
+        "si": {"cms m3s cums cumecs": "1", "ls lps lsec": "0.001", "m3h m3hr": "1/3600"},
+    },
+    "intensity": {"english": {"inh inhr inchhr incheshour": "1"}, "si": {"mmh mmhr mmhour": "1"}},
+    "minutes": {"": {"min mins minute minutes": "1", "s sec seconds": "1/60", "h hr hours": "60"}},
+    "fraction": _RATIOS,
+    "percent": _RATIOS,
+}
+_UNITS = {
+    quantity: {
+        spelling: (system, Fraction(size))
+        for system, sizes in systems.items()
+        for spellings, size in sizes.items()
+        for spelling in spellings.split()
+    }
+    for quantity, systems in _SIZES.items()
+}
+_SPELLINGS = {spelling for units in _UNITS.values() for spelling in units}
+# The project's own unit, where it is not the one of size 1.
+_OWN = {("size", "english"): "in", ("rain", "english"): "in", ("rain", "si"): "mm"}
+
+
+def _spelling(text: str) -> str:
+    return re.sub(r"[\s._/^()\[\]{}-]", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def is_unit(text: str) -> bool:
+    return _spelling(text) in _SPELLINGS
+
+
+def factor(unit: str, quantity: Quantity, units: Units) -> Fraction | None:
+    """From this unit to the project's; None if it is unknown. Raises ValueError if it cannot be.
+
+    >>> from ilsd.model.units import SI
+    >>> factor("mm", "size", SI), factor("m AOD", "length", SI), factor("%", "fraction", SI)
+    (Fraction(1, 1000), Fraction(1, 1), Fraction(1, 100))
+    """
+    if quantity not in _UNITS or not _spelling(unit):
+        return Fraction(1)
+    known = _UNITS[quantity]
+    for spelling in map(_spelling, (unit, *re.split(r"[\s,]+", unit))):
+        if spelling in known:
+            system, size = known[spelling]
+            if system not in ("", units.name):
+                raise ValueError(
+                    f"the unit {unit} is {'SI' if system == 'si' else 'English'}, "
+                    f'but the project has units = "{units.name}"'
+                )
+            own = "%" if quantity == "percent" else _OWN.get((quantity, units.name))
+            return size / known[own][1] if own else size
+    if is_unit(unit):
+        raise ValueError(f"{unit} is not a unit of this column")
+    return None
