@@ -12,7 +12,7 @@ from ilsd.model.network import Manhole, Outlet, Sewer
 from ilsd.model.prices import Prices
 from ilsd.model.rain import Rain
 from ilsd.model.risk import Risk
-from ilsd.model.streets import Streets
+from ilsd.model.streets import StreetInlet, Streets
 from ilsd.model.units import Units
 
 Coordinates = Mapping[Manhole, tuple[float, float]]
@@ -140,6 +140,10 @@ class Problem:
     @property
     def catchments(self) -> list[Catchment]:
         return [inflow for inflow in self.inflows if isinstance(inflow, Catchment)]
+
+    @property
+    def inlets(self) -> list[StreetInlet]:
+        return [inflow for inflow in self.inflows if isinstance(inflow, StreetInlet)]
 
     @property
     def outlets(self) -> tuple[Outlet, ...]:

@@ -40,6 +40,7 @@ class SewerDesign:
     material: str | None = None
     shape: Shape = "circular"
     span: float | None = None  # of a box or an arch, whose `diameter` is its rise
+    basin_storm_duration: float | None = None  # of the storm that fills its basin most
     # Under the rational method only.
     sum_ca: float | None = None
     time_of_concentration: float | None = None
