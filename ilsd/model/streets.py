@@ -5,7 +5,7 @@ from typing import Literal
 
 from ilsd.model.inflows import RationalCatchment
 from ilsd.model.network import Manhole
-from ilsd.model.rain import Rain
+from ilsd.model.rain import IntensityCurve
 
 InletType = Literal["grate", "curb", "slotted", "combination"]
 RoadClass = Literal["local", "collector", "arterial"]
@@ -71,10 +71,11 @@ class Street:
 class Streets:
     """The major system: a rare storm, and the streets that carry what the pipes cannot."""
 
-    rain: Rain
+    curve: IntensityCurve
     streets: tuple[Street, ...] = ()
     runoff_factor: float = 1.7  # raises each runoff coefficient, though not past 0.85
     runoff_coefficient: float | None = None  # in place of that, the least for every catchment
+    return_period: float | None = None  # printed only
 
 
 @dataclass(frozen=True)

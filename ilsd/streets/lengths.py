@@ -1,0 +1,56 @@
+"""The length of an inlet whose length is left blank. Feet and cfs."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+
+from ilsd.streets.inlets import Opening
+
+# The same in both unit systems, so that both give the same inlets.
+STEP, SHORTEST, LONGEST = 0.5, 2.0, 50.0
+_LENGTHS = [n * STEP for n in range(int(SHORTEST / STEP), int(LONGEST / STEP) + 1)]
+POND_DEPTH = 0.5  # the limit in a sag that has no other
+CAPTURE = 0.7
+LAST_CAPTURE, LAST_GRATE_CAPTURE = 1.0, 0.9  # where the bypass would leave the system
+
+
+def _shortest(enough: Callable[[float], bool]) -> float:
+    return _LENGTHS[min(bisect_left(_LENGTHS, True, key=enough), len(_LENGTHS) - 1)]
+
+
+def sag_length(opening: Opening, flow: float, widest: float | None) -> float:
+    """The shortest whose pond is no wider than this."""
+    spread = widest or opening.gutter.spread_at_depth(POND_DEPTH)
+    return _shortest(lambda length: opening.flow_at(spread, length) >= flow)
+
+
+def capture_length(opening: Opening, flow: float) -> float:
+    """The shortest that catches its share, on grade."""
+    inlet = opening.inlet
+    last = LAST_GRATE_CAPTURE if inlet.has_grate else LAST_CAPTURE
+    usual = last if inlet.bypass_to is None else CAPTURE
+    share = usual if inlet.min_capture is None else inlet.min_capture
+    return _shortest(lambda length: opening.bypass(flow, length) <= (1 - share) * flow)
+
+
+def lengthened(
+    openings: Sequence[Opening], flows: Sequence[float], lengths: Sequence[float], room: float
+) -> list[float]:
+    """The lengths, grown until the bypasses together fit the room in the gutter below.
+
+    Each step goes to the inlet that gains most by it. Nothing grows if nothing would do.
+    """
+    chosen = list(lengths)
+
+    def bypass(index: int, length: float) -> float:
+        return openings[index].bypass(flows[index], length)
+
+    everyone = range(len(chosen))
+    if sum(bypass(index, LONGEST) for index in everyone) > room:
+        return chosen
+    while sum(map(bypass, everyone, chosen)) > room:
+        best = max(
+            (index for index in everyone if chosen[index] < LONGEST),
+            key=lambda index: bypass(index, chosen[index]) - bypass(index, chosen[index] + STEP),
+        )
+        chosen[best] += STEP
+    return chosen
