@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ilsd.model.inflows import Inflow
 from ilsd.model.network import Outlet, Sewer
+from ilsd.model.notices import Notice
 from ilsd.model.prices import Material
 from ilsd.model.problem import Criteria, FlowMethods, Problem, Renewal
 from ilsd.model.settings import SETTINGS
@@ -19,6 +20,8 @@ class Finding(NamedTuple):
     key: str  # the attribute, such as "length" or "sizes[2]"
     text: str  # "{field}" stands for the name of the value
     against: str = ""  # another setting with which the value conflicts
+    kind: str = ""  # of a doubt that many records can draw, as in a Notice
+    severity: float = 0.0
 
     @property
     def setting(self) -> str | None:
@@ -31,7 +34,8 @@ class Finding(NamedTuple):
         if self.against and not field_name:
             text += f" ({self.against})"
         subject = self._subject()
-        return printable(f"{subject}: {text}" if subject else text)
+        text = printable(f"{subject}: {text}" if subject else text)
+        return Notice(text, self.kind, printable(subject), self.severity) if self.kind else text
 
     def _subject(self) -> str:
         record = self.record

@@ -52,7 +52,8 @@ def _unusual(
 ) -> Iterator[Finding]:
     if value is not None and not low <= value <= high:
         text = f"{{field}} of {value:g} is implausible; {low:.3g} to {high:.4g} is usual{hint}"
-        yield Finding(record, key, text)
+        kind = f"values of {key.partition('[')[0]} are implausible"
+        yield Finding(record, key, text, kind=kind, severity=max(low - value, value - high) / high)
 
 
 def _unusual_size(record: object, key: str, size: float, problem: Problem) -> Iterator[Finding]:
@@ -97,7 +98,8 @@ def _sewer(sewer: Sewer, lower_ground: float, problem: Problem) -> Iterator[Find
             f"the ground {'falls' if fall > 0 else 'rises'} {abs(fall):.4g} {units.length} in a "
             f"length of {sewer.length:g}, which is implausible"
         )
-        yield Finding(sewer, "length", text)
+        kind = "sewers lie under implausibly steep ground"
+        yield Finding(sewer, "length", text, kind=kind, severity=abs(fall) / sewer.length)
     if sewer.diameter is not None:
         yield from _unusual_size(sewer, "diameter", sewer.diameter, problem)
     for key, crown, ground in (
@@ -110,9 +112,11 @@ def _sewer(sewer: Sewer, lower_ground: float, problem: Problem) -> Iterator[Find
             continue
         if ground - crown > DEEP_FEET * units.foot:
             text = f"{{field}} lies {ground - crown:.4g} {units.length} deep, which is implausible"
-            yield Finding(sewer, key, text)
+            kind = "crowns lie implausibly deep"
+            yield Finding(sewer, key, text, kind=kind, severity=ground - crown)
         elif crown > ground and sewer.existing:
-            yield Finding(sewer, key, f"{{field}} lies above the ground, {ground:g}")
+            text, kind = f"{{field}} lies above the ground, {ground:g}", "crowns lie above ground"
+            yield Finding(sewer, key, text, kind=kind, severity=crown - ground)
 
 
 def _unused(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
@@ -144,7 +148,8 @@ def _unused(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
             if soils[layer] != soils[layer - 1] and depths[layer - 1] == math.inf:
                 unused.append((f"layer_soils[{layer}]", "without the depth of that layer"))
     for key, when in unused:
-        yield Finding(sewer, key, f"{{field}} has no effect {when}")
+        kind = f"values have no effect {when}"
+        yield Finding(sewer, key, f"{{field}} has no effect {when}", kind=kind)
 
 
 def _inflows(problem: Problem) -> Iterator[Finding]:
@@ -152,11 +157,14 @@ def _inflows(problem: Problem) -> Iterator[Finding]:
     outlets = {outlet.manhole for outlet in problem.outlets}
     for inflow in problem.inflows:
         if inflow.manhole in outlets:
-            yield Finding(inflow, "manhole", "it enters at the outlet, so no sewer carries it")
+            text = "it enters at the outlet, so no sewer carries it"
+            yield Finding(inflow, "manhole", text, kind="inflows enter at an outlet")
     if not problem.inflows and all(sewer.design_flow is None for sewer in problem.sewers):
         yield Finding(problem, "inflow_count", "there is no inflow, so every sewer is dry")
     for missed, text in inlet_warnings(problem):
-        yield Finding(missed, "peak" if isinstance(missed, TriangularInflow) else "duration", text)
+        key = "peak" if isinstance(missed, TriangularInflow) else "duration"
+        kind = getattr(text, "kind", "inflows have a peak that the routing clock misses")
+        yield Finding(missed, key, text, kind=kind, severity=getattr(text, "severity", 0.0))
     if rain is None:
         return
     if not any(isinstance(each, Catchment | RationalCatchment) for each in problem.inflows):

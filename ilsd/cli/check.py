@@ -1,34 +1,68 @@
-"""`ilsd check`: validate decks without designing."""
+"""`ilsd check`: validate decks, projects and SWMM models without designing."""
 
 from argparse import Namespace
+from collections.abc import Iterator
 
 from ilsd.cli import files
-from ilsd.cli.console import Status, failure, tell, write_result
-from ilsd.deck.cards.messages import listed
+from ilsd.cli.console import Status, deck_progress, failure
+from ilsd.cli.designing import prepared
 from ilsd.deck.explain import beyond_1984, explanation
-from ilsd.deck.reader import parse_deck
+from ilsd.inputs import Loaded
+from ilsd.model.problem import Problem
+from ilsd.model.settings import SETTINGS, settings_of, spelled
+from ilsd.model.text import printable
 
 
 def check(options: Namespace) -> Status:
-    return max(_check(path, options) for path in files.deck_paths(options.decks))
+    paths, worst = files.deck_paths(options.decks), Status.DONE
+    with deck_progress(len(paths)) as show:
+        for path in paths:
+            name, report, messages = files.shown(path), "", list[str]()
+            try:
+                loaded = prepared(files.input_bytes(path), path, options, messages.append)
+                report = "".join(f"{line}\n" for line in _report(loaded, name, options.explain))
+            except Exception as error:  # one bad input must not stop the rest
+                status, text = failure(error, name)
+                worst = max(worst, status)
+                messages.append(text)
+            show(report, "\n".join(filter(None, messages)))
+    return worst
 
 
-def _check(path: str, options: Namespace) -> Status:
-    name = files.shown(path)
-    try:
-        deck = parse_deck(files.input_bytes(path), name, options.encoding)
-    except Exception as error:  # one bad deck must not stop the rest
-        status, text = failure(error, name)
-        tell(text)
-        return status
-    tell(listed(deck.warnings, name))
-    lines = list(explanation(deck)) if options.explain else []
-    lines += [f"{name}: note: {text}" for text in beyond_1984(deck.problem)]
-    counts = {
-        "sewer": len(deck.problem.sewers),
-        "inlet hydrograph": len(deck.problem.inflows),
-        "warning": len(deck.warnings),
-    }
+def _report(loaded: Loaded, name: str, explain: bool) -> Iterator[str]:
+    problem, deck = loaded.problem, loaded.deck
+    warnings = problem.source.warnings if problem.source else ()
+    if explain:
+        yield from explanation(deck) if deck else map(printable, _records(problem))
+        yield from (f"warning: {text}" for text in warnings)
+    if deck:
+        yield from (f"{name}: note: {text}" for text in beyond_1984(deck.problem))
+    counts = {"sewer": len(problem.sewers)}
+    if problem.other_outlets:
+        counts["outlet"] = len(problem.outlets)
+    counts["inlet hydrograph" if deck else "inflow"] = len(problem.inflows)
+    counts["warning"] = len(warnings)
     counted = ", ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
-    write_result("\n".join([*lines, f"{name}: ok: {counted}\n"]))
-    return Status.DONE
+    yield f"{name}: ok: {counted}"
+
+
+def _records(problem: Problem) -> Iterator[str]:
+    """What was read from an input that has no cards: each setting, and each value given."""
+    yield f"units: {problem.units.name}"
+    for key, value in settings_of(problem).items():
+        unit = "" if value is None else SETTINGS[key].unit_in(problem.units)
+        yield f"{key}: {spelled(value)} {unit}".rstrip()
+    for record in (*problem.sewers, *problem.outlets, *problem.inflows):
+        given = (
+            f"{key} {_brief(value)}"
+            for key, value in vars(record).items()
+            if key not in ("upstream", "downstream", "manhole")
+            and value != getattr(type(record), key, None)
+        )
+        yield f"{record}: {', '.join(given)}"
+
+
+def _brief(value: object) -> str:
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_brief, value))})" if len(value) <= 4 else f"({len(value)} values)"
+    return value if isinstance(value, str) else spelled(value)

@@ -1,15 +1,17 @@
 """Exit statuses, the two output streams, and progress on a terminal."""
 
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from enum import IntEnum
 from typing import Any
 
 from ilsd.model.errors import IlsdError, InfeasibleError, InputError
 
-QUIET_SECONDS = 2.0
+QUIET_SECONDS = 1.5
+REDRAW_SECONDS = 0.2
 
 
 class Status(IntEnum):
@@ -35,9 +37,10 @@ def write_result(content: str | bytes) -> None:
     """UTF-8 and plain line feeds on every system, so that printouts compare byte for byte."""
     data = memoryview(content.encode() if isinstance(content, str) else content)
     try:
-        while data:
-            data = data[sys.stdout.buffer.write(data) :]
-        sys.stdout.buffer.flush()
+        with _progress.hidden():
+            while data:
+                data = data[sys.stdout.buffer.write(data) :]
+            sys.stdout.buffer.flush()
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -46,52 +49,92 @@ def write_result(content: str | bytes) -> None:
 
 def tell(text: str) -> None:
     if text:
-        print(text, file=sys.stderr)
+        with _progress.hidden():
+            print(text, file=sys.stderr)
+
+
+class _ProgressLine:
+    """A thread redraws it, so that the clock runs on through work that reports nothing."""
+
+    def __init__(self) -> None:
+        self.task, self.count, self.running = "working", 0, False
+        self.bar: Any = None
+        self.lock = threading.Lock()
+
+    def advance(self, task: str, count: int) -> None:
+        self.task, self.count = task, count + self.count * (task == self.task)
+
+    @contextmanager
+    def hidden(self) -> Iterator[None]:
+        with self.lock:
+            if self.bar is not None:
+                self.bar.clear()
+            yield
+
+    @contextmanager
+    def shown(self) -> Iterator[None]:
+        done = threading.Event()
+        thread = threading.Thread(target=self._redraw, args=[done], daemon=True)
+        self.task, self.count, self.running = "working", 0, True
+        thread.start()
+        try:
+            yield
+        finally:
+            done.set()
+            thread.join()
+            if self.bar is not None:
+                self.bar.close()
+            self.bar, self.running = None, False
+
+    def _redraw(self, done: threading.Event) -> None:
+        started = time.monotonic()
+        if done.wait(QUIET_SECONDS):
+            return
+        from tqdm import tqdm  # late: most runs are over by now
+
+        while not done.is_set():
+            with self.lock:
+                if self.bar is None:
+                    self.bar = tqdm(bar_format="{desc}", leave=False)
+                if self.bar.total is None:
+                    task = f"{self.task}: {self.count:,}" if self.count else self.task
+                    self.bar.desc = f"{task} [{tqdm.format_interval(time.monotonic() - started)}]"
+                self.bar.refresh()
+            done.wait(REDRAW_SECONDS)
+
+
+_progress = _ProgressLine()
 
 
 @contextmanager
 def sewer_progress() -> Iterator[Callable[[str, int], None] | None]:
-    """A counter that appears on a terminal once a design has taken a few seconds."""
+    """On a terminal, shows the task and a clock once the work is slow. May be nested."""
     if not sys.stderr.isatty():
         yield None
         return
-    due, bars = time.monotonic() + QUIET_SECONDS, list[Any]()
-
-    def advance(task: str, count: int) -> None:
-        if not bars and time.monotonic() > due:
-            from tqdm import tqdm
-
-            bars.append(tqdm(unit=" sewers", unit_scale=True, leave=False))
-        for bar in bars:
-            bar.set_description(task, refresh=False)
-            bar.update(count)
-
-    try:
-        yield advance
-    finally:
-        for bar in bars:
-            bar.close()
+    with nullcontext() if _progress.running else _progress.shown():
+        yield _progress.advance
+        _progress.advance("finishing", 0)
 
 
 @contextmanager
 def deck_progress(total: int) -> Iterator[Callable[[str, str], None]]:
-    """Yields what to call as each deck ends, with its result and its messages."""
+    """Yields what to call as each input of a batch ends, with its result and its messages."""
+    bar = None
 
     def show(result: str, messages: str) -> None:
         tell(messages)
         write_result(result)
+        if bar is not None:
+            with _progress.lock:
+                bar.update()
 
-    if total == 1 or not sys.stderr.isatty():
+    with sewer_progress() as on_terminal:
+        if on_terminal and total > 1:
+            from tqdm import tqdm
+
+            with _progress.hidden():
+                bar = _progress.bar = tqdm(total=total, unit=" files", leave=False, position=0)
         yield show
-        return
-    from tqdm import tqdm
-
-    with tqdm(total=total, unit=" decks", leave=False) as bar:
-
-        def show_above_bar(result: str, messages: str) -> None:
-            if result or messages:
-                bar.clear()
-            show(result, messages)
-            bar.update()
-
-        yield show_above_bar
+        if bar is not None:
+            bar.close()

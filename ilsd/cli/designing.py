@@ -4,12 +4,13 @@ from argparse import Namespace
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from ilsd.checks.grouping import ALL_LISTED, NAMED, grouped, without_figures
 from ilsd.cli import files
-from ilsd.deck.cards.decoding import text_lines
-from ilsd.deck.cards.messages import listed
+from ilsd.deck.cards.messages import warning_text
 from ilsd.inputs import Loaded, configured, load
-from ilsd.model.problem import with_source
+from ilsd.model.notices import Notice
 from ilsd.model.result import Design
+from ilsd.model.text import printable
 from ilsd.optimize.rules import Progress
 from ilsd.pipeline import finished_design
 
@@ -20,17 +21,17 @@ def prepared(data: bytes, path: str, options: Namespace, warn: Callable[[str], N
     loaded = load(data, name, Path(path).parent, options.encoding)
     problem = loaded.problem
     if loaded.deck:
-        warn(listed(loaded.deck.warnings, name))
+        warn(warning_text(loaded.deck.warnings, name))
     elif problem.source:
         warn(warning_lines(name, problem.source.warnings))
     if options.coordinates:
-        from ilsd.project.coordinates import read_coordinates  # late: most runs have none
+        from ilsd.project.coordinates import with_coordinates  # late: most runs have none
+        from ilsd.project.tables.reader import sheet_named
 
-        plan = files.shown(options.coordinates)
-        points = read_coordinates(
-            text_lines(files.input_bytes(options.coordinates), plan), plan, problem
-        )
-        problem = with_source(problem, problem.source, coordinates=points)
+        plan, sheet = sheet_named(options.coordinates)
+        table = files.input_bytes(plan), files.shown(plan), sheet, options.encoding
+        problem, found = with_coordinates(problem, *table)
+        warn(warning_lines(name, found))
     return loaded._replace(
         problem=configured(problem, dict(options.settings), options.modern, options.hydrographs)
     )
@@ -45,4 +46,21 @@ def designed(
 
 
 def warning_lines(name: str, warnings: Sequence[str]) -> str:
-    return "\n".join(f"{name}: warning: {text}" for text in warnings)
+    """For the terminal, with the many of one kind as one."""
+    groups = grouped(
+        warnings,
+        kind=lambda text: getattr(text, "kind", None) or without_figures(text),
+        severity=lambda text: getattr(text, "severity", 0.0),
+    )
+    return "\n".join(f"{name}: warning: {printable(_summary(group))}" for group in groups)
+
+
+def _summary(group: Sequence[str]) -> str:
+    worst, count = group[0], len(group)
+    if count == 1:
+        return worst
+    if not isinstance(worst, Notice):
+        return f"{worst} (and {count - 1:,} more like it; {ALL_LISTED})"
+    places = "; ".join(each.place for each in group[1:NAMED] if isinstance(each, Notice))
+    first, then = ("The worst", "Next") if worst.severity else ("The first", "Then")
+    return f"{count:,} {worst.kind}. {first}: {worst}. {then}: {places} ({ALL_LISTED})"

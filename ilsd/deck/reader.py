@@ -148,7 +148,7 @@ def _located(cursor: Cursor, findings: Iterable[Finding], error: bool) -> Iterat
             card, key = place
             note = _NOTES.get((type(finding.record), key), "") if "must" not in finding.text else ""
             text = finding.worded(card.form.by_key[key].label)
-            yield card.message(key, text, error=error, note=note * error)
+            yield card.message(key, text, error=error, note=note * error, severity=finding.severity)
         elif cards and not (error and any(message.error for message in cursor.messages)):
             yield Message(cards[0].line, finding.worded(), error=error)
 

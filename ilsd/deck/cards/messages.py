@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ilsd.checks.grouping import ALL_LISTED, NAMED, grouped, without_figures
 from ilsd.deck.cards.fields import CARD_WIDTH, SEQUENCE_START
 from ilsd.model.errors import InputError
+from ilsd.model.limits import MOST_ERRORS_SHOWN
 from ilsd.model.text import printable
-
-MOST_SHOWN = 100
 
 
 class Line(NamedTuple):
@@ -32,6 +32,7 @@ class Message(NamedTuple):
     note: str = ""
     error: bool = True
     misfit: bool = False  # would be explained by a card out of place
+    severity: float = 0.0  # among warnings of its kind
 
     def out_of_place(self) -> "Message":
         """As the one error of a card that may not be the card that was expected."""
@@ -51,10 +52,15 @@ class Message(NamedTuple):
         return "\n".join(line.rstrip() for line in [*lines, f"  {self.note}"] if line.strip())
 
 
-def listed(messages: Sequence[Message], name: str) -> str:
-    shown = [message.shown(name) for message in messages[:MOST_SHOWN]]
-    if len(messages) > MOST_SHOWN:
-        shown.append(f"{name}: and {len(messages) - MOST_SHOWN} more")
+def warning_text(warnings: Sequence[Message], name: str) -> str:
+    """For the terminal, where the worst of a kind stands for the many like it."""
+    shown = []
+    for worst, *others in grouped(
+        warnings, lambda each: without_figures(each.text), lambda each: each.severity
+    ):
+        lines = ", ".join(str(each.line.number) for each in others[: NAMED - 1])
+        count = f" (one of {len(others) + 1:,} like it; next, lines {lines}; {ALL_LISTED})"
+        shown.append(worst._replace(text=worst.text + count * bool(others)).shown(name))
     return "\n".join(shown)
 
 
@@ -62,4 +68,8 @@ def deck_error(messages: Sequence[Message], name: str) -> InputError:
     """The errors in the order of the file, with the warnings on their cards, which may explain."""
     lines = {message.line.number for message in messages if message.error}
     relevant = [message for message in messages if message.line.number in lines]
-    return InputError(listed(sorted(relevant, key=lambda m: (m.line.number, m.first)), name))
+    relevant.sort(key=lambda message: (message.line.number, message.first))
+    shown = [message.shown(name) for message in relevant[:MOST_ERRORS_SHOWN]]
+    if len(relevant) > MOST_ERRORS_SHOWN:
+        shown.append(f"{name}: and more; only the first {MOST_ERRORS_SHOWN} are shown")
+    return InputError("\n".join(shown))

@@ -6,7 +6,8 @@ from itertools import pairwise
 
 from ilsd.deck.cards.cursor import Cursor
 from ilsd.deck.cards.fields import SEQUENCE_START
-from ilsd.deck.cards.messages import MOST_SHOWN, Line, Message
+from ilsd.deck.cards.messages import Line, Message
+from ilsd.model.limits import MOST_ERRORS_SHOWN
 
 # Each one tried costs a reading of the whole deck.
 MOST_REPEATS_TRIED = 3
@@ -23,7 +24,7 @@ def repeats(lines: Sequence[Line], error_lines: Sequence[int]) -> list[Line]:
         for before, line in pairwise(line for line in lines if not line.blank)
         if line.text[:SEQUENCE_START] == before.text[:SEQUENCE_START]
     ]
-    near = error_lines[:MOST_SHOWN]
+    near = error_lines[:MOST_ERRORS_SHOWN]
     found.sort(key=lambda line: min((abs(line.number - number) for number in near), default=0))
     return found[:MOST_REPEATS_TRIED]
 
