@@ -3,10 +3,15 @@
 import math
 from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-DECK_HELP = "a card deck, or - for standard input"
-DECKS_HELP = "card decks, folders of them, or - for standard input"
+PROJECT_FILE = "project.toml"
+INPUT_HELP = "a card deck, a project (or its folder), a SWMM model, or - for standard input"
+INPUTS_HELP = "card decks, projects, SWMM models, folders of them, or - for standard input"
+FORMATS = ("printout", "json", "csv")
+TABLES = ("sewers", "manholes", "quantities", "settings", "sheet", "inlets", "major")
 
 
 def _bounded(kind: type, least: float, wanted: str) -> Callable[[str], Any]:
@@ -19,6 +24,16 @@ def _bounded(kind: type, least: float, wanted: str) -> Callable[[str], Any]:
         raise ArgumentTypeError(f"{text!r} is not {wanted}")
 
     return convert
+
+
+def _input(path: str) -> str:
+    """A folder that holds one project, and no deck, stands for that project."""
+    folder = Path(path)
+    with suppress(OSError, ValueError):
+        rivals = [each for each in folder.iterdir() if each.suffix.lower() in (".toml", ".deck")]
+        if path != "-" and rivals == [folder / PROJECT_FILE]:
+            return str(rivals[0])
+    return path
 
 
 class _Version(Action):
@@ -43,7 +58,7 @@ class _Set(Action):
 
 _SHARED = ("--modern", "--set", "--optimizer", "--tailwater", "--coordinates", "--encoding")
 _OPTIONS: dict[str, dict[str, Any]] = {
-    "--format": {"choices": ("printout", "json", "csv"), "default": "printout"},
+    "--format": {"choices": FORMATS, "default": "printout"},
     "--modern": {
         "action": "store_true",
         "help": "design to build: right flows, the grade line as a rule, the exact optimizer",
@@ -61,7 +76,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "--encoding": {
         "metavar": "NAME",
-        "help": "of the deck, such as cp037 or latin-1 (default: detect it)",
+        "help": "of the input, such as cp037 or latin-1 (default: detect it)",
     },
     "--rtol": {
         "type": _bounded(float, 0, "a number of 0 or more"),
@@ -78,7 +93,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "--coordinates": {
         "metavar": "FILE",
-        "help": "CSV of manhole, x, y, for the angles between sewers and for the map",
+        "help": "a table of manhole, x, y, for the angles between sewers and for the map",
     },
 }
 
@@ -86,8 +101,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 def parse(arguments: list[str] | None) -> Namespace:
     parser = ArgumentParser(
         prog="ilsd",
-        description="Run the card decks of the 1984 Illinois Least-Cost Sewer System Design Model.",
-        epilog="Exit status: 0 done, 1 differences found, 2 bad input, 3 no feasible design.",
+        description="Design storm sewers at least cost: from a project, an EPA SWMM model, or a "
+        "card deck of the 1984 Illinois Least-Cost Sewer System Design Model.",
+        epilog="Exit status: 0 done, 1 differences found or the design fails in SWMM, 2 bad input, "
+        "3 no feasible design.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
@@ -102,14 +119,14 @@ def parse(arguments: list[str] | None) -> Namespace:
 
     def single(name: str, purpose: str, *options: str) -> ArgumentParser:
         added = command(name, purpose, *options, *_SHARED)
-        added.add_argument("deck", metavar="DECK", help=DECK_HELP)
+        added.add_argument("deck", metavar="INPUT", type=_input, help=INPUT_HELP)
         return added
 
-    run = command("run", "design one deck or many", "--format", *_SHARED)
-    run.add_argument("decks", nargs="+", metavar="DECK", help=DECKS_HELP)
-    run.add_argument("-o", "--output", metavar="PATH", help="a file; with several decks, a folder")
+    run = command("run", "design one input or many", "--format", *_SHARED)
+    run.add_argument("decks", nargs="+", metavar="INPUT", type=_input, help=INPUTS_HELP)
+    run.add_argument("-o", "--output", metavar="PATH", help="a file; with several inputs, a folder")
     jobs = _bounded(int, 1, "a whole number of 1 or more")
-    run.add_argument("--jobs", type=jobs, default=1, metavar="N", help="decks to run at once")
+    run.add_argument("--jobs", type=jobs, default=1, metavar="N", help="inputs to run at once")
     run.add_argument("--golden", metavar="DIR", help="compare each result with DIR/NAME.out")
     run.add_argument("--rtol", **_OPTIONS["--rtol"])
     run.add_argument(
@@ -120,15 +137,23 @@ def parse(arguments: list[str] | None) -> Namespace:
         help="print the inflow hydrographs of the sewers that leave these manholes",
     )
 
-    check = command("check", "validate decks without designing", *_SHARED)
-    check.add_argument("decks", nargs="+", metavar="DECK", help=DECKS_HELP)
+    check = command("check", "validate inputs without designing", *_SHARED)
+    check.add_argument("decks", nargs="+", metavar="INPUT", type=_input, help=INPUTS_HELP)
     check.add_argument("--explain", action="store_true", help="list each card's fields and values")
 
     diff = command("diff", "compare the results in two printouts", "--rtol")
     diff.add_argument("expected", metavar="EXPECTED", help="a printout, or a table typed from one")
     diff.add_argument("actual", metavar="ACTUAL", help="another, or - for standard input")
 
-    command("example", "print the Goodwin Avenue deck")
+    force = "replace the files of a project that is there"
+    example = command("example", "print the Goodwin Avenue deck, or write a project to start from")
+    example.add_argument("--project", metavar="FOLDER", help="write a ten-pipe project here")
+    example.add_argument("--force", action="store_true", help=force)
+
+    convert = single("convert", "turn a deck into a project, or a project into a deck")
+    target = "a folder for a project; a .deck file, or - for standard output, for a deck"
+    convert.add_argument("-o", "--output", metavar="PATH", required=True, help=target)
+    convert.add_argument("--force", action="store_true", help=force)
 
     hgl = single("hgl", "compute the hydraulic grade line of the design", "--format")
     hgl.add_argument("-o", "--output", metavar="FILE", help="default: standard output")

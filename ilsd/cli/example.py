@@ -1,11 +1,18 @@
-"""`ilsd example`: print the Goodwin Avenue deck."""
+"""`ilsd example`: print the Goodwin Avenue deck, or write a project to start from."""
 
 from argparse import Namespace
-from importlib.resources import files
+from importlib import resources
+from pathlib import Path
 
+from ilsd.cli import files
 from ilsd.cli.console import Status, write_result
 
 
 def example(options: Namespace) -> Status:
-    write_result((files("ilsd.deck") / "goodwin.deck").read_bytes())
+    if options.project is None:
+        write_result((resources.files("ilsd.deck") / "goodwin.deck").read_bytes())
+    else:
+        packed = (resources.files("ilsd.project") / "example").iterdir()
+        contents = {each.name: each.read_bytes() for each in sorted(packed, key=str)}
+        files.write_project(Path(options.project), contents, options.force)
     return Status.DONE

@@ -4,8 +4,9 @@ import os
 import stat
 import sys
 import tempfile
+from argparse import Namespace
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from ilsd.cli.console import tell
@@ -88,6 +89,12 @@ def _identity(path: str | Path) -> tuple[int, int] | None:
     return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
 
 
+def named_by_flags(options: Namespace) -> list[str]:
+    """The file of --coordinates, with or without the name of a sheet after it."""
+    named = options.coordinates
+    return [named, named.rpartition("#")[0]] if named else []
+
+
 def refuse_to_overwrite(outputs: Iterable[Path], inputs: Iterable[str | Path]) -> None:
     protected = set(map(_identity, inputs)) - {None}
     for output in outputs:
@@ -123,3 +130,16 @@ def write_file(path: Path, content: str | bytes) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{shown(path)}: error: cannot write the file: {error.strerror}") from None
+
+
+def write_project(folder: Path, texts: Mapping[str, str | bytes], force: bool) -> None:
+    """People edit a project's files, so one that is there and differs is kept, unless forced."""
+    contents = {folder / k: v.encode() if isinstance(v, str) else v for k, v in texts.items()}
+    prepare_folder(folder)
+    for path, content in contents.items():
+        if not force and path.exists() and file_bytes(path) != content:
+            text = "this file is there already; choose another folder, or replace it with --force"
+            raise InputError(f"{shown(path)}: error: {text}")
+    for path, content in contents.items():
+        write_file(path, content)
+    tell(f"{shown(folder)}: wrote {', '.join(map(shown, texts))}")

@@ -6,15 +6,24 @@ from pathlib import Path
 from ilsd.cli import files
 from ilsd.cli.console import Status, sewer_progress, tell, write_result
 from ilsd.cli.designing import designed, prepared
+from ilsd.inputs import Loaded
 from ilsd.model.result import Design
 
 
-def design_of(options: Namespace) -> Design:
-    """The design of the command's input. The output is checked before the work is done."""
+def input_of(options: Namespace) -> Loaded:
+    """The command's input. The output is checked before any work is done."""
     loaded = prepared(files.input_bytes(options.deck), options.deck, options, tell)
     if options.output not in (None, files.STANDARD_STREAM):
-        inputs = filter(None, [options.deck, options.coordinates, *loaded.files])
-        files.refuse_to_overwrite([Path(options.output)], inputs)
+        files.refuse_to_overwrite([Path(options.output)], files_read(options, loaded))
+    return loaded
+
+
+def files_read(options: Namespace, loaded: Loaded) -> list[str | Path]:
+    return [options.deck, *files.named_by_flags(options), *loaded.files]
+
+
+def design_of(options: Namespace) -> Design:
+    loaded = input_of(options)
     with sewer_progress() as progress:
         return designed(loaded, files.shown(options.deck), tell, progress)
 

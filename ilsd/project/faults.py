@@ -1,12 +1,14 @@
 """Errors and warnings that point at a cell of a table or a key of the project file."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple, Protocol
 
 from ilsd.model.errors import InputError
+from ilsd.model.limits import MOST_ERRORS_SHOWN
+from ilsd.model.notices import Notice
 from ilsd.model.text import printable
 
-MOST_ERRORS = 100
 ECHO_WIDTH = 100
 
 
@@ -44,11 +46,13 @@ class Faults:
         if not (texts and place.marked[1]) and (shown := _shown(place, text, note)) not in texts:
             texts.append(shown)
             self.count += 1
-        if self.count >= MOST_ERRORS:
-            raise InputError(f"{self._listed()}\n{place.file}: stopped at {MOST_ERRORS} errors")
+        if self.count >= MOST_ERRORS_SHOWN:
+            raise InputError(f"{self._listed()}\n{place.file}: stopped at {self.count} errors")
 
-    def warn(self, place: Place, text: str) -> None:
-        self.warnings.append(warning_at(place, text))
+    def warn(self, place: Place, text: str, kind: str = "") -> None:
+        """A warning that many rows may draw has a `kind`, as a Notice does."""
+        shown = printable(f"{place}: {text}" + f" ({place.where})" * bool(place.where))
+        self.warnings.append(Notice(shown, kind, printable(str(place))) if kind else shown)
 
     def credit(self, record: object, *origins: Origin) -> None:
         """Remember where a record was read, so that a check's finding can point there."""
@@ -56,6 +60,18 @@ class Faults:
 
     def origins(self, record: object) -> tuple[Origin, ...]:
         return self._origins.get(id(record), (record, ()))[1]
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """What stops the reading of one file is kept, so that the others are still read."""
+        try:
+            yield
+        except InputError as error:
+            if self.count >= MOST_ERRORS_SHOWN:
+                raise
+            if str(error) not in (texts := self._errors.setdefault(Place(""), [])):
+                texts.append(str(error))
+            self.count += 1
 
     def raise_any(self) -> None:
         if self.count:
@@ -65,10 +81,6 @@ class Faults:
         files = list(dict.fromkeys(place.file for place in self._errors))
         places = sorted(self._errors, key=lambda p: (files.index(p.file), p.line, p.marked))
         return "\n".join(text for place in places for text in self._errors[place])
-
-
-def warning_at(place: Place, text: str) -> str:
-    return printable(f"{place}: {text}" + f" ({place.where})" * bool(place.where))
 
 
 def _shown(place: Place, text: str, note: str) -> str:

@@ -49,6 +49,8 @@ def heading_of(cell: object, form: Form) -> Heading | None:
     if not isinstance(cell, str) or not 0 < len(cell) < _LONGEST_HEADING:
         return None
     readings = [(words(name), unit) for name, unit in _readings(cell)]
+    # "Impervious (%)" is another column than "Impervious".
+    readings[:0] = [(f"{name}_percent", unit) for name, unit in readings if unit == "%"]
     for name, unit in readings:
         for column in form.columns:
             if name.replace("_", "") == column.key.replace("_", ""):

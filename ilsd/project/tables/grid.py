@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from ilsd.deck.cards.decoding import plain_text
+from ilsd.deck.cards.decoding import is_guessed, plain_text
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MAX_FILE_BYTES
 
@@ -17,7 +17,6 @@ MAX_ROWS, MAX_COLUMNS = 200_000, 1_000
 HEAD_ROWS = 100
 SEPARATORS = ("\t", ";", "|", ",", "  ", " ")
 _BLANKS = str.maketrans("\u00a0\u2007\u2009\u202f\u3000", " " * 5, "\ufeff\u200b\0")
-_BYTE_ORDER_MARKS = (b"\xff\xfe", b"\xfe\xff", b"\0\0\xfe\xff")
 
 
 class Unusable(NamedTuple):
@@ -58,9 +57,8 @@ def too_large(name: str, limit: int, what: str) -> InputError:
 def text_grid(
     data: bytes, name: str, encoding: str | None, score: Callable[[Sequence[Line]], float]
 ) -> Grid:
-    """The separator is the one whose first rows `score` best. `encoding` is for what is not UTF."""
-    unicode = data.startswith(_BYTE_ORDER_MARKS) or _is_utf_8(data)
-    text = plain_text(data, name, None if unicode else encoding)
+    """The separator is the one whose first rows `score` best."""
+    text = decoded(data, name, encoding)
     if text.count("\n") > MAX_ROWS and _filled_lines(text) > MAX_ROWS:
         raise too_large(name, MAX_ROWS, "rows")
     text = text[: _end_of_content(text)]
@@ -74,15 +72,12 @@ def text_grid(
         lines = list(_checked(_lines(text, separator), separator, name))
     finally:
         csv.field_size_limit(limit)
-    return Grid(name, lines, separator, not (unicode or encoding))
+    return Grid(name, lines, separator, is_guessed(data) and not encoding)
 
 
-def _is_utf_8(data: bytes) -> bool:
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
+def decoded(data: bytes, name: str, encoding: str | None) -> str:
+    """The files of a project may differ, so `encoding` is only for those that show none."""
+    return plain_text(data, name, encoding if is_guessed(data) else None)
 
 
 def _filled_lines(text: str) -> int:

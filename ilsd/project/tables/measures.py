@@ -15,7 +15,12 @@ Quantity = Literal[
 
 _LENGTHS = {
     "english": {"ft feet foot usft '": "1", 'in inch inches "': "1/12", "yd": "3", "mi": "5280"},
-    "si": {"m metre metres meter meters maod masl": "1", "cm": "0.01", "mm": "0.001", "km": "1000"},
+    "si": {
+        "m metre metres meter meters maod masl": "1",
+        "cm": "0.01",
+        "mm millimetres millimeters": "0.001",
+        "km": "1000",
+    },
 }
 _RATIOS = {"": {"ftft mm fraction ratio": "1", "% percent pct": "0.01", "‰ permille": "0.001"}}
 # For each quantity and unit system: the spellings of a unit, and its size.
@@ -36,8 +41,18 @@ _SIZES: dict[Quantity, dict[str, dict[str, str]]] = {
         "english": {"cfs ft3s cufts": "1", "gpm": "231/103680", "mgd": "231000000/149299200"},
         "si": {"cms m3s cums cumecs": "1", "ls lps lsec": "0.001", "m3h m3hr": "1/3600"},
     },
-    "intensity": {"english": {"inh inhr inchhr incheshour": "1"}, "si": {"mmh mmhr mmhour": "1"}},
-    "minutes": {"": {"min mins minute minutes": "1", "s sec seconds": "1/60", "h hr hours": "60"}},
+    "intensity": {
+        "english": {"inh inhr inchhr incheshour inchesperhour inperhr iph": "1"},
+        "si": {"mmh mmhr mmhour mmperhour millimetreshour millimetershour": "1"},
+    },
+    "minutes": {
+        "": {
+            "min mins minute minutes": "1",
+            "s sec secs seconds": "1/60",
+            "h hr hrs hour hours": "60",
+            "day days": "1440",
+        }
+    },
     "fraction": _RATIOS,
     "percent": _RATIOS,
 }

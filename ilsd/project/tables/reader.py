@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
@@ -17,11 +17,12 @@ from ilsd.project.tables.grid import Cell, Grid, Line, Unusable, text_grid
 from ilsd.project.tables.layout import Layout, Slot, cell_at, data_lines, score
 from ilsd.project.tables.measures import factor, is_unit
 from ilsd.project.tables.numbers import BLANKS, OTHER_MARK, Typed, typed_number
+from ilsd.project.tables.writer import FORMULA
 
 _FLAGS = dict.fromkeys(("true", "yes", "y", "x", "1"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "n", "0"), False)
 # Spreadsheets keep text from being computed or trimmed as '=A1 or as ="007".
-_GUARDED = re.compile(r"""'('*[-=+@].*)|="(.*)\"""", re.DOTALL)
+_GUARDED = re.compile(f"""'({FORMULA.pattern})|="(.*)\"""", re.DOTALL)
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -34,7 +35,7 @@ class Row:
     faults: Faults
     values: dict[str, Any] = field(default_factory=dict)
     # The columns that the attributes of a record made from this row come from, if not their own.
-    keys: dict[str, str] = field(default_factory=dict)
+    keys: Mapping[str, str] = field(default_factory=dict)
     sound: bool = True  # no cell has an error
 
     def pick(self, *keys: str) -> dict[str, Any]:
@@ -44,13 +45,23 @@ class Row:
         self.sound = False
         self.faults.error(self.place(key), text, note)
 
+    def warn(self, key: str, text: str, kind: str = "") -> None:
+        self.faults.warn(self.place(key), text, kind)
+
+    def needs(self, why: str, *keys: str) -> bool:
+        """Whether these cells are all filled. `why` leads up to "needs"."""
+        for key in keys:
+            if key not in self.values and self.sound:
+                self.error(key, f"{why} needs its {key}")
+        return all(key in self.values for key in keys)
+
     def place(self, key: str = "") -> Place:
         return self.layout.place(self.line, self.label(key) or "")
 
     def label(self, key: str) -> str | None:
         for each in (key, key.partition("[")[0]):
-            if (column := self.keys.get(each, each)) in self.layout.slots:
-                return column
+            if each in self.keys or each in self.layout.slots:
+                return self.keys.get(each, each)
         return None
 
 
@@ -66,7 +77,10 @@ class TableReader:
 
     def rows(self, data: bytes, name: str, form: Form, sheet: str | None = None) -> list[Row]:
         """Errors in cells go to `faults`. Raises InputError if the table cannot be read at all."""
-        grid = self._grid(data, name, form, sheet)
+        grid = self.grid(data, name, sheet, form.name, partial(score, form=form))
+        return self.rows_in(grid, form)
+
+    def rows_in(self, grid: Grid, form: Form) -> list[Row]:
         laid = data_lines(grid, form, self.units, self.faults)
         rows = [Row(layout, line, self.faults) for layout, line in laid]
         numbers: dict[str, list[tuple[Row, list[Typed]]]] = defaultdict(list)
@@ -86,17 +100,24 @@ class TableReader:
             _say_encoding(rows, self.faults)
         return rows
 
-    def _grid(self, data: bytes, name: str, form: Form, sheet: str | None) -> Grid:
+    def grid(
+        self,
+        data: bytes,
+        name: str,
+        sheet: str | None,
+        usual_sheet: str,
+        score: Callable[[Sequence[Line]], float],
+    ) -> Grid:
         if data.startswith(_ZIP):
             from ilsd.project.tables.workbook import sheet_grid  # late: most tables are text
 
-            return sheet_grid(data, name, sheet, form.name)
+            return sheet_grid(data, name, sheet, usual_sheet)
         if data.startswith(_OLD_EXCEL):
             text = "this is an old .xls workbook, or has a password; save it as .xlsx or CSV"
             raise InputError(f"{name}: error: {text}")
         if sheet is not None:
             raise InputError(f"{name}: error: this is no .xlsx workbook, so it has no sheets")
-        return text_grid(data, name, self.encoding, partial(score, form=form))
+        return text_grid(data, name, self.encoding, score)
 
     def _mark(
         self,

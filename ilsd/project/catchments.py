@@ -1,0 +1,143 @@
+"""The table of catchments, read and written: a runoff coefficient, or the surfaces of 1984."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ilsd.model.inflows import (
+    SURFACES,
+    TIMED_SURFACES,
+    Catchment,
+    FlowPath,
+    Inflow,
+    PathLeg,
+    RationalCatchment,
+)
+from ilsd.project.network import MANHOLE
+from ilsd.project.tables.form import Column, Form
+from ilsd.project.tables.reader import Row
+from ilsd.project.tables.writer import stated
+
+AREA = Column("area", "number", "area", True, r"(catchment|drainage|total)_area")
+RUNOFF_COEFFICIENT = Column(
+    "runoff_coefficient", "number", "fraction", aliases=r"(runoff_)?(c|coeff?|coefficient)"
+)
+_LEGS = ("sheet", "shallow", "channel")
+# The inlet time, or the flow path that gives it.
+INLET_TIME = (
+    Column("inlet_time", "number", "minutes", aliases=r"t_?c|time_of_(concentration|entry)"),
+    *(Column(f"{leg}_length", "number", "length") for leg in _LEGS),
+    *(Column(f"{leg}_slope", "number", "fraction") for leg in _LEGS),
+    Column("sheet_roughness"),
+    Column("shallow_surface", ("grassed", "unpaved", "paved")),
+)
+SOIL_GROUPS = {"a": 1, "b": 2, "c": 3, "d": 4, "1": 1, "2": 2, "3": 3, "4": 4}
+_PARTS = (*SURFACES, "noncontributing")
+# These have the names of a catchment's attributes.
+_PLAIN = (
+    *(Column(f"{surface}_entry", "number", "minutes") for surface in TIMED_SURFACES),
+    Column("moisture", "whole"),
+    Column("impervious_loss", "number", "rain"),
+    Column("pervious_loss", "number", "rain"),
+    Column("rain_factor"),
+    Column("print_hydrograph", "flag"),
+)
+_OF_SURFACES = (
+    *(Column(part, "number", "area") for part in _PARTS),
+    *(Column(f"{part}_percent", "number", "percent") for part in _PARTS),
+    *(Column(f"{surface}_length", "number", "length") for surface in TIMED_SURFACES),
+    *(Column(f"{surface}_slope_percent", "number", "percent") for surface in TIMED_SURFACES),
+    Column("soil_group", tuple(SOIL_GROUPS)),
+    *_PLAIN,
+    Column("check_areas", "flag"),
+)
+CATCHMENTS = Form(
+    "catchments",
+    (
+        Column("id", "text", aliases=r"(sub)?catchment(_id|_name)?|name"),  # for the user only
+        MANHOLE,
+        AREA,
+        RUNOFF_COEFFICIENT,
+        *INLET_TIME,
+        *_OF_SURFACES,
+    ),
+)
+_PATH_KEYS = {
+    f"{surface}_entry.{part}": f"{surface}_{part}"
+    for surface in TIMED_SURFACES
+    for part in ("length", "slope_percent")
+}
+
+
+def read_catchments(rows: Sequence[Row]) -> Iterator[Inflow]:
+    for row in rows:
+        rational = row.pick("runoff_coefficient", *(column.key for column in INLET_TIME))
+        surfaces = row.pick(*(column.key for column in _OF_SURFACES))
+        if not {"manhole", "area"} <= row.values.keys():
+            continue
+        if rational and surfaces:
+            text = f"a catchment has either {min(rational)} or {min(surfaces)}; keep one"
+            row.error(min(surfaces), text)
+        elif catchment := _of_surfaces(row) if surfaces else _rational(row):
+            row.faults.credit(catchment, row)
+            yield catchment
+
+
+def _rational(row: Row) -> RationalCatchment | None:
+    if not row.needs("a catchment without surfaces", "runoff_coefficient"):
+        return None
+    values = row.pick("manhole", "area", "runoff_coefficient")
+    return RationalCatchment(**values, inlet_time=inlet_time(row))
+
+
+def inlet_time(row: Row) -> float | tuple[PathLeg, ...]:
+    """From the columns of INLET_TIME. NaN after an error."""
+    values, legs = row.values, list[PathLeg]()
+    for leg in _LEGS:
+        keys = {c.key.partition("_")[2]: c.key for c in INLET_TIME if c.key.startswith(leg)}
+        if row.pick(*keys.values()):
+            if not row.needs(f"{leg} flow", *keys.values()):
+                return math.nan
+            given = {part: values[key] for part, key in keys.items()}
+            row.keys = {**row.keys, **{f"inlet_time[{len(legs)}].{p}": k for p, k in keys.items()}}
+            legs.append(PathLeg(given.pop("surface", leg), **given))
+    if legs and "inlet_time" in values:
+        row.error("inlet_time", "inlet_time and a flow path are both given; keep one")
+    elif legs or row.needs("a row without a flow path", "inlet_time"):
+        return tuple(legs) or float(values["inlet_time"])
+    return math.nan
+
+
+def _of_surfaces(row: Row) -> Catchment:
+    row.keys = _PATH_KEYS | {p: f"{p}_percent" for p in _PARTS if f"{p}_percent" in row.values}
+    values = row.pick("manhole", "area", *(column.key for column in _PLAIN))
+    values |= {part: _area(row, part) for part in _PARTS}
+    if not row.values.get("check_areas", True):
+        values["noncontributing"] = None
+    values["soil_group"] = SOIL_GROUPS.get(row.values.get("soil_group", ""))
+    for surface in TIMED_SURFACES:
+        entry, keys = f"{surface}_entry", (f"{surface}_length", f"{surface}_slope_percent")
+        if (path := row.pick(*keys)) and entry in values:
+            row.error(entry, f"{entry} and a flow path are both given; keep one")
+        elif path and row.needs("a flow path", *keys):
+            values[entry] = FlowPath(*path.values())
+    return Catchment(**values)
+
+
+def _area(row: Row, part: str) -> float:
+    if (percent := row.values.get(f"{part}_percent")) is None:
+        return float(row.values.get(part, 0.0))
+    if part in row.values:
+        row.error(part, f"{part} is given both as an area and in percent; keep one")
+    return float(round(row.values["area"] * percent / 100, 12))
+
+
+def catchment_rows(catchments: Sequence[Catchment]) -> Iterator[dict[str, Any]]:
+    for catchment in catchments:
+        row = {"direct_impervious": 0.0} | stated(catchment)
+        if catchment.noncontributing is None:
+            row["check_areas"] = False
+        for surface in TIMED_SURFACES:
+            if isinstance(row.get(entry := f"{surface}_entry"), FlowPath):
+                row |= {f"{surface}_{part}": v for part, v in vars(row.pop(entry)).items()}
+        yield row

@@ -1,0 +1,249 @@
+"""The tables of manholes and of pipes, read and written."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, get_args
+
+from ilsd.model.network import Manhole, Outlet, Sewer, Shape, StorageUse
+from ilsd.model.problem import Problem
+from ilsd.model.units import Units
+from ilsd.project.faults import nearest, quoted
+from ilsd.project.tables.form import Column, Form
+from ilsd.project.tables.reader import Row
+from ilsd.project.tables.writer import stated
+
+_NODE = r"(manhole|mh|node|structure|junction)"
+_NUMBER = r"(_?(id|no|number|name|ref|label))?"
+_UP, _DOWN = r"(upstream|up|u_?s|from|start)", r"(downstream|down|dn|d_?s|to|end)"
+_LEVEL = r"(_(elevation|elev|level|el))?"
+_INVERT = rf"(invert|inv|il){_LEVEL}"
+MANHOLE = Column("manhole", "text", "", True, rf"(to_)?{_NODE}{_NUMBER}")
+
+# A basin belongs to a manhole in the tables, and to the sewer that leaves it in the model.
+_BASIN = (
+    Column("storage", get_args(StorageUse)),
+    Column("max_outflow", "number", "flow"),
+    Column("max_storage", "number", "volume"),
+    Column("existing_storage", "number", "volume"),
+    Column("storage_price"),
+)
+MANHOLES = Form(
+    "manholes",
+    (
+        Column("id", "text", "", True, rf"{_NODE}{_NUMBER}|name"),
+        Column("ground", "number", "length", True, rf"(ground|rim){_LEVEL}|cover_level"),
+        Column("x", "number", "plan", aliases=r"x_?coord(inate)?|east(ing)?"),
+        Column("y", "number", "plan", aliases=r"y_?coord(inate)?|north(ing)?"),
+        Column("invert", "number", "length", aliases=_INVERT),
+        Column("min_invert", "number", "length"),
+        Column("tailwater", "number", "length", aliases=f"tailwater{_LEVEL}"),
+        *_BASIN,
+    ),
+)
+_ENDS = ("upstream", "downstream")
+# These have the names of a sewer's attributes.
+_PLAIN = (
+    Column("roughness", aliases=r"(manning(_?s)?_?)?n"),
+    Column("diameter", "number", "size", aliases=r"(pipe_)?(diameter|diam?|size)|rise"),
+    Column("shape", get_args(Shape)),
+    Column("span", "number", "size"),
+    Column("barrels", "whole"),
+    Column("keep", "flag"),
+    *(Column(f"{end}_max_crown", "number", "length") for end in _ENDS),
+    *(Column(f"{end}_min_invert", "number", "length") for end in _ENDS),
+    Column("design_flow", "number", "flow"),
+    Column("damage_cost"),
+    Column("risk_equation", "whole"),
+)
+PIPES = Form(
+    "pipes",
+    (
+        Column("id", "text", aliases=rf"(pipe|link|conduit|sewer){_NUMBER}|name"),
+        Column("from", "text", "", True, rf"{_UP}(_?{_NODE})?{_NUMBER}"),
+        Column("to", "text", "", True, rf"{_DOWN}(_?{_NODE})?{_NUMBER}"),
+        Column("length", "number", "length", aliases=r"(pipe_)?(length|len)"),
+        *_PLAIN,
+        Column("upstream_invert", "number", "length", aliases=rf"{_UP}_?{_INVERT}|inv(ert)?_{_UP}"),
+        Column(
+            "downstream_invert",
+            "number",
+            "length",
+            aliases=rf"{_DOWN}_?{_INVERT}|inv(ert)?_{_DOWN}",
+        ),
+        *(Column(f"{end}_crown", "number", "length") for end in _ENDS),
+        *(Column(f"layer_{layer}_depth", "number", "length") for layer in (2, 3)),
+        *(Column(f"layer_{layer}_soil", "whole") for layer in (1, 2, 3)),
+    ),
+)
+_LAYERS = {
+    "layer_depths[0]": "layer_2_depth",
+    "layer_depths[1]": "layer_3_depth",
+    **{f"layer_soils[{index}]": f"layer_{index + 1}_soil" for index in range(3)},
+}
+_PIPE_KEYS = {"upstream": "from", "downstream": "to", **_LAYERS}
+_MANHOLE_KEYS = {"manhole": "id", "upstream_min_invert": "min_invert"}
+
+
+class Network(NamedTuple):
+    sewers: tuple[Sewer, ...]
+    outlets: tuple[Outlet, ...]
+    coordinates: dict[Manhole, tuple[float, float]]
+    whole: bool  # no pipe was lost to an error
+
+
+def read_network(manhole_rows: Sequence[Row], pipe_rows: Sequence[Row], units: Units) -> Network:
+    manholes = _by_id(manhole_rows)
+    points = {name: point for name, row in manholes.items() if (point := _point(row))}
+    joined = [row for row in pipe_rows if _joins_manholes(row, manholes)]
+    sewers = tuple(_sewer(row, manholes, points, units) for row in joined)
+    left, entered = {s.upstream for s in sewers}, {s.downstream for s in sewers}
+    whole, outlets = len(joined) == len(pipe_rows), []
+    for name, row in manholes.items():
+        if name in left:
+            _unused(row, "at a manhole that a pipe leaves", "tailwater")
+        elif name in entered:
+            _unused(row, "at an outfall", *(column.key for column in _BASIN))
+            outlets.append(Outlet(name, **row.pick("ground", "min_invert", "tailwater")))
+            row.faults.credit(outlets[-1], row)
+        else:
+            points.pop(name, None)
+            text = f"manhole {name} is passed over, since no pipe enters or leaves it"
+            row.warn("id", text, "manholes are passed over, since no pipe enters or leaves them")
+    return Network(sewers, tuple(outlets), points, whole)
+
+
+def _by_id(rows: Sequence[Row]) -> dict[Manhole, Row]:
+    manholes: dict[Manhole, Row] = {}
+    for row in rows:
+        row.keys = _MANHOLE_KEYS
+        row.values.setdefault("ground", math.nan)
+        if "id" in row.values and (first := manholes.setdefault(row.values["id"], row)) is not row:
+            text = f"manhole {row.values['id']} is listed twice: row {first.line.number} has it too"
+            row.error("id", text)
+    return manholes
+
+
+def _point(row: Row) -> tuple[float, float] | None:
+    if row.pick("x", "y") and row.needs("a manhole with one coordinate", "x", "y"):
+        return row.values["x"], row.values["y"]
+    return None
+
+
+def _unused(row: Row, where: str, *keys: str) -> None:
+    for key, value in row.pick(*keys).items():
+        if value != "none":
+            row.warn(key, f"{key} has no effect {where}", f"values of {key} have no effect {where}")
+
+
+def _joins_manholes(row: Row, manholes: Mapping[Manhole, Row]) -> bool:
+    ends = row.pick("from", "to")
+    for key, name in ends.items():
+        if name not in manholes and manholes:
+            row.error(key, f"manhole {quoted(name)} is not in the manholes", _hint(name, manholes))
+    return len(ends) == 2 and all(name in manholes for name in ends.values())
+
+
+def _hint(name: str, manholes: Mapping[Manhole, Row]) -> str:
+    names = list(map(str, manholes))
+    padded = next((each for each in names if each.lstrip("0") == name.lstrip("0")), None)
+    if padded:
+        return f"Is {quoted(padded)} meant? An id is text, and a spreadsheet may drop its zeros."
+    close = nearest(name, names, 0.7) if len(names) < 2000 else None
+    return f"Is {quoted(close)} meant?" if close else ""
+
+
+def _sewer(
+    row: Row,
+    manholes: Mapping[Manhole, Row],
+    points: Mapping[Manhole, tuple[float, float]],
+    units: Units,
+) -> Sewer:
+    row.keys, ends = _PIPE_KEYS, (row.values["from"], row.values["to"])
+    top = manholes[ends[0]]
+    values = row.pick("id", "length", *(column.key for column in _PLAIN))
+    values |= top.pick("ground", *(column.key for column in _BASIN))
+    if "length" not in values:
+        values["length"] = _distance(row, ends, points)
+    if (lowest := top.values.get("min_invert")) is not None:
+        values["upstream_min_invert"] = max(lowest, values.get("upstream_min_invert", lowest))
+    for end, manhole in zip(_ENDS, ends, strict=True):
+        values[f"{end}_crown"] = _crown(row, end, manholes[manhole], units)
+    sewer = Sewer(ends[0], ends[1], **values, **_layers(row))
+    row.faults.credit(sewer, row, top)
+    return sewer
+
+
+def _distance(
+    row: Row, ends: Sequence[str], points: Mapping[Manhole, tuple[float, float]]
+) -> float:
+    if unplaced := [end for end in ends if end not in points]:
+        cause = f"manhole {unplaced[0]} has no coordinates"
+    elif (distance := math.dist(*map(points.__getitem__, ends))) == 0:
+        cause = "its manholes have the same coordinates"
+    else:
+        return distance
+    row.error("length", f"the pipe needs a length, since {cause}")
+    return math.nan
+
+
+def _crown(row: Row, end: str, manhole: Row, units: Units) -> float | None:
+    """Of an existing pipe, or of a new one where it is fixed."""
+    invert, crown, values = f"{end}_invert", f"{end}_crown", row.values
+    if "diameter" not in values:
+        if invert in values:
+            note = f"For a new pipe leave it blank, or give {end}_min_invert or a fixed {crown}."
+            row.error(invert, f"a pipe with an {invert} exists, and needs its diameter", note)
+        return values.get(crown)
+    if crown in values and invert not in values:
+        return float(values[crown])
+    row.keys = {**row.keys, crown: invert}
+    if (level := values.get(invert, manhole.values.get("invert"))) is None:
+        note = "To have a pipe designed, leave its diameter blank."
+        row.error(invert, f"a pipe with a diameter exists, and needs its {invert}", note)
+        return math.nan
+    level += values["diameter"] / units.sizes_per_length
+    if abs(values.get(crown, level) - level) > 0.05 * units.foot:
+        row.error(invert, f"{invert} and the diameter give a crown of {level:g}, not the {crown}")
+    return float(level)
+
+
+def _layers(row: Row) -> dict[str, Any]:
+    """A layer that names no soil has that of the one above."""
+    if not row.pick(*_LAYERS.values()):
+        return {}
+    soils = [Sewer.layer_soils[0]]
+    for layer in (1, 2, 3):
+        soils.append(row.values.get(f"layer_{layer}_soil", soils[-1]))
+    depths = (row.values.get(f"layer_{layer}_depth", math.inf) for layer in (2, 3))
+    return {"layer_depths": tuple(depths), "layer_soils": tuple(soils[1:])}
+
+
+def manhole_rows(problem: Problem) -> Iterator[dict[str, Any]]:
+    records: list[tuple[Manhole, dict[str, Any]]] = [
+        *((s.upstream, stated(s, "ground", *(c.key for c in _BASIN))) for s in problem.sewers),
+        *((o.manhole, stated(o, "ground", "min_invert", "tailwater")) for o in problem.outlets),
+    ]
+    for manhole, values in records:
+        point = zip("xy", problem.coordinates.get(manhole, ()), strict=False)
+        yield {"id": manhole, **values, **dict(point)}
+
+
+def pipe_rows(problem: Problem) -> Iterator[dict[str, Any]]:
+    for sewer in problem.sewers:
+        row: dict[str, Any] = {"from": sewer.upstream, "to": sewer.downstream}
+        row |= stated(sewer, "id", "length", *(column.key for column in _PLAIN))
+        row |= _levels(sewer, problem.units)
+        if stated(sewer, "layer_depths", "layer_soils"):
+            layers = zip(_LAYERS.values(), (*sewer.layer_depths, *sewer.layer_soils), strict=True)
+            row |= {key: value for key, value in layers if value != math.inf}
+        yield row
+
+
+def _levels(sewer: Sewer, units: Units) -> dict[str, Any]:
+    """Inverts, unless they would not give the very same crowns back."""
+    crowns = stated(sewer, *(f"{end}_crown" for end in _ENDS))
+    if sewer.diameter is None:
+        return crowns
+    bore = sewer.diameter / units.sizes_per_length
+    inverts = {k.replace("crown", "invert"): round(crown - bore, 6) for k, crown in crowns.items()}
+    return inverts if [each + bore for each in inverts.values()] == [*crowns.values()] else crowns

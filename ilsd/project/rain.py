@@ -1,0 +1,150 @@
+"""The section [rain], read and written."""
+
+from dataclasses import replace
+from typing import Any
+
+from ilsd.model.rain import (
+    BlockStorm,
+    CurveStorm,
+    FormulaStorm,
+    Hyetograph,
+    IntensityCurve,
+    IntensityFormula,
+    IntensityTable,
+    Losses,
+    Rain,
+    Storm,
+    TriangularStorm,
+)
+from ilsd.project.catchments import SOIL_GROUPS
+from ilsd.project.sections import Kind, Section
+from ilsd.project.sources import Sources
+from ilsd.project.tables.writer import stated
+
+# What `read_curve` takes from a section.
+CURVE: dict[str, Kind] = {
+    "idf": "any",
+    "return_period": "number",
+    "interpolation": ("log", "linear"),
+}
+_STORM: dict[str, Kind] = {
+    "storm": ("triangle", "blocks"),
+    "hyetograph": "series",
+    **dict.fromkeys(("depth", "duration", "excess_duration", "peak_ratio", "interval"), "number"),
+}
+_LOSSES: dict[str, Kind] = {
+    "soil_group": tuple(SOIL_GROUPS),
+    "moisture": "whole",
+    "impervious_loss": "number",
+    "pervious_loss": "number",
+}
+_FORMULA: dict[str, Kind] = {**dict.fromkeys("abcm", "number"), "exponent_on_sum": "flag"}
+_TABLE: dict[str, Kind] = {"minutes": "series", "intensity": "series"}
+_FORMULA_KEYS = {"c1": "a", "c2": "b", "duration_exponent": "c", "period_exponent": "m"}
+
+
+def read_rain(section: Section, sources: Sources) -> Rain | None:
+    values = section.read({**CURVE, **_STORM, **_LOSSES, "time_step": "number"})
+    section.keys = {"depths": "hyetograph", "curve": "idf", "option": "idf"}
+    if not section.raw or (storm := _storm(section, sources)) is None:
+        return None
+    own = section.pick(*_LOSSES)
+    if "soil_group" in own:
+        own["soil_group"] = SOIL_GROUPS[own["soil_group"]]
+    losses = replace(Losses.defaults(sources.tables.units), **own)
+    step = values.get("time_step", getattr(storm, "interval", Rain.time_step))
+    rain = Rain(storm, losses, step)
+    for record in (rain, storm, losses):
+        section.faults.credit(record, section)
+    return rain
+
+
+def _storm(section: Section, sources: Sources) -> Storm | None:
+    values = section.values
+
+    def taken(what: str, *keys: str) -> dict[str, Any]:
+        """The storm's own values. Any that it has no use for is a slip."""
+        for key in section.pick("idf", *_STORM):
+            if key not in (*keys, "idf" if "idf" in what else ""):
+                section.error(key, f"{section.name(key)} does not go with {what}")
+        return section.pick(*(key for key in keys if key != "storm"), "return_period")
+
+    if "hyetograph" in values:
+        own = taken("a hyetograph", "hyetograph", "interval", "depth")
+        sound = section.needs("a hyetograph", "interval")
+        return Hyetograph(own.pop("hyetograph"), **own) if sound else None
+    if "idf" not in values:
+        own = taken("a storm of a given depth", "depth", "duration", "peak_ratio")
+        sound = section.needs("[rain] without an idf or a hyetograph", "depth", "duration")
+        return TriangularStorm(**own) if sound else None
+    if (curve := read_curve(section, sources)) is None:
+        return None
+    if values.get("storm") == "blocks":
+        own = taken("blocks from an idf", "storm", "duration", "interval")
+        return BlockStorm(curve, **own) if section.needs("a block storm", "duration") else None
+    idf = section.section("idf") if isinstance(curve, IntensityFormula) else None
+    if idf and "duration" not in values and ("m" in idf.raw or "excess_duration" in values):
+        return _formula_storm(idf, taken("an idf", "storm", "excess_duration", "peak_ratio"))
+    return CurveStorm(curve, **taken("this idf", "storm", "duration", "peak_ratio"))
+
+
+def _formula_storm(idf: Section, own: dict[str, Any]) -> FormulaStorm:
+    """Rain options 0 and 3, which keep the return period apart from the coefficient."""
+    terms: dict[str, Any] = {"m": 0.0} | vars(IntensityFormula(0.0)) | idf.read(_FORMULA)
+    own |= {name: terms[key] for name, key in _FORMULA_KEYS.items()}
+    storm = FormulaStorm(**{"return_period": 1.0, **own}, exponent_on_sum=terms["exponent_on_sum"])
+    idf.faults.credit(storm, idf.renamed(_FORMULA_KEYS))
+    return storm
+
+
+def read_curve(section: Section, sources: Sources) -> IntensityCurve | None:
+    """From the keys of CURVE, in a section that has been read. None after an error."""
+    values, curve = section.values, None
+    if isinstance(values["idf"], str):
+        return _curve_in_file(section, sources)
+    if not isinstance(values["idf"], dict):
+        wanted = "{ a = , b = , c = }, { minutes = [], intensity = [] } or the path of a table"
+        section.error("idf", f"{section.name('idf')} must be {wanted}")
+        return None
+    idf = section.section("idf")
+    if idf.raw.keys().isdisjoint(_TABLE):
+        return _formula(idf, section)
+    idf.read(_TABLE)
+    if idf.needs("a table of intensities", *_TABLE):
+        curve = IntensityTable(**idf.values, **section.pick("interpolation"))
+        idf.faults.credit(curve, idf)
+    return curve
+
+
+def _formula(idf: Section, section: Section) -> IntensityFormula | None:
+    terms = dict(idf.read(_FORMULA))
+    if not idf.needs("the formula", "a"):
+        return None
+    if exponent := terms.pop("m", 0.0):
+        if not section.needs("a formula with m", "return_period"):
+            return None
+        if not (0 < (period := section.values["return_period"]) <= 1e6 and 0 < exponent <= 5):
+            idf.error("m", "m must be from 0 to 5, and the return period from 0 to 1e+06")
+            return None
+        terms["a"] *= period**exponent
+    idf.faults.credit(formula := IntensityFormula(**terms), idf)
+    return formula
+
+
+def _curve_in_file(section: Section, sources: Sources) -> IntensityTable | None:
+    section.error("idf", "files of intensities cannot be read yet")
+    return None
+
+
+def rain_values(rain: Rain | None) -> dict[str, Any]:
+    """The rain of a deck."""
+    if rain is None:
+        return {}
+    values = stated(storm := rain.storm)
+    if isinstance(storm, Hyetograph):
+        values |= {"hyetograph": values.pop("depths"), "interval": storm.interval}
+    elif isinstance(storm, FormulaStorm):
+        idf = {key: values.pop(name) for name, key in _FORMULA_KEYS.items()}
+        idf["exponent_on_sum"] = values.pop("exponent_on_sum", storm.exponent_on_sum)
+        values["idf"] = idf
+    return values | {"time_step": rain.time_step} | vars(rain.losses)

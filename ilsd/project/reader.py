@@ -1,0 +1,187 @@
+"""From a project file and its tables to a checked problem, or to all their errors at once."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ilsd.checks import errors
+from ilsd.checks.finding import Finding
+from ilsd.checks.plausibility import doubts
+from ilsd.model.network import Outlet
+from ilsd.model.prices import BuiltInTables
+from ilsd.model.problem import Criteria, Problem, Source, with_source
+from ilsd.model.settings import modern_defaults, with_values
+from ilsd.model.units import ENGLISH, SI, Units
+from ilsd.project.catchments import CATCHMENTS, read_catchments
+from ilsd.project.faults import Faults, Place, quoted
+from ilsd.project.inflows import INFLOWS, read_inflows
+from ilsd.project.network import MANHOLES, PIPES, read_network
+from ilsd.project.prices import read_prices, read_risk
+from ilsd.project.rain import read_rain
+from ilsd.project.sections import Kind, Section, project_file
+from ilsd.project.settings import SECTIONS, read_settings, setting_keys
+from ilsd.project.sources import Sources
+from ilsd.project.tables.form import Form
+from ilsd.project.tables.grid import decoded
+from ilsd.project.tables.reader import Row, TableReader
+
+FORMAT_VERSION = 1
+UNITS: dict[str, Units] = {units.name: units for units in (ENGLISH, SI)}
+_TABLES = ("manholes", "pipes", "catchments", "inflows")
+_TOP: dict[str, Kind] = {
+    "format_version": "whole",
+    "title": "text",
+    "units": tuple(UNITS),
+    **setting_keys(""),
+    **dict.fromkeys((*SECTIONS, "rain", "prices", "risk", "print"), "any"),
+}
+_NETWORK: dict[str, Kind] = {
+    **dict.fromkeys((*_TABLES, "swmm", "encoding", "crs"), "text"),
+    "decimal": (".", ","),
+    **setting_keys("network"),
+}
+PRINT_FLAGS = ("prices", "risk", "hydrographs")
+_OF_PROBLEM = {"storage_price": "prices.storage", "print_inflows": "print.inflows"}
+
+# (data, name, folder, encoding) -> the problem in a SWMM model, and the other files that it reads
+ModelReader = Callable[[bytes, str, Path, str | None], tuple[Problem, tuple[Path, ...]]]
+
+
+class Project(NamedTuple):
+    problem: Problem
+    files: tuple[Path, ...]  # that it names
+    crs: str | None  # of the coordinates
+
+
+def read_project(
+    data: bytes, name: str, folder: Path, encoding: str | None, read_model: ModelReader
+) -> Project:
+    """`encoding` is for the files that are not Unicode."""
+    faults = Faults()
+    top = project_file(decoded(data, name, encoding), name, faults)
+    _check_version(top)
+    top.read(_TOP)
+    network = top.section("network")
+    network.read(_NETWORK)
+    options = encoding or network.values.get("encoding"), network.values.get("decimal")
+    sources = Sources(folder, TableReader(_units(top, network), faults, *options))
+    settings = read_settings(top)
+    if "swmm" in network.raw:
+        problem, whole = _of_model(top, network, sources, read_model), True
+    else:
+        problem, whole = _of_tables(top, network, sources)
+    problem = with_values(with_source(problem, problem.source, **_common(top, problem)), settings)
+    _check(problem, whole, top)
+    if problem.host is None:
+        for finding in doubts(problem):
+            faults.warn(*_located(finding, top), getattr(finding, "kind", ""))
+    earlier = problem.source.warnings if problem.source else ()
+    problem = with_source(problem, Source((), (*earlier, *faults.warnings)))
+    return Project(problem, tuple(sources.opened), network.values.get("crs"))
+
+
+def _check_version(top: Section) -> None:
+    version = top.raw.get("format_version")
+    if version is None:
+        top.error("", f"a project begins with format_version = {FORMAT_VERSION}")
+    elif type(version) is int and version != FORMAT_VERSION:
+        text = f"format_version is {quoted(version)[1:-1]}, but this ilsd reads {FORMAT_VERSION}"
+        top.error("format_version", text)
+        top.faults.raise_any()
+
+
+def _units(top: Section, network: Section) -> Units:
+    """They are never guessed: every number of the project rests on them."""
+    if "units" not in top.values and ("units" in top.raw or "swmm" not in network.raw):
+        if "units" not in top.raw:
+            top.error("", 'a project needs units = "english" or "si", above its first [section]')
+        read_settings(top)
+        top.faults.raise_any()
+    return UNITS[top.values.get("units", "english")]
+
+
+def _of_tables(top: Section, network: Section, sources: Sources) -> tuple[Problem, bool]:
+    """The problem, and whether it has all its pipes."""
+    units, faults = sources.tables.units, top.faults
+    network.needs("a project without a SWMM model", "manholes", "pipes")
+    manholes, pipes = (_filled(form, network, sources) for form in (MANHOLES, PIPES))
+    sewers, outlets, coordinates, whole = read_network(manholes, pipes, units)
+    inflows = [
+        *read_catchments(sources.rows(network, "catchments", CATCHMENTS)),
+        *read_inflows(sources.rows(network, "inflows", INFLOWS)),
+    ]
+    rain = read_rain(top.section("rain"), sources)
+    if not sewers:
+        faults.raise_any()
+    # Without an outfall there is a loop, which the checks will name.
+    outlet, *others = outlets or [Outlet("?", math.nan)]
+    problem = Problem(
+        units=units,
+        criteria=Criteria.defaults(units),
+        prices=BuiltInTables(),
+        sewers=sewers,
+        outlet=outlet,
+        other_outlets=tuple(others),
+        coordinates=coordinates,
+        inflows=tuple(inflows),
+        rain=rain,
+    )
+    return with_values(problem, modern_defaults(units)), whole
+
+
+def _filled(form: Form, network: Section, sources: Sources) -> list[Row]:
+    count = network.faults.count
+    rows = sources.rows(network, form.name, form)
+    if not rows and form.name in network.values and network.faults.count == count:
+        network.error(form.name, f"the table of {form.name} has no rows")
+    return rows
+
+
+def _of_model(top: Section, network: Section, sources: Sources, read: ModelReader) -> Problem:
+    faults, model = top.faults, sources.file(network, "swmm")
+    for key in network.pick(*_TABLES):
+        network.error(key, f"the SWMM model is the whole network, so it takes no table of {key}")
+    if "rain" in top.raw:
+        top.error("rain", "the SWMM model has its own rain, so it takes no [rain]")
+    faults.raise_any()
+    assert model
+    problem, others = read(model.data, model.name, model.path.parent, sources.tables.encoding)
+    sources.opened |= dict.fromkeys(others, b"")
+    if top.values.get("units", problem.units.name) != problem.units.name:
+        text = f'units must be "{problem.units.name}", as are the flow units of {model.name}'
+        top.error("units", text)
+    return problem
+
+
+def _common(top: Section, problem: Problem) -> dict[str, Any]:
+    """What a project says whatever its network comes from."""
+    printed = top.section("print")
+    printed.read({**dict.fromkeys(PRINT_FLAGS, "flag"), "inflows": "any"})
+    changes = {f"print_{key}": value for key, value in printed.pick(*PRINT_FLAGS).items()}
+    listed = printed.values.get("inflows", [])
+    changes["print_inflows"] = tuple(map(str, listed if isinstance(listed, list) else [listed]))
+    prices = top.section("prices")
+    changes["prices"] = read_prices(prices, problem.units)
+    changes["storage_price"] = prices.values.get("storage", Problem.storage_price)
+    return changes | top.pick("title") | {"risk": read_risk(top.section("risk"))}
+
+
+def _check(problem: Problem, whole: bool, top: Section) -> None:
+    faults, sound = top.faults, not top.faults.count
+    for finding in errors(problem, whole):
+        # NaN marks a value that has been reported already, and so may a lack of rain.
+        if sound or not (finding.text.endswith("nan") or finding.key == "rain"):
+            faults.error(*_located(finding, top))
+    faults.raise_any()
+
+
+def _located(finding: Finding, top: Section) -> tuple[Place, str]:
+    origins = top.faults.origins(finding.record)
+    for origin in origins:
+        if label := origin.label(finding.key):
+            return origin.place(finding.key), finding.worded(label)
+    if origins:
+        return origins[0].place(), finding.worded()
+    key = finding.setting or _OF_PROBLEM.get(finding.key.partition("[")[0], "")
+    return top.place(key), finding.worded(None if finding.setting else key)

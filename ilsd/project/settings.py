@@ -1,0 +1,51 @@
+"""The settings in a project file, read and written."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ilsd.model.errors import InputError
+from ilsd.model.problem import Problem
+from ilsd.model.settings import NONE, SETTINGS, modern_defaults, setting_named, settings_of
+from ilsd.project.sections import Kind, Section
+
+SECTIONS = tuple(dict.fromkeys(key.partition(".")[0] for key in SETTINGS if "." in key))
+
+
+def setting_keys(section: str) -> dict[str, Kind]:
+    """The settings of a section that holds other keys too."""
+    named = (key.rpartition(".") for key in SETTINGS)
+    return {name: "any" for holder, _, name in named if holder == section}
+
+
+def read_settings(top: Section) -> dict[str, Any]:
+    """The sound ones, by their keys."""
+    values = {}
+    for key, given in _given(top):
+        try:
+            setting_named(key).checked(given)
+            values[key] = given
+        except InputError as error:
+            astray = key.rpartition(".")[2] in top.kinds and key not in SETTINGS
+            top.error(key, str(error), "It belongs above the first [section]." * astray)
+    return values
+
+
+def _given(top: Section) -> Iterator[tuple[str, Any]]:
+    yield from top.pick(*setting_keys("")).items()
+    for name in SECTIONS:
+        for key, given in top.section(name).raw.items():
+            if name != "network" or key in setting_keys(name):  # which also names the tables
+                yield f"{name}.{key}", given
+
+
+def setting_values(problem: Problem) -> dict[str, Any]:
+    """By section. What a project would take otherwise is spelled out, as is what cards say."""
+    modern, nested = modern_defaults(problem.units), dict[str, Any]()
+    for key, value in settings_of(problem).items():
+        setting = SETTINGS[key]
+        on_cards = setting.place[0] == "criteria" and not getattr(setting.values, "optional", True)
+        if key in modern or value != setting.in_1984(problem.units) or on_cards:
+            section, _, name = key.rpartition(".")
+            holder = nested.setdefault(section, {}) if section else nested
+            holder[name] = NONE if value is None else value
+    return nested

@@ -1,0 +1,62 @@
+"""The files that a project names."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from ilsd.deck.cards.decoding import file_bytes
+from ilsd.model.errors import InputError
+from ilsd.model.text import printable
+from ilsd.project.faults import nearest, quoted
+from ilsd.project.sections import Section
+from ilsd.project.tables.form import Form
+from ilsd.project.tables.reader import Row, TableReader, sheet_named
+
+
+class Named(NamedTuple):
+    data: bytes
+    name: str  # for messages
+    sheet: str | None
+    path: Path
+
+
+@dataclass
+class Sources:
+    folder: Path
+    tables: TableReader
+    opened: dict[Path, bytes] = field(default_factory=dict)
+
+    def file(self, section: Section, key: str) -> Named | None:
+        """The file that a key names. None if there is no such key, or after an error."""
+        if not isinstance(given := section.values.get(key), str):
+            return None
+        name, sheet = sheet_named(given)
+        path = self.folder / name
+        if not os.path.exists(path):  # noqa: PTH110 (never raises)
+            path = self.folder / name.replace("\\", "/")  # as typed on Windows
+        try:
+            if path not in self.opened:
+                self.opened[path] = file_bytes(path)
+        except InputError as error:
+            cause = str(error).rpartition("the file: ")[2]
+            text = f"cannot read {printable(str(path))}, which {section.name(key)} names: {cause}"
+            section.error(key, text, _similar(path))
+            return None
+        return Named(self.opened[path], printable(str(path)), sheet, path)
+
+    def rows(self, section: Section, key: str, form: Form) -> list[Row]:
+        """The table that a key names. Empty if there is no such key, or after an error."""
+        if named := self.file(section, key):
+            with self.tables.faults.gathering():
+                return self.tables.rows(named.data, named.name, form, named.sheet)
+        return []
+
+
+def _similar(path: Path) -> str:
+    try:
+        names = [each.name for each in path.parent.iterdir() if each.name != path.name]
+    except (OSError, ValueError):
+        return ""
+    close = nearest(path.name, names[:1000], 0.8)
+    return f"Is {quoted(close)} meant?" if close else ""
