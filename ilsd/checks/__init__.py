@@ -7,9 +7,10 @@ from ilsd.checks.finding import Finding
 from ilsd.checks.kinds import wrong_kinds
 from ilsd.checks.plausibility import doubts
 from ilsd.checks.prices import unusable_prices
-from ilsd.checks.ranges import range_errors
+from ilsd.checks.rain import unusable_rain
 from ilsd.checks.size import size_errors
 from ilsd.checks.topology import topology_errors
+from ilsd.checks.values import range_errors
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MOST_ERRORS_SHOWN
 from ilsd.model.problem import Problem
@@ -22,10 +23,18 @@ def errors(problem: Problem, whole_network: bool = True) -> list[Finding]:
     found = list(range_errors(problem))
     if any("must be a number" in each.text and not each.text.endswith("not nan") for each in found):
         return found
+    if problem.streets or problem.inlets:
+        from ilsd.checks.streets import street_errors  # late: no deck has streets
+
+        found += list(street_errors(problem, found))
     if whole_network and not any(each.key in MANHOLE_KEYS for each in found):
         found += topology_errors(problem)
     found += consistency_errors(problem)
-    return _first_of_each_value(found) or [*size_errors(problem), *unusable_prices(problem)]
+    return (
+        _first_of_each_value(found)
+        or list(size_errors(problem))
+        or [*unusable_prices(problem), *unusable_rain(problem)]
+    )
 
 
 def _first_of_each_value(findings: Iterable[Finding]) -> list[Finding]:

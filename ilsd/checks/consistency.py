@@ -8,8 +8,9 @@ from typing import get_args
 
 from ilsd.checks.allowed import ROUNDING_NOISE
 from ilsd.checks.finding import Finding
-from ilsd.checks.lists import not_empty
+from ilsd.checks.lists import SUM_TOLERANCE, not_empty
 from ilsd.checks.prices import price_errors
+from ilsd.checks.rain import rain_errors
 from ilsd.model.inflows import (
     SURFACES,
     Catchment,
@@ -21,11 +22,7 @@ from ilsd.model.inflows import (
 from ilsd.model.network import Sewer, StorageUse
 from ilsd.model.prices import PriceFunctions, PriceTables
 from ilsd.model.problem import Problem
-from ilsd.model.rain import Hyetograph
 from ilsd.model.risk import RiskEquations, RiskIntegration
-
-# Areas and rain depths are typed rounded, so their sums may be off by this share.
-SUM_TOLERANCE = 0.01
 
 
 def consistency_errors(problem: Problem) -> Iterator[Finding]:
@@ -46,6 +43,7 @@ def consistency_errors(problem: Problem) -> Iterator[Finding]:
     for sewer in problem.sewers:
         yield from _sewer(sewer, problem)
     yield from _inflows(problem)
+    yield from rain_errors(problem)
 
 
 def _risk(problem: Problem) -> Iterator[Finding]:
@@ -107,16 +105,6 @@ def _inflows(problem: Problem) -> Iterator[Finding]:
             yield from _areas(inflow, problem)
         elif isinstance(inflow, RationalCatchment):
             yield from _flow_path(inflow)
-    drained = any(isinstance(inflow, Catchment | RationalCatchment) for inflow in problem.inflows)
-    if drained and problem.rain is None:
-        yield Finding(problem, "rain", "there are catchments, but no rain")
-    storm = problem.rain.storm if problem.rain else None
-    if isinstance(storm, Hyetograph):
-        yield from not_empty(storm, "depths")
-        total = sum(storm.depths)
-        if storm.depth and abs(total - storm.depth) > SUM_TOLERANCE * storm.depth > 0:
-            text = f"{{field}} is {storm.depth:g}, but the hyetograph adds up to {total:.6g}"
-            yield Finding(storm, "depth", text)
 
 
 def _flow_path(catchment: RationalCatchment) -> Iterator[Finding]:

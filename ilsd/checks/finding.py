@@ -9,6 +9,7 @@ from ilsd.model.notices import Notice
 from ilsd.model.prices import Material
 from ilsd.model.problem import Criteria, FlowMethods, Problem, Renewal
 from ilsd.model.settings import SETTINGS
+from ilsd.model.streets import Street
 from ilsd.model.text import printable
 
 _HOLDERS = {Problem: "", Criteria: "criteria", FlowMethods: "flows", Renewal: "network"}
@@ -41,7 +42,7 @@ class Finding(NamedTuple):
         record = self.record
         if isinstance(record, Material):
             return f"material {record.name}"
-        if not isinstance(record, Sewer | Outlet | Inflow):
+        if not isinstance(record, Sewer | Outlet | Inflow | Street):
             return ""
         ends = (record.upstream, record.downstream) if isinstance(record, Sewer) else ()
         # A manhole number that could not be read names nothing.

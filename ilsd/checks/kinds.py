@@ -7,8 +7,9 @@ from ilsd.model.inflows import Inflow
 from ilsd.model.network import Outlet, Sewer
 from ilsd.model.prices import CustomPrices, Material, Prices, PriceTables
 from ilsd.model.problem import Criteria, FlowMethods, Problem, Renewal
-from ilsd.model.rain import Losses, Rain, Storm
+from ilsd.model.rain import BlockStorm, CurveStorm, IntensityCurve, Losses, Rain, Storm
 from ilsd.model.risk import Risk
+from ilsd.model.streets import Street, Streets
 from ilsd.model.units import Units
 
 
@@ -20,7 +21,7 @@ def wrong_kinds(problem: object) -> Iterator[str]:
         yield f"units must be ilsd.ENGLISH or ilsd.SI, not {problem.units!r}"
     parts = {"criteria": Criteria, "prices": Prices, "outlet": Outlet, "title": str}
     parts |= {"flows": FlowMethods, "network": Renewal, "coordinates": Mapping}
-    parts |= {"print_inflows": tuple | list}
+    parts |= {"print_inflows": tuple | list, "streets": Streets | None}
     for name, kind in (parts | {"rain": Rain | None, "risk": Risk | None}).items():
         yield from _expect(name, getattr(problem, name), kind)
     for name, kind in (("sewers", Sewer), ("inflows", Inflow), ("other_outlets", Outlet)):
@@ -30,6 +31,11 @@ def wrong_kinds(problem: object) -> Iterator[str]:
     if isinstance(problem.rain, Rain):
         yield from _expect("the storm", problem.rain.storm, Storm)
         yield from _expect("the losses", problem.rain.losses, Losses)
+        if isinstance(problem.rain.storm, CurveStorm | BlockStorm):
+            yield from _expect("the storm's curve", problem.rain.storm.curve, IntensityCurve)
+    if isinstance(problem.streets, Streets):
+        yield from _expect("the major storm's curve", problem.streets.curve, IntensityCurve)
+        yield from _expect_each("streets", problem.streets.streets, Street)
     functions = {"sizing_rule": problem.sizing_rule} if problem.sizing_rule else {}
     if isinstance(problem.prices, CustomPrices):
         functions |= {f"the {key} price": vars(problem.prices)[key] for key in ("sewer", "manhole")}

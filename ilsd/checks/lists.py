@@ -5,6 +5,9 @@ from itertools import pairwise
 
 from ilsd.checks.finding import Finding
 
+# Areas and rain depths are typed rounded, so their sums may be off by this share.
+SUM_TOLERANCE = 0.01
+
 
 def rising(record: object, key: str, values: Sequence[float]) -> Iterator[Finding]:
     for index, (before, value) in enumerate(pairwise(values), start=1):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from ilsd.checks.finding import Finding
+from ilsd.checks.rain import rain_doubts
 from ilsd.costs.built_in import sizes_on_sale
 from ilsd.hydrology.clock import inlet_warnings
 from ilsd.model.inflows import Catchment, RationalCatchment, TriangularInflow
@@ -29,6 +30,11 @@ def doubts(problem: Problem) -> Iterator[Finding]:
         yield from _sewer(sewer, grounds[sewer.downstream], problem)
         yield from _unused(sewer, problem)
     yield from _inflows(problem)
+    yield from rain_doubts(problem)
+    if problem.inlets:
+        from ilsd.checks.streets import street_doubts  # late: no deck has streets
+
+        yield from street_doubts(problem)
     if problem.risk:
         yield from _risk(problem.risk, problem)
 

@@ -1,17 +1,9 @@
 """What every value of a problem may be, each taken alone."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import fields
-from functools import cache
-from itertools import chain
-from operator import attrgetter
-from types import NoneType
-from typing import Any, get_args, get_type_hints
+from typing import get_args, get_type_hints
 
 from ilsd.checks.allowed import ROUNDING_NOISE, Allowed, Choice, Name, Range
-from ilsd.checks.finding import Finding
 from ilsd.model.inflows import (
     SURFACES,
     TIMED_SURFACES,
@@ -34,9 +26,20 @@ from ilsd.model.prices import (
     PriceTables,
 )
 from ilsd.model.problem import Criteria, FlowMethods, Problem, Renewal
-from ilsd.model.rain import FormulaStorm, Hyetograph, Losses, Rain, TriangularStorm
+from ilsd.model.rain import (
+    BlockStorm,
+    CurveStorm,
+    FormulaStorm,
+    Hyetograph,
+    IntensityFormula,
+    IntensityTable,
+    Losses,
+    Rain,
+    TriangularStorm,
+)
 from ilsd.model.risk import RiskEquations, RiskIntegration
 from ilsd.model.settings import SETTINGS, Number
+from ilsd.model.streets import InletType, RoadClass, Street, StreetInlet, Streets
 
 ANY = Range(-MAX_MAGNITUDE)
 NOT_NEGATIVE = Range(0.0)
@@ -52,6 +55,7 @@ ROUGHNESS = Range(1e-4, 10.0)
 SIZE = Range(1e-3, 1e3)
 MINUTES = Range(1e-3, 1e6)
 EXPONENT = Range(0.0, 5.0)
+DIMENSION = Range(1e-3, 1e5)  # of a street or an inlet
 
 
 def _settings_in(record: str) -> dict[str, Allowed]:
@@ -142,6 +146,40 @@ RANGES: dict[type, dict[str, Allowed]] = {
         "slope": Range(1e-6, 1e2),
         "roughness": ROUGHNESS,
     },
+    StreetInlet: {
+        "id": Name(),
+        "type": Choice(get_args(InletType)),
+        "street_slope": Range(0.0, 1e3),
+        "cross_slope": Range(1e-4, 1e3),
+        **dict.fromkeys(("length", "width", "gutter_width", "curb_length"), DIMENSION),
+        **dict.fromkeys(("opening_height", "curb_height", "crown_distance"), DIMENSION),
+        "drained_width": DIMENSION,
+        "grate": Name(),
+        "roughness": ROUGHNESS,
+        "depression": NOT_NEGATIVE,
+        "clogging": Range(0.0, 0.99),
+        "bypass_to": Name(),
+        "throat_angle": Range(0.0, 90.0),
+        "splash_velocity": NOT_NEGATIVE,
+        "open_share": Range(0.01, 1.0),
+        "against_curb": FLAG,
+        "min_capture": SHARE,
+    },
+    Street: {
+        "upstream": MANHOLE,
+        "capacity": NOT_NEGATIVE,
+        "width": DIMENSION,
+        "cross_slope": Range(1e-4, 1e3),
+        "depth": DIMENSION,
+        "road": Choice(get_args(RoadClass)),
+        "slope": Range(-1.0, 1e3),
+        "roughness": ROUGHNESS,
+    },
+    Streets: {
+        "runoff_factor": Range(1.0, 10.0),
+        "runoff_coefficient": SHARE,
+        "return_period": POSITIVE,
+    },
     FlowPath: {"length": Range(1e-6, 1e6), "slope_percent": Range(1e-4, 1e4)},
     Rain: {"time_step": MINUTES},
     Losses: _LOSSES,
@@ -166,6 +204,14 @@ RANGES: dict[type, dict[str, Allowed]] = {
         "peak_ratio": SHARE,
         "excess_duration": MINUTES,
     },
+    CurveStorm: {"duration": MINUTES, "peak_ratio": SHARE, "return_period": POSITIVE},
+    BlockStorm: {"duration": MINUTES, "interval": MINUTES, "return_period": POSITIVE},
+    IntensityFormula: {"a": POSITIVE, "b": NOT_NEGATIVE, "c": EXPONENT, "exponent_on_sum": FLAG},
+    IntensityTable: {
+        "minutes": MINUTES,
+        "intensity": Range(1e-6, 1e5),
+        "interpolation": Choice(("log", "linear")),
+    },
     PipeClass: {"sizes": SIZE, "prices": NOT_NEGATIVE},
     Material: {"name": Name(), "roughness": ROUGHNESS, "sizes": SIZE, "prices": NOT_NEGATIVE},
     DepthRates: {"rates": NOT_NEGATIVE, "depths": POSITIVE},
@@ -180,78 +226,3 @@ RANGES: dict[type, dict[str, Allowed]] = {
         "damage_cost": Range(0.0, 1e12),
     },
 }
-
-
-def _records(problem: Problem) -> list[object]:
-    records: list[object] = [problem, problem.criteria, problem.flows, problem.network]
-    records += [prices := problem.prices, problem.risk]
-    if isinstance(prices, PriceTables):
-        records += [*prices.classes, *prices.materials, *prices.soils, prices.manholes]
-    if problem.rain:
-        records += [problem.rain, problem.rain.storm, problem.rain.losses]
-    return [*records, *problem.sewers, *problem.outlets, *problem.inflows]
-
-
-def range_errors(problem: Problem) -> Iterator[Finding]:
-    by_type: dict[Any, list[object]] = defaultdict(list)
-    for record in _records(problem):
-        by_type[type(record)].append(record)
-    for kind, records in by_type.items():
-        ranges = next((RANGES[base] for base in kind.__mro__ if base in RANGES), {})
-        for key, allowed in ranges.items():
-            optional = _is_optional(kind, key)
-            values = list(map(attrgetter(key), records))
-            if _all_allowed(values, allowed, optional):
-                continue
-            for record, value in zip(records, values, strict=True):
-                if value is not None or not optional:
-                    for where, why in _faults(key, value, allowed):
-                        yield Finding(record, where, f"{{field}} {why}")
-    yield from _coordinates(problem)
-
-
-@cache
-def _is_optional(kind: type, key: str) -> bool:
-    return any(field.name == key and "None" in str(field.type) for field in fields(kind))
-
-
-def _faults(key: str, value: Any, allowed: Allowed) -> Sequence[tuple[str, str]]:
-    if isinstance(value, FlowPath | PathLeg):
-        kind: Any = type(value)
-        parts = [
-            (f"{key}.{name}", part, each)
-            for name, each in RANGES[kind].items()
-            if (part := getattr(value, name)) is not None or not _is_optional(kind, name)
-        ]
-    elif isinstance(value, tuple | list) and not isinstance(allowed, Choice):
-        parts = [(f"{key}[{index}]", item, allowed) for index, item in enumerate(value)]
-    else:
-        fault = allowed.fault(value)
-        return [(key, fault)] if fault else ()
-    return [fault for part in parts for fault in _faults(*part)]
-
-
-def _all_allowed(values: list[Any], allowed: Allowed, optional: bool) -> bool:
-    """The quick way for one attribute of many records. False only means that each needs a look."""
-    kinds = set(map(type, values))
-    if optional and NoneType in kinds:
-        values = [value for value in values if value is not None]
-        kinds.remove(NoneType)
-    if kinds == {tuple} and not isinstance(allowed, Choice):
-        return _all_allowed(list(chain.from_iterable(values)), allowed, optional=False)
-    if kinds == {float} and math.isnan(sum(values)):
-        return False
-    if kinds in ({float}, {int}) and not isinstance(allowed, Choice):
-        return not (allowed.fault(min(values)) or allowed.fault(max(values)))
-    return kinds <= {str, bool} and not any(map(allowed.fault, set(values)))
-
-
-def _coordinates(problem: Problem) -> Iterator[Finding]:
-    for manhole, point in problem.coordinates.items():
-        if not hasattr(point, "__len__") or len(point) != 2:
-            fault: str | None = "must be a pair of numbers"
-        else:
-            fault = ANY.fault(point[0]) or ANY.fault(point[1])
-        if fault:
-            text = f"the coordinates of manhole {manhole} {fault}"
-            yield Finding(problem, f"coordinates[{manhole}]", text)

@@ -1,0 +1,130 @@
+"""Rain that cannot be used, or is doubtful. As in `consistency`, every test is false for NaN."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from ilsd.checks.finding import Finding
+from ilsd.checks.lists import SUM_TOLERANCE, counted, not_empty, rising
+from ilsd.hydrology.intensity import intensity, longest_duration
+from ilsd.hydrology.runoff import Runoff
+from ilsd.hydrology.storms import formula_duration
+from ilsd.model.errors import InputError
+from ilsd.model.inflows import RainedOn
+from ilsd.model.limits import MAX_STEPS
+from ilsd.model.problem import Problem
+from ilsd.model.rain import (
+    BlockStorm,
+    CurveStorm,
+    FormulaStorm,
+    Hyetograph,
+    IntensityCurve,
+    IntensityTable,
+    Rain,
+)
+
+# Published tables are rounded, which can reverse two neighbours by this share.
+ROUNDING = 0.03
+LONGEST_JUDGED = 1440.0
+# In inches an hour, for a storm of a quarter of an hour: wide enough for any climate.
+USUAL_INTENSITY = (0.3, 16.0)
+TYPICAL_DURATION = 15.0
+
+
+def curves(problem: Problem) -> list[IntensityCurve]:
+    """The curves that are records of their own: the design storm's and the major storm's."""
+    storm = problem.rain.storm if problem.rain else None
+    found = [storm.curve] if isinstance(storm, CurveStorm | BlockStorm) else []
+    return [*found, problem.streets.curve] if problem.streets else found
+
+
+def rain_errors(problem: Problem) -> Iterator[Finding]:
+    for curve in curves(problem):
+        if isinstance(curve, IntensityTable):
+            yield from not_empty(curve, "minutes")
+            yield from counted(curve, "intensity", len(curve.minutes))
+            yield from rising(curve, "minutes", curve.minutes)
+    if problem.rain is None:
+        if any(isinstance(inflow, RainedOn) for inflow in problem.inflows):
+            yield Finding(problem, "rain", "there are catchments, but no rain")
+    elif isinstance(storm := problem.rain.storm, Hyetograph):
+        yield from not_empty(storm, "depths")
+        total = sum(storm.depths)
+        if storm.depth and abs(total - storm.depth) > SUM_TOLERANCE * storm.depth > 0:
+            text = f"{{field}} is {storm.depth:g}, but the hyetograph adds up to {total:.6g}"
+            yield Finding(storm, "depth", text)
+
+
+def unusable_rain(problem: Problem) -> Iterator[Finding]:
+    """What can be judged only once everything else is sound."""
+    if problem.rain is None:
+        return
+    storm = problem.rain.storm
+    if isinstance(storm, CurveStorm | BlockStorm) and storm.duration is not None:
+        if storm.duration > (end := longest_duration(storm.curve)):
+            text = f"{{field}} is {storm.duration:g} min, but the table of rain ends at {end:g} min"
+            yield Finding(storm, "duration", text)
+        elif isinstance(storm, BlockStorm):
+            yield from _blocks(storm)
+    elif isinstance(storm, FormulaStorm | CurveStorm):
+        yield from _unfilled_loss(problem, problem.rain, storm)
+
+
+def _blocks(storm: BlockStorm) -> Iterator[Finding]:
+    count = storm.duration / storm.interval
+    if count > MAX_STEPS:
+        text = f"{{field}} gives {count:,.0f} blocks; the limit is {MAX_STEPS:,}"
+        yield Finding(storm, "interval", text)
+    elif abs(count - round(count)) > 1e-6 * count:
+        text = f"{{field}} must be a whole number of intervals of {storm.interval:g} min"
+        yield Finding(storm, "duration", text)
+
+
+def _unfilled_loss(
+    problem: Problem, rain: Rain, storm: FormulaStorm | CurveStorm
+) -> Iterator[Finding]:
+    outlets = {outlet.manhole for outlet in problem.outlets}
+    catchments = [each for each in problem.catchments if each.manhole not in outlets]
+    if not catchments or problem.flows.method == "rational":
+        return
+    given = storm.excess_duration if isinstance(storm, FormulaStorm) else None
+    excess = given or Runoff(catchments, rain, problem.units).inlet_times.max()
+    try:
+        formula_duration(rain, np.array([excess]))
+    except InputError as error:
+        yield Finding(storm, "c1" if isinstance(storm, FormulaStorm) else "curve", str(error))
+
+
+def rain_doubts(problem: Problem) -> Iterator[Finding]:
+    storm = problem.rain.storm if problem.rain else None
+    if isinstance(storm, FormulaStorm) and storm.duration_exponent > 1.3:
+        text = f"{{field}} of {storm.duration_exponent:g} gives long storms less rain than short"
+        yield Finding(storm, "duration_exponent", text)
+    for curve in curves(problem):
+        if isinstance(curve, IntensityTable):
+            yield from _disorder(curve)
+        minutes = min(TYPICAL_DURATION, longest_duration(curve))
+        rate, inch = float(intensity(curve, minutes)), problem.units.inch
+        low, high = (inch * each for each in USUAL_INTENSITY)
+        if not low <= rate <= high:
+            text = (
+                f"the rain comes to {rate:.3g} {problem.units.rain} an hour in a storm of "
+                f"{minutes:g} min, which is implausible; check its units"
+            )
+            yield Finding(curve, "intensity" if isinstance(curve, IntensityTable) else "a", text)
+
+
+def _disorder(table: IntensityTable) -> Iterator[Finding]:
+    rows = pairwise(zip(table.minutes, table.intensity, strict=True))
+    for index, ((short, heavy), (long, light)) in enumerate(rows, start=1):
+        if long > LONGEST_JUDGED:
+            return
+        if light > heavy * (1 + ROUNDING):
+            text = f"the intensity rises from {short:g} to {long:g} min; are these depths?"
+        elif light * long < heavy * short * (1 - ROUNDING):
+            text = f"less rain falls in {long:g} min than in {short:g} min"
+        else:
+            continue
+        yield Finding(table, f"intensity[{index}]", text)
+        return
