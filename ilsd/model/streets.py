@@ -1,14 +1,23 @@
-"""What lies above the pipes: gutters, inlets and the major system. Lengths in feet or metres."""
+"""Gutters, inlets, house drains and the major system. Lengths in feet or metres."""
 
 from dataclasses import dataclass
 from typing import Literal
 
-from ilsd.model.inflows import RationalCatchment
+from ilsd.model.inflows import RationalCatchment, SteadyInflow
 from ilsd.model.network import Manhole
 from ilsd.model.rain import IntensityCurve
 
 InletType = Literal["grate", "curb", "slotted", "combination"]
 RoadClass = Literal["local", "collector", "arterial"]
+AllowanceKind = Literal["sanitary", "infiltration", "foundation", "subdrain"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Allowance(SteadyInflow):
+    """A steady flow, with what it was worked out from."""
+
+    kind: AllowanceKind
+    served: float  # people, basements, or acres or hectares
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,192 @@
+"""Rainfall by duration from a file: a NOAA Atlas 14 download, or a table of one's own.
+
+One column holds the durations. Each other is one return period, or the only curve.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import pairwise, takewhile
+from typing import NamedTuple
+
+from ilsd.model.rain import IntensityTable
+from ilsd.model.units import Units
+from ilsd.project.faults import Place, either, quoted
+from ilsd.project.rainfall_units import Measure, atlas_measure, stated_measure
+from ilsd.project.sections import Section
+from ilsd.project.sources import Sources
+from ilsd.project.tables.form import Column, Form, heading_of, words
+from ilsd.project.tables.grid import HEAD_ROWS, Cell, Grid, Line
+from ilsd.project.tables.layout import cell_at, holds_number
+from ilsd.project.tables.measures import is_unit
+from ilsd.project.tables.reader import Row, TableReader
+
+_DURATION = Column("duration", "number", "minutes", True, r"\w*duration\w*|time|t[cd]?|min(ute)?s?")
+_FORM = Form("rainfall tables", (_DURATION, Column("rain", needed=True)))
+_NUMBER = r"(\d+(?:[.,]\d+)?)"
+_PERIOD = re.compile(rf"{_NUMBER}[\s_-]*(?:y|yrs?|years?)(?![a-z])|^(?:[a-z]+[ _=]*)?{_NUMBER}$")
+_CURVE = re.compile(r"(i|intensity|depth|rain|rainfall|precipitation)(_.*)?")
+_DAY = 1440.0  # beyond it Atlas 14 may round an intensity to nothing
+_ATLAS_HEADING = "by_duration_for_ari_years"
+# What follows the estimates in an Atlas 14 file.
+_AFTER_ATLAS = re.compile(r"precipitation frequency|date/time|pyruntime", re.IGNORECASE)
+
+
+class _Parts(NamedTuple):
+    titles: Sequence[Line]
+    head: Sequence[Line]  # the heading, and any rows of units or return periods below it
+    body: Sequence[Line]
+    durations: int  # their column
+
+    def labels(self, column: int) -> list[str]:
+        return [text for line in self.head if (text := _text(cell_at(line, column)))]
+
+    @property
+    def is_atlas(self) -> bool:
+        return words(self.labels(self.durations)[0]).startswith("by_duration_for")
+
+
+def curve_in_file(section: Section, sources: Sources) -> IntensityTable | None:
+    """The file that `idf` names, in the project's units whatever its own. None after an error."""
+    faults, table = section.faults, None
+    if named := sources.file(section, "idf"):
+        with faults.gathering():
+            grid = sources.tables.grid(named.data, named.name, named.sheet, "rain", _merit)
+            table = _read(grid, section.values.get("return_period"), sources.tables)
+    if table:
+        table = replace(table, **section.pick("interpolation"))
+        faults.credit(table, section.renamed({"minutes": "idf", "intensity": "idf"}))
+    return table
+
+
+def _read(grid: Grid, return_period: float | None, tables: TableReader) -> IntensityTable | None:
+    if not (parts := _parts(grid.lines)):
+        text = "found no rainfall table"
+        note = "It needs a column of minutes, and one of intensity or depth for each return period."
+        tables.faults.error(Place(grid.name), text, note)
+        return None
+    try:
+        measure = _atlas_measure(parts) if parts.is_atlas else None
+        column = _chosen_column(parts, return_period)
+        measure = measure or stated_measure(parts.labels(column), _titles(parts), tables.units)
+        rows = _rows(grid, parts, column, tables)
+        _check(rows, parts)
+        return _table(rows, measure, tables.units) if all(row.sound for row in rows) else None
+    except ValueError as error:
+        tables.faults.error(Place(grid.name, parts.head[0].number), str(error))
+        return None
+
+
+def _text(cell: Cell) -> str:
+    return f"{cell:g}" if isinstance(cell, float) else str(cell)
+
+
+def _bare(line: Line) -> Line:
+    """Atlas 14 ends each duration with a colon."""
+    cells = [cell.removesuffix(":") if isinstance(cell, str) else cell for cell in line.cells]
+    return Line(line.number, cells)
+
+
+def _filled(line: Line) -> int:
+    return sum(cell != "" for cell in line.cells)
+
+
+def _merit(lines: Sequence[Line]) -> float:
+    """How many rows a separator cuts into two numbers or more."""
+    parts = _parts(lines)
+    return sum(sum(map(holds_number, line.cells)) > 1 for line in parts.body) if parts else -1
+
+
+def _parts(lines: Sequence[Line]) -> _Parts | None:
+    """The heading is the last line to name the durations above the first that holds one."""
+    top, column = None, 0
+    for index, line in enumerate(map(_bare, lines[:HEAD_ROWS])):
+        if top is not None and holds_number(cell_at(line, column)):
+            body = takewhile(lambda line: not _AFTER_ATLAS.match(str(line.cells[0])), lines[index:])
+            return _Parts(lines[:top], lines[top:index], list(map(_bare, body)), column)
+        found = (heading_of(cell, _FORM) for cell in line.cells)
+        named = [k for k, each in enumerate(found) if each and each.column == _DURATION]
+        is_units_row = top == index - 1 and named == [column] and is_unit(str(line.cells[column]))
+        if named and _filled(line) > 1 and not is_units_row:
+            top, column = index, named[0]
+    return None
+
+
+def _titles(parts: _Parts) -> list[str]:
+    """Nearest first. A cell that spans several columns stands in only one of them."""
+    spanning = [cell for line in parts.head[:-1] for cell in line.cells[parts.durations + 1 :]]
+    rows: list[Iterable[Cell]] = [spanning, *(line.cells for line in reversed(parts.titles))]
+    return [" ".join(map(_text, row)).strip() for row in rows]
+
+
+def _atlas_measure(parts: _Parts) -> Measure:
+    measure, heading = atlas_measure(_titles(parts)[::-1]), parts.labels(parts.durations)[0]
+    if words(heading) != _ATLAS_HEADING:
+        raise ValueError(f'the heading is {quoted(heading)}, not "by duration for ARI (years):"')
+    return measure
+
+
+def _chosen_column(parts: _Parts, return_period: float | None) -> int:
+    width = max(len(line.cells) for line in parts.head)
+    others = {k: parts.labels(k) for k in range(width) if k != parts.durations and parts.labels(k)}
+    periods: dict[float, int] = {}
+    for column, labels in others.items():
+        if found := next(filter(None, (_PERIOD.search(each.lower()) for each in labels)), None):
+            years = float((found[1] or found[2]).replace(",", "."))
+            if periods.setdefault(years, column) != column:
+                raise ValueError(f"two columns are for {years:g} years; rename or remove one")
+    if not periods:
+        curves = [k for k, labels in others.items() if _CURVE.fullmatch(words(labels[0]))]
+        if curves or len(others) == 1:
+            return (curves or list(others))[0]
+        raise ValueError("no column is headed intensity, depth, or a return period such as 10-year")
+    if return_period is None and len(periods) == 1:
+        return min(periods.values())
+    if return_period in periods:
+        return periods[return_period]
+    listed = either(f"{years:g}" for years in periods)
+    if return_period is None:
+        raise ValueError(f"the project must choose a return_period: {listed}")
+    raise ValueError(f"no column has the return_period of {return_period:g} years, only {listed}")
+
+
+def _rows(grid: Grid, parts: _Parts, column: int, tables: TableReader) -> list[Row]:
+    """The two columns, read as any table is, from the shortest duration up."""
+    labels = parts.labels(parts.durations)
+    heading = [""] * max(len(line.cells) for line in parts.head)
+    heading[column] = "rain"
+    unit = next((each.strip("()[]") for each in labels[1:] if is_unit(each)), None)
+    heading[parts.durations] = (
+        "duration" if parts.is_atlas else f"duration ({unit})" if unit else labels[0]
+    )
+    lines = [Line(parts.head[0].number, heading), *parts.body]
+    rows = tables.rows_in(grid._replace(lines=lines), _FORM)
+    return sorted(rows, key=lambda row: row.values.get("duration", 0.0))
+
+
+def _check(rows: Sequence[Row], parts: _Parts) -> None:
+    sound = [row for row in rows if row.sound]
+    for row in sound:
+        if parts.is_atlas and _filled(row.line) != _filled(parts.head[0]):
+            row.error("", "the row does not have one value for each return period")
+        for key, value in row.values.items():
+            rounded_away = key == "rain" and value == 0 and row.values["duration"] > _DAY
+            if value <= 0 and not rounded_away:
+                row.error(key, f"the {key} must be above 0")
+    for shorter, row in pairwise(sound):
+        if shorter.values["duration"] == row.values["duration"]:
+            row.error("duration", f"row {shorter.line.number} has the same duration")
+
+
+def _table(rows: Sequence[Row], measure: Measure, units: Units) -> IntensityTable:
+    rows = list(takewhile(lambda row: row.values["rain"], rows))
+    minutes, rain = ([row.values[key] for row in rows] for key in ("duration", "rain"))
+    if len(rows) < 2:
+        raise ValueError("a rainfall table needs at least two durations")
+    if measure.is_depth is None and rain[-1] > rain[0]:
+        raise ValueError(
+            "the rain rises with duration, as depths do; if they are depths, say so in a title or "
+            "a heading"
+        )
+    intensity = (measure.intensity(*pair, units) for pair in zip(rain, minutes, strict=True))
+    return IntensityTable(tuple(minutes), tuple(intensity))

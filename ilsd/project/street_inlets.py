@@ -1,0 +1,44 @@
+"""The table of inlets."""
+
+from collections.abc import Iterator, Sequence
+from typing import get_args
+
+from ilsd.model.streets import InletType, StreetInlet
+from ilsd.project.catchments import AREA, INLET_TIME, RUNOFF_COEFFICIENT, inlet_time
+from ilsd.project.network import MANHOLE
+from ilsd.project.tables.form import Column, Form
+from ilsd.project.tables.reader import Row
+
+CROSS_SLOPE = Column("cross_slope", "number", "fraction", aliases="sx|crossfall")
+ROUGHNESS = Column("roughness", aliases=r"(manning(_?s)?_?)?n")
+_LENGTHS = (
+    *("length", "width", "depression", "gutter_width", "curb_length", "opening_height"),
+    *("curb_height", "crown_distance", "drained_width"),
+)
+# These have the names of an inlet's attributes.
+_PLAIN = (
+    Column("id", "text", "", True, r"inlet(_?(id|no|number|name))?|name"),
+    MANHOLE,
+    Column("type", get_args(InletType), "", True, "inlet_type|kind"),
+    Column("street_slope", "number", "fraction", True, r"(longitudinal|gutter|road)_slope|sl"),
+    CROSS_SLOPE._replace(needed=True),
+    AREA,
+    RUNOFF_COEFFICIENT._replace(needed=True),
+    *(Column(key, "number", "length") for key in _LENGTHS),
+    Column("grate", "text", aliases="grate_type"),
+    ROUGHNESS,
+    *(Column(key, "number", "fraction") for key in ("clogging", "open_share", "min_capture")),
+    Column("bypass_to", "text", aliases="bypass"),
+    Column("throat_angle"),
+    Column("splash_velocity"),
+    Column("against_curb", "flag"),
+)
+INLETS = Form("inlets", (*_PLAIN, *INLET_TIME))
+
+
+def read_inlets(rows: Sequence[Row]) -> Iterator[StreetInlet]:
+    for row in rows:
+        values, minutes = row.pick(*(column.key for column in _PLAIN)), inlet_time(row)
+        if all(column.key in values for column in _PLAIN if column.needed):
+            row.faults.credit(inlet := StreetInlet(**values, inlet_time=minutes), row)
+            yield inlet

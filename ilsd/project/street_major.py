@@ -1,0 +1,71 @@
+"""The section [major] and the table of streets."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, get_args
+
+from ilsd.model.rain import IntensityCurve
+from ilsd.model.streets import RoadClass, Street, Streets
+from ilsd.project.network import PIPES
+from ilsd.project.rain import CURVE, read_curve
+from ilsd.project.sections import Kind, Section
+from ilsd.project.sources import Sources
+from ilsd.project.street_inlets import CROSS_SLOPE, ROUGHNESS
+from ilsd.project.tables.form import Column, Form
+from ilsd.project.tables.reader import Row
+
+# These have the names of a street's attributes. In [major] they hold for every street.
+_STREET = (
+    Column("capacity", "number", "flow"),
+    Column("width", "number", "length"),
+    CROSS_SLOPE,
+    Column("depth", "number", "length"),
+    Column("road", get_args(RoadClass)),
+    Column("slope", "number", "fraction", aliases="street_slope|grade"),
+    ROUGHNESS,
+)
+_FROM = next(column for column in PIPES.columns if column.key == "from")
+STREETS = Form("streets", (_FROM, Column("to", "text"), *_STREET))  # `to` is for the user only
+_COMMON: dict[str, Kind] = {column.key: column.kind for column in _STREET}
+_RUNOFF: dict[str, Kind] = {"runoff_factor": "number", "runoff_coefficient": "number"}
+
+
+def read_major(
+    section: Section, rows: Sequence[Row], rain_section: Section, sources: Sources
+) -> Streets | None:
+    """`rain_section` has been read. Its idf serves the rare storm too, unless that has its own."""
+    section.read({**CURVE, **_RUNOFF, **_COMMON})
+    if rows and not section.raw:
+        rows[0].error("", "streets are checked in a rare storm, so the project needs [major]")
+    if not section.raw or (curve := _rare_curve(section, rain_section, sources)) is None:
+        return None
+    if len(section.pick(*_RUNOFF)) > 1:
+        section.error("runoff_factor", "[major] has runoff_factor or runoff_coefficient; keep one")
+    common = section.pick(*_COMMON)
+    section.faults.credit(usual := Street(**common), section)
+    listed = [_street(row, common, section) for row in rows if "from" in row.values]
+    major = Streets(curve, (usual, *listed), **section.pick(*_RUNOFF, "return_period"))
+    section.faults.credit(major, section.renamed({"curve": "idf"}))
+    return major
+
+
+def _rare_curve(section: Section, rain: Section, sources: Sources) -> IntensityCurve | None:
+    if "idf" in section.values or "idf" not in rain.values:
+        section.values = rain.pick("interpolation") | section.values
+        return read_curve(section, sources) if section.needs("[major]", "idf") else None
+    if not section.needs("[major] without its own idf", "return_period"):
+        return None
+    rarer = replace(rain, values=rain.values | section.pick(*CURVE))
+    if (curve := read_curve(rarer, sources)) and curve == read_curve(rain, sources):
+        text = "rain.idf gives the design storm again for this return period; give major.idf"
+        section.error("return_period", text)
+    return curve
+
+
+def _street(row: Row, common: dict[str, Any], section: Section) -> Street:
+    own, row.keys = row.pick(*_COMMON), {"upstream": "from"}
+    if "width" in own:
+        own.setdefault("capacity", None)
+    street = Street(row.values["from"], **common | own)
+    row.faults.credit(street, row, section)
+    return street
