@@ -2,11 +2,10 @@
 
 import json
 import math
-from dataclasses import replace
 
 import pytest
 from pytest import approx
-from samples import DECKS, GOODWIN, lone_sewer, problem_of, steady
+from samples import DECKS, GOODWIN, problem_of, steady
 
 import ilsd
 from ilsd import ENGLISH, ManholeLoss, Sewer
@@ -14,8 +13,10 @@ from ilsd.hydraulics import losses
 from ilsd.hydraulics.part_full import normal_depth
 
 
-def full(flow, inches, angle=0.0):
-    return losses.Stream(flow, math.pi * (inches / 12) ** 2 / 4, angle)
+def full(flow, inches):
+    """The area and the velocity head."""
+    area = math.pi * (inches / 12) ** 2 / 4
+    return area, (flow / area) ** 2 / 64.4
 
 
 def existing(upstream, downstream, inverts, length, feet, roughness=0.013, ground=640.0):
@@ -36,15 +37,19 @@ def test_normal_depth_in_example_1_of_the_steel_pipe_manual():
 
 
 def test_the_losses_in_table_5_19_of_the_steel_pipe_manual():
-    two_way = [full(100, 48), full(45, 30, 30)]
-    three_way = [full(20, 24), full(60, 36, 70), full(20, 24, 70)]
+    def junction(out, *inlets):
+        carried = sum(math.prod(full(q, d)) * math.cos(math.radians(a)) for q, d, a in inlets)
+        area, head = full(*out)
+        return losses.junction_loss(head, area, carried, full(*inlets[0][:2])[0])
+
+    (wide, slow), (narrow, fast) = full(145, 66), full(145, 54)
     found = (
-        losses.bend_loss(full(145, 66), 30, ENGLISH),
-        losses.transition_loss(full(145, 54), full(145, 66), ENGLISH),
-        losses.straight_loss(full(145, 54), ENGLISH),
+        losses.bend_loss(slow, 30),
+        losses.transition_loss(slow, fast, wide / narrow),
+        losses.straight_loss(fast, 0),
         # The manual adds the step in diameter to the rise of the grade.
-        losses.junction_loss(two_way, full(145, 54), ENGLISH) + 0.5,
-        losses.junction_loss(three_way, full(100, 48), ENGLISH) + 2.0,
+        junction((145, 54), (100, 48, 0), (45, 30, 30)) + 0.5,
+        junction((100, 48), (20, 24, 0), (60, 36, 70), (20, 24, 70)) + 2.0,
     )
     assert found == approx((0.08, 0.14, 0.06, 0.87, 3.78), abs=0.005)
 
@@ -131,53 +136,3 @@ def test_every_sample_deck(cli, deck):
 def test_the_printout_flags_surcharge_and_water_above_ground(cli):
     status, out, err = cli("hgl", GOODWIN, "--tailwater", 714)
     assert status == 0 and "SURCHARGED, ABOVE GROUND" in out and "above the ground" in err
-
-
-@pytest.fixture
-def with_plan(cli, tmp_path):
-    problem = problem_of([Sewer(1, 2, 100.0, 300.0), Sewer(2, 3, 99.0, 300.0)], 98.0, [])
-    deck = ilsd.write_deck(replace(problem, inflows=lone_sewer(steady(1, 3.0)).inflows)).encode()
-
-    def run(text, encoding="utf-8"):
-        (tmp_path / "plan.csv").write_bytes(text.encode(encoding))
-        return cli("swmm", "-", "--coordinates", tmp_path / "plan.csv", stdin=deck)
-
-    return run
-
-
-@pytest.mark.parametrize(
-    ("text", "encoding"),
-    [
-        ("Manhole,X,Y\r\n1,0,0\r\n2,1300.5,0\r\n3,1300.5,-20\r\n,,\r\n", "utf-8-sig"),
-        ("Plan été\nmanhole;x;y\n1;0;0\n2;1.300,5;0\n3;1300,5;-20\n", "cp1252"),
-        ("Northing\tEasting\tNode\n0\t0\t1\n0\t1300.5\t2.0\n-20\t1300.5\t3\n", "utf-16"),
-        ('"1","0","0"\n2,"1,300.5",0\n3, 1300.5, -20\n9,1,1\n', "ascii"),
-    ],
-)
-def test_coordinates_as_spreadsheets_save_them(with_plan, text, encoding):
-    rows = with_plan(text, encoding).out.split("[COORDINATES]\n")[1].splitlines()[1:4]
-    assert sorted(map(str.split, rows)) == [
-        ["1", "0", "0"],
-        ["2", "1300.5", "0"],
-        ["3", "1300.5", "-20"],
-    ]
-
-
-@pytest.mark.parametrize("text", ["1;0,5;0\n2;1.200;0\n3;9;9", "1\t0.5\t0\n2\t1,200\t0\n3\t9\t9"])
-def test_the_other_numbers_show_which_mark_groups_thousands(with_plan, text):
-    assert ["2", "1200", "0"] in map(str.split, with_plan(text).out.splitlines())
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("1,0,0\n2,5,0\n", "plan.csv: error: no coordinates for manhole 3"),
-        ("1,0,0\n2,5O,0\n3,9,9\n", 'plan.csv:2: error: "5O" is not a number'),
-        ("1,0,0\n2,5,5,7,5\n3,9,9\n", "plan.csv:2: error: the row has too many columns"),
-        ("1,0,0\n2,5,0\n3,9,9\n2,6,0\n", "plan.csv:4: error: manhole 2 is given twice"),
-        ("1,0,0\n2,0,0\n3,9,9\n", "sewer 1 to 2 are at the same place"),
-    ],
-)
-def test_bad_coordinates(with_plan, text, cause):
-    status, _, err = with_plan(text)
-    assert status == 2 and cause in err

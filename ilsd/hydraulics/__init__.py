@@ -1,1 +1,1 @@
-"""Flow in circular pipes and through manholes."""
+"""Flow in pipes and through manholes."""

@@ -1,25 +1,22 @@
-"""Steady backwater through a finished design, from the outlet upstream."""
+"""Steady backwater through a finished design, as records, and whether the design passes."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from ilsd.hydraulics import losses as form
-from ilsd.hydraulics.part_full import critical_depth, normal_depth
-from ilsd.hydraulics.profile import Pipe, Surface, water_surface
+from ilsd.hydraulics import grade_notes
+from ilsd.hydraulics.flowing import LOSS_KINDS, TOLERANCE, Flowing, Headwater
+from ilsd.hydraulics.manholes import Laid
+from ilsd.hydraulics.surface import Surface, regimes, surface, with_rapid_ends
+from ilsd.hydraulics.walk import breaches, water_in
+from ilsd.model.arrays import Floats
 from ilsd.model.errors import InputError
 from ilsd.model.network import Manhole
-from ilsd.model.problem import Coordinates
-from ilsd.model.result import Design, SewerDesign
-from ilsd.model.tree import feeders_of
-
-LATERAL_ANGLE = 90.0
-# A manhole whose inlet adds more than this share to the flow is a junction.
-THROUGH_FLOW = 0.05
-# A grade within this share of a diameter above the crown is a pipe just full.
-JUST_FULL = 1e-3
+from ilsd.model.problem import Coordinates, Problem
+from ilsd.model.result import Design
 
 
 @dataclass(frozen=True)
@@ -35,7 +32,7 @@ class SewerGrade:
     upstream: Manhole
     downstream: Manhole
     design_flow: float
-    normal_depth: float | None  # None if the flow cannot pass with a free surface
+    normal_depth: float | None  # None if the flow is more than the just-full capacity
     critical_depth: float
     velocity: float  # at normal depth, or else full
     regime: str
@@ -49,16 +46,39 @@ class SewerGrade:
     freeboard: float
     surcharged: bool
     above_ground: bool
+    id: str = ""
+    passes: bool = True  # meets the criteria's freeboard and surcharge
 
 
 @dataclass(frozen=True)
 class GradeLine:
     design: Design
-    tailwater: float | None
+    tailwater: float | None  # at each outlet that has none of its own
     sewers: tuple[SewerGrade, ...]  # in the design's order
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
-    _surfaces: tuple[Surface, ...] = field(repr=False, compare=False)
+    verdict: str  # whether the design passes, and on what terms
+    _water: tuple[Flowing, Headwater] = field(repr=False, compare=False)
+
+    @property
+    def passes(self) -> bool:
+        return all(sewer.passes for sewer in self.sewers)
+
+    def surface(self, number: int) -> Surface:
+        """The hydraulic grade along the sewer at this place in `sewers`."""
+        return surface(*self._water, number)
+
+    @property
+    def _surfaces(self) -> "_Surfaces":
+        return _Surfaces(self)
+
+
+@dataclass
+class _Surfaces:
+    line: GradeLine
+
+    def __getitem__(self, number: int) -> Surface:
+        return self.line.surface(number)
 
 
 def backwater(
@@ -67,59 +87,39 @@ def backwater(
     coordinates: Coordinates | None = None,
     losses: Mapping[Manhole, ManholeLoss] | None = None,
 ) -> GradeLine:
-    problem, losses = design.problem, losses or {}
-    grounds, feeders, pipes = problem.grounds(), feeders_of(design.sewers), _pipes(design)
-    _check(grounds, tailwater, coordinates, losses)
-    levels = {problem.outlet.manhole: -math.inf if tailwater is None else tailwater}
-    grades, surfaces = [], []
-    for sewer in design.sewers:
-        pipe, ground = pipes[sewer.upstream], grounds[sewer.upstream]
-        surface = water_surface(pipe, levels[sewer.downstream] - sewer.downstream_invert)
-        up, down = float(surface.depth[0]), float(surface.depth[-1])
-        inside = sewer.upstream_invert + up
-        out = form.Stream(pipe.flow, float(pipe.area(up)))
-        entering = list(_entering(sewer, feeders[sewer.upstream], pipes, inside, coordinates))
-        kind, loss = _loss(sewer, out, entering, losses.get(sewer.upstream), pipe)
-        levels[sewer.upstream] = level = inside + loss
-        normal = None if math.isnan(pipe.normal_depth) else pipe.normal_depth
-        grade = SewerGrade(
-            sewer.upstream,
-            sewer.downstream,
-            design_flow=pipe.flow,
-            normal_depth=normal,
-            critical_depth=pipe.critical_depth,
-            velocity=pipe.flow / float(pipe.area(normal or pipe.diameter)),
-            regime=surface.regime,
-            hgl_upstream=inside,
-            hgl_downstream=sewer.downstream_invert + down,
-            egl_upstream=sewer.upstream_invert + float(pipe.energy(up)),
-            egl_downstream=sewer.downstream_invert + float(pipe.energy(down)),
-            loss_kind=kind,
-            manhole_loss=loss,
-            manhole_level=level,
-            freeboard=ground - level,
-            surcharged=max(up, down) > pipe.diameter * (1 + JUST_FULL),
-            above_ground=level > ground,
-        )
-        grades.append(grade)
-        surfaces.append(surface)
-    assumptions = _assumptions(design, tailwater, coordinates)
-    warnings = _warnings(design, tailwater, grades)
+    """Without a tailwater or coordinates, those of the design's problem are taken."""
+    judged = replace(design, problem=_with_conditions(design.problem, tailwater, coordinates))
+    laid, water = water_in(judged, given=_coefficients(design, losses) if losses else None)
+    water = with_rapid_ends(laid.sewers, water)
+    columns = _columns(judged.problem, laid, water)
+    rows = zip(design.sewers, *columns.values(), strict=True)
+    grades = tuple(
+        SewerGrade(s.upstream, s.downstream, id=s.id, **dict(zip(columns, row, strict=True)))
+        for s, *row in rows
+    )
     return GradeLine(
-        design, tailwater, tuple(grades), tuple(assumptions), tuple(warnings), tuple(surfaces)
+        design,
+        judged.problem.criteria.tailwater,
+        grades,
+        tuple(grade_notes.assumptions(judged)),
+        tuple(grade_notes.warnings(judged, laid, water)),
+        grade_notes.verdict(judged, laid, water),
+        (laid.sewers, water),
     )
 
 
-def _check(
-    grounds: Mapping[Manhole, float],
-    tailwater: float | None,
-    coordinates: Coordinates | None,
-    losses: Mapping[Manhole, ManholeLoss],
-) -> None:
-    if tailwater is not None and not abs(tailwater) < 1e6:
-        raise InputError(f"the tailwater must be an elevation, not {tailwater}")
-    if coordinates is not None and (lacking := [m for m in grounds if m not in coordinates]):
-        raise InputError(f"there are no coordinates for manhole {lacking[0]}")
+def _with_conditions(
+    problem: Problem, tailwater: float | None, coordinates: Coordinates | None
+) -> Problem:
+    if tailwater is not None:
+        if not abs(tailwater) < 1e6:
+            raise InputError(f"the tailwater must be an elevation, not {tailwater}")
+        problem = replace(problem, criteria=replace(problem.criteria, tailwater=tailwater))
+    return problem if coordinates is None else replace(problem, coordinates=coordinates)
+
+
+def _coefficients(design: Design, losses: Mapping[Manhole, ManholeLoss]) -> Floats:
+    grounds = design.problem.grounds()
     for manhole, loss in losses.items():
         if manhole not in grounds:
             raise InputError(f"there is a loss for manhole {manhole}, which is not in the network")
@@ -127,119 +127,30 @@ def _check(
             raise InputError(
                 f"manhole {manhole} needs a ManholeLoss with coefficients of 0 or more"
             )
+    given = (losses.get(s.upstream, ManholeLoss(math.nan, math.nan)) for s in design.sewers)
+    return np.array([(loss.outflow, loss.change) for loss in given])
 
 
-def _pipes(design: Design) -> dict[Manhole, Pipe]:
-    problem, units = design.problem, design.problem.units
-    roughness_at = {sewer.upstream: problem.roughness_of(sewer) for sewer in problem.sewers}
-    table = [
-        (
-            s.design_flow * (s.design_flow > 1e-9),
-            s.bore,
-            s.length,
-            s.slope,
-            roughness_at[s.upstream],
-        )
-        for s in design.sewers
-    ]
-    flow, bore, _, slope, roughness = np.array(table).T
-    normal = normal_depth(flow, bore, slope, roughness, units) * (flow > 0)
-    depths = np.column_stack([normal, critical_depth(flow, bore, units) * (flow > 0)]).tolist()
-    return {
-        sewer.upstream: Pipe._make((*row, *depth, units))
-        for sewer, row, depth in zip(design.sewers, table, depths, strict=True)
+def _columns(problem: Problem, laid: Laid, water: Headwater) -> dict[str, list[Any]]:
+    sewers, upper, lower = laid.sewers, laid.upper_invert, laid.lower_invert
+    freeboard = laid.freeboard(water)
+    short, surcharged = breaches(problem.criteria, laid, water)
+    columns = {
+        "design_flow": sewers.flow,
+        "normal_depth": np.where(sewers.overloaded, np.array(None), sewers.normal),
+        "critical_depth": sewers.critical,
+        "velocity": sewers.flow / sewers.pipes.area(np.fmin(sewers.normal, sewers.pipes.rise)),
+        "regime": regimes(sewers, water),
+        "hgl_upstream": upper + water.depth,
+        "hgl_downstream": lower + water.lower_depth,
+        "egl_upstream": upper + water.energy,
+        "egl_downstream": lower + water.lower_energy,
+        "loss_kind": np.array(LOSS_KINDS)[water.kind],
+        "manhole_loss": water.loss,
+        "manhole_level": upper + water.level,
+        "freeboard": freeboard,
+        "surcharged": sewers.surcharged(water),
+        "above_ground": freeboard < -TOLERANCE,
+        "passes": ~(short | surcharged),
     }
-
-
-def _entering(
-    sewer: SewerDesign,
-    feeders: Sequence[SewerDesign],
-    pipes: Mapping[Manhole, Pipe],
-    level: float,
-    coordinates: Coordinates | None,
-) -> Iterator[tuple[SewerDesign, form.Stream]]:
-    """The feeders that reach the water in the manhole. One that falls freely brings no momentum."""
-    main = max(feeders, key=lambda feeder: feeder.design_flow, default=None)
-    for feeder in feeders:
-        pipe, depth = pipes[feeder.upstream], level - feeder.downstream_invert
-        if pipe.flow and depth > 0:
-            own_depth = pipe.normal_depth if pipe.steep else pipe.critical_depth
-            if coordinates is None:
-                angle = 0.0 if feeder is main else LATERAL_ANGLE
-            else:
-                angle = _turn(
-                    *(coordinates[m] for m in (feeder.upstream, sewer.upstream, sewer.downstream))
-                )
-            yield feeder, form.Stream(pipe.flow, float(pipe.area(max(depth, own_depth))), angle)
-
-
-def _turn(*points: tuple[float, float]) -> float:
-    """The deflection at the middle of three points, in degrees."""
-    start, middle, end = (complex(*point) for point in points)
-    turn = (end - middle) * (middle - start).conjugate()
-    return abs(math.degrees(math.atan2(turn.imag, turn.real)))
-
-
-def _loss(
-    sewer: SewerDesign,
-    out: form.Stream,
-    entering: Sequence[tuple[SewerDesign, form.Stream]],
-    given: ManholeLoss | None,
-    pipe: Pipe,
-) -> tuple[str, float]:
-    units, streams = pipe.units, [stream for _, stream in entering]
-    if given is not None:
-        approach = max(streams, default=form.Stream(0.0, 1.0)).head(units)
-        return "given", given.outflow * out.head(units) + given.change * abs(
-            out.head(units) - approach
-        )
-    if not out.flow:
-        return "none", 0.0
-    if not streams or sewer.storage:
-        return "terminal", form.terminal_loss(out, units)
-    feeder, stream = entering[0]
-    if len(streams) > 1 or out.flow > stream.flow * (1 + THROUGH_FLOW):
-        # Momentum can give a fall of the grade, which is not counted on.
-        return "junction", max(
-            form.junction_loss(streams, out, units), form.straight_loss(out, units)
-        )
-    if feeder.diameter == sewer.diameter:
-        kind, loss = "straight", form.straight_loss(out, units)
-    else:
-        kind, loss = "transition", form.transition_loss(stream, out, units)
-    if stream.angle < 1:
-        return kind, loss
-    return "bend", loss + form.bend_loss(out, stream.angle, units)
-
-
-def _assumptions(
-    design: Design, tailwater: float | None, coordinates: Coordinates | None
-) -> Iterator[str]:
-    yield "every sewer carries its design flow at once, steadily"
-    if tailwater is None:
-        yield "the outfall is free"
-    else:
-        yield f"the water at the outlet stands at {tailwater:g} {design.problem.units.length}"
-    if coordinates is None:
-        yield (
-            "with no coordinates, the feeder with the largest flow runs straight through each "
-            f"manhole and the others enter at {LATERAL_ANGLE:g} degrees"
-        )
-    if any(sewer.storage for sewer in design.sewers):
-        yield "a basin stands no higher than its outflow needs; the deck does not give its shape"
-
-
-def _warnings(
-    design: Design, tailwater: float | None, grades: Sequence[SewerGrade]
-) -> Iterator[str]:
-    length = design.problem.units.length
-    if tailwater is not None and tailwater > design.problem.outlet.ground:
-        yield "the tailwater is above the ground at the outlet"
-    if surcharged := sum(grade.surcharged for grade in grades):
-        yield f"the grade line is above the crown in {surcharged} of {len(grades)} sewers"
-    if flooded := [grade for grade in grades if grade.above_ground]:
-        worst = min(flooded, key=lambda grade: grade.freeboard)
-        yield (
-            f"water stands above the ground at {len(flooded)} of {len(grades)} manholes, by up to "
-            f"{-worst.freeboard:.2f} {length} at manhole {worst.upstream}"
-        )
+    return {name: column.tolist() for name, column in columns.items()}

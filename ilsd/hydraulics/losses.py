@@ -1,57 +1,51 @@
 """Form losses at manholes, after the Corrugated Steel Pipe Design Manual, chapter 5.
 
-Each is a rise of the hydraulic grade across the manhole, in feet or metres.
+Each is a rise of the hydraulic grade across the manhole, in feet or metres. `head` is the velocity
+head of the outgoing pipe, and angles are degrees of turn.
 """
 
-import math
-from collections.abc import Sequence
-from typing import NamedTuple
+import numpy as np
 
-from ilsd.model.units import Units
+from ilsd.model.arrays import Quantity
 
 STRAIGHT_THROUGH = 0.05
-CONTRACTION, EXPANSION = 0.1, 0.2
-# The manual's bend formula holds to this angle, in degrees.
-GENTLE_BEND = 40.0
+CONTRACTION, EXPANSION, SUDDEN_CONTRACTION = 0.1, 0.2, 0.5
+# The manual's bend formula holds to the first angle, and its data to the second.
+GENTLE_BEND, SHARPEST_BEND = 40.0, 90.0
+# From the end of that formula through the three values that the manual reads off its Figure 5.14.
+_BENDS = (
+    (GENTLE_BEND, 45.0, 60.0, SHARPEST_BEND),
+    (0.25 * (GENTLE_BEND / 90) ** 0.5, 0.30, 0.63, 1.33),
+)
 
 
-class Stream(NamedTuple):
-    """The water in one pipe where it meets the manhole."""
+def bend_loss(head: Quantity, angle: Quantity) -> Quantity:
+    """`0.25·√(Δ/90)` velocity heads, then the manual's points, then `1.33·(1 − cos Δ)`, ours.
 
-    flow: float
-    area: float
-    angle: float = 0.0  # degrees by which it must turn to follow the outgoing pipe
-
-    def head(self, units: Units) -> float:
-        return (self.flow / self.area) ** 2 / (2 * units.gravity) if self.flow else 0.0
-
-
-def terminal_loss(out: Stream, units: Units) -> float:
-    """The water starts from rest."""
-    return out.head(units)
+    >>> print(f"{bend_loss(0.46, 60.0):.2f}")
+    0.29
+    """
+    charted = np.interp(angle, *_BENDS) * (1 - np.minimum(np.cos(np.radians(angle)), 0.0))
+    return np.where(angle < GENTLE_BEND, 0.25 * np.sqrt(angle / 90), charted) * head
 
 
-def straight_loss(out: Stream, units: Units) -> float:
-    return STRAIGHT_THROUGH * out.head(units)
+def straight_loss(head: Quantity, angle: Quantity) -> Quantity:
+    """The loss of the manhole itself. The figures for sharp bends include it."""
+    return np.interp(angle, _BENDS[0][:2], (STRAIGHT_THROUGH, 0.0)) * head
 
 
-def transition_loss(entering: Stream, out: Stream, units: Units) -> float:
-    gain = out.head(units) - entering.head(units)
-    return CONTRACTION * gain if gain > 0 else EXPANSION * -gain
+def transition_loss(head: Quantity, entering_head: Quantity, area_ratio: Quantity) -> Quantity:
+    """A share of the change of velocity head; or a sudden contraction's, `0.5·h·(1 − A₂/A₁)²`."""
+    gain = head - entering_head
+    sudden = SUDDEN_CONTRACTION * head * np.maximum(1 - area_ratio, 0.0) ** 2
+    return np.maximum(np.maximum(CONTRACTION * gain, -EXPANSION * gain), sudden)
 
 
-def bend_loss(out: Stream, angle: float, units: Units) -> float:
-    """`0.25·√(Δ/90)` velocity heads. A sharper turn loses `1.5·(1 − cos Δ)`, a stand-in."""
-    gentle = 0.25 * math.sqrt(angle / 90)
-    sharp = 1.5 * (1 - math.cos(math.radians(angle)))
-    return (gentle if angle <= GENTLE_BEND else sharp) * out.head(units)
-
-
-def junction_loss(entering: Sequence[Stream], out: Stream, units: Units) -> float:
-    """By the balance of momentum along the outgoing pipe. The straightest inlet is the main one.
+def junction_loss(
+    head: Quantity, area: Quantity, carried: Quantity, main_area: Quantity
+) -> Quantity:
+    """By the balance of momentum along the outgoing pipe. `carried` is `Σ A·h·cos Δ` of the inlets.
 
     The manual's own figure is this plus the outgoing depth less the main inlet's.
     """
-    main = min(entering, key=lambda stream: (stream.angle, -stream.flow))
-    carried = sum(s.flow**2 / s.area * math.cos(math.radians(s.angle)) for s in entering)
-    return (out.flow**2 / out.area - carried) / units.gravity / ((main.area + out.area) / 2)
+    return 4 * (area * head - carried) / (main_area + area)

@@ -1,9 +1,10 @@
 """A circular pipe flowing part full, with a constant Manning's n. Lengths in feet or metres."""
 
-from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
+from ilsd.hydraulics.sections import Wetted
 from ilsd.model.arrays import Floats, Quantity
 from ilsd.model.units import Units
 
@@ -12,7 +13,7 @@ GREATEST_FLOW_RATIO = 0.9382
 
 
 def _angle(depth: Quantity, diameter: Quantity) -> Quantity:
-    return 2 * np.arccos(1 - 2 * np.clip(depth / diameter, 1e-9, 1.0))
+    return 2 * np.arccos(1 - 2 * np.minimum(np.maximum(depth / diameter, 1e-9), 1.0))
 
 
 def flow_area(depth: Quantity, diameter: Quantity) -> Quantity:
@@ -20,23 +21,10 @@ def flow_area(depth: Quantity, diameter: Quantity) -> Quantity:
     return diameter**2 / 8 * (angle - np.sin(angle))
 
 
-def top_width(depth: Quantity, diameter: Quantity) -> Quantity:
-    return diameter * np.sin(_angle(depth, diameter) / 2)
-
-
-def part_conveyance(
-    depth: Quantity, diameter: Quantity, roughness: Quantity, units: Units
-) -> Quantity:
-    area = flow_area(depth, diameter)
-    radius = area / (_angle(depth, diameter) * diameter / 2)
-    return units.manning / roughness * area * radius ** (2 / 3)
-
-
-def specific_force(depth: Quantity, flow: Quantity, diameter: Quantity, units: Units) -> Quantity:
-    """Momentum plus pressure, `Q²/gA + A·ȳ`: equal on both sides of a hydraulic jump."""
-    area = flow_area(depth, diameter)
-    pressure = area * (depth - diameter / 2) + top_width(depth, diameter) ** 3 / 12
-    return flow**2 / (units.gravity * area) + pressure
+def circle(depth: Quantity, diameter: Quantity) -> Wetted:
+    angle = _angle(depth, diameter)
+    area = diameter**2 / 8 * (angle - np.sin(angle))
+    return Wetted(area, area / (angle * diameter / 2), diameter * np.sin(angle / 2))
 
 
 def depth_of_area(area: Quantity, diameter: Quantity) -> Floats:
@@ -51,14 +39,24 @@ def depth_of_area(area: Quantity, diameter: Quantity) -> Floats:
     return np.asarray(diameter / 2 * (1 - np.cos(angle / 2)))
 
 
-def _rising_root(excess: Callable[[Floats], Floats], highest: Quantity) -> Floats:
-    high = np.asarray(highest, dtype=float)
-    low = np.zeros_like(high)
-    for _ in range(45):
-        middle = (low + high) / 2
-        above = excess(middle) > 0
-        low, high = np.where(above, low, middle), np.where(above, middle, high)
-    return low
+@cache
+def _unit_pipe(top: float) -> tuple[Floats, Wetted]:
+    """Depths up to `top` in a pipe of unit diameter, close together at both ends."""
+    depth = top * np.sin(np.linspace(0.0, np.pi / 2, 4096)) ** 2
+    return depth, circle(depth, 1.0)
+
+
+# Each table is of a power that grows about as the depth does, so that it interpolates well.
+@cache
+def _normal_table() -> tuple[Floats, Floats]:
+    depth, wet = _unit_pipe(GREATEST_FLOW_RATIO)
+    return (wet.area * wet.radius ** (2 / 3)) ** (6 / 13), depth
+
+
+@cache
+def _critical_table() -> tuple[Floats, Floats]:
+    depth, wet = _unit_pipe(1.0)
+    return (wet.area**3 / wet.width) ** (1 / 4), depth
 
 
 def normal_depth(
@@ -72,20 +70,12 @@ def normal_depth(
     >>> print(f"{normal_depth(40.0, 3.0, 0.01, 0.013, ENGLISH):.1f}")
     1.7
     """
-    root_slope = np.sqrt(np.maximum(slope, 0.0))
-
-    def excess(depth: Floats) -> Floats:
-        return np.asarray(part_conveyance(depth, diameter, roughness, units) * root_slope - flow)
-
-    highest = GREATEST_FLOW_RATIO * diameter
-    return np.where(excess(highest) >= 0, _rising_root(excess, highest), np.nan)
+    unit_flow = units.manning / roughness * diameter ** (8 / 3) * np.sqrt(np.maximum(slope, 1e-200))
+    ratio = np.interp((flow / unit_flow) ** (6 / 13), *_normal_table(), right=np.nan)
+    return np.asarray(ratio * diameter)
 
 
 def critical_depth(flow: Quantity, diameter: Quantity, units: Units) -> Floats:
     """The depth at which `Q²·T = g·A³`."""
-    return _rising_root(
-        lambda depth: (
-            units.gravity * flow_area(depth, diameter) ** 3 - flow**2 * top_width(depth, diameter)
-        ),
-        diameter,
-    )
+    factor = (flow**2 / (units.gravity * diameter**5)) ** (1 / 4)
+    return np.asarray(np.interp(factor, *_critical_table()) * diameter)

@@ -5,13 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ilsd.hydraulics.manning import conveyance, friction_slope, full_area
-from ilsd.hydraulics.part_full import (
-    GREATEST_FLOW_RATIO,
-    depth_of_area,
-    flow_area,
-    part_conveyance,
-)
+from ilsd.hydraulics.part_full import GREATEST_FLOW_RATIO
+from ilsd.hydraulics.pipes import Friction, Pipes
 from ilsd.model.arrays import Floats, Quantity
 from ilsd.model.errors import InputError
 from ilsd.model.problem import Problem
@@ -23,11 +18,11 @@ def just_full(
     diameter: Floats, flow: Floats, roughness: Floats, problem: Problem
 ) -> tuple[Floats, Floats]:
     """The guide's rule: the capacity covers the flow, and the full-bore velocity is in range."""
-    criteria, area = problem.criteria, full_area(diameter)
-    pipe = conveyance(diameter, roughness, problem.units)
+    criteria, pipes = problem.criteria, _unlaid(diameter, roughness, problem)
+    area = pipes.full_area()
     return (
-        friction_slope(np.maximum(flow, criteria.min_velocity * area), pipe),
-        friction_slope(criteria.max_velocity * area, pipe),
+        pipes.friction_slope(np.maximum(flow, criteria.min_velocity * area)),
+        pipes.friction_slope(criteria.max_velocity * area),
     )
 
 
@@ -48,10 +43,10 @@ class PartFullRule:
     def __call__(
         self, diameter: Floats, flow: Floats, roughness: Floats, problem: Problem
     ) -> tuple[Floats, Floats]:
-        criteria, units = problem.criteria, problem.units
+        criteria, pipes = problem.criteria, _unlaid(diameter, roughness, problem)
 
         def slope_at(depth: Quantity) -> Quantity:
-            return friction_slope(flow, part_conveyance(depth, diameter, roughness, units))
+            return pipes.friction_slope(flow, depth)
 
         ratio = _for_size(self.max_depth_ratio, diameter)
         if not np.all((ratio > 0) & (ratio <= 1)):
@@ -61,17 +56,20 @@ class PartFullRule:
         slowest = _for_size(
             criteria.min_velocity if self.min_velocity is None else self.min_velocity, diameter
         )
-        scouring_depth = depth_of_area(flow / np.maximum(slowest, 1e-9), diameter)
+        scouring_depth = pipes.depth_of_area(flow / np.maximum(slowest, 1e-9))
         trickle_slope: Quantity = self.low_flow_slope
         if trickle_slope is None:
-            pipe = conveyance(diameter, roughness, units)
-            trickle_slope = friction_slope(slowest * full_area(diameter), pipe)
+            trickle_slope = pipes.friction_slope(slowest * pipes.full_area())
         scouring: Floats = slope_at(np.minimum(deepest, scouring_depth))
         trickling: Floats = np.maximum(slope_at(deepest), trickle_slope)
         least = np.where(flow > self.low_flow, scouring, trickling)
         fastest_area = flow / criteria.max_velocity
-        greatest = np.where(flow > 0, slope_at(depth_of_area(fastest_area, diameter)), np.inf)
-        return least, np.where(fastest_area > flow_area(deepest, diameter), 0.0, greatest)
+        greatest = np.where(flow > 0, slope_at(pipes.depth_of_area(fastest_area)), np.inf)
+        return least, np.where(fastest_area > pipes.area(deepest), 0.0, greatest)
+
+
+def _unlaid(diameter: Floats, roughness: Floats, problem: Problem) -> Pipes:
+    return Pipes(Friction.of(problem), diameter, length=0.0, slope=0.0, roughness=roughness)
 
 
 def _for_size(value: BySize, diameter: Floats) -> Quantity:
