@@ -27,13 +27,7 @@ def no_room(fronts: Fronts) -> str:
     flow = f"{fronts.demand.flow[sewer]:.4g} {units.flow}"
     largest = rules.catalogue.name(len(rules.catalogue.sizes) - 1)
     own = starts.sewer == sewer
-    criteria = rules.problem.criteria
-    if not rules.catalogue.allowed[sewer].any():
-        reason = (
-            f"no size on sale is as large as {criteria.min_diameter:g} {units.size} "
-            "(criteria.min_diameter)"
-        )
-    elif not fronts.usable[sewer].any():
+    if not fronts.usable[sewer].any():
         reason = _too_fast(fronts, sewer, largest, flow)
     elif not own.any():
         reason = (
