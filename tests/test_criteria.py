@@ -34,7 +34,7 @@ def checked(problem, optimizer):
 @each_optimizer
 @pytest.mark.parametrize("case", ["refused", "buried"])
 def test_a_deeper_class_may_lie_shallow(case, optimizer):
-    problem = ilsd.read_deck(ROOT / "tests" / "cases" / f"class-shallow-{case}.deck")
+    problem = ilsd.read_deck(ROOT / "tests" / "data" / "cases" / f"class-shallow-{case}.deck")
     (sewer,) = checked(problem, optimizer).sewers
     assert (sewer.diameter, sewer.pipe_class) == (18, 2)
     assert (sewer.upstream_crown, sewer.downstream_crown) == approx((96.5, 94.5))
@@ -121,7 +121,10 @@ def test_twin_barrels_fit_where_one_pipe_has_no_cover(optimizer):
 @pytest.mark.parametrize(("price", "chosen"), [(20.0, ("steel", 30)), (30.0, ("plastic", 24))])
 def test_the_cheapest_of_equivalent_pipes_is_laid(price, chosen, optimizer):
     # At a slope of .005 each carries about 17 cfs.
-    offers = Material("plastic", 0.012, (24.0,), (25.0,)), Material("steel", 0.022, (30.0,), (price,))
+    offers = (
+        Material("plastic", 0.012, (24.0,), (25.0,)),
+        Material("steel", 0.022, (30.0,), (price,)),
+    )
     prices = replace(FEW_SIZES, classes=(), materials=offers)
     (sewer,) = checked(lone_sewer(steady(1, 17.0), problem={"prices": prices}), optimizer).sewers
     assert (sewer.material, sewer.diameter) == chosen
