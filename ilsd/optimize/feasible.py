@@ -7,8 +7,8 @@ from ilsd.optimize.fronts.conflict import no_room, too_much_storage
 from ilsd.optimize.fronts.sweep import Fronts
 from ilsd.optimize.fronts.trials import price_steps
 from ilsd.optimize.rules import Rules
-from ilsd.optimize.rules.basins import Demand
-from ilsd.optimize.settle import BARELY_THROTTLED, Draft, Plan
+from ilsd.optimize.rules.basins import BARELY_THROTTLED, Demand
+from ilsd.optimize.settle import Draft, Plan
 
 # Thinning keeps the highest point of each size, so a small front still decides feasibility.
 ROUGH_FRONT = 100

@@ -15,12 +15,10 @@ from ilsd.hydrology.methods import Router
 from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.model.tree import Line
 from ilsd.optimize.rules import Rules
-from ilsd.optimize.rules.basins import Demand
+from ilsd.optimize.rules.basins import BARELY_THROTTLED, Demand
 from ilsd.optimize.rules.levels import laid_highest
 
 NO_SIZE = -1
-# A basin counts as throttled when its pipe passes at most this share of the peak.
-BARELY_THROTTLED = 1 - 1e-6
 
 
 class Plan(NamedTuple):
@@ -110,38 +108,23 @@ class Draft:
 
     def _demands(self, sewers: Ints) -> Iterator[Demand]:
         """What to ask of the pipes: first the plan's throttling, then none, then any."""
-        rules = self.rules
-        free = rules.basins.unthrottled(sewers, self.flows.peak[sewers])
-        basins = rules.basins.can_throttle[sewers]
-        if not basins.any():
+        catalogue, basins, peak = self.rules.catalogue, self.rules.basins, self.flows.peak[sewers]
+        free = basins.unthrottled(sewers, peak)
+        if not basins.can_throttle[sewers].any():
             yield free
             return
-
-        def throttled(least: Floats, most: Floats) -> Demand:
-            holds = basins & (least <= most) & (most <= free.flow * BARELY_THROTTLED)
-            return Demand(
-                np.where(holds, least, free.flow),
-                np.where(holds, most, np.inf),
-                holds | free.may_shrink,
-            )
-
-        lowest = np.zeros(len(sewers))
-        lowest[basins] = [
-            self.basin_inflow[basin].least_outflow(rules.basins.max_storage[basin])
-            for basin in sewers[basins].tolist()
-        ]
         if self._throttle is None:
-            release = np.maximum(self.plan.release[sewers], lowest)
-            yield throttled(release, release)
-        else:
-            smallest = rules.catalogue.allowed[sewers].argmax(axis=1)
-            flattest, _ = rules.catalogue.fall_limits(sewers, smallest, 0.0)
+            yield basins.at_release(sewers, peak, self.plan.release[sewers], self.basin_inflow)
+        lowest = basins.least_release(sewers, self.basin_inflow)
+        if self._throttle is not None:
+            smallest = catalogue.allowed[sewers].argmax(axis=1)
+            flattest, _ = catalogue.fall_limits(sewers, smallest, 0.0)
             flattest = np.where(np.isfinite(flattest), flattest, 0.0)
-            slowest = rules.catalogue.capacity(sewers, smallest, flattest)
+            slowest = np.maximum(lowest, catalogue.capacity(sewers, smallest, flattest))
             share = max(self._throttle, 1e-3) * free.flow
-            yield throttled(lowest, np.maximum(share, np.maximum(lowest, slowest) * 1.001))
+            yield basins.throttled(sewers, peak, lowest, np.maximum(share, slowest * 1.001))
         yield free
-        yield throttled(lowest, free.flow * BARELY_THROTTLED)
+        yield basins.throttled(sewers, peak, lowest, free.flow * BARELY_THROTTLED)
 
     def _starts(self, line: Line, may_shrink: Bools) -> Floats:
         """The highest upstream crown for each sewer of the line (rows) and size (columns)."""

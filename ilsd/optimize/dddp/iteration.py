@@ -8,7 +8,8 @@ from ilsd.optimize.dddp.lattice import Inflows, Sweep, Trajectory
 from ilsd.optimize.feasible import first_design, replanned
 from ilsd.optimize.outcome import Outcome
 from ilsd.optimize.rules import Rules
-from ilsd.optimize.settle import BARELY_THROTTLED, Draft, Plan, basin_inflows, outflow_limit
+from ilsd.optimize.rules.basins import BARELY_THROTTLED
+from ilsd.optimize.settle import Draft, Plan, basin_inflows, outflow_limit
 
 # The increment is halved when an iteration saves less than this share of the cost.
 WORTHWHILE_SAVING = 0.05

@@ -8,8 +8,9 @@ from ilsd.hydrology.detention import BasinInflow
 from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.model.tree import Line
 from ilsd.optimize.rules import Rules
+from ilsd.optimize.rules.basins import BARELY_THROTTLED
 from ilsd.optimize.rules.catalogue import TOLERANCE
-from ilsd.optimize.settle import BARELY_THROTTLED, outflow_limit
+from ilsd.optimize.settle import outflow_limit
 
 # Trial pipes per numpy call: enough to spread the overhead, few enough to stay in the cache.
 BATCH = 300_000

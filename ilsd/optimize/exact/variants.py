@@ -12,10 +12,11 @@ import numpy as np
 
 from ilsd.model.arrays import Floats, Ints
 from ilsd.optimize.feasible import ROUGH_FRONT
-from ilsd.optimize.fronts.sweep import Fronts, Trials
+from ilsd.optimize.fronts.sweep import Fronts, Sizes, Trials
 from ilsd.optimize.fronts.trials import around
 from ilsd.optimize.rules import Rules
-from ilsd.optimize.settle import BARELY_THROTTLED, NO_SIZE, Draft, Plan
+from ilsd.optimize.rules.basins import BARELY_THROTTLED
+from ilsd.optimize.settle import NO_SIZE, Draft, Plan
 
 # Sewers laid in one generation of variants, and in one sweep.
 GENERATION_SEWERS = 8_000
@@ -152,8 +153,9 @@ class VariantSearch:
         # Cutting a peak off at the end of the clock is no saving.
         late_now = self.best.flows.late()[tree.origin]
         rounds = []
+        sizes = Sizes(*(np.where(only_size == NO_SIZE, e, only_size) for e in Sizes.every(copies)))
         for _ in range(2 if self.small else 1):
-            plan = Fronts(copies, draft.demand, trials, ROUGH_FRONT, only_size).plan
+            plan = Fronts(copies, draft.demand, trials, ROUGH_FRONT, sizes).plan
             draft = Draft(copies, plan)
             costs = np.where(draft.flows.late() & ~late_now, np.inf, draft.costs)
             release = draft.demand.most_capacity

@@ -35,7 +35,7 @@ def no_room(fronts: Fronts) -> str:
             f"largest, {largest}, is both that large and fit for its flow of {flow}"
         )
     else:
-        tries = zip(starts.size[own].tolist(), starts.crown[own].tolist(), strict=True)
+        tries = zip(starts.slot[own].tolist(), starts.crown[own].tolist(), strict=True)
         reason = min(_shortfall(fronts, sewer, size, start, flow) for size, start in tries)[1]
     return f"no design for {rules.sewers.records[sewer]}: {reason}."
 

@@ -9,6 +9,8 @@ from ilsd.model.arrays import Bools, Floats, Ints
 # Thinning divides costs into bands that widen with the excess over the cheapest point:
 # the last band is about this many times as wide as the first.
 BAND_GROWTH = 1000.0
+# Beyond this, an extra pass that shortens a sort pays for its numpy calls.
+MANY_POINTS = 600
 
 
 class Points(NamedTuple):
@@ -23,19 +25,24 @@ class Points(NamedTuple):
 
     def take(self, which: Ints | Bools) -> "Points":
         if which.dtype == bool:
-            which = np.flatnonzero(which)
-        return Points._make(column[which] for column in self)
+            (which,) = which.nonzero()
+        return Points._make([column[which] for column in self])
 
 
 def order_within(group: Ints, value: Floats) -> Ints:
     """The order that sorts by group, then by value; ties keep their order on every machine."""
-    order = value.argsort(kind="stable")
-    if not len(order):
-        return order
-    group = group - group.min()
-    # numpy sorts the narrowest integers by radix, which is much the quickest.
-    narrow = group.astype(np.min_scalar_type(group.max()))
-    return np.asarray(order[narrow[order].argsort(kind="stable")])
+    if len(group) > MANY_POINTS:
+        # numpy sorts the narrowest integers by radix, which is much the quickest.
+        group = group - group.min()
+        group = group.astype(np.min_scalar_type(group.max()))
+    return np.asarray(np.lexsort((value, group)))
+
+
+def opens(group: Ints) -> Bools:
+    """Where each run of equal values begins."""
+    first = np.ones(len(group), dtype=bool)
+    first[1:] = group[1:] != group[:-1]
+    return first
 
 
 def _per_sewer(combine: np.ufunc, row: Ints, values: Floats, start: float) -> Floats:
@@ -45,36 +52,39 @@ def _per_sewer(combine: np.ufunc, row: Ints, values: Floats, start: float) -> Fl
     return result[row]
 
 
-def undominated(points: Points, no_larger: Bools) -> Points:
+def undominated(points: Points, no_larger: Bools, smallest: Ints) -> Points:
     """Drop each point that another matches in cost, crown and size. Highest first by sewer.
 
-    `no_larger[a, b]` says that whatever may follow size b may follow size a.
+    `no_larger[a, b]` says that whatever may follow size b may follow size a. `smallest` is the
+    first size on trial for each sewer.
     """
     if not len(points.sewer):
         return points
-    # Most points lose to the cheapest one that reaches the highest crown, which needs no sort.
+    if len(points.sewer) > MANY_POINTS:
+        points = points.take(~_beaten_by_highest(points, no_larger))
+    # Ranked so, the points of one sewer stand above all those of the sewers before it.
+    by_cost = order_within(-points.sewer, points.cost)
+    rank = order_within(points.sewer[by_cost], -points.down[by_cost]).astype(np.int32)
+    order = by_cost[rank]
+    size, first = points.size[order], smallest[points.sewer[order]]
+    slot = size - first
+
+    # In order of height, a point must be cheaper than every earlier one of no greater size.
+    rivals = np.minimum(first + np.arange(slot.max() + 1)[:, None], len(no_larger) - 1)
+    thrift = len(rank) - rank
+    best = np.maximum.accumulate(thrift * no_larger[size, rivals], axis=1)
+    return points.take(order[thrift == best[slot, np.arange(len(slot))]])
+
+
+def _beaten_by_highest(points: Points, no_larger: Bools) -> Bools:
+    """Most points lose to the cheapest one that reaches the highest crown, which needs no sort."""
     row = points.sewer - points.sewer.min()
     at_top = points.down == _per_sewer(np.maximum, row, points.down, -np.inf)
     top_cost = _per_sewer(np.minimum, row, np.where(at_top, points.cost, np.inf), np.inf)
     is_best = at_top & (points.cost == top_cost)
     top_size = _per_sewer(np.minimum, row, np.where(is_best, points.size, np.inf), np.inf)
     beaten = (points.cost >= top_cost) & no_larger[top_size.astype(np.intp), points.size]
-    points = points.take(is_best | ~beaten)
-
-    by_height = order_within(points.sewer, points.down)
-    rises = (np.diff(points.down[by_height]) != 0) | (np.diff(points.sewer[by_height]) != 0)
-    height = np.ones(len(by_height), dtype=np.int32)
-    height[by_height[1:]] += np.cumsum(rises, dtype=np.int32)
-
-    # In order of cost, a point must stand higher than every earlier one of no greater size.
-    by_cost = order_within(points.sewer, points.cost)
-    height, size = height[by_cost], points.size[by_cost]
-    beats = no_larger.T[size.min() : size.max() + 1, size]
-    highest, size = np.maximum.accumulate(height * beats, axis=1), size - size.min()
-    keep = np.ones(len(size), dtype=bool)
-    keep[by_cost[1:]] = height[1:] > highest[size[1:], np.arange(len(size) - 1)]
-    points = points.take(keep)
-    return points.take(order_within(points.sewer, -points.down))
+    return np.asarray(beaten & ~is_best)
 
 
 def thinned(points: Points, front_size: Ints, limit: int) -> tuple[Points, float]:

@@ -11,12 +11,12 @@ import numpy as np
 
 from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.model.tree import Line
-from ilsd.optimize.fronts.pareto import Points, order_within, thinned, undominated
+from ilsd.optimize.fronts.pareto import Points, opens, order_within, thinned, undominated
 from ilsd.optimize.rules import Rules
 from ilsd.optimize.rules.basins import Demand
 from ilsd.optimize.rules.catalogue import TOLERANCE
 from ilsd.optimize.rules.levels import laid_highest
-from ilsd.optimize.settle import NO_SIZE, Plan, safer_fall
+from ilsd.optimize.settle import Plan, safer_fall
 
 
 class Trials(NamedTuple):
@@ -27,100 +27,111 @@ class Trials(NamedTuple):
     safety: Floats  # least capacity, over design flow
 
 
+class Sizes(NamedTuple):
+    """The range of the catalogue that is on trial for each sewer."""
+
+    smallest: Ints
+    largest: Ints
+
+    @staticmethod
+    def every(rules: Rules) -> "Sizes":
+        first = np.zeros_like(rules.everyone)
+        return Sizes(first, first + len(rules.catalogue.sizes) - 1)
+
+
 class Starts(NamedTuple):
     """The least cost of all that lies above a sewer, if it has this size and starts this high."""
 
     sewer: Ints
-    size: Ints
+    slot: Ints  # the size, counted from the smallest on trial
     crown: Floats
     cost: Floats
 
 
 class Fronts:
-    """One sweep. `only_size` pins sewers to a size; a front over `limit` points is thinned."""
+    """One sweep. A front over `limit` points is thinned."""
 
     def __init__(
-        self,
-        rules: Rules,
-        demand: Demand,
-        trials: Trials,
-        limit: int,
-        only_size: Ints | None = None,
+        self, rules: Rules, demand: Demand, trials: Trials, limit: int, sizes: Sizes | None = None
     ) -> None:
         self.rules, self.demand, self.trials = rules, demand, trials
+        smallest, largest = sizes or Sizes.every(rules)
+        # Tables by sewer and slot.
+        on_trial = smallest[:, None] + np.arange((largest - smallest).max() + 1)
+        self._size = np.minimum(on_trial, largest[:, None])
+        at = rules.everyone[:, None], self._size
         self.least, self.most = rules.catalogue.fall_limits(
-            rules.everyone[:, None],
-            rules.catalogue.every_size,
-            demand.flow[:, None],
-            demand.most_capacity[:, None],
+            *at, demand.flow[:, None], demand.most_capacity[:, None]
         )
-        self.usable: Bools = rules.catalogue.allowed & (self.least < np.inf)
-        if only_size is not None:
-            self.usable &= (only_size[:, None] == NO_SIZE) | (
-                only_size[:, None] == rules.catalogue.every_size
-            )
+        self.usable: Bools = (
+            rules.catalogue.allowed[at] & (self.least < np.inf) & (on_trial == self._size)
+        )
+        self._feeder_count = np.bincount(rules.tree.parent + 1, minlength=rules.tree.size + 1)[1:]
+        self._may_shrink_below = demand.may_shrink[rules.tree.parent]
         # The largest share of cost by which a point dropped in thinning undercut the one kept.
         self.tolerance = 0.0
         # The first sewer that cannot be laid, with the starts that it had.
         self.dead_end: tuple[int, Starts] | None = None
         self._fronts: list[Points] = []
+        sewer, slot = np.nonzero(self.usable & (self._feeder_count == 0)[:, None])
+        heads = Starts(sewer, slot, rules.levels.up_top[sewer], np.zeros(len(sewer)))
         for line in rules.lines("optimizing"):
-            starts = self._starts(line)
-            points = undominated(self._laid(starts), rules.catalogue.no_larger)
-            counts = np.bincount(points.sewer - line.sewers.start, minlength=len(line.members))
+            starts = self._starts(line, heads)
+            points = undominated(self._laid(starts), rules.catalogue.no_larger, smallest)
+            row = points.sewer - line.sewers.start
+            counts = np.bincount(row, minlength=len(line.members))
             if counts.max() > limit:
-                points, tolerance = thinned(points, counts[points.sewer - line.sewers.start], limit)
+                points, tolerance = thinned(points, counts[row], limit)
                 self.tolerance = max(self.tolerance, tolerance)
             if self.dead_end is None and not counts.all():
                 self.dead_end = int(line.members[counts.argmin()]), starts
             self._fronts.append(points)
         self.plan, self.cost = self._trace_back()
 
-    def _starts(self, line: Line) -> Starts:
-        rules = self.rules
-        feeder_count = line.gather(np.add, np.ones(line.feeders.stop - line.feeders.start), 0.0)
-        row, size = np.nonzero(self.usable[line.sewers] & (feeder_count == 0)[:, None])
-        sewer = row + line.sewers.start
-        heads = Starts(sewer, size, rules.levels.up_top[sewer], np.zeros(len(sewer)))
+    def _starts(self, line: Line, heads: Starts) -> Starts:
+        own = slice(*heads.sewer.searchsorted([line.sewers.start, line.sewers.stop]))
+        heads = Starts._make([column[own] for column in heads])
         if not len(line.fed) or not len(self._fronts[-1].sewer):
             return heads
-        fed = self._merged(self._fronts[-1], feeder_count, line.sewers.start)
-        return Starts(*(np.concatenate(pair) for pair in zip(heads, fed, strict=True)))
+        fed = self._staircases(
+            self._fronts[-1], len(line.fed) < len(self.rules.everyone[line.feeders])
+        )
+        return Starts._make([np.concatenate(pair) for pair in zip(heads, fed, strict=True)])
 
     def _highest_start(self, points: Points, size: Ints) -> Floats:
-        may_shrink = self.demand.may_shrink[self.rules.tree.parent[points.sewer]]
+        may_shrink = self._may_shrink_below[points.sewer]
         return self.rules.levels.highest_start(
             points.sewer, points.size, points.down, size, may_shrink
         )
 
-    def _merged(self, points: Points, feeder_count: Floats, first: int) -> Starts:
+    def _staircases(self, points: Points, joins: bool) -> Starts:
         """For each size of the sewer below, add up its feeders' staircases of cost by height."""
         rules = self.rules
         below = rules.tree.parent[points.sewer]
-        reach = self._highest_start(points, rules.catalogue.every_size[:, None])
-        size, point = np.nonzero(self.usable[below].T & (reach > -np.inf))
-        crown = np.minimum(reach[size, point], rules.levels.up_top[below][point])
-        staircase = size * rules.tree.size + points.sewer[point]
-        if (np.diff(crown)[np.diff(staircase) == 0] > 0).any():  # as a rule they are in order
+        reach = self._highest_start(points, self._size[below].T)
+        slot, point = (self.usable[below].T & (reach > -np.inf)).nonzero()
+        crown = np.minimum(reach, rules.levels.up_top[below])[slot, point]
+        staircase = slot * rules.tree.size + points.sewer[point]
+        if ((crown[1:] > crown[:-1]) & ~opens(staircase)[1:]).any():  # as a rule they are in order
             order = order_within(staircase, -crown)
-            size, point, crown = size[order], point[order], crown[order]
+            slot, point, crown = slot[order], point[order], crown[order]
 
         # Going down a staircase, only a lower cost is a step.
         key = points.cost.argsort().argsort()[point] - staircase * len(points.cost)
-        steps = np.flatnonzero(key == np.minimum.accumulate(key))
-        size, point, crown, staircase = size[steps], point[steps], crown[steps], staircase[steps]
-        cost = points.cost[point]
-        opens = np.diff(staircase, prepend=-1) != 0
-        change = np.where(opens, cost, np.diff(cost, prepend=0.0))
-
-        sewer = below[point]
-        lane = sewer * len(rules.catalogue.sizes) + size
-        order = order_within(lane, -crown)
-        lane, crown, sewer, size = lane[order], crown[order], sewer[order], size[order]
-        total, joined = _sums_within(lane, change[order], opens[order])
-        last_at_height = (np.diff(lane, append=-1) != 0) | (np.diff(crown, append=0.0) != 0)
-        keep = np.flatnonzero(last_at_height & (joined == feeder_count[sewer - first]))
-        return Starts(sewer[keep], size[keep], crown[keep], total[keep])
+        (steps,) = (key == np.minimum.accumulate(key)).nonzero()
+        slot, point, crown = slot[steps], point[steps], crown[steps]
+        sewer, cost = below[point], points.cost[point]
+        lane, complete = sewer * self._size.shape[1] + slot, True
+        if joins:
+            top_step = opens(staircase[steps])
+            change = np.where(top_step, cost, cost - np.roll(cost, 1))
+            order = order_within(lane, -crown)
+            lane, crown, sewer, slot = lane[order], crown[order], sewer[order], slot[order]
+            cost, joined = _sums_within(lane, change[order], top_step[order])
+            complete = joined == self._feeder_count[sewer]
+        last_at_height = (opens(lane[::-1]) | opens(crown[::-1]))[::-1]
+        (keep,) = (last_at_height & complete).nonzero()
+        return Starts(sewer[keep], slot[keep], crown[keep], cost[keep])
 
     def _tops(self, sewer: Ints, size: Ints, trial: Ints) -> tuple[Floats, Floats]:
         rules, diameter = self.rules, self.rules.catalogue.diameter[size]
@@ -130,73 +141,68 @@ class Fronts:
         )
 
     def _laid(self, starts: Starts) -> Points:
-        rules, (sewer, size, crown, cost) = self.rules, starts
-        least, most = self.least[sewer, size], self.most[sewer, size]
+        rules, (sewer, slot, crown, cost) = self.rules, starts
+        size, least, most = self._size[sewer, slot], self.least[sewer, slot], self.most[sewer, slot]
         up, down = laid_highest(crown, rules.levels.down_top[sewer], least, most)
-        trial = np.zeros(len(sewer), dtype=np.intp)
+        points = Points(sewer, size, np.zeros(len(sewer), dtype=np.intp), up, down, cost)
         if self.trials.safety.shape[1] > 1:
-            start, trial, up, down = self._tried(starts, up, down)
-            sewer, size, cost = sewer[start], size[start], cost[start]
-        points = Points(sewer, size, trial, up, down, cost)
-        sewer, size, trial, up, down, cost = points.take(
-            rules.levels.above_floors(sewer, size, up, down)
-        )
+            points = self._tried(points, crown, least, most)
+        if rules.levels.has_floors:
+            points = points.take(
+                rules.levels.above_floors(points.sewer, points.size, points.up, points.down)
+            )
+        sewer, size, trial, up, down, cost = points
         cost = cost + rules.costs.installation(sewer, size, up, down, 0.0)
         if rules.problem.risk:
             capacity = rules.catalogue.capacity(sewer, size, up - down)
             cost += rules.costs.expected_damage(sewer, capacity, self.demand.flow[sewer])
-        return Points(sewer, size, trial, up, down, cost).take(cost < np.inf)
+        points, on_sale = Points(sewer, size, trial, up, down, cost), cost < np.inf
+        return points if on_sale.all() else points.take(on_sale)
 
-    def _tried(
-        self, starts: Starts, highest_up: Floats, highest_down: Floats
-    ) -> tuple[Ints, Ints, Floats, Floats]:
+    def _tried(self, highest: Points, start: Floats, least: Floats, most: Floats) -> Points:
         """The highest lie from each start, and every trial that differs from it."""
-        rules, sewer, size = self.rules, starts.sewer[:, None], starts.size[:, None]
+        rules, sewer, size = self.rules, highest.sewer[:, None], highest.size[:, None]
         trials = np.arange(self.trials.safety.shape[1])
         up_top, down_top = self._tops(sewer, size, trials)
         capacity = self.trials.safety[sewer, trials] * self.demand.flow[sewer]
-        most = self.most[sewer, size]
         up, down = laid_highest(
-            np.minimum(starts.crown[:, None], up_top),
+            np.minimum(start[:, None], up_top),
             np.minimum(rules.levels.down_top[sewer], down_top),
-            safer_fall(rules, sewer, size, capacity, self.least[sewer, size], most),
-            most,
+            safer_fall(rules, sewer, size, capacity, least[:, None], most[:, None]),
+            most[:, None],
         )
-        differs = (up < highest_up[:, None]) | (down < highest_down[:, None])
+        differs = (up < highest.up[:, None]) | (down < highest.down[:, None])
         differs[:, 0] = True
-        start, trial = np.nonzero(differs)
-        return start, trial, up[start, trial], down[start, trial]
+        point, trial = tried = np.nonzero(differs)
+        return highest.take(point)._replace(trial=trial, up=up[tried], down=down[tried])
 
     def _trace_back(self) -> tuple[Plan, float]:
         """From the outlet up, each feeder takes its cheapest point that suits the sewer below."""
         rules, plan = self.rules, Plan.open(self.rules.tree.size)
         up = np.full(rules.tree.size, -np.inf)
-        total = np.inf
+        chosen: list[Points] = []
         for points in reversed(self._fronts):
             below = rules.tree.parent[points.sewer]
-            at_outlet = points is self._fronts[-1]
-            if not at_outlet:
-                reach = self._highest_start(points, plan.size[below])
-                points = points.take(reach >= up[below] - TOLERANCE / 100)
-            order = order_within(points.sewer, points.cost)
-            best = points.take(order[np.diff(points.sewer[order], prepend=-1) != 0])
-            sewer, size = best.sewer, best.size
-            plan.size[sewer], up[sewer] = size, best.up
-            plan.up_top[sewer], plan.down_top[sewer] = self._tops(sewer, size, best.trial)
-            plan.safety[sewer] = self.trials.safety[sewer, best.trial]
-            most_capacity = self.demand.most_capacity[sewer]
-            capacity = np.minimum(
-                rules.catalogue.capacity(sewer, size, best.up - best.down), most_capacity
-            )
-            plan.release[sewer] = np.where(np.isinf(most_capacity), np.inf, capacity)
-            if at_outlet and self.dead_end is None:
-                total = float(best.cost.sum())
-        return plan, total
+            reach = self._highest_start(points, plan.size[below])
+            (suits,) = (reach >= up[below] - TOLERANCE / 100).nonzero()
+            order = suits[order_within(points.sewer[suits], points.cost[suits])]
+            chosen.append(best := points.take(order[opens(points.sewer[order])]))
+            plan.size[best.sewer], up[best.sewer] = best.size, best.up
+
+        best = Points._make(map(np.concatenate, zip(*chosen, strict=True)))
+        sewer, size = best.sewer, best.size
+        plan.up_top[sewer], plan.down_top[sewer] = self._tops(sewer, size, best.trial)
+        plan.safety[sewer] = self.trials.safety[sewer, best.trial]
+        most_capacity = self.demand.most_capacity[sewer]
+        capacity = rules.catalogue.capacity(sewer, size, best.up - best.down)
+        plan.release[sewer] = np.where(
+            np.isinf(most_capacity), np.inf, np.minimum(capacity, most_capacity)
+        )
+        return plan, np.inf if self.dead_end else float(chosen[0].cost.sum())
 
 
 def _sums_within(group: Ints, *columns: Floats | Bools) -> list[Floats]:
     """Running sums that begin again with each group."""
-    index = np.arange(len(group))
-    first = np.maximum.accumulate(np.where(np.diff(group, prepend=-1) != 0, index, 0))
-    sums = [np.cumsum(column) for column in columns]
+    first = np.maximum.accumulate(np.arange(len(group)) * opens(group))
+    sums = [column.cumsum() for column in columns]
     return [each - each[first] + column[first] for each, column in zip(sums, columns, strict=True)]

@@ -1,15 +1,19 @@
 """Where water may be held back, how much, and at what price."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
+from ilsd.hydrology.detention import BasinInflow
 from ilsd.hydrology.routing import OVERFLOW_SHARE
 from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.optimize.rules.sewers import Sewers
 
 # The depth ratio at which a round pipe carries its just-full flow with a free surface.
 JUST_FULL_RATIO = 0.82
+# A basin counts as throttled when its pipe passes at most this share of the peak.
+BARELY_THROTTLED = 1 - 1e-6
 
 
 class Demand(NamedTuple):
@@ -48,6 +52,32 @@ class Basins:
             np.full(len(peak), np.inf),
             must_store | self.problem.criteria.allow_smaller_downstream,
         )
+
+    def throttled(self, sewer: Ints, peak: Floats, least: Floats, most: Floats) -> Demand:
+        """The demand when a basin's pipe has a capacity in this range, if that holds any water."""
+        free = self.unthrottled(sewer, peak)
+        holds = self.can_throttle[sewer] & (least <= most) & (most <= free.flow * BARELY_THROTTLED)
+        return Demand(
+            np.where(holds, least, free.flow),
+            np.where(holds, most, np.inf),
+            holds | free.may_shrink,
+        )
+
+    def at_release(
+        self, sewer: Ints, peak: Floats, release: Floats, inflows: Mapping[int, BasinInflow]
+    ) -> Demand:
+        """The demand when each basin passes its `release`, or more if it would overfill."""
+        release = np.maximum(release, self.least_release(sewer, inflows))
+        return self.throttled(sewer, peak, release, release)
+
+    def least_release(self, sewer: Ints, inflows: Mapping[int, BasinInflow]) -> Floats:
+        least = np.zeros(len(sewer))
+        bounded = self.can_throttle[sewer] & (self.max_storage[sewer] < np.inf)
+        least[bounded] = [
+            inflows[basin].least_outflow(self.max_storage[basin])
+            for basin in sewer[bounded].tolist()
+        ]
+        return least
 
     def added_storage(self, sewer: Ints, volume: Floats) -> Floats:
         return np.asarray(np.maximum(volume - self.existing_storage[sewer], 0.0))

@@ -22,10 +22,12 @@ class Levels:
         # A new sewer arrives with crown and invert at or above those of an existing one below.
         feeders = np.flatnonzero((parent >= 0) & ~self.binds & ~sewers.existing)
         below = parent[feeders]
-        raised_by = self._step_down(catalogue.rise[feeders], catalogue.rise[below, :1])
+        raised_by = self.step_down(catalogue.rise[feeders], catalogue.rise[below, :1])
         self.down_floor[feeders] = np.maximum(
             self.down_floor[feeders], self.up_top[below, None] + raised_by
         )
+        floors = np.maximum(self.up_floor, self.down_floor)
+        self.has_floors = bool((floors[catalogue.allowed] > -np.inf).any())
 
     def lowest_inverts(self, end: str) -> dict[str, Floats]:
         """What each limit allows the invert at one end of each new sewer; NaN for no limit."""
@@ -57,22 +59,25 @@ class Levels:
             & (down > -np.inf)
         )
 
-    def _step_down(self, feeder_rise: Floats, rise: Floats) -> Floats:
+    def step_down(self, feeder_rise: Floats, rise: Floats) -> Floats:
         """The least drop between crowns: the crown may not step up, and the invert must drop."""
         return np.asarray(np.maximum(feeder_rise + self.min_drop - rise, 0.0))
+
+    def start_below(
+        self, rise: Floats, girth: Floats, crown: Quantity, size: Ints, may_shrink: Quantity
+    ) -> Floats:
+        """How high a pipe of `size` may start below one of this rise and girth that ends at
+        `crown`. Minus infinity where the size is too small to follow."""
+        start = crown - self.step_down(rise, self._catalogue.diameter[size])
+        return np.where(may_shrink | (self._catalogue.equivalent[size] >= girth), start, -np.inf)
 
     def highest_start(
         self, feeder: Ints, feeder_size: Ints, crown: Quantity, size: Ints, may_shrink: Quantity
     ) -> Floats:
-        """How high a pipe of `size` may start below a feeder that ends at `crown`.
-
-        Minus infinity where the size is too small to follow; infinity where the feeder ends at
-        an outlet or an existing sewer.
-        """
+        """`start_below` a feeder; infinity where that ends at an outlet or an existing sewer."""
         catalogue, at = self._catalogue, (feeder, feeder_size)
-        start = crown - self._step_down(catalogue.rise[at], catalogue.diameter[size])
-        follows = may_shrink | (catalogue.equivalent[size] >= catalogue.girth[at])
-        return np.where(self.binds[feeder], np.where(follows, start, -np.inf), np.inf)
+        start = self.start_below(catalogue.rise[at], catalogue.girth[at], crown, size, may_shrink)
+        return np.where(self.binds[feeder], start, np.inf)
 
     def depths(self, sewer: Ints, size: Ints, up: Floats, down: Floats) -> tuple[Floats, Floats]:
         """From the ground to the invert, at both ends."""
