@@ -3,13 +3,14 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 
 from ilsd.deck.cards.decoding import file_bytes
 from ilsd.deck.reader import parse_deck
 from ilsd.deck.writer import deck_text
 from ilsd.hydraulics.grade_line import GradeLine, ManholeLoss, backwater
 from ilsd.hydraulics.sizing import PartFullRule
-from ilsd.inputs import configured
+from ilsd.inputs import configured, load
 from ilsd.model.errors import IlsdError, InfeasibleError, InputError
 from ilsd.model.inflows import Catchment, FlowPath, TabulatedInflow, TriangularInflow
 from ilsd.model.network import Manhole, Outlet, Sewer
@@ -31,6 +32,7 @@ from ilsd.model.units import ENGLISH, SI
 from ilsd.pipeline import finished_design
 
 __all__ = [
+    "read",
     "read_deck",
     "with_settings",
     "design",
@@ -69,6 +71,11 @@ __all__ = [
     "GradeLine",
     "ManholeLoss",
 ]
+
+
+def read(path: str | os.PathLike[str], encoding: str | None = None) -> Problem:
+    """The problem in a deck, a project or a SWMM model. Raises InputError."""
+    return load(file_bytes(path), os.fspath(path), Path(path).parent, encoding).problem
 
 
 def read_deck(path: str | os.PathLike[str], encoding: str | None = None) -> Problem:

@@ -1,47 +1,67 @@
 """What an engineer should be told about a finished design."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from ilsd.checks.plausibility import DEEP_FEET
+from ilsd.hydraulics.walk import breaches, water_in
 from ilsd.model.network import Sewer
-from ilsd.model.result import SewerDesign
+from ilsd.model.notices import Notice
+from ilsd.model.result import Design, SewerDesign
 from ilsd.model.units import Units
-from ilsd.optimize.results import Laid
+from ilsd.optimize.results import ROUNDING, Laid
 from ilsd.optimize.rules.catalogue import TOLERANCE
+from ilsd.optimize.rules.dry_weather import slow_in_dry_weather
+
+# About as deep as an open trench goes: beyond it, shoring must be designed by an engineer.
+TRENCH_FEET = 20.0
 
 
-def design_warnings(laid: Laid, designs: Sequence[SewerDesign]) -> Iterator[str]:
-    rules, units = laid.rules, laid.rules.problem.units
-    for number in np.flatnonzero(rules.sewers.existing).tolist():
-        sewer, design, below = (
-            rules.sewers.records[number],
-            designs[number],
-            rules.tree.parent[number],
-        )
-        if design.conditions:
-            yield f"existing {sewer} {_trouble(sewer, design, units)}"
-        if below >= 0 and designs[below].upstream_invert > design.downstream_invert + TOLERANCE:
-            yield f"existing {sewer} ends below the invert of the {rules.sewers.records[below]}"
+def design_warnings(laid: Laid, design: Design) -> Iterator[str]:
+    yield from _of_existing_sewers(laid, design)
+    yield from _of_basins(laid, design)
+    yield from _of_depth(laid)
+    yield from slow_in_dry_weather(laid.rules.sewers, laid.pipes, laid.up)
+    if design.problem.criteria.binds_grade_line and laid.kept.all():
+        yield from _of_grade_line(design)
 
-    flows = laid.flows
-    for number in np.flatnonzero(flows.storage_in_any_storm > 1.01 * flows.storage + 1).tolist():
-        yield (
-            f"the basin at manhole {designs[number].upstream} is sized for its own storm, "
-            f"{flows.storage[number]:.0f} {units.volume}; the longer storm of a sewer below it "
-            f"needs {flows.storage_in_any_storm[number]:.0f}"
-        )
 
-    depth = np.maximum(*rules.levels.depths(rules.everyone, laid.size, laid.up, laid.down))
-    if (deep := depth > DEEP_FEET * units.foot).any():
-        others = (
-            f"; {deep.sum() - 1} more are over {DEEP_FEET * units.foot:.0f} {units.length} deep"
+def _of_existing_sewers(laid: Laid, design: Design) -> Iterator[Notice]:
+    records, units = laid.rules.sewers.records, design.problem.units
+    for number in [n for n, sewer in enumerate(design.sewers) if sewer.action != "new"]:
+        sewer, found, below = records[number], design.sewers[number], laid.rules.tree.parent[number]
+        if found.conditions:
+            yield _troubled(sewer, found, units)
+        step = design.sewers[below].upstream_invert - found.downstream_invert
+        if below >= 0 and step > TOLERANCE:
+            yield Notice(
+                f"{_state(found)} {sewer} ends below the invert of the {records[below]}",
+                "sewers end below the invert of the next",
+                f"{sewer} ({step:.2f} {units.length})",
+                step,
+            )
+
+
+def _state(design: SewerDesign) -> str:
+    return "existing" if design.existing else "replaced"
+
+
+def _troubled(sewer: Sewer, design: SewerDesign, units: Units) -> Notice:
+    text = f"{_state(design)} {sewer} {_trouble(sewer, design, units)}"
+    if design.slope <= 0:
+        kind, figure, severity = (
+            "are flat or run uphill",
+            f"slope {design.slope:.3g}",
+            -design.slope,
         )
-        yield (
-            f"{rules.sewers.records[depth.argmax()]} lies {depth.max():.1f} {units.length} deep"
-            f"{others if deep.sum() > 1 else ''}; check the elevations, lengths and flows"
-        )
+    elif "overloaded" in design.conditions:
+        kind, severity = "are overloaded", design.peak_inflow / design.capacity
+        figure = f"{severity:.0%} of capacity"
+    else:
+        kind, severity = "are surcharged by the water below them", design.design_flow
+        figure = f"{severity:.4g} {units.flow}"
+    return Notice(text, f"{_state(design)} sewers {kind}", f"{sewer} ({figure})", severity)
 
 
 def _trouble(sewer: Sewer, design: SewerDesign, units: Units) -> str:
@@ -59,6 +79,10 @@ def _trouble(sewer: Sewer, design: SewerDesign, units: Units) -> str:
             f"surcharges {design.surcharge_head:.2f} {units.length} above its upstream crown"
             f"{', which is above the ground' * floods}"
         )
+    elif "surcharged" in design.conditions:
+        parts.append("is surcharged by the water below it")
+    elif design.design_flow > design.capacity * (1 + ROUNDING):
+        parts.append("still has a free surface, since the water draws down toward its lower end")
     if design.storage:
         parts.append(
             f"needs {design.storage:.0f} {units.volume} of storage, "
@@ -67,3 +91,61 @@ def _trouble(sewer: Sewer, design: SewerDesign, units: Units) -> str:
     if design.storage and not design.design_flow:
         parts.append("passes nothing on to the sewers below")
     return "; it ".join(parts)
+
+
+def _of_basins(laid: Laid, design: Design) -> Iterator[Notice]:
+    own, most, volume = (
+        laid.flows.storage,
+        laid.flows.storage_in_any_storm,
+        design.problem.units.volume,
+    )
+    for number in np.flatnonzero(most > 1.01 * own + 1).tolist():
+        manhole = design.sewers[number].upstream
+        yield Notice(
+            f"the basin at manhole {manhole} is sized for its own storm, {own[number]:.0f} "
+            f"{volume}; the longer storm of a sewer below it needs {most[number]:.0f}",
+            "basins are too small for the longer storm of a sewer below them",
+            f"manhole {manhole} ({most[number]:.0f} {volume} for {own[number]:.0f})",
+            float(most[number] - own[number]),
+        )
+
+
+def _of_depth(laid: Laid) -> Iterator[str]:
+    """Any run warns of a depth that suggests a slip; a design to build, of one hard to dig."""
+    rules, criteria, units = laid.rules, laid.rules.problem.criteria, laid.rules.problem.units
+    cover = np.maximum(rules.levels.up_ground - laid.up, rules.levels.down_ground - laid.down)
+    depth = cover + laid.pipes.rise
+    limit, advice = DEEP_FEET * units.foot, "check the elevations, lengths and flows"
+    if criteria.binds_grade_line and criteria.max_depth is None and not laid.kept.all():
+        depth = depth * ~laid.kept
+        limit, advice = TRENCH_FEET * units.foot, "criteria.max_depth sets a limit"
+    if count := int((depth > limit).sum()):
+        others = f"; {count - 1} more are over {limit:.0f} {units.length} deep" * (count > 1)
+        deepest = rules.sewers.records[depth.argmax()]
+        yield f"{deepest} lies {depth.max():.1f} {units.length} deep{others}; {advice}"
+
+
+def _of_grade_line(design: Design) -> Iterator[Notice]:
+    """Where the sewers that exist break the rule that new ones would have to keep."""
+    criteria, length = design.problem.criteria, design.problem.units.length
+    laid, water = water_in(design)
+    short, surcharged = breaches(criteria, laid, water)
+    freeboard, over = laid.freeboard(water), laid.sewers.surcharge(water)
+    for number in np.flatnonzero(short).tolist():
+        manhole, room = design.sewers[number].upstream, float(freeboard[number])
+        height = f"{abs(room):.2f} {length} {'above' if room < 0 else 'below'} the ground"
+        yield Notice(
+            f"manhole {manhole} lacks its freeboard: the steady grade line stands {height}",
+            "manholes lack their freeboard in the steady grade line",
+            f"manhole {manhole} ({height})",
+            -room,
+        )
+    for number in np.flatnonzero(surcharged).tolist():
+        sewer, height = design.sewers[number], f"{over[number]:.2f} {length}"
+        name = f"sewer {sewer.upstream} to {sewer.downstream}"
+        yield Notice(
+            f"{name} may not surcharge, yet the grade line stands {height} above its crown",
+            "sewers surcharge, which the criteria forbid",
+            f"{name} ({height})",
+            float(over[number]),
+        )

@@ -108,6 +108,5 @@ def _conditions(values: dict[str, float]) -> tuple[str, ...]:
         "flat": values["slope"] == 0,
         "uphill": values["slope"] < 0,
         "overloaded": arriving > values["capacity"] * (1 + ROUNDING),
-        "surcharged": values["surcharge_head"] > 0,
     }
     return tuple(condition for condition, true in holds.items() if true)

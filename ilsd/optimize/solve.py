@@ -1,40 +1,63 @@
-"""From a problem to its finished design."""
+"""From a problem to its design."""
+
+from dataclasses import replace
 
 from ilsd.checks import problem_warnings
 from ilsd.costs.built_in import stand_in
+from ilsd.hydraulics.surcharge import with_surcharge
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
 from ilsd.optimize.cautions import design_warnings
 from ilsd.optimize.dddp.iteration import dddp
-from ilsd.optimize.results import Laid, sewer_designs
+from ilsd.optimize.outcome import Solution
+from ilsd.optimize.renewal import laid_anew, replaceable
+from ilsd.optimize.results import sewer_designs
 from ilsd.optimize.rules import Progress, Rules
 from ilsd.optimize.settle import outflow_limit
 
 
 def solve(problem: Problem, progress: Progress | None = None) -> Design:
+    warnings = input_warnings(problem)
+    return described(problem, _solution(problem, progress), warnings)
+
+
+def input_warnings(problem: Problem) -> list[str]:
+    """Those of the reader; or else the problem is checked now, which may raise InputError."""
     source = getattr(problem, "source", None)
-    warnings: list[str] = list(source.warnings) if source else problem_warnings(problem)
-    rules = Rules(problem, progress)
+    return list(source.warnings) if source else problem_warnings(problem)
+
+
+def _solution(problem: Problem, progress: Progress | None) -> Solution:
+    # The imports are late, so that a 1984 run starts sooner.
+    if problem.network.existing == "upgrade" and any(map(replaceable, problem.sewers)):
+        from ilsd.optimize.graded.design import upgraded
+
+        return upgraded(problem, progress)
+    redesign = problem.network.existing == "redesign"
+    rules = Rules(laid_anew(problem) if redesign else problem, progress)
+    # With nothing to choose, a run is an evaluation: it warns of the grade line and goes on.
+    if problem.criteria.binds_grade_line and not rules.sewers.existing.all():
+        from ilsd.optimize.graded.design import graded
+
+        return graded(rules)
     outcome = dddp(rules)
     if problem.optimizer == "exact":
-        from ilsd.optimize.exact.search import exact  # late, so that DDDP starts sooner
+        from ilsd.optimize.exact.search import exact
 
         outcome = exact(rules, outcome)
-    laid = Laid.of(outcome.draft)
-    sewers = tuple(sewer_designs(problem, laid))
+    return Solution.of(outcome)
 
-    if (built_in := stand_in(problem.prices)) and not rules.sewers.existing.all():
+
+def described(problem: Problem, solution: Solution, of_input: list[str]) -> Design:
+    """The records of a solution, with all that there is to warn of."""
+    laid, rules = solution.laid, solution.laid.rules
+    sewers, claim = tuple(sewer_designs(problem, laid)), (solution.proven, solution.optimality)
+    design = Design(problem, problem.optimizer, solution.iterations, sewers, (), *claim)
+    design, warnings = with_surcharge(design), list(of_input)
+    if (built_in := stand_in(problem.prices)) and not laid.kept.all():
         warnings.append(f"{built_in} are stand-ins: those of the 1984 program were never published")
-    warnings += outcome.warnings
+    warnings += solution.warnings
     limit = outflow_limit(rules, rules.everyone, laid.pipes.capacity())
     warnings += rules.flows.warnings(laid.flows, laid.pipes, limit)
-    warnings += design_warnings(laid, sewers)
-    return Design(
-        problem,
-        problem.optimizer,
-        outcome.iterations,
-        sewers,
-        tuple(warnings),
-        outcome.proven,
-        outcome.optimality,
-    )
+    warnings += design_warnings(laid, design)
+    return replace(design, warnings=tuple(warnings))

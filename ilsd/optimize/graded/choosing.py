@@ -1,0 +1,118 @@
+"""Which few partial designs to carry on, of the many that no other beats in every way.
+
+A higher crown, a higher tolerable level and a smaller pipe are each worth something to the
+sewers below, but how much is not yet known. So several valuations each pick their best, and then
+again and again the one that they would most regret to lose.
+"""
+
+import numpy as np
+
+from ilsd.model.arrays import Floats, Ints
+from ilsd.optimize.graded.partial import OUT_OF_REACH, Starts
+from ilsd.optimize.graded.scheme import Scheme
+from ilsd.optimize.graded.stock import Stock
+
+# About the share of a sewer's cost that a foot of depth adds.
+PER_FOOT = 0.1
+# Each valuation prices the crown, the level and the girth as if they mattered to the next sewer
+# (0), to all down to the outlet (1) or beyond that. The last column is how many feet above the
+# scheme's needs still count.
+VALUATIONS = np.array(
+    [
+        (-0.3, -0.3, -0.3, np.inf),
+        (0.4, 0.4, 0.2, np.inf),
+        (0.8, 0.0, 0.2, np.inf),
+        (0.2, 1.5, 0.0, np.inf),
+        (0.7, 0.7, 0.5, 0.3),
+        (1.5, 1.5, 1.5, 0.0),
+    ]
+)
+
+
+class Chooser:
+    def __init__(self, stock: Stock, near: Scheme, rounds: int) -> None:
+        self.stock, self.rounds, rules = stock, rounds, stock.rules
+        if not rounds:
+            return
+        foot, everyone = rules.problem.units.foot, rules.everyone
+        self._rise, self._girth = stock.rise[everyone, near.size], stock.girth[everyone, near.size]
+        worth = _worth(stock, self._girth)
+        onward = worth.copy()
+        for line in reversed(rules.tree.lines[:-1]):
+            onward[line.sewers] += onward[rules.tree.parent[line.sewers]]
+        crown, level, girth, room = VALUATIONS.T[:, :, None]
+        span = np.maximum(onward / worth, 5.0)
+        moves = stock.may_move & ~rules.sewers.existing
+        # By valuation and sewer.
+        self._crown_price = worth * span**crown * PER_FOOT / foot * moves
+        self._level_price = worth * span**level * PER_FOOT / foot
+        self._girth_price = worth * span**girth / self._girth * ~rules.sewers.existing
+        self._crown_needed = np.minimum(near.up + room * foot, rules.levels.up_top)
+        self._girth_anyway = np.where(np.isinf(room), 0.0, self._girth)
+        # By valuation and feeder.
+        tail = (
+            OUT_OF_REACH + 0 * worth if near.tail is None else np.maximum(near.tail, -OUT_OF_REACH)
+        )
+        self._level_needed = tail + room * foot
+
+    def chosen(self, starts: Starts, feeder: Ints) -> Ints:
+        """Of each run of equal `feeder`, which names a sewer that is among a start's feeders."""
+        opens = np.flatnonzero(np.diff(feeder, prepend=-1))
+        group = np.repeat(np.arange(len(opens)), np.diff(opens, append=len(feeder)))
+
+        def best(value: Floats) -> Ints:
+            """The first of the greatest in each group, along the last axis."""
+            greatest = np.maximum.reduceat(value, opens, axis=-1)[..., group]
+            place = np.where(value == greatest, np.arange(len(group)), len(group))
+            return np.minimum.reduceat(place, opens, axis=-1)
+
+        first = best(np.where(starts.anchored, np.inf, -starts.cost))
+        if not self.rounds:
+            return first
+        if starts.sewer[0] < 0:  # at an outlet only the cost is left to matter
+            return best(-starts.cost)
+        # Single precision is quicker, and enough once each group is measured from one of its own.
+        origin = first[group]
+        cost = (starts.cost - starts.cost[origin]).astype(np.float32)
+        merits = self._merits(starts, feeder)
+        merits = (merits - merits[..., origin]).astype(np.float32)
+        picks = np.vstack([first, best(merits.sum(axis=0) - cost)])
+        keep, regret = np.zeros(len(group), dtype=bool), np.full(merits.shape[1:], np.inf, "f4")
+        for _ in range(self.rounds - 1):
+            keep[picks] = True
+            for pick in picks:
+                rival = pick[group]
+                lost = np.maximum(merits - merits[..., rival], 0).sum(axis=0)
+                np.minimum(regret, lost + (cost[rival] - cost), out=regret)
+            picks = best(regret)
+            picks = np.where(np.take_along_axis(regret, picks, axis=1) > 0, picks, first)
+            if (picks == first).all():
+                break
+        keep[picks] = True
+        return np.flatnonzero(keep)
+
+    def _merits(self, starts: Starts, feeder: Ints) -> Floats:
+        """What the crown, the level and the girth are worth, by valuation and start."""
+        rules, sewer = self.stock.rules, starts.sewer
+        step = rules.levels.step_down(starts.crown - starts.invert, self._rise[sewer])
+        crown = np.minimum(starts.crown - step, self._crown_needed[:, sewer])
+        level = np.minimum(starts.tolerable, self._level_needed[:, feeder])
+        girth = np.maximum(starts.girth, self._girth_anyway[:, sewer])
+        girth *= not rules.problem.criteria.allow_smaller_downstream
+        girth += self._girth[sewer] * (1.0 * starts.bars_inverts + starts.bars_keeping)
+        return np.array(
+            [
+                crown * self._crown_price[:, sewer],
+                level * self._level_price[:, sewer],
+                -girth * self._girth_price[:, sewer],
+            ]
+        )
+
+
+def _worth(stock: Stock, girth: Floats) -> Floats:
+    """About what each sewer would cost, new, at this size."""
+    rules, levels = stock.rules, stock.rules.levels
+    size = np.minimum(np.searchsorted(rules.catalogue.equivalent, girth), stock.own - 1)
+    cost = rules.costs.installation(rules.everyone, size, levels.up_top, levels.down_top, 0.0)
+    priced = np.isfinite(cost) & (cost > 0)
+    return np.where(priced, cost, np.median(cost[priced]) if priced.any() else 1.0)

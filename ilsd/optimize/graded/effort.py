@@ -1,0 +1,35 @@
+"""How hard to search. Small networks get more; the time grows no faster than the network."""
+
+from ilsd.model.tree import Tree
+from ilsd.optimize.graded.scheme import Reach
+
+WIDE, NEAR = (-2, -1, 0, 1, 2, 4, 7), (-1, 0, 1)
+# The fixed cost of a line, in sewers.
+LINE_WORK = 6
+
+
+def work(tree: Tree) -> int:
+    """About the time of one sweep, in sewers."""
+    return tree.size + LINE_WORK * len(tree.lines)
+
+
+def is_large(tree: Tree) -> bool:
+    return work(tree) > 600
+
+
+def first_reaches(tree: Tree) -> list[Reach]:
+    """The sweeps that both optimizers make."""
+    if is_large(tree):
+        return [Reach(WIDE, rounds=2, precision=4e-3)]
+    return [Reach(WIDE, (0.15,), rounds=3), Reach(NEAR, (0.1,), radius=0.15, rounds=2)]
+
+
+def further_reaches(tree: Tree) -> list[Reach]:
+    """Those that the exact optimizer adds."""
+    if is_large(tree):
+        return [Reach(NEAR, (0.1,), rounds=2, precision=4e-3)]
+    if work(tree) > 100:
+        return [Reach(NEAR, (0.05,), radius=radius, rounds=3) for radius in (0.2, 0.05)]
+    broad = Reach((-2, -1, 0, 1, 2, 3), (0.03, 0.1, 0.3), (0.1, 0.3), radius=0.3, rounds=8)
+    radii = (0.1, 0.03, 0.01, 0.003)
+    return [broad, *(Reach(NEAR, radius=radius, rounds=6, precision=2e-5) for radius in radii)]

@@ -1,0 +1,138 @@
+"""Say why no design passes: which manhole, and what keeps its water up."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ilsd.model.errors import InfeasibleError
+from ilsd.model.network import Sewer
+from ilsd.optimize.graded.beam import DeadEnd
+from ilsd.optimize.graded.partial import Points, rows
+from ilsd.optimize.graded.scheme import Reach
+from ilsd.optimize.graded.trials import trial_pipes
+from ilsd.optimize.graded.water import Water
+
+
+class Step(NamedTuple):
+    """One sewer of the way up from a dead end."""
+
+    sewer: int
+    kept: bool
+    flow: float
+    capacity: float
+    level: float  # in its manhole
+    too_high: float
+    surcharge: float
+    head_lost: float  # beyond its own fall
+
+
+def refuse_drowned_manholes(water: Water) -> None:
+    """No pipe helps a manhole that the tailwater alone overtops."""
+    rules = water.stock.rules
+    if not len(drowned := np.flatnonzero(water.tailwater > water.ceiling)):
+        return
+    worst = drowned[(water.tailwater - water.ceiling)[drowned].argmax()]
+    sewer, problem = rules.sewers.records[worst], rules.problem
+    others = f" (and at {len(drowned) - 1} more)" * (len(drowned) > 1)
+    raise InfeasibleError(
+        f"no design keeps the freeboard at manhole {sewer.upstream}{others}: the tailwater of "
+        f"{_elevation(water, water.tailwater[worst])} stands above its ground, {sewer.ground:g}, "
+        f"less the freeboard of {water.freeboard:g} {problem.units.length}."
+    )
+
+
+def explained(water: Water, dead_end: DeadEnd | None) -> str:
+    if dead_end is None:
+        return "no design was found whose grade line passes under its own flows."
+    rules = water.stock.rules
+    records, length = rules.sewers.records, rules.problem.units.length
+    if not (way := _way_up(water, dead_end)):
+        return _no_pipe(water, int(dead_end.starts.sewer[0]))
+    at = max(range(len(way)), key=lambda k: max(way[k].too_high, way[k].surcharge))
+    step, sewer = way[at], records[way[at].sewer]
+    if step.surcharge > step.too_high:
+        breach = (
+            f"no design keeps the grade line within {sewer}, below manhole {sewer.upstream}: in "
+            f"the best that was found it stands {step.surcharge:.2f} {length} above the crown"
+        )
+    else:
+        breach = (
+            f"no design keeps a freeboard of {water.freeboard:g} {length} at manhole "
+            f"{sewer.upstream}: in the best that was found the water stands at "
+            f"{_elevation(water, step.level)}, and the ground is at {sewer.ground:g}"
+        )
+    return f"{breach}. {_cause(water, way[: at + 1], records[way[0].sewer])}"
+
+
+def _way_up(water: Water, dead_end: DeadEnd) -> list[Step]:
+    """From the least bad pipe, along the feeders that can stand the least."""
+    beam, starts, stock = dead_end.beam, dead_end.starts, water.stock
+    trials = trial_pipes(stock, starts, beam.demand, beam.near, Reach(None))
+    if not len(trials.sewer):
+        return []
+    least_bad = water.excess(beam.wet(trials, starts)).argsort()[:1]
+    pipe, feeders = rows(trials, least_bad), starts.feeders[trials.start[least_bad]]
+    tail, way = water.tailwater[pipe.sewer], []
+    laid = pipe.sewer, pipe.size, pipe.up, pipe.down
+    for above in [*reversed(beam.fronts), None]:
+        wet = beam.wet_below(above, *laid, feeders)
+        found, pipes = water.headwater(wet, tail), wet.flowing.pipes
+        lost = (wet.flowing.full_slope - pipes.slope) * pipes.length
+        tail = wet.upper_invert + found.level
+        surcharge = water.surcharge(wet.flowing, found) + 0 * tail
+        values = stock.kept(*laid[:2]), wet.flowing.flow, pipes.capacity(), tail, tail - wet.limit
+        way.append(Step(*(each.item() for each in (laid[0], *values, surcharge, lost))))
+        if above is None or not len(real := feeders[feeders >= 0]):
+            break
+        point: Points = rows(above.points, real[above.points.tolerable[real].argsort()[:1]])
+        laid, feeders = point[:4], point.feeders
+    return way
+
+
+def _cause(water: Water, way: list[Step], stuck: Sewer) -> str:
+    rules, stock, first = water.stock.rules, water.stock, way[0].sewer
+    units, causes = rules.problem.units, []
+    tight = max(way, key=lambda step: step.head_lost)
+    if tight.head_lost > 1e-3 and tight.flow > tight.capacity:
+        name = rules.sewers.records[tight.sewer]
+        load = f"{tight.flow:.4g} {units.flow} reach a capacity of {tight.capacity:.4g}"
+        if not stock.renewable[tight.sewer]:
+            causes.append(f"the existing {name} is a bottleneck ({load})")
+        else:
+            causes.append(f"no pipe that is large enough fits on the inverts of {name} ({load})")
+    if water.tailwater[first] > rules.levels.down_top[first] - stock.rise[first].max():
+        causes.append(f"the tailwater of {_elevation(water, water.tailwater[first])} backs it up")
+    if not causes:
+        fixed = rules.sewers.existing[first] or not stock.may_move[first]
+        why = "its inverts are fixed" if fixed else "of the limits on its elevations"
+        causes.append(f"{stuck} cannot lie lower, because {why}")
+    cause = ", and ".join(causes)
+    return f"{cause[0].upper()}{cause[1:]}.{_remedy(water, way)}"
+
+
+def _remedy(water: Water, way: list[Step]) -> str:
+    problem = water.stock.rules.problem
+    if problem.network.existing == "keep" and any(step.kept for step in way):
+        return " network.existing = upgrade would let existing sewers be replaced."
+    if not water.stock.may_move[[step.sewer for step in way]].all():
+        return " network.free_inverts = true would let replaced sewers lie at other levels."
+    return ""
+
+
+def _no_pipe(water: Water, number: int) -> str:
+    """Not the grade line but the other rules leave nothing to try."""
+    sewer = water.stock.rules.sewers.records[number]
+    if water.stock.may_move[number]:
+        return (
+            f"no design found for {sewer}: below feeders that keep their grade line, no size "
+            f"leaves manhole {sewer.upstream} within the limits on its elevations and velocity."
+        )
+    return (
+        f"no upgrade found for {sewer}: no pipe that fits on its inverts, with its cover, carries "
+        f"the flow from manhole {sewer.upstream} and follows its feeders in size and level. "
+        "network.free_inverts = true would let replaced sewers lie at other levels."
+    )
+
+
+def _elevation(water: Water, level: float) -> str:
+    return f"{level + water.stock.rules.problem.outlet.ground:.2f}"

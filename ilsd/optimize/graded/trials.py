@@ -1,0 +1,141 @@
+"""The pipes to try below each choice of feeders."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ilsd.model.arrays import Bools, Floats, Ints, Quantity
+from ilsd.optimize.graded.partial import Starts, rows, stacked
+from ilsd.optimize.graded.scheme import Reach, Scheme
+from ilsd.optimize.graded.stock import Stock
+from ilsd.optimize.rules.basins import JUST_FULL_RATIO, Demand
+from ilsd.optimize.rules.catalogue import TOLERANCE
+from ilsd.optimize.rules.levels import laid_highest
+
+# Moves of the upper and the lower end from the scheme's, in radii. Infinity is as high as may be.
+MOVES = np.array(
+    [(0, 0), (1, 1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0), (np.inf, 0), (0, np.inf)]
+)
+
+
+class Trials(NamedTuple):
+    sewer: Ints
+    start: Ints
+    size: Ints
+    up: Floats
+    down: Floats
+    least_fall: Floats
+    most_fall: Floats
+    in_place: Bools
+    anchored: Bools
+
+    def sunk_to(self, crown: Floats) -> "Trials":
+        up, down = laid_highest(crown, self.down, self.least_fall, self.most_fall)
+        return self._replace(up=up, down=down)
+
+
+def trial_pipes(stock: Stock, starts: Starts, demand: Demand, near: Scheme, reach: Reach) -> Trials:
+    """All that meet every rule but the grade line's. `demand` is by sewer."""
+    trials = [_laid_freely(stock, starts, demand, near, reach)]
+    if stock.renewable[starts.sewer].any():
+        trials.append(_in_place(stock, starts, demand, near, reach))
+    return stacked(trials)
+
+
+def _highest_start(stock: Stock, starts: Starts, demand: Demand, start: Ints, size: Ints) -> Floats:
+    crown, may_shrink = starts.crown[start], demand.may_shrink[starts.sewer[start]]
+    return stock.rules.levels.start_below(
+        crown - starts.invert[start], starts.girth[start], crown, size, may_shrink
+    )
+
+
+def _sizes(stock: Stock, starts: Starts, near: Scheme, reach: Reach) -> Bools:
+    """By start and size: those about the scheme's, and the smallest that may follow the feeders."""
+    sewer, catalogue = starts.sewer, stock.rules.catalogue
+    offered = catalogue.allowed[sewer] & stock.may_move[sewer, None]
+    if reach.ranks is None:
+        return np.asarray(offered)
+    if not reach.ranks:
+        return np.asarray(offered & (catalogue.every_size == near.size[sewer, None]))
+    step = stock.rank - stock.rank_of(stock.girth[sewer, near.size[sewer]])[:, None]
+    wanted = np.zeros(2 * stock.own + 1, dtype=bool)
+    wanted[[rank for rank in reach.ranks if abs(rank) < stock.own]] = True
+    follows = (stock.rank == stock.rank_of(starts.girth)[:, None]) & (step > 0)
+    # The size of a basin's pipe goes with its release, and one that exists has only one.
+    any_size = stock.rules.basins.can_throttle[sewer] | stock.rules.sewers.existing[sewer]
+    return np.asarray(offered & (wanted[step] | follows | any_size[:, None]))
+
+
+def _laid_freely(
+    stock: Stock, starts: Starts, demand: Demand, near: Scheme, reach: Reach
+) -> Trials:
+    rules, levels = stock.rules, stock.rules.levels
+    start, size = np.nonzero(_sizes(stock, starts, near, reach))
+    sewer = starts.sewer[start]
+    least, most = rules.catalogue.fall_limits(
+        sewer, size, demand.flow[sewer], demand.most_capacity[sewer]
+    )
+    top = _highest_start(stock, starts, demand, start, size)
+    top = np.minimum(np.where(rules.sewers.existing[sewer], np.inf, top), levels.up_top[sewer])
+    up, down = laid_highest(top, levels.down_top[sewer], least, most)
+    nothing = np.zeros(len(sewer), dtype=bool)
+    highest = Trials(sewer, start, size, up, down, least, most, nothing, nothing)
+    highest = rows(highest, levels.above_floors(sewer, size, up, down))
+    return _variations(stock, highest, starts.anchored, near, reach)
+
+
+def _variations(
+    stock: Stock, highest: Trials, anchored: Bools, near: Scheme, reach: Reach
+) -> Trials:
+    """Each highest lie, and those below it that the reach asks for."""
+    sewer, _, size, up, down, least, most, *_ = (column[:, None] for column in highest)
+    rise, levels = stock.rise[sewer, size], stock.rules.levels
+    moves = MOVES * reach.radius * stock.rules.problem.units.foot if reach.radius else MOVES[:1]
+    steeper, deeper = rise * reach.steeper, rise * reach.deeper
+    # Only the scheme's own size is moved about; the others just try its place.
+    moved = (size == near.size[sewer]) | (np.arange(len(moves)) == 0)
+
+    def columns(*parts: Quantity) -> Floats:
+        shapes = (up, moved, steeper, deeper)
+        return np.hstack([np.broadcast_to(a, b.shape) for a, b in zip(parts, shapes, strict=True)])
+
+    up_top = columns(up, np.where(moved, near.up[sewer] + moves[:, 0], up), up, up - deeper)
+    down_top = np.where(moved, near.down[sewer] + moves[:, 1], down)
+    down_top = columns(down, down_top, down - steeper, down)
+    least = columns(least, least, np.minimum(np.maximum(up - down, least) + steeper, most), least)
+    ups, downs = laid_highest(np.minimum(up_top, up), np.minimum(down_top, down), least, most)
+    differs = (ups < up - TOLERANCE) | (downs < down - TOLERANCE)
+    differs &= levels.above_floors(sewer, size, ups, downs)
+    differs[:, 0] = True
+    row, column = np.nonzero(differs)
+    trials = rows(highest, row)
+    # The scheme's lie is in column 1, unless it is the highest.
+    as_scheme = (trials.size == near.size[trials.sewer]) & (column == differs[row, 1])
+    return trials._replace(
+        up=ups[row, column],
+        down=downs[row, column],
+        least_fall=least[row, column],
+        anchored=as_scheme & anchored[trials.start],
+    )
+
+
+def _in_place(stock: Stock, starts: Starts, demand: Demand, near: Scheme, reach: Reach) -> Trials:
+    """The pipe that exists, and larger ones on its inverts."""
+    offered = stock.in_place[starts.sewer] & ~starts.bars_inverts[:, None]
+    offered[:, stock.own] &= ~starts.bars_keeping
+    start, size = np.nonzero(offered)
+    sewer = starts.sewer[start]
+    up, down = stock.crowns_in_place(sewer, size)
+    as_scheme = (size == near.size[sewer]) & (abs(up - near.up[sewer]) < TOLERANCE)
+    as_scheme &= abs(down - near.down[sewer]) < TOLERANCE
+    follows = _highest_start(stock, starts, demand, start, stock.on_sale(size)) > -np.inf
+    fits = (follows | (size == stock.own)) & (as_scheme | (reach.ranks != ()))
+    criteria = stock.rules.problem.criteria
+    # Where the grade line is the rule, it decides whether a pipe may be overloaded.
+    if criteria.max_depth_ratio or not criteria.binds_grade_line:
+        pipes, ratio = stock.pipes(sewer, size, up - down), criteria.max_depth_ratio
+        depth = None if ratio is None else min(ratio, JUST_FULL_RATIO) * pipes.rise
+        needed = pipes.friction_slope(demand.flow[sewer], depth)
+        fits &= (needed <= pipes.slope * (1 + 1e-9)) | (needed == 0)
+    fall, anchored = up - down, as_scheme & starts.anchored[start]
+    return rows(Trials(sewer, start, size, up, down, fall, fall, fits, anchored), fits)
