@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from ilsd.model.arrays import Floats, Ints
+from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.model.network import Manhole
 
 
@@ -40,6 +40,13 @@ def isonodal_lines(sewers: Sequence[L]) -> list[list[L]]:
     return lines
 
 
+def opens(group: Ints) -> Bools:
+    """Where each run of equal values begins."""
+    first = np.ones(len(group), dtype=bool)
+    first[1:] = group[1:] != group[:-1]
+    return first
+
+
 class Line(NamedTuple):
     """The sewers that start on one isonodal line, and those that feed them."""
 
@@ -51,9 +58,10 @@ class Line(NamedTuple):
 
     def gather(self, combine: np.ufunc, of_feeders: Floats, start: float) -> Floats:
         """Combine the feeders' values for each sewer of the line; `start` where there are none."""
-        result = np.full((len(self.members), *of_feeders.shape[1:]), start)
-        if len(self.fed):
-            result[self.fed] = combine.reduceat(of_feeders, self.groups, axis=0)
+        result = np.empty((len(self.members), *of_feeders.shape[1:]))
+        result.fill(start)
+        joins = len(self.fed) < len(of_feeders)
+        result[self.fed] = combine.reduceat(of_feeders, self.groups) if joins else of_feeders
         return result
 
 
@@ -85,7 +93,9 @@ class Tree:
         self.lines = [self._line(*bounds[k : k + 3]) for k in reversed(range(len(lines)))]
 
     def _line(self, start: int, stop: int, feeders_stop: int) -> Line:
-        fed, groups = np.unique(self.parent[stop:feeders_stop] - start, return_index=True)
+        below = self.parent[stop:feeders_stop] - start
+        (groups,) = opens(below).nonzero()
+        fed = below[groups]
         return Line(
             slice(start, stop), np.arange(start, stop), slice(stop, feeders_stop), fed, groups
         )

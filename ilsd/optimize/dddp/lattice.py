@@ -53,7 +53,11 @@ class Sweep:
         self.any_size = (
             rules.basins.can_throttle | rules.costs.weighs_risk | rules.catalogue.has_alternatives
         )
-        self.price_all = self.any_size | (not rules.costs.pricer.on_sale_at_every_depth)
+        self.first_fit, self.fit_count, has_gaps = self._sizes_that_fit()
+        self.price_all = self.any_size | has_gaps | (not rules.costs.pricer.on_sale_at_every_depth)
+        # For each upstream crown of the sewer below, and each downstream crown of its feeder.
+        self._start = np.where(rules.levels.binds[:, None], self.up[rules.tree.parent], -np.inf)
+        self._arrives = down[:, None] >= (self._start + self.clearance)[..., None] - TOLERANCE / 10
         # For each downstream crown: the least cumulative cost, and the choices that give it.
         self.cost = np.zeros(down.shape)
         self.size, self.best_up = np.zeros((2, *down.shape), dtype=np.intp)
@@ -65,38 +69,56 @@ class Sweep:
         per_batch = max(BATCH // (self.up.shape[1] ** 2 * len(rules.catalogue.sizes)), 1)
         for line in rules.lines(task):
             above, widest, smallest = self._feeders(line)
-            price_all = self.price_all[line.sewers]
-            for choose, rows in (
-                (self._smallest_size, np.flatnonzero(~price_all)),
-                (self._best_size, np.flatnonzero(price_all)),
-            ):
-                for first in range(0, len(rows), per_batch):
-                    batch = rows[first : first + per_batch]
-                    sewers = line.members[batch]
-                    size, cost = choose(sewers, widest[batch], smallest[batch])
-                    self._keep_cheapest(sewers, size, cost + above[batch, :, None])
-            if np.isinf(self.cost[line.sewers].min(axis=1)).any():
-                return None
-        return self._trace_back()
+            (rows,) = self.price_all[line.sewers].nonzero()
+            if len(rows) < len(line.members):
+                size, cost = self._smallest_size(line, widest, smallest)
+                self._keep_cheapest(line.members, size, cost + above[:, :, None])
+            for first in range(0, len(rows), per_batch):
+                batch = rows[first : first + per_batch]
+                size, cost = self._best_size(line.members[batch], widest[batch], smallest[batch])
+                self._keep_cheapest(line.members[batch], size, cost + above[batch, :, None])
+        return None if np.isinf(self.cost.min(axis=1)).any() else self._trace_back()
+
+    def _sizes_that_fit(self) -> tuple[Ints, Ints, Bools]:
+        """For each pair of crowns, the first size that will do whatever the feeders, and how many
+        will; and the sewers where those are not all in a row.
+
+        This needs no order, so all the sewers share the numpy calls that the lines cannot.
+        """
+        levels, sizes = self.rules.levels, self.rules.catalogue.every_size
+        shape = self.up.shape[1], self.down.shape[1], len(self.up)
+        first, count, runs = np.zeros((3, *shape), dtype=np.min_scalar_type(len(sizes)))
+        per_batch = max(BATCH // 4 // (shape[0] * shape[1]), 1)
+        for batch in (slice(at, at + per_batch) for at in range(0, len(self.up), per_batch)):
+            up, down = self.up[batch].T.copy()[:, None], self.down[batch].T.copy()
+            least, most = self.least[batch].T.copy(), self.most[batch].T.copy()
+            fall = up - down
+            before = np.zeros(fall.shape, dtype=bool)
+            unfit, fit, opened = first[..., batch], count[..., batch], runs[..., batch]
+            for size in sizes:
+                fits = (fall >= least[size]) & (fall <= most[size])
+                fits &= up >= levels.up_floor[batch, size] - TOLERANCE / 10
+                fits &= down >= levels.down_floor[batch, size] - TOLERANCE / 10
+                fit += fits
+                unfit += fit == 0
+                opened += fits > before
+                before = fits
+        return first.transpose(2, 0, 1), count.transpose(2, 0, 1), runs.max(axis=(0, 1)) > 1
 
     def _feeders(self, line: Line) -> tuple[Floats, Floats, Floats]:
         """For each upstream crown: the cost above, the widest feeder, and the least diameter
         that keeps the invert from stepping up."""
         rules, feeders = self.rules, line.feeders
-        binds = rules.levels.binds[feeders, None]
-        start = np.where(binds, self.up[rules.tree.parent[feeders]], -np.inf)
-        arrives = (
-            self.down[feeders, None, :] >= (start + self.clearance)[:, :, None] - TOLERANCE / 10
-        )
-        cost = np.where(arrives, self.cost[feeders, None, :], np.inf)
+        cost = np.where(self._arrives[feeders], self.cost[feeders, None, :], np.inf)
         self.taken[feeders] = taken = cost.argmin(axis=2)
-        rows = np.arange(len(taken))[:, None]
-        pipe = rows + feeders.start, self.size[feeders][rows, taken]
-        invert = self.down[feeders][rows, taken] - rules.catalogue.rise[pipe]
-        to_invert = start - invert + rules.levels.min_drop
+        feeder = rules.everyone[feeders, None]
+        pipe = feeder, self.size[feeder, taken]
+        invert = self.down[feeder, taken] - rules.catalogue.rise[pipe]
+        to_invert = self._start[feeders] - invert + rules.levels.min_drop
+        girth = rules.catalogue.girth[pipe] * rules.levels.binds[feeders, None]
         return (
-            line.gather(np.add, cost[rows, np.arange(taken.shape[1]), taken], 0.0),
-            line.gather(np.maximum, rules.catalogue.girth[pipe] * binds, 0.0),
+            line.gather(np.add, cost.min(axis=2), 0.0),
+            line.gather(np.maximum, girth, 0.0),
             line.gather(np.maximum, to_invert, 0.0),
         )
 
@@ -113,32 +135,31 @@ class Sweep:
         fits &= fits_down[:, None]
         return fits
 
-    def _carries(self, sewers: Ints, widest: Floats, smallest: Floats) -> Bools:
-        girth = np.where(self.demand.may_shrink[sewers, None], 0.0, widest)
-        follows = self.rules.catalogue.equivalent >= girth[:, :, None]
-        return (
-            self._fits(sewers, smallest, self.least[sewers], self.most[sewers])
-            & follows[:, :, None]
-        )
+    def _least_girth(self, sewers: Ints | slice, widest: Floats) -> Floats:
+        return np.asarray(widest * ~self.demand.may_shrink[sewers, None])
 
-    def _smallest_size(self, sewers: Ints, widest: Floats, smallest: Floats) -> tuple[Ints, Floats]:
+    def _smallest_size(self, line: Line, widest: Floats, smallest: Floats) -> tuple[Ints, Floats]:
         """The 1984 rule: for each pair of crowns, the smallest size that will do."""
-        fits = self._carries(sewers, widest, smallest)
-        size = fits.argmax(axis=3)
-        cost = self.rules.costs.installation(
-            sewers[:, None, None],
+        rules, sewers = self.rules, line.sewers
+        needed = np.maximum(self._least_girth(sewers, widest), smallest - TOLERANCE / 10)
+        first = self.first_fit[sewers]
+        size = np.maximum(first, rules.catalogue.diameter.searchsorted(needed)[:, :, None])
+        fits = size < first + self.fit_count[sewers]
+        size *= fits
+        cost = rules.costs.installation(
+            line.members[:, None, None],
             size,
             self.up[sewers, :, None],
             self.down[sewers, None, :],
             widest[:, :, None],
         )
-        cost = np.where((size > 0) | fits[..., 0], cost, np.inf)
-        return size, cost
+        return size, np.where(fits, cost, np.inf)
 
     def _best_size(self, sewers: Ints, widest: Floats, smallest: Floats) -> tuple[Ints, Floats]:
         """Price every size: with storage or risk, the smallest need not be the cheapest."""
         rules = self.rules
-        fits = self._carries(sewers, widest, smallest)
+        fits = self._fits(sewers, smallest, self.least[sewers], self.most[sewers])
+        fits &= rules.catalogue.equivalent >= self._least_girth(sewers, widest)[:, :, None, None]
         if rules.basins.can_throttle[sewers].any():
             fits &= np.isinf(self.most_release[sewers, None, None, None])
             fits |= self._throttles(sewers, smallest)

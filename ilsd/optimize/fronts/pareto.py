@@ -38,13 +38,6 @@ def order_within(group: Ints, value: Floats) -> Ints:
     return np.asarray(np.lexsort((value, group)))
 
 
-def opens(group: Ints) -> Bools:
-    """Where each run of equal values begins."""
-    first = np.ones(len(group), dtype=bool)
-    first[1:] = group[1:] != group[:-1]
-    return first
-
-
 def _per_sewer(combine: np.ufunc, row: Ints, values: Floats, start: float) -> Floats:
     """The least or greatest value of each point's sewer."""
     result = np.full(row.max() + 1, start)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsd.model.arrays import Bools, Floats, Ints
-from ilsd.model.tree import Line
-from ilsd.optimize.fronts.pareto import Points, opens, order_within, thinned, undominated
+from ilsd.model.tree import Line, opens
+from ilsd.optimize.fronts.pareto import Points, order_within, thinned, undominated
 from ilsd.optimize.rules import Rules
 from ilsd.optimize.rules.basins import Demand
 from ilsd.optimize.rules.catalogue import TOLERANCE
