@@ -1,0 +1,72 @@
+"""What a user is told about a model that has been read: what stays as it is, and what is odd."""
+
+from collections.abc import Collection, Iterator
+
+from ilsd.model.host import HostModel
+from ilsd.model.notices import Notice
+from ilsd.model.problem import Problem
+from ilsd.model.units import MINUTES_PER_HOUR
+from ilsd.swmm.survey import Survey
+from ilsd.swmm.text import ModelText, key
+
+
+def kept_parts(
+    model: ModelText, problem: Problem, host: HostModel, pipes: Collection[str]
+) -> Iterator[Notice]:
+    """Every link and node that ilsd will not design. `pipes` are those of a shape that it knows."""
+    sewers, sections = {sewer.name: sewer for sewer in problem.sewers}, model.named("XSECT")
+    for name, link in host.links.items():
+        what, kind = link.kind, f"{link.kind}s"
+        if sewer := sewers.get(name):
+            if not sewer.keep:
+                continue
+            what = "box conduit" if sewer.shape == "box" else "flow-limited conduit"
+            kind = f"{what}s"
+        elif name in pipes:
+            what, kind = "conduit", "conduits that close a loop or split a flow"
+        elif link.kind == "conduit":
+            what = f"{sections[key(name)].word(1).lower()} conduit"
+            kind = f"{what}s"
+        why = " closes a loop or splits a flow, and" * (name in pipes and not sewer)
+        text = f"{what} {name}, from {link.upstream} to {link.downstream},{why} is kept as it is"
+        yield Notice(text, f"{kind} are kept as they are", name)
+    for name, node in host.nodes.items():
+        if node.kind in ("storage", "divider"):
+            text = f"{node.kind} node {name} is kept as it is; the flows below it are SWMM's own"
+            yield Notice(text, f"{node.kind} nodes are kept as they are", name)
+    for name in sewers:
+        if (link := host.links[name]).backwards:
+            text = (
+                f"conduit {name} is drawn against the flow; it drains from {link.upstream} to "
+                f"{link.downstream}"
+            )
+            yield Notice(text, "conduits are drawn against the flow", name)
+
+
+def model_doubts(model: ModelText, survey: Survey) -> Iterator[str]:
+    junctions = model.named("JUNC")
+    for name, node in survey.nodes.items():
+        row = junctions.get(key(name))
+        if row and row.number(2) < node.ground - node.invert - 1e-6:
+            text = (
+                f"junction {name} has a maximum depth of {row.number(2):g}, so its ground is taken "
+                f"where SWMM floods it, at the highest crown ({node.ground:g}); that leaves no "
+                "cover for a larger pipe"
+            )
+            yield Notice(text, "junctions have no ground above their pipes", name)
+    if not has_backwater(model):
+        yield (
+            f"FLOW_ROUTING {model.option('FLOW_ROUTING')} knows no backwater or surcharge: SWMM "
+            "floods whatever a pipe cannot carry just full. DYNWAVE would judge the levels"
+        )
+    if not survey.whole:
+        start = survey.start / MINUTES_PER_HOUR
+        hours = len(next(iter(survey.inflows.values()))) * survey.step / MINUTES_PER_HOUR
+        yield (
+            f"the run is long, so ilsd's own flows are those of the {hours:.3g} hours from hour "
+            f"{start:.1f}, which hold the greatest inflow; SWMM judges floods over all of it"
+        )
+
+
+def has_backwater(model: ModelText) -> bool:
+    return (model.option("FLOW_ROUTING") or "DYNWAVE").startswith(("DYNWAVE", "DW"))

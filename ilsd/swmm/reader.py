@@ -1,0 +1,180 @@
+"""A SWMM model as a problem: its trees of pipes, with the rest of the model as their boundary."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ilsd.checks import problem_warnings
+from ilsd.checks.ranges import RANGES
+from ilsd.costs.built_in import default_prices
+from ilsd.model.arrays import Floats
+from ilsd.model.errors import InputError
+from ilsd.model.host import HostLink, HostModel
+from ilsd.model.inflows import TabulatedInflow
+from ilsd.model.network import Manhole, Outlet, Sewer
+from ilsd.model.problem import Criteria, Problem, Source, with_source
+from ilsd.model.settings import modern_defaults, with_values
+from ilsd.model.tree import isonodal_lines
+from ilsd.swmm import hosted
+from ilsd.swmm.engine import Run
+from ilsd.swmm.listing import kept_parts, model_doubts
+from ilsd.swmm.runnable import is_free, runnable
+from ilsd.swmm.survey import DECIMALS, Survey, surveyed
+from ilsd.swmm.text import ModelText, Row, decoded, key
+from ilsd.swmm.trees import oriented, tree_conduits
+
+
+def read_model(
+    data: bytes, name: str, folder: Path, encoding: str | None = None
+) -> tuple[Problem, tuple[Path, ...]]:
+    """The problem, and the other files that the model reads. This runs the model once."""
+    text, encoding = decoded(data, name, encoding)
+    model = ModelText(text)
+    copy = runnable(model, name, folder)
+    survey = surveyed(copy.text, name)
+    volumes = {link: float(flows.sum()) for link, flows in survey.flows.items()}
+    links = oriented(survey.nodes, survey.links, volumes)
+    work = survey.steps * len(links)
+    host = HostModel(
+        name, text, encoding, folder.absolute(), survey.nodes, links, survey.flow_factor, work
+    )
+    run = hosted.remember_as_built(host, survey.run)
+
+    pipes = dict(_pipes(model, survey, links))
+    sewers = [pipes[name] for name in tree_conduits(host.nodes, links, pipes, volumes)]
+    if not sewers:
+        raise InputError(f"{name}: error: the model has no circular or box conduit to evaluate")
+    in_trees = {sewer.name for sewer in sewers}
+    others = {name: link for name, link in links.items() if name not in in_trees}
+    outlet, *other_outlets = _outlets(model, host, sewers, run)
+    samples = len(survey.inflows[str(outlet.manhole)])
+    clock = {
+        "flows.time_step": survey.step,
+        "flows.routing_time": survey.step * max(samples - 1, 1),
+    }
+    titles = model.sections["TITLE"]
+    problem = Problem(
+        title=model.lines[titles[0].line].strip() if titles else "",
+        units=survey.units,
+        criteria=Criteria.defaults(survey.units),
+        prices=default_prices(survey.units),
+        sewers=_with_swmm_flows(model, host, sewers, others, run),
+        outlet=outlet,
+        other_outlets=tuple(other_outlets),
+        inflows=tuple(_inflows(survey, sewers, others)),
+        host=host,
+    )
+    problem = replace(problem, coordinates=dict(_coordinates(model, problem)))
+    problem = with_values(problem, modern_defaults(survey.units) | clock)
+    warnings = (
+        *copy.notes,
+        *kept_parts(model, problem, host, pipes),
+        *model_doubts(model, survey),
+        *problem_warnings(problem),
+    )
+    return with_source(problem, Source((), warnings)), tuple(copy.files.values())
+
+
+def _pipes(
+    model: ModelText, survey: Survey, links: Mapping[str, HostLink]
+) -> Iterator[tuple[str, Sewer]]:
+    """Each conduit that ilsd's own hydraulics can describe."""
+    conduits, sections = model.named("CONDUIT"), model.named("XSECT")
+    per_length = survey.units.sizes_per_length
+    for name, link in links.items():
+        conduit, section = conduits.get(key(name)), sections.get(key(name))
+        if not (conduit and section and section.word(1).startswith(("CIRCULAR", "RECT_CLOSED"))):
+            continue
+        rise, box = section.number(2), section.word(1).startswith("RECT")
+        sewer = Sewer(
+            link.upstream,
+            link.downstream,
+            survey.nodes[link.upstream].ground,
+            conduit.number(3),
+            conduit.number(4),
+            upstream_crown=round(link.upstream_invert + rise, DECIMALS),
+            downstream_crown=round(link.downstream_invert + rise, DECIMALS),
+            diameter=round(rise * per_length, DECIMALS),
+            id=name,
+            barrels=int(section.number(6, 1)),
+            shape="box" if box else "circular",
+            span=round(section.number(3) * per_length, DECIMALS) if box else None,
+            keep=box or _is_throttled(conduit),
+        )
+        values = {
+            k: getattr(sewer, k) for k in ("length", "roughness", "diameter", "span", "barrels")
+        }
+        if not any(RANGES[Sewer][k].fault(value) for k, value in values.items() if value):
+            yield name, sewer
+
+
+def _is_throttled(conduit: Row) -> bool:
+    return conduit.number(8) > 0
+
+
+def _outlets(model: ModelText, host: HostModel, sewers: list[Sewer], run: Run) -> Iterator[Outlet]:
+    """Where the trees end: at an outfall, or at a part of the model that stays as it is."""
+    outfalls, starts = model.named("OUTFALL"), {sewer.upstream for sewer in sewers}
+    last = {str(sewer.downstream): sewer for sewer in sewers if sewer.downstream not in starts}
+    for name, sewer in last.items():
+        node, level = host.nodes[name], round(run.nodes[name].max_head, DECIMALS)
+        if (outfall := outfalls.get(key(name))) is None:
+            yield Outlet(name, node.ground, node.invert, level)
+            continue
+        # SWMM gives an outfall no ground, so its pipe is taken to end as deep as it starts.
+        link = host.links[sewer.name]
+        ground = max(sewer.ground - link.upstream_invert + link.downstream_invert, node.ground)
+        if is_free(outfall):
+            yield Outlet(name, round(ground, DECIMALS), node.invert)
+        else:
+            level = outfall.number(3) if outfall.word(2).startswith("FIXED") else level
+            yield Outlet(name, round(max(ground, level), DECIMALS), node.invert, level)
+
+
+def _with_swmm_flows(
+    model: ModelText, host: HostModel, sewers: list[Sewer], others: Mapping[str, HostLink], run: Run
+) -> tuple[Sewer, ...]:
+    """Below where water is stored, held back or led off, only SWMM knows a sewer's flow."""
+    conduits = model.named("CONDUIT")
+    unknown: set[Manhole] = {link.upstream for link in others.values()}
+    unknown |= {name for name, node in host.nodes.items() if node.kind != "junction"}
+    for line in reversed(isonodal_lines(sewers)):
+        for sewer in line:
+            if sewer.upstream in unknown or _is_throttled(conduits[key(sewer.name)]):
+                unknown |= {sewer.upstream, sewer.downstream}
+    return tuple(
+        replace(each, design_flow=run.links[each.name].peak_flow)
+        if each.upstream in unknown
+        else each
+        for each in sewers
+    )
+
+
+def _inflows(
+    survey: Survey, sewers: list[Sewer], others: Mapping[str, HostLink]
+) -> Iterator[TabulatedInflow]:
+    """What enters each manhole from outside the network, and by the links that are no sewers."""
+    by_links: defaultdict[str, Floats | float] = defaultdict(float)
+    for name, link in others.items():
+        by_links[link.downstream] += survey.flows[name] * (-1 if link.backwards else 1)
+    for sewer in sewers:
+        manhole = str(sewer.upstream)
+        if (flows := np.maximum(survey.inflows[manhole] + by_links[manhole], 0.0)).any():
+            ordinates = tuple(flows.tolist())
+            before, after = ordinates[0], ordinates[-1]
+            yield TabulatedInflow(manhole, ordinates, survey.step, 0.0, before, after)
+
+
+def _coordinates(
+    model: ModelText, problem: Problem
+) -> Iterator[tuple[Manhole, tuple[float, float]]]:
+    rows = model.named("COORDINATE")
+    for manhole in problem.grounds():
+        if row := rows.get(key(str(manhole))):
+            x, y = row.number(1, math.nan), row.number(2, math.nan)
+            if math.isfinite(x + y):
+                yield manhole, (x, y)

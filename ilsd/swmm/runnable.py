@@ -1,0 +1,113 @@
+"""The copy of a user's model that the engine is given, line for line so that errors keep theirs.
+
+It finds the model's files from any folder, writes none of the user's, and spells what the
+engine would refuse in a way that it takes.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path, PureWindowsPath
+from typing import NamedTuple
+
+from ilsd.model.errors import InputError
+from ilsd.model.text import printable
+from ilsd.swmm.text import COMPUTED_SECTIONS, KNOWN_SECTIONS, ModelText, Row
+
+# The engine cannot define a quoted name, so blanks in one travel as these signs.
+_BLANKS, _SIGNS = " \t", "\u2423\u2409"
+_HIDDEN, _SHOWN = str.maketrans(_BLANKS, _SIGNS), str.maketrans(_SIGNS, _BLANKS)
+# As SWMM read them until 5.1.012.
+_OLD_NORMAL_FLOW = {"NO": "SLOPE", "YES": "FROUDE"}
+# Where a section has the keyword that a file's name follows, and that name.
+_FILE_WORDS = {
+    "RAINGAGE": (4, "FILE", 5),
+    "TIMESERIES": (1, "FILE", 2),
+    "TEMPERATURE": (0, "FILE", 1),
+    "FILE": (0, "USE", 2),
+}
+_LID_REPORT = 8
+
+
+class Runnable(NamedTuple):
+    text: str
+    files: dict[str, Path]  # that it reads, by the model's name for each
+    notes: list[str]
+
+
+def own_name(engine_name: str) -> str:
+    return engine_name.translate(_SHOWN)
+
+
+def runnable(model: ModelText, name: str, folder: Path, tailwater: float | None = None) -> Runnable:
+    """`tailwater` is for the outfalls that have no level of their own."""
+    lines, files, notes = [""] * len(model.lines), {}, list(_unknown_sections(model))
+    for line, section in model.headings.items():
+        lines[line] = f"[{section}]" if section in COMPUTED_SECTIONS else ""
+    for section in COMPUTED_SECTIONS:
+        for row in model.sections[section]:
+            words = [
+                word.translate(_HIDDEN) or '""' for word in _respelled(section, row, tailwater)
+            ]
+            if (index := _file_word(section, row)) is not None:
+                stated = row.words[index]
+                files[stated] = path = _found(stated, folder, f"{name}:{row.line + 1}")
+                words[index] = f'"{path}"'
+                if path != _as_stated(stated, folder):
+                    notes.append(f"there is no file {stated}, so {path} is read in its place")
+            lines[row.line] = " ".join(words)
+    # Or the engine would make its scratch files in the folder that ilsd was started from.
+    used = {row.word(1) for row in model.sections["FILE"] if row.word(0) == "USE"}
+    lines += [
+        "[FILES]",
+        *(f"SAVE {kind} {kind}" for kind in ("RAINFALL", "RDII") if kind not in used),
+    ]
+    return Runnable("\n".join(lines) + "\n", files, list(dict.fromkeys(notes)))
+
+
+def _unknown_sections(model: ModelText) -> Iterator[str]:
+    for line, section in model.headings.items():
+        if section not in KNOWN_SECTIONS:
+            yield f"SWMM has no section [{section}] (line {line + 1}); it is kept, but not used"
+
+
+def _respelled(section: str, row: Row, tailwater: float | None) -> tuple[str, ...]:
+    words = row.words
+    if section == "OPTION" and row.word(0).startswith("NORMAL_FLOW_LIMITED"):
+        return words[0], _OLD_NORMAL_FLOW.get(row.word(1), row.word(1))
+    if section == "FILE" and row.word(0) != "USE":
+        return ()
+    if section == "LID_USAGE" and len(words) > _LID_REPORT:
+        return *words[:_LID_REPORT], "*", *words[_LID_REPORT + 1 :]
+    if section == "OUTFALL" and tailwater is not None and is_free(row):
+        return *words[:2], "FIXED", repr(tailwater), *words[3:]
+    return words
+
+
+def is_free(outfall: Row) -> bool:
+    return outfall.word(2).startswith(("FREE", "NORMAL"))
+
+
+def _file_word(section: str, row: Row) -> int | None:
+    if section not in _FILE_WORDS:
+        return None
+    at, keyword, index = _FILE_WORDS[section]
+    return index if row.word(at) == keyword and row.word(index) else None
+
+
+def _as_stated(stated: str, folder: Path) -> Path:
+    return (folder / stated.replace("\\", "/")).absolute()
+
+
+def _found(stated: str, folder: Path, place: str) -> Path:
+    """Where the model says; or, for a model from another computer, by that name beside it."""
+    path, bare = _as_stated(stated, folder), PureWindowsPath(stated).name
+    try:
+        if not path.is_file():
+            beside = sorted(folder.absolute().iterdir(), key=lambda each: each.name != bare)
+            path = next(p for p in beside if p.name.lower() == bare.lower() and p.is_file())
+    except (OSError, StopIteration):
+        text = f"the model needs the file {stated}, which is neither there nor beside the model"
+        raise InputError(f"{place}: error: {printable(text)}") from None
+    if any(sign in str(path) for sign in ';"\n'):
+        text = f"SWMM cannot open {path}, whose path has a semicolon, a quote or a line break"
+        raise InputError(f"{place}: error: {printable(text)}")
+    return path

@@ -1,0 +1,149 @@
+"""One run of a model, for what only the engine knows: resolved levels, and every inflow."""
+
+from collections import deque
+from collections.abc import Iterator
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from ilsd.model.arrays import Floats
+from ilsd.model.errors import InputError
+from ilsd.model.host import HostLink, HostNode
+from ilsd.model.limits import MAX_MANHOLES
+from ilsd.model.units import ENGLISH, SECONDS_PER_MINUTE, SI, Units
+from ilsd.swmm.engine import Run, Simulation, opened
+from ilsd.swmm.runnable import own_name
+
+GALLON = 231 / 1728  # cubic feet
+# In the engine's order: CFS, GPM, MGD, CMS, LPS, MLD.
+FLOW_UNITS = (
+    (ENGLISH, 1.0),
+    (ENGLISH, GALLON / 60),
+    (ENGLISH, GALLON * 1e6 / 86400),
+    (SI, 1.0),
+    (SI, 1e-3),
+    (SI, 1e3 / 86400),
+)
+# Flows are sampled each minute, and more often only if the run would have too few samples.
+FEWEST_SAMPLES = 60
+# Of a longer or larger run, only the stretch around the greatest inflow is kept.
+MOST_SAMPLES = 2880
+MOST_VALUES = 5_000_000
+DECIMALS = 7  # sheds the noise of the engine's feet
+
+
+class Survey(NamedTuple):
+    units: Units
+    flow_factor: float
+    nodes: dict[str, HostNode]
+    links: dict[str, HostLink]  # as drawn
+    step: float  # between samples, minutes
+    start: float  # of the samples, in minutes from that of the run
+    whole: bool  # the samples cover the run
+    inflows: dict[str, Floats]  # to each node from outside the network, cfs or cms
+    flows: dict[str, Floats]  # in each link, as drawn
+    run: Run  # as the engine gives it
+    steps: int
+
+
+def surveyed(model: str, name: str) -> Survey:
+    with opened(model, name) as simulation:
+        solver, enums = simulation.solver, simulation.enums
+        units, factor = FLOW_UNITS[solver.simulation_get_unit(enums.UnitProperty.FLOW_UNIT)]
+        nodes = dict(_nodes(simulation))
+        if len(nodes) > MAX_MANHOLES:
+            text = f"there are {len(nodes):,} nodes; the limit is {MAX_MANHOLES:,}"
+            raise InputError(f"{name}: error: {text}")
+        links = dict(_links(simulation, nodes))
+        recorder = _Recorder(simulation, len(nodes), len(links))
+        start, samples = recorder.record()
+        run = simulation.finish()
+    series = samples.T * factor
+    step = recorder.interval / SECONDS_PER_MINUTE
+    return Survey(
+        units,
+        factor,
+        nodes,
+        links,
+        step,
+        start * step,
+        len(samples) == recorder.taken,
+        dict(zip(nodes, series[: len(nodes)], strict=True)),
+        dict(zip(links, series[len(nodes) :], strict=True)),
+        run,
+        recorder.steps,
+    )
+
+
+def _nodes(simulation: Simulation) -> Iterator[tuple[str, HostNode]]:
+    solver, enums = simulation.solver, simulation.enums
+    for index, name in enumerate(simulation.names("NODE")):
+        kind = enums.NodeType(solver.node_get_type(index)).name.lower()
+        invert = solver.node_get_parameter(index, enums.NodeProperty.INVERT_ELEVATION)
+        depth = solver.node_get_parameter(index, enums.NodeProperty.FULL_DEPTH)
+        yield (
+            own_name(name),
+            HostNode(kind, round(invert, DECIMALS), round(invert + depth, DECIMALS)),
+        )
+
+
+def _links(simulation: Simulation, nodes: dict[str, HostNode]) -> Iterator[tuple[str, HostLink]]:
+    solver, enums, names = simulation.solver, simulation.enums, list(nodes)
+    offsets = enums.LinkProperty.OFFSET_1, enums.LinkProperty.OFFSET_2
+    for index, name in enumerate(simulation.names("LINK")):
+        first, second = (names[end] for end in solver.link_get_connections(index))
+        up, down = (
+            round(nodes[end].invert + solver.link_get_parameter(index, offset), DECIMALS)
+            for end, offset in zip((first, second), offsets, strict=True)
+        )
+        kind = enums.LinkType(solver.link_get_type(index)).name.lower()
+        # The engine turns a conduit that was drawn uphill, but signs its flow as drawn.
+        turned = solver.link_get_direction(index) < 0
+        link = HostLink(kind, first, second, up, down, backwards=turned)
+        yield own_name(name), link.turned() if turned else link
+
+
+class _Recorder:
+    """Samples the inflow of each node and then the flow of each link, at equal intervals."""
+
+    def __init__(self, simulation: Simulation, nodes: int, links: int) -> None:
+        self.simulation, self.nodes, self.links = simulation, range(nodes), range(links)
+        self.room = max(min(MOST_SAMPLES, MOST_VALUES // max(nodes + links, 1)), FEWEST_SAMPLES)
+        self.interval = min(SECONDS_PER_MINUTE, max(self._seconds() // FEWEST_SAMPLES, 1.0))
+        self.taken = self.steps = 0
+
+    def _seconds(self) -> float:
+        solver, times = self.simulation.solver, self.simulation.enums.TimeProperty
+        start, end = (
+            datetime(*solver.simulation_get_datetime(each))
+            for each in (times.START_DATE, times.END_DATE)
+        )
+        return (end - start).total_seconds()
+
+    def record(self) -> tuple[int, Floats]:
+        """Runs the model. Returns the number of the first sample kept, and those kept."""
+        recent: deque[Floats] = deque(maxlen=self.room)
+        kept, first, greatest, due = None, 0, -np.inf, 0
+        for sample in self._samples():
+            recent.append(sample)
+            self.taken += 1
+            if (total := sample[: len(self.nodes)].sum()) > greatest:
+                kept, greatest, due = None, total, max(self.taken + self.room // 2, self.room)
+            if self.taken == due:
+                kept, first = list(recent), self.taken - len(recent)
+        if kept is None:
+            kept, first = list(recent), self.taken - len(recent)
+        return first, np.array(kept or [self._sample()])
+
+    def _samples(self) -> Iterator[Floats]:
+        for seconds in self.simulation.steps():
+            self.steps += 1
+            if (owed := int(seconds / self.interval + 1e-6) + 1 - self.taken) > 0:
+                yield from [self._sample()] * owed
+
+    def _sample(self) -> Floats:
+        solver, enums = self.simulation.solver, self.simulation.enums
+        inflow, flow = enums.NodeResult.LATERAL_INFLOW.value, enums.LinkResult.FLOW.value
+        inflows = [solver.node_get_result(index, inflow) for index in self.nodes]
+        return np.array(inflows + [solver.link_get_result(index, flow) for index in self.links])
