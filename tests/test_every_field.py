@@ -10,7 +10,7 @@ from samples import DECKS, EQUATIONS, FUNCTIONS, TWO_CLASSES, random_tree, with_
 
 import ilsd
 from ilsd.deck import columns
-from ilsd.deck.cards.cursor import Card
+from ilsd.deck.cards.card import Card
 from ilsd.deck.cards.fields import Series
 from ilsd.deck.cards.numbers import punched
 from ilsd.report.data import design_csv

@@ -21,7 +21,8 @@ _WIDEST_SLOT = 1.0
 def street_errors(problem: Problem, out_of_range: Sequence[Finding]) -> Iterator[Finding]:
     inlets, major = problem.inlets, problem.streets
     unsound = {id(finding.record) for finding in out_of_range}
-    for record in (*inlets, *(major.streets if major else ())):
+    records: list[StreetInlet | Street] = [*inlets, *(major.streets if major else ())]
+    for record in records:
         if id(record) not in unsound:
             yield from _percentages(record)
             if isinstance(record, StreetInlet):

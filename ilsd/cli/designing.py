@@ -9,6 +9,7 @@ from ilsd.cli import files
 from ilsd.deck.cards.messages import warning_text
 from ilsd.inputs import Loaded, configured, load
 from ilsd.model.notices import Notice
+from ilsd.model.problem import Problem
 from ilsd.model.result import Design
 from ilsd.model.text import printable
 from ilsd.optimize.rules import Progress
@@ -22,8 +23,8 @@ def prepared(data: bytes, path: str, options: Namespace, warn: Callable[[str], N
     problem = loaded.problem
     if loaded.deck:
         warn(warning_text(loaded.deck.warnings, name))
-    elif problem.source:
-        warn(warning_lines(name, problem.source.warnings))
+    else:
+        warn(warning_lines(name, _warnings(problem)))
     if options.coordinates:
         from ilsd.project.coordinates import with_coordinates  # late: most runs have none
         from ilsd.project.tables.reader import sheet_named
@@ -32,9 +33,14 @@ def prepared(data: bytes, path: str, options: Namespace, warn: Callable[[str], N
         table = files.input_bytes(plan), files.shown(plan), sheet, options.encoding
         problem, found = with_coordinates(problem, *table)
         warn(warning_lines(name, found))
-    return loaded._replace(
-        problem=configured(problem, dict(options.settings), options.modern, options.hydrographs)
-    )
+    changed = configured(problem, dict(options.settings), options.modern, options.hydrographs)
+    known = set(_warnings(problem))
+    warn(warning_lines(name, [text for text in _warnings(changed) if text not in known]))
+    return loaded._replace(problem=changed)
+
+
+def _warnings(problem: Problem) -> Sequence[str]:
+    return problem.source.warnings if problem.source else ()
 
 
 def designed(

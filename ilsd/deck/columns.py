@@ -33,6 +33,14 @@ def _real(name: str, first: int, last: int, key: str, meaning: str, unit: str = 
     return Field(name, first, last, "F", key, meaning, default, unit, None, detail)
 
 
+def _or_zero(field: Field) -> Field:
+    return field._replace(zero_if_blank=True)
+
+
+def _or_unlimited(field: Field) -> Field:
+    return field._replace(may_be_unlimited=True)
+
+
 def _by_units(record: type[Criteria] | type[Losses], name: str, first: int, last: int, key: str, meaning: str, unit: str = "", kind: str = "F", detail: str = "") -> Field:
     default = getattr(record.defaults(ENGLISH), key), getattr(record.defaults(SI), key)
     return Field(name, first, last, kind, key, meaning, default, unit, None, detail)
@@ -57,7 +65,7 @@ MODEL = CardForm("MODEL card", (
 
 DI_1 = CardForm("DI card 1", (
     _criterion("COVMIN", 11, 20, "min_cover", "least cover", LENGTH, detail="to the crown"),
-    _criterion("VMAX", 21, 30, "max_velocity", "greatest velocity", "{length}/s"),
+    _or_unlimited(_criterion("VMAX", 21, 30, "max_velocity", "greatest velocity", "{length}/s")),
     _criterion("VMIN", 31, 40, "min_velocity", "least velocity", "{length}/s"),
     _criterion("ANN", 41, 50, "roughness", "common Manning's n"),
 ), may_be_blank=True)
@@ -90,7 +98,7 @@ PICOT_3 = CardForm("PICOT card 3", tuple(
     for k in range(MAX_CLASSES)
 ))
 PICOT_4 = Series("PICOT card 4", _real("PSIZE({})", 1, 5, "sizes[{}]", "pipe size", SIZE), "Smallest first. Cards 4 and 5 are repeated for each class.")
-PICOT_5 = Series("PICOT card 5", _real("PPCOST({})", 1, 5, "prices[{}]", "pipe price", "$/{length}"))
+PICOT_5 = Series("PICOT card 5", _or_zero(_real("PPCOST({})", 1, 5, "prices[{}]", "pipe price", "$/{length}")))
 
 EXCAV_1 = CardForm("EXCAV card 1", (
     _integer("NEXTYP", 1, 5, "soil_count", "number of soil types", 1, range(1, MAX_SOILS + 1)),
@@ -98,26 +106,26 @@ EXCAV_1 = CardForm("EXCAV card 1", (
     _real("EXWIDT", 21, 25, "extra_width", "trench width beyond the pipe", LENGTH, 0.0),
 ), "Cost option 1.")
 EXCAV_2 = Series("EXCAV card 2", _real("DEPTH({})", 1, 5, "depths[{}]", "bottom of a depth range", LENGTH), "One for each range but the last; left out with one range. Cards 2 and 3 are repeated for each soil.")
-EXCAV_3 = Series("EXCAV card 3", _real("CDEPTH({})", 1, 5, "rates[{}]", "excavation price", "$/{excavation}"))
+EXCAV_3 = Series("EXCAV card 3", _or_zero(_real("CDEPTH({})", 1, 5, "rates[{}]", "excavation price", "$/{excavation}")))
 
 MHCOT_1 = CardForm("MHCOT card 1", (
     _integer("NMAND", 1, 5, "range_count", "number of manhole depth intervals", options=range(1, MAX_RANGES + 1)),
 ), "Cost option 1.")
 MHCOT_2 = Series("MHCOT card 2", _real("DPMAN({})", 1, 5, "depths[{}]", "bottom of a manhole depth interval", LENGTH), "One for each interval but the last; left out with one interval.")
-MHCOT_3 = Series("MHCOT card 3", _real("MANCST({})", 1, 5, "rates[{}]", "manhole price", "$/{length}"))
+MHCOT_3 = Series("MHCOT card 3", _or_zero(_real("MANCST({})", 1, 5, "rates[{}]", "manhole price", "$/{length}")))
 
 COSTFN_1 = CardForm("COSTFN card 1", tuple(
     field for k in range(MAX_SOILS)
     for field in _terms([f"{letter}E({k + 1})" for letter in "ABCDE"], "constant; times H; times D; times HD; times H^2", f"soils[{k}]", f"excavation price of soil {k + 1}", 5, 25 * k)
-), "Cost option 2. Per cubic yard or cubic metre; depth H and diameter D are in feet or metres.")
+), "Cost option 2. Per cubic yard or cubic metre; depth H and diameter D are in feet or metres.", may_be_blank=True)
 COSTFN_2 = CardForm("COSTFN card 2", tuple(
     _terms([f"{letter}M" for letter in "ABCDEF"], "constant; times H; times D; times HD; times H^2; times D^2", "manhole", "manhole price", 10)
-), "Per foot or metre of depth H. D is the diameter of the largest pipe at the manhole.")
+), "Per foot or metre of depth H. D is the diameter of the largest pipe at the manhole.", may_be_blank=True)
 COSTFN_3 = CardForm("COSTFN card 3", (
     *_terms(["PCA", "PCB", "PCC"], "constant; times D; times D^2", "pipe", "pipe price", 10),
     _integer("NSIZE", 31, 35, "size_count", "number of sizes", 0, range(MAX_SIZES + 1), "0 takes the built-in sizes"),
-), "Per foot or metre of length.")
-COSTFN_4 = Series("COSTFN card 4", _real("PDIA({})", 1, 5, "sizes[{}]", "pipe size", SIZE), "Left out if NSIZE is 0. A blank card takes the NSIZE smallest built-in sizes.")
+), "Per foot or metre of length.", may_be_blank=True)
+COSTFN_4 = Series("COSTFN card 4", _real("PDIA({})", 1, 5, "sizes[{}]", "pipe size", SIZE), "Left out if NSIZE is 0. Blank cards take the NSIZE smallest built-in sizes.")
 
 RISK_1 = CardForm("RISK card 1", (
     _integer("equations", 1, 5, "equation_count", "number of risk equations", 0, range(MAX_EQUATIONS + 1), "0 is the single integration method"),
@@ -126,20 +134,20 @@ RISK_1 = CardForm("RISK card 1", (
     _real("period", 21, 30, "service_period", "service period", "years", "none", "risk equations need it"),
 ), "ILSD-2 only.", may_be_blank=True)
 RISK_2 = CardForm("RISK card 2", (
-    _real("SIGMAC", 1, 10, "capacity_variation", "coefficient of variation of capacity"),
-    _real("SIGMAL", 11, 20, "load_variation", "coefficient of variation of load"),
+    _or_zero(_real("SIGMAC", 1, 10, "capacity_variation", "coefficient of variation of capacity")),
+    _or_zero(_real("SIGMAL", 11, 20, "load_variation", "coefficient of variation of load")),
 ), "The single integration method only.")
 RISK_3 = tuple(
     CardForm("RISK card 3", tuple(
         _terms([f"R{letter}({k + 1})" for letter in "ABCD"], "a; b; c; d", f"equations[{k}]", f"risk equation {k + 1}", 10)
-    ), "One for each equation: risk = exp(a + b SF + c SF^2) period^d.")
+    ), "One for each equation: risk = exp(a + b SF + c SF^2) period^d.", may_be_blank=True)
     for k in range(MAX_EQUATIONS)
 )
 
 NETWORK_1 = CardForm("NETWORK card 1", (
     _integer("CNODE", 1, 5, "upstream", "upstream manhole"),
     _integer("SNODE", 6, 10, "downstream", "downstream manhole"),
-    _real("GEL", 11, 20, "ground", "ground elevation", LENGTH, detail="at the upstream manhole"),
+    _or_zero(_real("GEL", 11, 20, "ground", "ground elevation", LENGTH, detail="at the upstream manhole")),
     _real("upcrown", 21, 30, "upstream_max_crown", "upstream crown", LENGTH, NO_LIMIT, "the highest allowed, or the fixed or existing one"),
     _real("ELDI", 31, 40, "upstream_min_invert", "lowest upstream invert", LENGTH, NO_LIMIT, "-99. fixes the crown"),
     _real("downcrown", 41, 50, "downstream_max_crown", "downstream crown", LENGTH, NO_LIMIT, "the highest allowed, or the fixed or existing one"),
@@ -149,16 +157,16 @@ NETWORK_1 = CardForm("NETWORK card 1", (
 NETWORK_2 = CardForm("NETWORK card 2", (
     _real("PLEN", 11, 20, "length", "sewer length", LENGTH),
     _real("ANK", 21, 30, "roughness", "Manning's n", default="ANN"),
-    _real("SDEPTH(1)", 31, 40, "layer_depths[0]", "depth to the second soil layer", LENGTH, "no such layer"),
-    _real("SDEPTH(2)", 41, 50, "layer_depths[1]", "depth to the third soil layer", LENGTH, "no such layer"),
+    _or_unlimited(_real("SDEPTH(1)", 31, 40, "layer_depths[0]", "depth to the second soil layer", LENGTH, "no such layer")),
+    _or_unlimited(_real("SDEPTH(2)", 41, 50, "layer_depths[1]", "depth to the third soil layer", LENGTH, "no such layer")),
     _integer("SOTYPE(1)", 51, 55, "layer_soils[0]", "soil type of the top layer", 1),
     _integer("SOTYPE(2)", 56, 60, "layer_soils[1]", "soil type of the second layer", "SOTYPE(1)"),
     _integer("SOTYPE(3)", 61, 65, "layer_soils[2]", "soil type of the third layer", "SOTYPE(2)"),
 ))
 NETWORK_3 = CardForm("NETWORK card 3", (
     _integer("storage", 11, 20, "storage", "storage option", 0, range(len(STORAGE_OPTIONS)), "0 none; 1 priced detention; 2 relief of an existing sewer; 3 surcharge of an existing sewer"),
-    _real("MAXF", 21, 30, "max_outflow", "greatest outflow", FLOW, NO_LIMIT),
-    _real("MAXV", 31, 40, "max_storage", "greatest storage", "{volume}", NO_LIMIT),
+    _or_unlimited(_real("MAXF", 21, 30, "max_outflow", "greatest outflow", FLOW, NO_LIMIT)),
+    _or_unlimited(_real("MAXV", 31, 40, "max_storage", "greatest storage", "{volume}", NO_LIMIT)),
     _real("ESTOR", 41, 50, "existing_storage", "existing storage", "{volume}", 0.0),
     _real("STORC", 51, 60, "storage_price", "price of storage", "$/{volume}", "USTORC"),
     _real("DAMC", 61, 70, "damage_cost", "damage cost", "$", "DEDAMC"),
@@ -166,14 +174,14 @@ NETWORK_3 = CardForm("NETWORK card 3", (
 ), "Optional; known by its blank columns 1-10.")
 NETWORK_4 = CardForm("NETWORK card 4", (
     _integer("CNODE", 1, 5, "manhole", "outlet manhole"),
-    _real("GEL", 11, 20, "ground", "ground elevation", LENGTH),
+    _or_zero(_real("GEL", 11, 20, "ground", "ground elevation", LENGTH)),
 ), "Ends the set; known by its blank columns 6-10.")
 
 HG_1 = CardForm("HG card 1", (
-    _integer("NK", 1, 5, "inflow_count", "number of inlet hydrographs", options=range(MAX_MANHOLES + 1)),
+    _or_zero(_integer("NK", 1, 5, "inflow_count", "number of inlet hydrographs", options=range(MAX_MANHOLES + 1))),
     _integer("IRAIN", 6, 10, "rain", "rain flag", 0, FLAG, "1 if any hydrograph comes from rain"),
     _integer("print", 11, 15, "print_hydrographs", "print every hydrograph from rain", 0, FLAG),
-))
+), may_be_blank=True)
 HG_2 = CardForm("HG card 2", (
     _integer("IHY", 1, 5, "kind", "kind of hydrograph", 0, FLAG, "0 supplied; 1 makes this a card 4"),
     _integer("INLET1", 6, 10, "manhole", "manhole"),
@@ -185,7 +193,7 @@ HG_2 = CardForm("HG card 2", (
     _real("QP", 61, 70, "peak", "peak flow of a triangle", FLOW, "ordinates follow", "the total, with the base flow"),
     _real("AO", 71, 80, "peak_ratio", "time to peak over duration", default=TriangularInflow.peak_ratio),
 ), "One for each supplied hydrograph. The guide's table is lost: all but DUR and DDT are reconstructed.")
-HG_3 = Series("HG card 3", _real("QX({})", 1, 10, "flows[{}]", "flow", FLOW, 0.0, "the last must be typed"), "DUR/DDT + 1 values, after a card 2 with no QP.")
+HG_3 = Series("HG card 3", _real("QX({})", 1, 10, "flows[{}]", "flow", FLOW, 0.0), "DUR/DDT + 1 values, after a card 2 with no QP.")
 
 
 def _surface(name: str, first: int, key: str, meaning: str, detail: str = "") -> tuple[Field, Field]:
@@ -247,7 +255,7 @@ RAIN_2 = CardForm("RAIN card 2", (
     _loss("DEPG", 31, 40, "pervious_loss", "pervious initial loss", RAIN),
     _loss("SOIL", 41, 45, "soil_group", "soil group", kind="I", detail="1 to 4 for SCS groups A to D"),
 ), may_be_blank=True)
-RAIN_3 = Series("RAIN card 3", _real("RR({})", 1, 10, "depths[{}]", "rain in one interval", RAIN, 0.0, "the last must be typed"), "Rain option 1: NRI values.")
+RAIN_3 = Series("RAIN card 3", _real("RR({})", 1, 10, "depths[{}]", "rain in one interval", RAIN, 0.0), "Rain option 1: NRI values.")
 
 SETS: dict[str, tuple[CardForm | Series, ...]] = {
     "TITLE": (TITLE,),

@@ -1,9 +1,10 @@
 """What each card says, and what would not have fitted the 1984 program."""
 
+import math
 from collections.abc import Iterator
 
 from ilsd.costs.built_in import sizes_on_sale
-from ilsd.deck.cards.cursor import Card
+from ilsd.deck.cards.card import Card
 from ilsd.deck.cards.fields import FIXED_CROWN, Field
 from ilsd.deck.reader import Deck
 from ilsd.model.inflows import TabulatedInflow
@@ -33,6 +34,8 @@ def _value(card: Card, field: Field, units: Units) -> str:
     )
     if value is None and crown_at_zero:
         value = 0.0
+    if value == math.inf:
+        return "no limit"
     shown = field.default_in(units) if value is None else value
     text = printable(shown) if isinstance(shown, str) else f"{shown:.10g} {field.unit_in(units)}"
     return text.rstrip() + " (default)" * (value is None)

@@ -1,42 +1,38 @@
-"""From the bytes of a deck to a checked problem, or to all its errors at once."""
+"""From the bytes of a deck to a checked problem, or to all its errors at once.
 
-from collections.abc import Iterable, Iterator, Sequence
+Cards are counted, as Fortran counted them (`sets`). Only a part of the deck that does not count
+out is read again by the look of its cards (`slips`), to rescue it or to say what is wrong.
+"""
+
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from itertools import islice
+from typing import Any, NamedTuple, TypeVar
 
 from ilsd.checks import errors
-from ilsd.checks.finding import Finding
 from ilsd.checks.plausibility import doubts
-from ilsd.deck.cards.cursor import Card, Cursor, Lost, SeriesCard
+from ilsd.deck.cards.card import Card, Lost, SeriesCard
+from ilsd.deck.cards.cursor import Cursor
 from ilsd.deck.cards.decoding import text_lines
-from ilsd.deck.cards.job_control import without_job_control
+from ilsd.deck.cards.lines import deck_lines
 from ilsd.deck.cards.messages import Line, Message, deck_error
-from ilsd.deck.sets.header import Header
-from ilsd.deck.sets.hg import read_inflows
-from ilsd.deck.sets.network import Network, read_network
-from ilsd.deck.sets.rain import read_rain
-from ilsd.deck.slips import cascades
+from ilsd.deck.doubts import card_doubts, title_doubts
+from ilsd.deck.findings import located
+from ilsd.deck.header import Header
+from ilsd.deck.sets import hg, network, rain
+from ilsd.deck.slips import cascades, shapes
+from ilsd.deck.slips import hg as hg_by_look
+from ilsd.deck.slips import network as network_by_look
+from ilsd.deck.slips import rain as rain_by_look
 from ilsd.deck.slips.alignment import aligned_header
+from ilsd.deck.slips.stacked import next_deck
 from ilsd.model.errors import InputError
-from ilsd.model.inflows import Catchment, TriangularInflow
-from ilsd.model.problem import Problem, Source
+from ilsd.model.limits import MOST_ERRORS_SHOWN
+from ilsd.model.problem import Problem, Source, with_source
+from ilsd.model.rain import Rain
 from ilsd.model.text import printable
 
-# Where a value of the model was punched, when that field has another key.
-_PUNCHED_AS = {
-    "upstream_crown": "upstream_max_crown",
-    "downstream_crown": "downstream_max_crown",
-    "excess_duration": "duration",
-    "duration_exponent": "sum_exponent",
-    "time_step": "interval",
-}
-_NOTES = {
-    (TriangularInflow, "peak"): (
-        "The guide's table of this card is lost. We read QB in columns 41-50, QE in 51-60 and "
-        "QP in 61-70; a deck punched in another order would look like this."
-    ),
-    (Catchment, "area"): "A noncontributing area (NCA) of -1 turns this check off.",
-}
+_Part = TypeVar("_Part")
 
 
 class Deck(NamedTuple):
@@ -47,14 +43,16 @@ class Deck(NamedTuple):
 
 def parse_deck(data: bytes, name: str, encoding: str | None = None) -> Deck:
     name = printable(name)
-    lines = without_job_control(text_lines(data, name, encoding))
+    lines = deck_lines(text_lines(data, name, encoding))
     if all(line.blank for line in lines):
         raise InputError(f"{name}: error: the file holds job control lines, but no deck")
     problem, cursor, messages = attempt = _attempt(lines)
     if problem is None or attempt.error_lines:
         raise deck_error(_fewest_errors(lines, attempt), name)
 
-    messages += _located(cursor, doubts(problem), error=False)
+    messages += [*located(cursor, doubts(problem), False), *card_doubts(cursor.cards, problem)]
+    if not encoding and isinstance(title := cursor.cards[0], Card):
+        messages += title_doubts(title, data)
     messages.sort(key=lambda message: (message.line.number, message.first))
     number = {card.line.number: k for k, card in enumerate(cursor.cards if messages else (), 1)}
     warnings = (
@@ -62,8 +60,7 @@ def parse_deck(data: bytes, name: str, encoding: str | None = None) -> Deck:
         for m in messages
     )
     source = Source(_echo(cursor.cards), tuple(map(printable, warnings)))
-    object.__setattr__(problem, "source", source)
-    return Deck(problem, cursor.cards, messages)
+    return Deck(with_source(problem, source), cursor.cards, messages)
 
 
 class _Attempt(NamedTuple):
@@ -97,67 +94,88 @@ def _fewest_errors(lines: Sequence[Line], failed: _Attempt) -> list[Message]:
 
 
 def _read_rest(cursor: Cursor, header: Header) -> Problem:
-    network = read_network(cursor)
-    count = header.count_card.values["manhole_count"] if header.count_card else None
-    found = len(network.sewers) + 1
-    if header.count_card and network.whole and isinstance(count, int) and count != found:
-        text = f"{{field}} is {count}, but the NETWORK cards describe {found}, with the outlet"
-        cursor.error(header.count_card, "manhole_count", text)
-    settings: dict[str, Any] = header.settings | {
-        "sewers": network.sewers,
-        "outlet": network.outlet,
-    }
+    network_by_look.refuse_too_many_manholes(cursor)
+    sewers, outlet, whole = found = _counted_first(
+        cursor,
+        lambda trial: network.read_network(trial, header.count_card),
+        lambda trial: network_by_look.read_network(trial, header.count_card),
+    )
+    network.refuse_forgotten_grounds(cursor, found)
+    settings: dict[str, Any] = header.settings | {"sewers": sewers, "outlet": outlet}
     cards = [header.cost_card] if header.cost_card else []
-    try:
-        cards.append(_read_inflows_and_rain(cursor, settings))
-    finally:  # what was read is checked even if the rest is lost
-        problem = cursor.credit(Problem(**settings), *cards)
-        _check(cursor, problem, network)
-    assert isinstance(problem, Problem)
+    lines, end = cursor.lines, next_deck(cursor.lines, cursor.position)
+    cursor.lines = lines[:end]
+    with suppress(Lost):  # what was read is checked even if the rest is lost
+        inflows, storm = _counted_first(
+            cursor,
+            lambda trial: _count_inflows(trial, settings),
+            lambda trial: _guess_inflows(trial, settings),
+        )
+        printed = "print_hydrographs" in inflows.card.values
+        settings |= {"inflows": inflows.inflows, "rain": storm, "print_hydrographs": printed}
+        if storm or not inflows.need_rain:
+            cards.append(inflows.card)
+            _warn_of_leftovers(cursor, lines[end:] if end else ())
+    problem = cursor.credit(Problem(**settings), *cards)
+    _check(cursor, problem, whole)
     return problem
 
 
-def _read_inflows_and_rain(cursor: Cursor, settings: dict[str, Any]) -> Card:
-    card, inflows = read_inflows(cursor, settings["criteria"].time_step)
-    settings |= {"inflows": inflows, "print_hydrographs": "print_hydrographs" in card.values}
-    catchments = any(isinstance(inflow, Catchment) for inflow in inflows)
-    if catchments and "rain" not in card.values:
-        cursor.error(card, "rain", "{field} must be 1, since there are catchments (HG card 4)")
-    if catchments or ("rain" in card.values and cursor.peek()):
-        settings["rain"] = read_rain(cursor, settings["units"])
-    if line := cursor.peek():
+def _counted_first(
+    cursor: Cursor, counted: Callable[[Cursor], _Part], by_look: Callable[[Cursor], _Part]
+) -> _Part:
+    """Where counting works but leaves text unread, a guess is taken only if it leaves less."""
+    chosen = cursor.trial(strict=True)
+    try:
+        part = counted(chosen)
+    except Lost:
+        return by_look(cursor)
+    if chosen.misfits:
+        if chosen.error_count:
+            return by_look(cursor)
+        with suppress(Lost):
+            guessed = by_look(guess := cursor.trial())
+            if not guess.error_count and guess.misfits < chosen.misfits:
+                chosen, part = guess, guessed
+    cursor.adopt(chosen)
+    return part
+
+
+def _count_inflows(cursor: Cursor, settings: dict[str, Any]) -> tuple[hg.Inflows, Rain | None]:
+    inflows = hg.read_inflows(cursor, settings["criteria"].time_step)
+    storm = rain.read_rain(cursor, settings["units"]) if hg.rain_follows(cursor, inflows) else None
+    if shapes.data_remain(cursor):
+        raise Lost
+    return inflows, storm
+
+
+def _guess_inflows(cursor: Cursor, settings: dict[str, Any]) -> tuple[hg.Inflows, Rain | None]:
+    inflows = hg_by_look.read_inflows(cursor, settings["criteria"].time_step)
+    with suppress(Lost):
+        if hg.rain_follows(cursor, inflows):
+            return inflows, rain_by_look.read_rain(cursor, settings["units"])
+    return inflows, None
+
+
+def _warn_of_leftovers(cursor: Cursor, other_decks: Sequence[Line]) -> None:
+    if (line := cursor.peek()) and not cursor.error_count:
         count = sum(1 for _ in cursor.coming())
         text = f"{count} card{'s' * (count > 1)} after the end of the deck ignored"
         cursor.report(line, text, error=False)
-    return card
+    if other_decks:
+        text = (
+            f"another deck starts at line {other_decks[0].number}, and is ignored; "
+            "to run it, put it in a file of its own"
+        )
+        cursor.report(other_decks[0], text, error=False)
 
 
-def _check(cursor: Cursor, problem: Problem, network: Network) -> None:
+def _check(cursor: Cursor, problem: Problem, whole_network: bool) -> None:
     reported = {(m.line.number, m.first) for m in cursor.messages if m.error}
     # NaN marks a value that has been reported already.
-    findings = [f for f in errors(problem, network.whole) if not f.text.endswith("nan")]
-    messages = _located(cursor, findings, error=True)
-    cursor.messages += [m for m in messages if (m.line.number, m.first) not in reported]
-
-
-def _located(cursor: Cursor, findings: Iterable[Finding], error: bool) -> Iterator[Message]:
-    for finding in findings:
-        sources = cursor.sources.get(id(finding.record), [])
-        cards = [each if isinstance(each, Card) else each.card() for each in sources]
-        if place := _place(cards, finding):
-            card, key = place
-            note = _NOTES.get((type(finding.record), key), "") if "must" not in finding.text else ""
-            text = finding.worded(card.form.by_key[key].label)
-            yield card.message(key, text, error=error, note=note * error, severity=finding.severity)
-        elif cards and not (error and any(message.error for message in cursor.messages)):
-            yield Message(cards[0].line, finding.worded(), error=error)
-
-
-def _place(cards: Sequence[Card], finding: Finding) -> tuple[Card, str] | None:
-    keys = finding.key, f"{finding.key}%", _PUNCHED_AS.get(finding.key)
-    places = [(card, key) for key in keys for card in cards if key in card.form.by_key]
-    typed = [(card, key) for card, key in places if key and card.typed(key)]
-    return next(((card, key) for card, key in typed or places if key), None)
+    findings = (f for f in errors(problem, whole_network) if not f.text.endswith("nan"))
+    new = (m for m in located(cursor, findings, True) if (m.line.number, m.first) not in reported)
+    cursor.messages += list(islice(new, MOST_ERRORS_SHOWN + 1))
 
 
 def _echo(cards: Sequence[Card | SeriesCard]) -> tuple[str, ...]:

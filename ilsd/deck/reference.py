@@ -14,9 +14,12 @@ A deck has eight card sets in the order below. RISK is there only for ILSD-2, an
 hydrograph comes from rain.
 
 - An `I` field takes a whole number, right justified. An `F` field takes a number with a decimal
-  point, anywhere in its columns.
+  point, anywhere in its columns. Without a point, or with an exponent (`1.E4`, `1.0E 04`, `1.D4`,
+  `1.+4`), it should be right justified.
+- `1.E25` in VMAX, SDEPTH, MAXF or MAXV means no limit.
 - A blank and a typed zero both take the default. Type `1.E-9` for a true zero. A ground
   elevation, and a fixed or existing crown, may be a plain zero.
+- A blank ground elevation is refused unless another manhole's lies within 15 of zero.
 - Where two units or defaults are given, the second is for SI.
 - Names in capitals are the guide's. Names in lower case are ours, where the guide gives none or
   is illegible.
@@ -36,6 +39,7 @@ def _card(card: CardForm | Series) -> Iterator[str]:
     remarks = [card.when]
     if isinstance(card, Series):
         remarks.append(f"Up to {card.per_card} values a card, on as many cards as it takes.")
+        remarks.append("A blank card is all zeros." * card.may_be_blank)
         fields = [card.item._replace(name=card.item.name.format("i"))]
     else:
         remarks.append("May be a blank card." * card.may_be_blank)
@@ -53,6 +57,8 @@ def _card(card: CardForm | Series) -> Iterator[str]:
 
 
 def _default(field: Field) -> str:
+    if field.zero_if_blank:
+        return "0, with a warning"
     if field.default is None or isinstance(field.default, str):
         return field.default or "required"
     return ", ".join(dict.fromkeys(f"{field.default_in(units):g}" for units in UNIT_SYSTEMS))

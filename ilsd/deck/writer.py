@@ -8,7 +8,15 @@ from typing import Any, NamedTuple
 
 from ilsd.checks import problem_warnings
 from ilsd.deck import columns
-from ilsd.deck.cards.fields import FIXED_CROWN, NO_AREA_CHECK, TRUE_ZERO, CardForm, Field, Series
+from ilsd.deck.cards.fields import (
+    FIXED_CROWN,
+    NO_AREA_CHECK,
+    TRUE_ZERO,
+    UNLIMITED,
+    CardForm,
+    Field,
+    Series,
+)
 from ilsd.deck.cards.numbers import punched
 from ilsd.deck.punchable import punchable
 from ilsd.model.errors import InputError
@@ -95,6 +103,8 @@ class _Writer:
         text = ""
         for field in form.fields:
             value = values.get(field.key)
+            if value == math.inf and isinstance(field.default, tuple):
+                value = UNLIMITED
             zero_is_default = value == 0 == field.default and not keep_zeros
             if value is not None and value != math.inf and not zero_is_default:
                 text = text.ljust(field.first - 1) + self.field(field, value).rjust(field.width)
@@ -132,7 +142,7 @@ class _Writer:
             yield self.card(columns.COSTFN_3, _indexed("pipe", prices.pipe) | count, True)
             yield from self.series(columns.COSTFN_4, prices.sizes)
             if prices.built_in_count and not prices.sizes:
-                yield ""
+                yield from ("" for _ in columns.COSTFN_4.spans(prices.built_in_count))
 
     def tables(self, tables: PriceTables) -> Iterator[str]:
         yield self.card(columns.PICOT_1, {"class_count": len(tables.classes)})

@@ -11,7 +11,7 @@ from ilsd.model.errors import InputError
 from ilsd.model.limits import MAX_FILE_BYTES, MAX_LINES
 from ilsd.model.text import printable
 
-GUESS = "cp1252"
+GUESS, EBCDIC = "cp1252", "cp037"
 _SAMPLE = 4096
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -83,6 +83,11 @@ def is_guessed(data: bytes) -> bool:
     return not data.isascii() and _evident_encoding(data) is None
 
 
+def guessed_encoding(data: bytes) -> str | None:
+    """The code page that is assumed, where the bytes would fit others as well."""
+    return {None: GUESS, EBCDIC: EBCDIC}.get(_evident_encoding(data))
+
+
 def _decoded(data: bytes) -> str:
     encoding = _evident_encoding(data)
     return data.decode(encoding) if encoding else data.decode(GUESS, errors="replace")
@@ -99,7 +104,7 @@ def _evident_encoding(data: bytes) -> str | None:
     ebcdic = len(sample) - len(sample.translate(None, _EBCDIC_BLANK_AND_DIGITS))
     ascii_ = len(sample) - len(sample.translate(None, _ASCII_BLANK_AND_DIGITS))
     if ebcdic > max(ascii_, len(sample) / 4):
-        return "cp037"
+        return EBCDIC
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:

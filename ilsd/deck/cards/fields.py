@@ -14,6 +14,8 @@ SEQUENCE_START = 72
 TRUE_ZERO = 1e-9
 # In a lowest-invert field, this says that the crown beside it is fixed.
 FIXED_CROWN = -99.0
+# The guide's number for no limit.
+UNLIMITED = 1e25
 # In a noncontributing-area field, this turns off the check that the areas add up.
 NO_AREA_CHECK = -1.0
 
@@ -32,6 +34,8 @@ class Field(NamedTuple):
     unit: str = ""  # a template over the labels of Units, such as "{length}/s"
     options: range | None = None  # of a choice or a count that steers the reading
     detail: str = ""
+    zero_if_blank: bool = False  # the guide gives no default, but Fortran's zero makes sense
+    may_be_unlimited: bool = False  # a huge number means no limit
 
     @property
     def width(self) -> int:
@@ -59,7 +63,7 @@ class CardForm:
     name: str
     fields: tuple[Field, ...]
     when: str = ""
-    may_be_blank: bool = False  # every field has a default
+    may_be_blank: bool = False  # a blank line in its place is this card
 
     @cached_property
     def by_key(self) -> dict[str, Field]:
@@ -91,6 +95,10 @@ class Series:
     def per_card(self) -> int:
         return CARD_WIDTH // self.item.width
 
+    @property
+    def may_be_blank(self) -> bool:
+        return self.item.default is not None or self.item.zero_if_blank
+
     @cached_property
     def beside_sequence(self) -> int:
         """The most values on a card that leave room for a sequence number."""
@@ -101,17 +109,22 @@ class Series:
         return _spans(count, self.per_card)
 
     def form(self, span: range) -> CardForm:
-        item = self.item
-        fields = (
-            item._replace(
-                name=item.name.format(index + 1),
-                key=item.key.format(index),
-                first=place * item.width + 1,
-                last=(place + 1) * item.width,
-            )
-            for place, index in enumerate(span)
+        return _form(self, span)
+
+
+@lru_cache(maxsize=4096)
+def _form(series: Series, span: range) -> CardForm:
+    item = series.item
+    fields = (
+        item._replace(
+            name=item.name.format(index + 1),
+            key=item.key.format(index),
+            first=place * item.width + 1,
+            last=(place + 1) * item.width,
         )
-        return CardForm(self.name, tuple(fields), self.when)
+        for place, index in enumerate(span)
+    )
+    return CardForm(series.name, tuple(fields), series.when)
 
 
 @lru_cache

@@ -5,10 +5,16 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-_INTEGER = re.compile(r"[+-]?[0-9]+")
+# Fortran IV took blanks for zeros, so they are harmless where a zero would be: ahead of the digits
+# of a number or of its exponent, and after a fraction. A signed exponent needs no letter.
+_INTEGER = re.compile(r"[+-]? *[0-9]+")
 _PLAIN_REAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)")
-# Fortran lets a signed exponent stand without its letter.
-_REAL = re.compile(rf"{_PLAIN_REAL.pattern}(?:[eEdD][+-]?[0-9]+)?|[+-]?[0-9]*\.[0-9]+[+-][0-9]+")
+_REAL = re.compile(
+    r"""[+-]?\ *(?:[0-9]+|[0-9]*\.[0-9]*(?:\ +(?=[ED]))?)
+        (?:[ED]\ *(?:[+-]\ *)?[0-9]+|[+-]\ *[0-9]+)?""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_POINTED = re.compile(r"[-+ 0-9]*\.[0-9]*")
 _LOOKALIKES = {"O": "a zero", "o": "a zero", "l": "a one", "I": "a one", "S": "a five", "B": "an 8"}
 
 
@@ -22,11 +28,12 @@ def read_number(raw: str, kind: str) -> float | Unreadable:
     """The value of a field that is not blank. Blanks around the number are not zeros."""
     text = raw.strip(" ")
     if kind == "I":
-        return int(text) if _INTEGER.fullmatch(text) else _diagnosis(text, kind)
+        return int(text.replace(" ", "")) if _INTEGER.fullmatch(text) else _diagnosis(text, kind)
     if _PLAIN_REAL.fullmatch(text):
         return float(text)
     if not _REAL.fullmatch(text):
         return _diagnosis(text, kind)
+    text = re.sub(r"(?<![0-9])\.", "0.", text.replace(" ", ""))
     from fortranformat import FortranRecordReader  # late: most decks have no exponents
 
     try:
@@ -70,7 +77,7 @@ def value_in_1984(raw: str) -> str | None:
     """
     text = raw.strip(" ")
     blanks = len(raw) - len(raw.rstrip(" "))
-    if not blanks or ("." in text and _PLAIN_REAL.fullmatch(text)):
+    if not blanks or _POINTED.fullmatch(text):
         return None
     return text + "0" * blanks
 

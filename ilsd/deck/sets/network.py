@@ -4,15 +4,15 @@ import math
 from typing import Any, NamedTuple
 
 from ilsd.deck import columns
-from ilsd.deck.cards.cursor import Card, Cursor, Lost
+from ilsd.deck.cards.card import Card, Lost
+from ilsd.deck.cards.cursor import Cursor
 from ilsd.deck.cards.fields import FIXED_CROWN
 from ilsd.deck.cards.messages import Line
-from ilsd.deck.cards.numbers import read_number
-from ilsd.deck.sets import shapes
-from ilsd.model.limits import MAX_MANHOLES
 from ilsd.model.network import Outlet, Sewer
 
 UNKNOWN: Any = math.nan
+# A blank ground is a zero only where another manhole's lies within so many feet or metres of it.
+NEAR_ZERO = 15.0
 
 
 class Network(NamedTuple):
@@ -21,83 +21,61 @@ class Network(NamedTuple):
     whole: bool  # no sewer is lost, so its shape and its count can be judged
 
 
-def read_network(cursor: Cursor) -> Network:
-    sewers, whole = [], True
-    while line := cursor.peek():
-        following = cursor.peek(1)
-        if shapes.continues_sewer(line):
-            text = "NETWORK card 1 is missing before this card, or this is an extra card"
-            cursor.report(line, text, note="Columns 1-10 are blank, as on a card 2 or 3.")
-            while shapes.continues_sewer(cursor.peek()):
-                cursor.next_line("")
-            whole = False
-        elif shapes.continues_sewer(following) or shapes.manhole_columns(line)[1].strip("0"):
-            if shapes.counts_inflows(line) and shapes.starts_inflow(following):
-                break
-            sewers.append(_sewer(cursor))
-            if len(sewers) == MAX_MANHOLES:
-                cursor.report(line, f"the network is over the limit of {MAX_MANHOLES:,} manholes")
-                raise Lost
-        elif shapes.counts_inflows(line) and shapes.starts_inflow(following):
-            break
-        elif shapes.starts_sewer(following) and shapes.continues_sewer(cursor.peek(2)):
-            text = "extra card: it is no sewer, and the outlet's card must be the last of NETWORK"
-            cursor.report(cursor.next_line(""), text)
-            whole = False
-        else:
-            card = cursor.take(columns.NETWORK_4)
-            return Network(tuple(sewers), cursor.credit(Outlet(**card.values), card), whole)
-    if line is None:
-        cursor.next_line(f"the outlet's {columns.NETWORK_4.name}")
-    assert line is not None
-    cursor.report(line, f"the outlet's {columns.NETWORK_4.name} is missing before this HG card 1")
-    return Network(tuple(sewers), Outlet(UNKNOWN, UNKNOWN), whole=False)
+def read_network(cursor: Cursor, count_card: Card | None) -> Network:
+    sewers = []
+    while _names(cursor.peek(), "downstream"):
+        first, second = cursor.take(columns.NETWORK_1), cursor.take(columns.NETWORK_2)
+        line = cursor.peek()
+        goes_on = line and not (_names(line, "upstream") or _names(line, "downstream"))
+        third = cursor.take(columns.NETWORK_3) if goes_on else None
+        sewers.append(sewer_of(cursor, first, second, third))
+    network = Network(tuple(sewers), read_outlet(cursor), whole=True)
+    check_count(cursor, network, count_card)
+    return network
 
 
-def _sewer(cursor: Cursor) -> Sewer:
-    first = cursor.take(columns.NETWORK_1)
-    values = dict(first.values)
+def _names(line: Line | None, key: str) -> bool:
+    """Whether a manhole stands in those columns. To Fortran a zero was a blank."""
+    field = columns.NETWORK_1.by_key[key]
+    return bool(line and line.text[field.first - 1 : field.last].strip(" 0"))
+
+
+def sewer_of(cursor: Cursor, first: Card, second: Card | None, third: Card | None) -> Sewer:
+    values = first.values | (_pipe(second) if second else {"length": UNKNOWN})
     for end in ("upstream", "downstream"):
         _set_crown(cursor, first, end, values)
-    cards = [first]
-    if _is_second_card(cursor.peek(), cursor.peek(1)):
-        cards.append(cursor.take(columns.NETWORK_2))
-        values |= _pipe(cards[-1])
-    else:
-        values["length"] = UNKNOWN
-        name = " to ".join(shapes.manhole_columns(first.line))
-        cursor.report(
-            first.line, f"sewer {name}: NETWORK card 2, its length, is missing after this card"
-        )
-    if _is_third_card(cursor.peek()):
-        cards.append(third := cursor.take(columns.NETWORK_3))
+    if third:
         option = third.values.get("storage", 0)
         storage = columns.STORAGE_OPTIONS[option if isinstance(option, int) else 0]
         values |= third.values | {"storage": storage}
-    sewer = Sewer(**values)
-    cursor.credit(sewer, *cards)
-    return sewer
+    return cursor.credit(Sewer(**values), *filter(None, (first, second, third)))
 
 
-def _is_second_card(line: Line | None, following: Line | None) -> bool:
-    if line is None:
-        return False
-    if not shapes.continues_sewer(line):
-        # A length that has slipped to the left is still this sewer's card.
-        return not shapes.manhole_columns(line)[0].isdigit() and not shapes.continues_sewer(
-            following
-        )
-    lone_option = shapes.holds_storage_option(line) and not shapes.continues_sewer(following)
-    return not (lone_option and shapes.typed(line, columns.NETWORK_3, "storage"))
+def read_outlet(cursor: Cursor) -> Outlet:
+    if cursor.peek() is None:
+        cursor.next_line(f"the outlet's {columns.NETWORK_4.name}")
+    card = cursor.take(columns.NETWORK_4)
+    return cursor.credit(Outlet(**card.values), card)
 
 
-def _is_third_card(line: Line | None) -> bool:
-    """Any card with blank manhole columns, unless it plainly holds another sewer's length."""
-    option = shapes.typed(line, columns.NETWORK_3, "storage")
-    if not shapes.continues_sewer(line) or not option:
-        return shapes.continues_sewer(line)
-    value = read_number(option, "F")
-    return not (isinstance(value, float) and value >= 10)
+def check_count(cursor: Cursor, network: Network, count_card: Card | None) -> None:
+    count, found = count_card and count_card.values["manhole_count"], len(network.sewers) + 1
+    if count_card and isinstance(count, int) and count != found:
+        text = f"{{field}} is {count}, but the NETWORK cards describe {found}, with the outlet"
+        cursor.error(count_card, "manhole_count", text)
+        if cursor.strict:
+            raise Lost
+
+
+def refuse_forgotten_grounds(cursor: Cursor, network: Network) -> None:
+    manholes: list[Sewer | Outlet] = [*network.sewers, network.outlet]
+    cards = [card for each in manholes if each.ground == 0 for card in cursor.cards_of(each)[:1]]
+    lowest = min((abs(each.ground) for each in manholes if each.ground), default=0.0)
+    for card in cards if lowest > NEAR_ZERO else ():
+        if not card.typed("ground"):
+            cursor.messages.remove(card.blank_as_zero("ground"))
+            note = "No other manhole lies near zero. If this one does, type 0."
+            cursor.error(card, "ground", "{field} is blank, and has no default", note=note)
 
 
 def _set_crown(cursor: Cursor, card: Card, end: str, values: dict[str, Any]) -> None:

@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from ilsd.deck import columns
-from ilsd.deck.cards.cursor import Card, Cursor, Lost, SeriesCard
-from ilsd.deck.sets import shapes
+from ilsd.deck.cards.card import Card, Lost, SeriesCard
+from ilsd.deck.cards.cursor import Cursor
+from ilsd.deck.cards.lists import take_list
 from ilsd.model.rain import (
     DEFAULT_RAIN_STEP,
     FormulaStorm,
@@ -29,10 +30,6 @@ _USES = {
 
 
 def read_rain(cursor: Cursor, units: Units) -> Rain:
-    line = cursor.peek()
-    if line and shapes.continues_sewer(line) and len(line.text) <= columns.RAIN_2.fields[-1].last:
-        cursor.report(line, f"{columns.RAIN_1.name} is missing before this card")
-        raise Lost
     first = cursor.take(columns.RAIN_1)
     option = first.steering("option")
     needed, optional = _USES[option]
@@ -50,36 +47,20 @@ def read_rain(cursor: Cursor, units: Units) -> Rain:
         cursor.warn(first, key, f"{{field}} has no effect under rain option {option}")
     values = dict.fromkeys(needed, math.nan) | first.pick(*needed, *optional)
 
-    second = _losses_card(cursor, option)
+    second = cursor.take(columns.RAIN_2)
     losses = cursor.credit(replace(Losses.defaults(units), **second.values), second)
     cards: list[SeriesCard] = []
     storm: Storm
     if option == 1:
         if not isinstance(count := values.pop("depth_count"), int):
             raise Lost
-        beyond = cursor.past_blank_cards(columns.RAIN_3, count)
-        blanks_count = beyond is not None and beyond.peek() is None
-        depths, cards = cursor.take_series(columns.RAIN_3, count, "NRI", blanks_count)
+        depths, cards = take_list(cursor, columns.RAIN_3, count, "NRI")
         storm = Hyetograph(depths, **values)
     elif option == 2:
         storm = TriangularStorm(**values)
     else:
         storm = _formula(cursor, first, values)
-    rain = Rain(cursor.credit(storm, first, *cards), losses, step)
-    cursor.credit(rain, first)
-    return rain
-
-
-def _losses_card(cursor: Cursor, option: int) -> Card:
-    """A blank line is this card, unless the card itself comes after it."""
-    line = cursor.peek()
-    if shapes.continues_sewer(line) and (option != 1 or shapes.holds_moisture(line)):
-        while cursor.at_blank():
-            cursor.position += 1
-    elif line and option == 1 and not cursor.at_blank() and "." in line.text[:20]:
-        cursor.report(line, f"{columns.RAIN_2.name} is missing before the hyetograph")
-        raise Lost
-    return cursor.take(columns.RAIN_2)
+    return cursor.credit(Rain(cursor.credit(storm, first, *cards), losses, step), first)
 
 
 def _formula(cursor: Cursor, card: Card, values: dict[str, Any]) -> FormulaStorm:

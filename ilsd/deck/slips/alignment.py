@@ -7,10 +7,12 @@ sewer is easy to recognise, though: the right reading is the one that ends just 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ilsd.deck.cards.cursor import ABSENT, Card, Cursor, Lost
+from ilsd.deck.cards.card import ABSENT, Card, Lost, SeriesCard
+from ilsd.deck.cards.cursor import Cursor
 from ilsd.deck.cards.messages import Line, Message
-from ilsd.deck.sets.header import Header, read_header
-from ilsd.deck.sets.shapes import continues_sewer, starts_sewer
+from ilsd.deck.header import Header, read_header
+from ilsd.deck.slips.shapes import continues_sewer, starts_sewer
+from ilsd.deck.slips.spacing import respaced
 
 # Far more lines than the longest price tables take, even double spaced.
 LONGEST_HEADER = 400
@@ -33,7 +35,15 @@ class Reading(NamedTuple):
 
     @property
     def misfits(self) -> int:
-        return sum(message.misfit for message in self.cursor.messages)
+        return self.cursor.misfits
+
+    @property
+    def faults(self) -> tuple[int, int]:
+        return self.misfits, len(self.cursor.messages)
+
+    @property
+    def settings(self) -> object:
+        return self.header and self.header.settings
 
 
 def aligned_header(lines: Sequence[Line]) -> Reading:
@@ -49,10 +59,8 @@ def aligned_header(lines: Sequence[Line]) -> Reading:
         return straight if straight.header else _given_up(straight, lines, len(lines))
 
     head, network = list(lines[:anchor]), lines[anchor]
-    for variant in _without_blanks(head):
-        reading = Reading.of([*variant, network])
-        if reading.ends_at(network) and reading.misfits < max(straight.misfits, 1):
-            return _resumed(reading, lines, anchor)
+    if reading := _best_spacing(head, network, max(straight.misfits, 1)):
+        return _resumed(reading, lines, anchor)
     if straight.ends_at(network):
         return straight
     if fits and (starts_sewer(following) or continues_sewer(following)):
@@ -79,15 +87,30 @@ def _first_sewer(lines: Sequence[Line]) -> int | None:
     return None
 
 
-def _without_blanks(head: list[Line]) -> Iterator[list[Line]]:
-    """The ways in which blank lines may be spacing, not cards: all, all but one, or just one."""
-    blanks = [line for line in head if line.blank]
-    if blanks:
-        yield [line for line in head if not line.blank]
-    for blank in blanks:
-        yield [line for line in head if line is blank or not line.blank]
-    for blank in blanks:
-        yield [line for line in head if line is not blank]
+def _best_spacing(head: list[Line], network: Line, too_many_misfits: int) -> Reading | None:
+    """A reading that ends at the first sewer, once some blank lines are taken for spacing."""
+    readings = (Reading.of([*variant, network]) for variant in respaced(head))
+    fitting = [
+        each for each in readings if each.ends_at(network) and each.misfits < too_many_misfits
+    ]
+    if not fitting:
+        return None
+    best = min(fitting, key=lambda each: each.faults)
+    for rival in fitting:
+        if rival.faults == best.faults and rival.settings != best.settings:
+            pairs = zip(best.cursor.cards, rival.cursor.cards, strict=False)
+            card = next(own for own, other in pairs if own.line.text != other.line.text)
+            text = (
+                "the blank lines here can be counted in more than one way; this line is taken "
+                f"for {_name(card)}. Delete those that are no cards"
+            )
+            best.cursor.add([Message(card.line, text, error=False)])
+            break
+    return best
+
+
+def _name(card: Card | SeriesCard) -> str:
+    return card.form.name if isinstance(card, Card) else card.series.name
 
 
 def _one_card_off(head: list[Line], network: Line) -> Iterator[tuple[Reading, Message]]:
@@ -95,8 +118,8 @@ def _one_card_off(head: list[Line], network: Line) -> Iterator[tuple[Reading, Me
         reading = Reading.of([*head[:position], ABSENT, *head[position:], network])
         if reading.ends_at(network):
             lost = next(card for card in reading.cursor.cards if card.line is ABSENT)
-            name = lost.form.name if isinstance(lost, Card) else lost.series.name
-            yield reading, Message(line, f"a card is missing before this one, probably {name}")
+            text = f"a card is missing before this one, probably {_name(lost)}"
+            yield reading, Message(line, text)
         if line is not network and not line.blank:
             reading = Reading.of([*head[:position], *head[position + 1 :], network])
             if reading.ends_at(network):

@@ -11,6 +11,7 @@ from ilsd.model.limits import MOST_ERRORS_SHOWN
 
 # Each one tried costs a reading of the whole deck.
 MOST_REPEATS_TRIED = 3
+LONGEST_TRIED = 20_000  # lines
 
 
 def first_causes(cursor: Cursor) -> list[Message]:
@@ -19,6 +20,8 @@ def first_causes(cursor: Cursor) -> list[Message]:
 
 def repeats(lines: Sequence[Line], error_lines: Sequence[int]) -> list[Line]:
     """Cards that repeat the one before them, those nearest to an error first."""
+    if len(lines) > LONGEST_TRIED:
+        return []
     found = [
         line
         for before, line in pairwise(line for line in lines if not line.blank)

@@ -1,8 +1,16 @@
 """Tell cards apart by which of their columns are punched, so that one slip stays one error."""
 
+from collections.abc import Callable
+from itertools import islice
+
 from ilsd.deck import columns
-from ilsd.deck.cards.fields import CardForm
+from ilsd.deck.cards.card import Lost
+from ilsd.deck.cards.cursor import Cursor
+from ilsd.deck.cards.fields import SEQUENCE_START, CardForm
 from ilsd.deck.cards.messages import Line
+from ilsd.model.limits import MAX_STEPS
+
+LONGEST_LIST = MAX_STEPS // columns.HG_3.per_card + 10  # in cards
 
 
 def typed(line: Line | None, form: CardForm, key: str) -> str:
@@ -54,3 +62,21 @@ def starts_inflow(line: Line | None) -> bool:
 def holds_moisture(line: Line | None) -> bool:
     """Tells RAIN card 2 from a list of numbers that starts with a blank."""
     return "." not in typed(line, columns.RAIN_2, "moisture")
+
+
+def data_remain(cursor: Cursor) -> bool:
+    """Whether the next cards hold data, and are no remark or end marker such as 9999."""
+    texts = (line.text[:SEQUENCE_START] for line in islice(cursor.coming(), 3))
+    return any(
+        text[5:].strip() and sum(map(str.isdigit, text)) > sum(map(str.isalpha, text))
+        for text in texts
+    )
+
+
+def skip_while(cursor: Cursor, misplaced: Callable[[], bool]) -> None:
+    """Pass the cards that belong to one that is lost. No card has more than a list's worth."""
+    for _ in range(LONGEST_LIST):
+        if not misplaced():
+            return
+        cursor.next_line("")
+    raise Lost

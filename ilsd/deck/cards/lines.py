@@ -6,7 +6,7 @@ from ilsd.deck.cards.fields import SEQUENCE_START
 from ilsd.deck.cards.messages import Line
 
 
-def without_job_control(texts: Sequence[str]) -> list[Line]:
+def deck_lines(texts: Sequence[str]) -> list[Line]:
     lines = [Line(number, text.replace("\f", "").rstrip()) for number, text in enumerate(texts, 1)]
     control = [k for k, line in enumerate(lines) if line.text.startswith(("//", "/*", "/&"))]
     # A title may begin like job control; it is the card that the MODEL card follows.

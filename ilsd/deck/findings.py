@@ -1,0 +1,43 @@
+"""What the checks find in a problem, placed on the cards that it was read from."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from ilsd.checks.finding import Finding
+from ilsd.deck.cards.card import Card
+from ilsd.deck.cards.cursor import Cursor
+from ilsd.deck.cards.messages import Message
+from ilsd.deck.doubts import LOST_TABLE
+from ilsd.model.inflows import Catchment, TriangularInflow
+
+# Where a value of the model was punched, when that field has another key.
+_PUNCHED_AS = {
+    "upstream_crown": "upstream_max_crown",
+    "downstream_crown": "downstream_max_crown",
+    "excess_duration": "duration",
+    "duration_exponent": "sum_exponent",
+    "time_step": "interval",
+}
+_NOTES = {
+    (TriangularInflow, "peak"): f"The {LOST_TABLE}.",
+    (Catchment, "area"): "A noncontributing area (NCA) of -1 turns this check off.",
+}
+
+
+def located(cursor: Cursor, findings: Iterable[Finding], error: bool) -> Iterator[Message]:
+    for finding in findings:
+        cards = cursor.cards_of(finding.record)
+        if place := _place(cards, finding):
+            card, key = place
+            explained = error and "must" not in finding.text
+            note = _NOTES.get((type(finding.record), key), "") if explained else ""
+            text = finding.worded(card.form.by_key[key].label)
+            yield card.message(key, text, error=error, note=note, severity=finding.severity)
+        elif cards and not (error and any(message.error for message in cursor.messages)):
+            yield Message(cards[0].line, finding.worded(), error=error)
+
+
+def _place(cards: Sequence[Card], finding: Finding) -> tuple[Card, str] | None:
+    keys = finding.key, f"{finding.key}%", _PUNCHED_AS.get(finding.key)
+    places = [(card, key) for key in keys for card in cards if key in card.form.by_key]
+    typed = [(card, key) for card, key in places if key and card.typed(key)]
+    return next(((card, key) for card, key in typed or places if key), None)

@@ -1,0 +1,27 @@
+"""The ways in which blank lines may be spacing, and no cards."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from ilsd.deck.cards.messages import Line
+
+# Each one costs a reading of the cards concerned.
+MOST_TRIED = 150
+
+
+def respaced(lines: Sequence[Line]) -> Iterator[list[Line]]:
+    """The lines without some of the blank ones; first of all, as if double spaced."""
+    blanks = [k for k, line in enumerate(lines) if line.blank]
+    choices = [
+        *([k for k in blanks if k % 2 == parity] for parity in (1, 0)),
+        *islice(_runs(blanks), MOST_TRIED),
+        *([k for k in blanks if k != kept] for kept in blanks[:MOST_TRIED]),
+        blanks,
+    ]
+    for dropped in dict.fromkeys(map(frozenset, filter(None, choices))):
+        yield [line for k, line in enumerate(lines) if k not in dropped]
+
+
+def _runs(blanks: list[int]) -> Iterator[list[int]]:
+    for length in range(1, len(blanks)):
+        yield from (blanks[start : start + length] for start in range(len(blanks) - length + 1))
