@@ -73,8 +73,10 @@ def _manual_rise(
     reach = np.minimum(reach / np.maximum(fed, 1e-9)[..., None], 1.0)
     inflow, fed = reach * feeders.flow, fed * ~manholes.stores
 
-    main = inflow**2 * np.exp(angle / -MAIN_INLET_ANGLE) + 1e-100
-    main_area = (main * their_area).sum(axis=-1) / main.sum(axis=-1)
+    # A main inlet that falls freely counts as no change of section.
+    main = feeders.flow**2 * np.exp(angle / -MAIN_INLET_ANGLE) + 1e-100
+    wider = (main * reach * (their_area - area[..., None])).sum(axis=-1)
+    main_area = area + wider / main.sum(axis=-1)
     carried = (reach * their_area * their_head * np.cos(np.radians(angle))).sum(axis=-1)
     # Momentum can give a fall of the grade, which is not counted on.
     junction = np.maximum(
