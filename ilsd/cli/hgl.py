@@ -11,8 +11,7 @@ from ilsd.report.grade_report import grade_text
 
 
 def hgl(options: Namespace) -> Status:
-    design = design_of(options)
-    tailwater, coordinates = design.problem.criteria.tailwater, design.problem.coordinates or None
-    line = backwater(design, tailwater, coordinates)
-    tell(warning_lines(files.shown(options.deck), line.warnings))
+    line = backwater(design_of(options))
+    failure = () if line.passes else (line.verdict,)
+    tell(warning_lines(files.shown(options.deck), (*line.warnings, *failure)))
     return deliver(options, grade_text(line, options.format))

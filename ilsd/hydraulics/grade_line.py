@@ -47,16 +47,18 @@ class SewerGrade:
     surcharged: bool
     above_ground: bool
     id: str = ""
+    low_freeboard: bool = False  # under the criteria's, or else under 0
     passes: bool = True  # meets the criteria's freeboard and surcharge
 
 
 @dataclass(frozen=True)
 class GradeLine:
     design: Design
-    tailwater: float | None  # at each outlet that has none of its own
+    tailwater: float | None  # at the first outlet
     sewers: tuple[SewerGrade, ...]  # in the design's order
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
+    tailwaters: Mapping[Manhole, float | None] = field(hash=False)  # at each outlet
     verdict: str  # whether the design passes, and on what terms
     _water: tuple[Flowing, Headwater] = field(repr=False, compare=False)
 
@@ -88,21 +90,24 @@ def backwater(
     losses: Mapping[Manhole, ManholeLoss] | None = None,
 ) -> GradeLine:
     """Without a tailwater or coordinates, those of the design's problem are taken."""
-    judged = replace(design, problem=_with_conditions(design.problem, tailwater, coordinates))
+    problem = _with_conditions(design.problem, tailwater, coordinates)
+    judged = replace(design, problem=problem)
     laid, water = water_in(judged, given=_coefficients(design, losses) if losses else None)
     water = with_rapid_ends(laid.sewers, water)
-    columns = _columns(judged.problem, laid, water)
+    columns = _columns(problem, laid, water)
     rows = zip(design.sewers, *columns.values(), strict=True)
     grades = tuple(
         SewerGrade(s.upstream, s.downstream, id=s.id, **dict(zip(columns, row, strict=True)))
         for s, *row in rows
     )
+    tailwaters = {outlet.manhole: problem.tailwater_at(outlet) for outlet in problem.outlets}
     return GradeLine(
         design,
-        judged.problem.criteria.tailwater,
+        tailwaters[problem.outlet.manhole],
         grades,
         tuple(grade_notes.assumptions(judged)),
         tuple(grade_notes.warnings(judged, laid, water)),
+        tailwaters,
         grade_notes.verdict(judged, laid, water),
         (laid.sewers, water),
     )
@@ -151,6 +156,7 @@ def _columns(problem: Problem, laid: Laid, water: Headwater) -> dict[str, list[A
         "freeboard": freeboard,
         "surcharged": sewers.surcharged(water),
         "above_ground": freeboard < -TOLERANCE,
+        "low_freeboard": short,
         "passes": ~(short | surcharged),
     }
     return {name: column.tolist() for name, column in columns.items()}

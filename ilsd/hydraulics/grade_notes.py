@@ -95,7 +95,8 @@ def verdict(design: Design, laid: Laid, water: Headwater) -> str:
 
 def _angle_warnings(design: Design, laid: Laid) -> Iterator[str]:
     def lower_manholes(where: Bools) -> list[Manhole]:
-        return list(dict.fromkeys(design.sewers[k].downstream for k in np.flatnonzero(where)))
+        from_the_heads = np.flatnonzero(where)[::-1]
+        return list(dict.fromkeys(design.sewers[k].downstream for k in from_the_heads))
 
     surveyed = surveyed_angles(design.sewers, design.problem.coordinates)
     feeds = np.isin(np.arange(len(surveyed)), laid.feeders)

@@ -1,7 +1,9 @@
 """The grade line as a printout, JSON or CSV."""
 
 from ilsd.hydraulics.grade_line import GradeLine, SewerGrade
+from ilsd.model.result import SewerDesign
 from ilsd.report.data import csv_text, heading, json_text
+from ilsd.report.input_tables import settings_tables
 from ilsd.report.rendering import render
 from ilsd.report.tables import Column, Decimals, Table, each, manhole_columns
 
@@ -11,9 +13,16 @@ def grade_text(line: GradeLine, style: str) -> str:
     if style == "csv":
         return csv_text(rows)
     if style == "json":
-        notes = {"tailwater": line.tailwater, "assumptions": line.assumptions, "warnings": warnings}
+        notes = {
+            "passes": line.passes,
+            "verdict": line.verdict,
+            "tailwater": line.tailwater,
+            "outlets": [{"manhole": m, "tailwater": z} for m, z in line.tailwaters.items()],
+            "assumptions": line.assumptions,
+            "warnings": warnings,
+        }
         return json_text(heading(line.design) | notes | {"sewers": rows})
-    tables = [_flow_table(line), _grade_table(line)]
+    tables = [*settings_tables(line.design.problem), _flow_table(line), _grade_table(line)]
     return render("grade_line.j2", line=line, tables=tables, warnings=warnings)
 
 
@@ -29,7 +38,20 @@ def _flow_table(line: GradeLine) -> Table:
         Column(f"velocity|({units.length}/s)", each(sewers, "velocity"), 2),
         Column("regime", [sewer.regime.upper() for sewer in sewers], left=True),
     ]
+    if any(sections := list(map(_section, line.design.sewers))):
+        columns.append(Column("section", sections, left=True))
+    if any(sewer.id for sewer in line.design.problem.sewers):
+        columns.insert(0, Column("sewer", each(sewers, "id"), left=True))
     return Table("FLOW IN THE SEWERS", columns)
+
+
+def _section(sewer: SewerDesign) -> str:
+    parts = {
+        f"{sewer.barrels} BARRELS": sewer.barrels > 1,
+        f"{sewer.shape.upper()} {sewer.span or 0:g} X {sewer.diameter:g}": sewer.shape
+        != "circular",
+    }
+    return _those_that_hold(parts)
 
 
 def _grade_table(line: GradeLine) -> Table:
@@ -54,4 +76,13 @@ def _grade_table(line: GradeLine) -> Table:
 
 
 def _remark(sewer: SewerGrade) -> str:
-    return ", ".join(["SURCHARGED"] * sewer.surcharged + ["ABOVE GROUND"] * sewer.above_ground)
+    remarks = {
+        "SURCHARGED": sewer.surcharged,
+        "ABOVE GROUND": sewer.above_ground,
+        "LOW FREEBOARD": sewer.low_freeboard and not sewer.above_ground,
+    }
+    return _those_that_hold(remarks)
+
+
+def _those_that_hold(texts: dict[str, bool]) -> str:
+    return ", ".join(text for text, holds in texts.items() if holds)
