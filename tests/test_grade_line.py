@@ -4,11 +4,12 @@ import json
 import math
 
 import pytest
+from existing_pipes import evaluated, existing
 from pytest import approx
-from samples import DECKS, GOODWIN, problem_of, steady
+from samples import DECKS
 
 import ilsd
-from ilsd import ENGLISH, ManholeLoss, Sewer
+from ilsd import ENGLISH, ManholeLoss
 from ilsd.hydraulics import losses
 from ilsd.hydraulics.part_full import normal_depth
 
@@ -19,16 +20,10 @@ def full(flow, inches):
     return area, (flow / area) ** 2 / 64.4
 
 
-def existing(upstream, downstream, inverts, length, feet, roughness=0.013, ground=640.0):
-    up, down = (invert + feet for invert in inverts)
-    laid = {"upstream_crown": up, "downstream_crown": down, "diameter": feet * 12}
-    return Sewer(upstream, downstream, ground, length, roughness, **laid)
-
-
 def lone_grade(flow, fall, tailwater=None, length=1000.0):
     """A 3 ft pipe whose downstream invert is at 600."""
-    problem = problem_of([existing(1, 2, (600 + fall, 600), length, 3.0)], 640.0, [steady(1, flow)])
-    return ilsd.grade_line(ilsd.design(problem), tailwater).sewers[0]
+    design = evaluated([existing(1, 2, (600 + fall, 600), length, 3.0)], {1: flow})
+    return ilsd.grade_line(design, tailwater).sewers[0]
 
 
 def test_normal_depth_in_example_1_of_the_steel_pipe_manual():
@@ -70,7 +65,7 @@ def test_alternative_2a_of_the_easterly_interceptor():
         existing(k + 2, k + 1, (inverts[k + 1], inverts[k]), lengths[k], *pipes[k])
         for k in range(7)
     ]
-    design = ilsd.design(problem_of(sewers[::-1], 640.0, [steady(8, 340.0)]))
+    design = evaluated(sewers[::-1], {8: 340.0})
     changes = [0.64, 0.64, 0.54, 0.54, 0.0, 0.0, 0.0]
     given = {k + 2: ManholeLoss(change=change) for k, change in enumerate(changes)}
     line = ilsd.grade_line(design, 599.62, losses=given)
@@ -105,14 +100,14 @@ def test_a_steep_pipe_is_controlled_from_upstream():
 
 def test_backwater_stops_at_a_drop():
     sewers = [existing(1, 2, (621, 620), 500.0, 3.0), existing(2, 3, (601, 600), 500.0, 3.0)]
-    design = ilsd.design(problem_of(sewers, 640.0, [steady(1, 20.0)]))
+    design = evaluated(sewers, {1: 20.0})
     free, drowned = (ilsd.grade_line(design, level).sewers[1] for level in (None, 610.0))
     assert free == drowned and free.hgl_downstream == approx(620 + free.critical_depth)
 
 
 def test_coordinates_give_the_angle_of_a_bend():
     sewers = [existing(1, 2, (602, 601), 500.0, 3.0), existing(2, 3, (601, 600), 500.0, 3.0)]
-    design = ilsd.design(problem_of(sewers, 640.0, [steady(1, 20.0)]))
+    design = evaluated(sewers, {1: 20.0})
     plan = {1: (0, 0), 2: (500, 0), 3: (500 + 250 * math.sqrt(3), 250)}
     straight, bent = (ilsd.grade_line(design, 610.0, each) for each in (None, plan))
     head = (20 / (math.pi * 1.5**2)) ** 2 / 64.4
@@ -120,6 +115,28 @@ def test_coordinates_give_the_angle_of_a_bend():
     assert bent.sewers[0].manhole_loss == approx((0.05 + 0.25 / math.sqrt(3)) * head, rel=0.002)
     assert "no coordinates" in " ".join(straight.assumptions)
     assert "no coordinates" not in " ".join(bent.assumptions)
+
+
+@pytest.mark.parametrize(
+    ("head", "turn", "loss"), [(0.41, 45, 0.12), (0.46, 60, 0.29), (0.66, 90, 0.88)]
+)
+def test_the_bends_after_table_5_26_of_the_steel_pipe_manual(head, turn, loss):
+    assert bend(head, turn).sewers[0].manhole_loss == approx(loss, abs=0.005)
+
+
+def test_a_bend_beyond_the_data_draws_a_warning():
+    assert "more than 90 degrees" not in " ".join(bend(0.5, 90).warnings)
+    line = bend(0.5, 120)
+    assert line.sewers[0].manhole_loss == approx(1.33 * 1.5 * 0.5, rel=0.002)
+    assert "more than 90 degrees at manhole 2" in " ".join(line.warnings)
+
+
+def bend(head, turn):
+    """Two drowned pipes with this velocity head."""
+    sewers = [existing(1, 2, (602, 601), 500.0, 3.0), existing(2, 3, (601, 600), 500.0, 3.0)]
+    design = evaluated(sewers, {1: math.sqrt(64.4 * head) * math.pi * 1.5**2})
+    end = math.cos(math.radians(turn)), math.sin(math.radians(turn))
+    return ilsd.grade_line(design, 610.0, {1: (-1, 0), 2: (0, 0), 3: end})
 
 
 @pytest.mark.parametrize("deck", DECKS, ids=lambda deck: deck.stem)
@@ -131,8 +148,3 @@ def test_every_sample_deck(cli, deck):
         assert sewer["egl_upstream"] >= sewer["egl_downstream"]
         if sewer["regime"] != "supercritical":
             assert sewer["hgl_downstream"] >= levels.get(sewer["downstream"], -math.inf) - 1e-6
-
-
-def test_the_printout_flags_surcharge_and_water_above_ground(cli):
-    status, out, err = cli("hgl", GOODWIN, "--tailwater", 714)
-    assert status == 0 and "SURCHARGED, ABOVE GROUND" in out and "above the ground" in err

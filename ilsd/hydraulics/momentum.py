@@ -92,7 +92,8 @@ def _manual_rise(
     among_feeders = junction + (alone * (through - junction[..., None])).sum(axis=-1)
 
     kind = np.where(transition[0] > straight[0], kinds.TRANSITION, kinds.STRAIGHT)
-    kind = (np.where(angle >= 1, kinds.BEND, kind) * (alone[0] > 0.5)).max(axis=-1)
+    only_one = (inflow[0] > 0).sum(axis=-1) == 1
+    kind = (np.where(angle >= 1, kinds.BEND, kind) * (alone[0] > 0.5)).max(axis=-1) * only_one
     kind = np.where(fed[0] < 0.5, kinds.TERMINAL, np.where(kind, kind, kinds.JUNCTION))
     return from_rest + fed * (among_feeders - from_rest), kind
 

@@ -56,8 +56,8 @@ def surface(sewers: Flowing, water: Headwater, number: int) -> Surface:
     )
     rapid = np.minimum(rapid_profile(sewer).at(distance)[0], ends.depth)
     depth = np.where(_enters_rapidly(sewer, ends) & ~holds_jump(sewer, deep, rapid), rapid, deep)
-    depth[[0, -1]] = ends.depth[0], ends.lower_depth[0]
-    return Surface(distance, depth)
+    misfit = ends.depth[0] - depth[0], ends.lower_depth[0] - depth[-1]
+    return Surface(distance, depth + np.linspace(*misfit, _POINTS))
 
 
 def _enters_rapidly(sewers: Flowing, water: Headwater) -> Bools:
