@@ -21,7 +21,7 @@ SIZES = (0.2, 0.25, 0.3, 0.35, 0.38, 0.4, 0.45, 0.5, 0.53, 0.6, 0.7, 0.8, 0.9, 1
 SIZES += (1.05, 1.2, 1.35, 1.4, 1.5, 1.6, 1.8, 2.0, 2.2, 2.4)
 ROUGHNESS, COVER, FASTEST, LOW_FLOW, LOW_FLOW_SLOPE = 0.014, 1.0, 5.0, 0.015, 0.003
 OUTLET = 9999
-TARGET_YUAN, PUBLISHED_YUAN = 1.61e6, 1.84e6
+TARGET_YUAN, PAPERS_YUAN = 1.61e6, 1.84e6
 # Coefficients of 1, D², Dh and h²: for small and large pipes, each shallow and deep.
 PIPE = np.array(
     [
@@ -38,10 +38,20 @@ MANHOLE = np.array(
 
 
 def price(table, diameter, depth):
+    diameter, depth = np.broadcast_arrays(diameter, depth)
     large = np.greater(diameter, 1.0)
     terms = table[large.astype(int), np.greater(depth, 3.0 + large).astype(int)]
     constant, by_size, by_both, by_depth = np.moveaxis(terms, -1, 0)
     return constant + by_size * diameter**2 + (by_both * diameter + by_depth * depth) * depth
+
+
+def never_less_for_larger(table, diameter, depth):
+    """The fitted price, or that of a smaller size if higher.
+
+    Far below ground the fits make a 1.05 m pipe cheaper than a 0.6 m one, and a wide manhole
+    cheaper than a narrow one. No real price behaves so, and the search must not gain by it.
+    """
+    return price(table, np.minimum(SIZES, diameter[..., None]), depth[..., None]).max(axis=-1)
 
 
 def depth_ratio(diameter):
@@ -52,7 +62,8 @@ def slowest(diameter):
     return np.where(diameter <= 0.5, 0.7, 0.8)
 
 
-def problem_from(pipes, deeper):
+def problem_from(pipes, max_depth=None, as_fitted=False):
+    offered = price if as_fitted else never_less_for_larger
     sewers = tuple(
         ilsd.Sewer(
             int(pipe["pipe"]),
@@ -72,14 +83,15 @@ def problem_from(pipes, deeper):
             min_cover=COVER,
             max_velocity=FASTEST,
             roughness=ROUGHNESS,
+            max_depth=max_depth,
         ),
         prices=ilsd.CustomPrices(
             SIZES,
-            sewer=lambda diameter, up, down: price(PIPE, diameter, (up + down) / 2),
-            manhole=lambda diameter, depth: price(MANHOLE, diameter, depth),
+            sewer=lambda diameter, up, down: offered(PIPE, diameter, (up + down) / 2),
+            manhole=lambda diameter, depth: offered(MANHOLE, diameter, depth),
             # The fitted prices do fall with depth in places, so this only keeps every pipe as
             # high as its size allows. It proves nothing, and no proof is reported.
-            rise_with_depth=not deeper,
+            rise_with_depth=True,
         ),
         sizing_rule=ilsd.PartFullRule(depth_ratio, slowest, LOW_FLOW, LOW_FLOW_SLOPE),
         sewers=sewers,
@@ -131,12 +143,16 @@ def audit(pipes, design):
 def main():
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("csv", type=Path)
-    parser.add_argument("--deeper", action="store_true", help="also try lies below the highest")
+    parser.add_argument("--max-depth", type=float, help="to the invert, in metres")
+    parser.add_argument("--as-fitted", action="store_true", help="let the search use the quirk")
     options = parser.parse_args()
     with options.csv.open(newline="", encoding="utf-8-sig") as file:
         pipes = [{key: float(text) for key, text in row.items()} for row in csv.DictReader(file)]
     started = time.perf_counter()
-    design = ilsd.design(problem_from(pipes, options.deeper), "exact")
+    try:
+        design = ilsd.design(problem_from(pipes, options.max_depth, options.as_fitted), "exact")
+    except ilsd.InfeasibleError as error:
+        return str(error)
     seconds = time.perf_counter() - started
     broken, cost = audit(pipes, design)
     for rule, offenders in broken.items():
@@ -145,11 +161,10 @@ def main():
     deepest = max(grounds[sewer.downstream] - sewer.downstream_invert for sewer in design.sewers)
     print(f"{len(pipes)} pipes: {cost:,.0f} yuan in {seconds:.2f} s, at most {deepest:.1f} m deep")
     print(
-        f"The best published cost that we found is {PUBLISHED_YUAN:,.0f} yuan. That paper does not "
-        "define its buried depth; ours is the dearer reading, to the invert. Far below ground its "
-        "fitted prices make a 1.05 m pipe cheaper than a smaller one, and this design uses that."
+        f"The 2012 paper's figure without a pump is {PAPERS_YUAN:,.0f} yuan. It does not define "
+        "its buried depth; ours is the dearer reading, to the invert."
     )
-    return cost > TARGET_YUAN or any(broken.values())
+    return (cost > TARGET_YUAN and not options.max_depth) or any(broken.values())
 
 
 if __name__ == "__main__":

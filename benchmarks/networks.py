@@ -4,6 +4,8 @@ import math
 import random
 from dataclasses import replace
 
+import tomli_w
+
 import ilsd
 from ilsd.costs.built_in import TABLES
 from ilsd.model.inflows import RationalCatchment
@@ -84,3 +86,28 @@ def _inflow(draw, manhole, kind, scale, pace):
     if kind == "rational":
         return RationalCatchment(manhole, round(sum(parts), 3), 0.6, entries[1])
     return ilsd.Catchment(manhole, round(sum(parts), 3), *parts, 0.0, *entries)
+
+
+def save_project(problem, folder):
+    """A network of rational catchments, which cards cannot hold, as a project. Returns its path."""
+    tables = {
+        "manholes": [("id", "ground"), *problem.grounds().items()],
+        "pipes": [("from", "to", "length")]
+        + [(sewer.upstream, sewer.downstream, sewer.length) for sewer in problem.sewers],
+        "catchments": [("manhole", "area", "runoff_coefficient", "inlet_time")]
+        + [(c.manhole, c.area, c.runoff_coefficient, c.inlet_time) for c in problem.inflows],
+    }
+    for name, rows in tables.items():
+        (folder / f"{name}.csv").write_text("".join(f"{','.join(map(str, r))}\n" for r in rows))
+    (pipes,) = problem.prices.classes
+    project = {
+        "format_version": 1,
+        "units": "english",
+        "network": {name: f"{name}.csv" for name in tables},
+        "flows": {"method": "rational"},
+        "rain": {"idf": {"a": 145.9, "b": 19, "c": 1}},
+        "criteria": {"max_velocity": CRITERIA.max_velocity, "roughness": CRITERIA.roughness},
+        "prices": {"sizes": pipes.sizes, "pipe": pipes.prices, "trench": 4, "manhole": 100},
+    }
+    (path := folder / "project.toml").write_text(tomli_w.dumps(project))
+    return path

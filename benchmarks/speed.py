@@ -1,4 +1,4 @@
-"""Whole-process times and peak memory, as ratios within one run: `make bench`."""
+"""Whole-process times and peak memory on street networks, in SWMM runs: `make bench`."""
 
 import os
 import re
@@ -6,16 +6,57 @@ import subprocess
 import sys
 import tempfile
 import time
+from argparse import ArgumentParser
 from pathlib import Path
 from typing import NamedTuple
 
 import ilsd
-from benchmarks.networks import network
+from benchmarks.networks import network, save_project
 
-REPEATS = 5
-OPTIMIZERS = ("dddp", "exact")
 GOODWIN = Path(__file__).parent.parent / "decks" / "goodwin.deck"
 RUN_SWMM = "import sys; from swmm.toolkit import solver; solver.swmm_run(*sys.argv[1:])"
+EXACT = "--optimizer", "exact"
+
+
+class Case(NamedTuple):
+    name: str
+    count: int
+    target: float | None  # in SWMM runs
+    inflow: str = "triangles"
+    flags: tuple[str, ...] = ()
+    ground: str = "usual"
+    basins: int = 0
+    shape: str = "street"
+
+    def __str__(self):
+        return f"{self.count:,} sewers, {self.name.format(self.basins)}"
+
+    def saved(self, folder):
+        problem = network(
+            self.count, self.shape, self.inflow, ground=self.ground, basins=self.basins
+        )
+        folder = Path(tempfile.mkdtemp(dir=folder))
+        if self.inflow == "rational":
+            return save_project(problem, folder)
+        (deck := folder / "network.deck").write_text(ilsd.write_deck(problem))
+        return deck
+
+    def command(self, folder):
+        path = self.saved(folder)
+        return "-m", "ilsd", "run", path, "-o", path.with_suffix(".out"), *self.flags
+
+
+CASES = (
+    Case("triangles, DDDP", 1000, 0.3),
+    Case("triangles, DDDP", 10_000, 1.5),
+    Case("rain option 0, DDDP", 1000, 0.75, "catchments"),
+    Case("flat ground, exact", 1000, 1, flags=EXACT, ground="flat"),
+    Case("{} basins, exact", 1000, 1, flags=EXACT, basins=20),
+    Case("{} basins, rain option 0, exact", 30, 0.75, "catchments", EXACT, basins=3),
+    Case("rain formula, `--modern`", 1000, 3, "catchments", ("--modern",)),
+    Case("rational method, modern project", 1000, 1, "rational"),
+    Case("one chain, DDDP", 2000, None, shape="chain"),
+)
 
 
 class Usage(NamedTuple):
@@ -34,21 +75,10 @@ def once(arguments):
     return Usage(time.perf_counter() - started, kilobytes / 1024)
 
 
-def measure(*commands, repeats=REPEATS):
+def measure(commands, repeats):
     """The quickest run of each. They take turns, so that a busy moment slows them alike."""
     turns = [[once(command) for command in commands] for _ in range(repeats)]
     return [min(usages) for usages in zip(*turns, strict=True)]
-
-
-def saved(folder, *shape):
-    deck = folder / f"{'-'.join(map(str, shape))}.deck"
-    deck.write_text(ilsd.write_deck(network(*shape)))
-    return deck
-
-
-def designs(deck):
-    run = "-m", "ilsd", "run", deck, "-o", deck.with_suffix(".out"), "--optimizer"
-    return [(*run, optimizer) for optimizer in OPTIMIZERS]
 
 
 def simulation(deck):
@@ -59,34 +89,59 @@ def simulation(deck):
     return "-c", RUN_SWMM, model, deck.with_suffix(".rpt"), deck.with_suffix(".bin")
 
 
-def show(case, usage, reference=None, name="", limit=None):
-    ratio = f"{usage.seconds / reference.seconds:.2f} x {name}" if reference else ""
-    row = case, f"{usage.seconds:.2f}", f"{usage.megabytes:.0f}", ratio, f"{limit or ''}"
-    print(f"| {' | '.join(row)} |", flush=True)
+def show(*cells):
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
-def main(folder):
-    print("| Case | Seconds | Peak MB | Ratio | Target |\n|---|---|---|---|---|")
+def heading(*cells):
+    show(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def figures(usage):
+    return f"{usage.seconds:.2f}", f"{usage.megabytes:.0f}"
+
+
+def against_swmm(folder, repeats):
+    heading("Case", "Seconds", "Peak MB", "Ratio", "Target")
     only_imports = "-c", "import numpy, jinja2, fortranformat"
-    imports, goodwin = measure(only_imports, ("-m", "ilsd", "run", GOODWIN), repeats=15)
-    show("Importing numpy, jinja2 and fortranformat", imports)
-    show("Goodwin", goodwin, imports, "imports", 2)
+    imports, goodwin = measure([only_imports, ("-m", "ilsd", "run", GOODWIN)], 3 * repeats)
+    show("Importing numpy, jinja2 and fortranformat", *figures(imports), "", "")
+    show("Goodwin, over those imports", *figures(goodwin), *ratio(goodwin, imports, 1.5))
+    commands = [simulation(CASES[0].saved(folder)), *(case.command(folder) for case in CASES)]
+    swmm, *usages = measure(commands, repeats)
+    show("One SWMM run of 1,000 sewers", *figures(swmm), 1, "")
+    for case, usage in zip(CASES, usages, strict=True):
+        show(case, *figures(usage), *ratio(usage, swmm, case.target))
 
-    thousand = {}
-    for inflow, limit in (("triangles", 0.5), ("tabulated", 0.5), ("catchments", 5)):
-        deck = saved(folder, 1000, "bushy", inflow)
-        swmm, *thousand[inflow] = measure(simulation(deck), *designs(deck))
-        show(f"1,000 sewers, {inflow}: SWMM", swmm)
-        for optimizer, usage in zip(OPTIMIZERS, thousand[inflow], strict=True):
-            show(f"1,000 sewers, {inflow}: {optimizer}", usage, swmm, "SWMM", limit)
-    usages = measure(*designs(saved(folder, 10_000)), repeats=3)
-    for optimizer, usage, small in zip(OPTIMIZERS, usages, thousand["triangles"], strict=True):
-        show(f"10,000 sewers, triangles: {optimizer}", usage, small, "1,000", 12)
-    usages = measure(*designs(saved(folder, 2000, "chain")), repeats=1)
-    for optimizer, usage in zip(OPTIMIZERS, usages, strict=True):
-        show(f"Chain of 2,000, triangles: {optimizer}", usage)
+
+def ratio(usage, unit, target):
+    reached = round(usage.seconds / unit.seconds, 2)
+    return f"{reached:.2f}", f"{target}{', missed' * (reached > target)}" if target else ""
+
+
+def tenfold(folder):
+    heading("Case", "Seconds", "Peak MB", "Time, over a tenth of the size", "Memory")
+    for case in (case for case in CASES if case.count <= 1000):
+        large = case._replace(count=10 * case.count, basins=10 * case.basins)
+        before, after = measure([case.command(folder), large.command(folder)], 1)
+        growth = (f"{new / old:.1f}" for old, new in zip(before, after, strict=True))
+        show(large, *figures(after), *growth)
+
+
+def main():
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument(
+        "--tenfold", action="store_true", help="run each case at ten times its size"
+    )
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        if options.tenfold:
+            tenfold(folder)
+        else:
+            against_swmm(folder, options.repeats)
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+    main()
