@@ -91,6 +91,19 @@ def test_a_mild_pipe_falls_freely_through_critical_depth(tailwater):
     assert grade.regime == "subcritical" and not grade.surcharged
 
 
+@pytest.mark.parametrize(("fall", "tail"), [(1.0, 2.8), (1.0, 1.7), (0.0, 1.7), (-0.3, 1.7)])
+def test_a_profile_agrees_with_small_steps_along_the_pipe(fall, tail):
+    depth, slope = tail, fall / 400
+    for _ in range(4000):
+        angle = 2 * math.acos(1 - 2 * depth / 3)
+        area, width = 9 / 8 * (angle - math.sin(angle)), 3 * math.sin(angle / 2)
+        friction = (20 * 0.013 / 1.486 / area / (area / (1.5 * angle)) ** (2 / 3)) ** 2
+        friction = max(friction, (20 / 667.0) ** 2)  # no less than when full
+        depth += 0.1 * (friction - slope) / (1 - 20**2 * width / (32.2 * area**3))
+    grade = lone_grade(20.0, fall, 600 + tail, length=400.0)
+    assert grade.hgl_upstream == approx(600 + fall + depth, abs=0.005)
+
+
 def test_a_steep_pipe_is_controlled_from_upstream():
     free, drowned = lone_grade(20.0, 25.0), lone_grade(20.0, 25.0, 606.0)
     assert free.hgl_upstream == drowned.hgl_upstream == approx(625 + free.critical_depth)
