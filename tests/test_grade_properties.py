@@ -46,7 +46,7 @@ def disordered(seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_energy_never_rises_downstream(seed):
     design, tailwater, plan = disordered(seed)
-    for losses in ("momentum", "hec22", "none"):
+    for losses in ("momentum", "hec22"):
         line = ilsd.grade_line(under(design, losses=losses), tailwater, plan if seed % 2 else None)
         below = {sewer.upstream: sewer.egl_upstream for sewer in line.sewers}
         below[design.problem.outlet.manhole] = -np.inf if tailwater is None else tailwater
@@ -54,6 +54,12 @@ def test_energy_never_rises_downstream(seed):
             assert sewer.egl_upstream >= sewer.egl_downstream - 1e-6
             assert sewer.egl_downstream >= below[sewer.downstream] - 1e-6
             assert sewer.manhole_level >= sewer.hgl_upstream - 1e-9
+
+
+def test_without_losses_the_grade_is_level_across_each_manhole():
+    design, tailwater, _ = disordered(0)
+    for sewer in ilsd.grade_line(under(design, losses="none"), tailwater).sewers:
+        assert (sewer.manhole_level, sewer.manhole_loss) == (sewer.hgl_upstream, 0)
 
 
 @pytest.mark.parametrize("seed", range(4))

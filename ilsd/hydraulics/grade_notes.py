@@ -17,7 +17,8 @@ _LOSSES = {
     "momentum": "manhole losses are the steel pipe manual's, with inlet control by FHWA's HDS-5",
     "hec22": "manhole losses are by FHWA's HEC-22, with {benching} floors; a manhole's level is "
     "its energy grade",
-    "none": "manholes lose no energy, and no entrance controls the flow",
+    "none": "there are no manhole losses: the hydraulic grade is level across each manhole, which "
+    "puts it too low wherever the flow speeds up there",
 }
 _DEFAULT_ANGLES = (
     "the feeder with the largest flow runs straight through each manhole and the others enter "

@@ -43,12 +43,12 @@ def with_losses(
 def without_losses(
     sewers: Flowing, tail: Floats, at_outlet: Quantity, manholes: Manholes
 ) -> Headwater:
+    """The hydraulic grade is level across the manhole."""
     start = np.maximum(tail, sewers.critical)
     profile = backwater_profile(sewers, start)
     depth, energy = profile.at(sewers.pipes.length)
-    level = np.maximum(depth, _feeding_level(manholes, depth, energy))
-    kind = np.full(len(level), kinds.NONE)
-    return Headwater(level, depth, energy, start, profile.energy[0], np.zeros_like(level), kind)
+    kind = np.full(len(depth), kinds.NONE)
+    return Headwater(depth, depth, energy, start, profile.energy[0], np.zeros_like(depth), kind)
 
 
 def entering(manholes: Manholes, depth: Floats) -> tuple[Floats, Floats]:
