@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ilsd.hydraulics.pipes import Pipes
-from ilsd.hydrology.hydrographs import supplied_end, supplied_flows, supplied_peak
+from ilsd.hydrology.hydrographs import supplied_flows, supplied_peak
 from ilsd.hydrology.inlets import Inlets
-from ilsd.hydrology.routing import Router
 from ilsd.hydrology.storms import basin_duration
+from ilsd.hydrology.time_lag import LagRouter
 from ilsd.model.arrays import Bools, Floats
 from ilsd.model.inflows import SuppliedInflow
 from ilsd.model.limits import MAX_MANHOLE_STEPS, MAX_STEPS
@@ -25,7 +25,9 @@ WELL_SAMPLED = 0.9
 
 def inlet_warnings(problem: Problem) -> Iterator[tuple[object, str]]:
     """Each supplied hydrograph whose peak the clock misses, with the reason."""
-    criteria = problem.criteria
+    criteria, methods = problem.criteria, problem.flows
+    if methods.method == "rational" or methods.storms == "worst":
+        return
     step, times = criteria.time_step, criteria.time_step * np.arange(criteria.steps + 1.0)
     supplied = [inflow for inflow in problem.inflows if isinstance(inflow, SuppliedInflow)]
     sampled = supplied_flows(supplied, times, step).max(axis=1).tolist()
@@ -37,7 +39,7 @@ def inlet_warnings(problem: Problem) -> Iterator[tuple[object, str]]:
                 f"TLMT of {criteria.routing_time:g} min cuts off its peak, which comes at "
                 f"{time:g} min; TLMT = {_enough(time, step):g} would reach it",
             )
-        elif seen < WELL_SAMPLED * peak:
+        elif seen < WELL_SAMPLED * peak and methods.routing == "lag":
             yield (
                 inflow,
                 f"sampled at its time steps it peaks at {seen:.4g}, not {peak:.4g} "
@@ -45,17 +47,24 @@ def inlet_warnings(problem: Problem) -> Iterator[tuple[object, str]]:
             )
 
 
-def runoff_warnings(problem: Problem, flows: Router) -> Iterator[str]:
+def clock_warnings(flows: LagRouter, pipes: Pipes, limit: Floats) -> Iterator[str]:
+    problem = flows.inlets.sources.problem
+    yield from _runoff_warnings(problem, flows)
+    if cut_off := _routing_warning(problem, flows, pipes, limit):
+        yield cut_off
+
+
+def _runoff_warnings(problem: Problem, flows: LagRouter) -> Iterator[str]:
     """Catchments that give nothing on this clock, and those whose peak falls between its steps."""
-    inlets, position = flows.inlets, flows.tree.position
-    catchments = [each for each in problem.catchments if each.manhole in position]
-    if not catchments or problem.rain is None:
+    inlets = flows.inlets
+    if (rain := inlets.rain) is None:
         return
-    which, step = np.arange(len(catchments)), problem.rain.time_step
+    catchments = inlets.catchments
+    which, step = np.arange(len(catchments)), rain.time_step
     if inlets.storm_per_sewer:
-        durations = flows.storm_duration[[position[each.manhole] for each in catchments]]
+        durations = flows.storm_duration[inlets.drains_to]
     else:
-        durations = np.full(len(which), basin_duration(problem.rain))
+        durations = np.full(len(which), basin_duration(rain))
     fine_times = step * np.arange(whole_steps(inlets.times[-1], step) + 1.0)
     seen, peak = (
         inlets.runoff.hydrographs(which, durations, times).max(axis=1)
@@ -83,21 +92,25 @@ def _and_more(count: int) -> str:
     return f" and {count - 1} more" if count > 1 else ""
 
 
-def routing_warning(problem: Problem, flows: Router, pipes: Pipes, limit: Floats) -> str | None:
+def _routing_warning(problem: Problem, flows: LagRouter, pipes: Pipes, limit: Floats) -> str | None:
     """Route the finished design on a longer clock, and report what the short one missed."""
-    tree, step, steps = flows.tree, flows.inlets.step, problem.criteria.steps
-    needed = math.ceil(_quiet_time(problem, flows) / step) + 2
+    tree, step, steps = flows.tree, problem.criteria.time_step, problem.criteria.steps
+    needed = math.ceil(_quiet_time(flows) / step) + 2
     if needed <= steps and not flows.late().any():
         return None
-    affordable = min(MAX_STEPS, MAX_MANHOLE_STEPS // 4 // tree.size)
+    affordable = min(MAX_STEPS, MAX_MANHOLE_STEPS // 4 // tree.size) // (
+        flows.inlets.divisions or 1
+    )
     longer_steps = max(min(needed, affordable), steps + 2)
-    longer = Router(Inlets(problem, tree, longer_steps), flows.fixed_flow)
+    inlets = Inlets(flows.inlets.sources, flows.inlets.divisions, longer_steps)
+    longer = LagRouter(tree, flows.fixed_flow, inlets, flows.travel_time)
     arrival = np.zeros(tree.size)
     for line in tree.lines:
-        entering = longer.inflow(line)
+        longer.inflow(line)
+        entering = longer.entering
         longer.release(line, pipes.take(line.sewers), limit[line.sewers])
         peak = entering.max(axis=1, keepdims=True)
-        reached = (entering >= peak * (1 - NOTICEABLE)).argmax(axis=1) * step
+        reached = (entering >= peak * (1 - NOTICEABLE)).argmax(axis=1) * inlets.step
         onward = (reached > 0) & (tree.parent[line.sewers] >= 0)
         arrival[line.sewers] = reached + longer.lag[line.sewers] * onward
     filling = longer.storage > flows.storage * (1 + NOTICEABLE)
@@ -118,20 +131,14 @@ def routing_warning(problem: Problem, flows: Router, pipes: Pipes, limit: Floats
     )
 
 
-def _quiet_time(problem: Problem, flows: Router) -> float:
+def _quiet_time(flows: LagRouter) -> float:
     """A time by which every inflow has passed through the whole network."""
-    tree, step = flows.tree, flows.inlets.step
-    ends = [supplied_end(i, step) for i in problem.inflows if isinstance(i, SuppliedInflow)]
-    if problem.rain and any(c.manhole in tree.position for c in problem.catchments):
-        own_storms = problem.rain.storm_per_sewer
-        rain = np.nanmax(flows.storm_duration) if own_storms else basin_duration(problem.rain)
-        entry = flows.inlets.runoff.entry_times.sum(axis=1).max()
-        ends.append(rain + entry + 2 * problem.rain.time_step)
+    tree = flows.tree
     travel = np.zeros(tree.size)
     for line in tree.lines:
         arriving = travel[line.feeders] + flows.lag[line.feeders]
         travel[line.sewers] = line.gather(np.maximum, arriving, 0.0)
-    return float(max(ends, default=0.0) + travel.max())
+    return float(flows.inlets.quiet_time(np.nan_to_num(flows.storm_duration).max()) + travel.max())
 
 
 def _enough(time: float, step: float) -> float:

@@ -1,70 +1,88 @@
-"""A basin that passes its inflow up to a limit and stores the rest (the guide's section 2.4)."""
+"""A basin that passes its inflow up to a limit and stores the rest (the guide's section 2.4).
+
+The last axis of an inflow is time. `step` is the minutes between ordinates: one number, or an
+array with one for each interval.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.model.arrays import Floats
+from ilsd.model.arrays import Floats, Quantity
 from ilsd.model.units import SECONDS_PER_MINUTE
 
+# With many storms, the volume is worked out at this many limits and interpolated between them.
+MOST_LIMITS = 32
 
-def _storage(inflow: Floats, limit: Floats, step: float) -> tuple[Floats, Floats]:
+
+class Filling(NamedTuple):
+    outflow: Floats  # stays at the limit until the basin is empty
+    held: Floats  # at the end of each step
+    most: Floats  # within each step: Eq. 18
+
+
+def _storage(inflow: Floats, limit: Floats, step: Quantity) -> tuple[Floats, Floats]:
     """The volume held at the end of each step, and the most held within it."""
-    excess = (inflow - limit[:, None]) * (step * SECONDS_PER_MINUTE)
-    before, after = excess[:, :-1], excess[:, 1:]
-    gained = (before + after) / 2
-    at_end = np.cumsum(gained, axis=1)
+    excess, half_step = inflow - limit[..., None], step * (SECONDS_PER_MINUTE / 2)
+    before, after = excess[..., :-1] * half_step, excess[..., 1:] * half_step
+    at_end = np.cumsum(before + after, axis=-1)
     # Where the inflow crosses the limit within a step, the running total turns there.
-    crosses = before * after < 0
-    at_turn = at_end - gained + crosses * before**2 / (2 * np.where(crosses, before - after, 1.0))
-    lowest = np.minimum.accumulate(np.minimum(np.minimum(at_turn, at_end), 0.0), axis=1)
-    lowest_before = np.concatenate([np.zeros((len(lowest), 1)), lowest[:, :-1]], axis=1)
+    at_turn = at_end.copy()
+    crosses = np.nonzero(before * after < 0)
+    at_turn[crosses] -= after[crosses] ** 2 / (after[crosses] - before[crosses])
+    lowest = np.minimum.accumulate(np.minimum(np.minimum(at_turn, at_end), 0.0), axis=-1)
     held = at_end - lowest
-    return held, np.maximum(held, at_turn - lowest_before)
+    at_turn[..., 1:] -= lowest[..., :-1]
+    return held, np.maximum(held, at_turn)
 
 
-def storage_volume(inflow: Floats, limit: Floats, step: float) -> Floats:
-    """Eq. 18 for each row, taking the inflow as straight between its ordinates.
+def storage_volume(inflow: Floats, limit: Floats, step: Quantity) -> Floats:
+    """Eq. 18 for each hydrograph, taking the inflow as straight between its ordinates.
 
     A triangle of 10 cfs and 20 minutes above 5 cfs:
 
     >>> storage_volume(np.array([[0.0, 10.0, 0.0]]), np.array([5.0]), 10.0).tolist()
     [1500.0]
     """
-    return np.asarray(_storage(inflow, limit, step)[1].max(axis=1))
+    return np.asarray(_storage(inflow, limit, step)[1].max(axis=-1))
 
 
-def through_basin(inflow: Floats, limit: Floats, step: float) -> tuple[Floats, Floats]:
-    """The outflow, which stays at the limit until the basin is empty, and Eq. 18 step by step."""
+def through_basin(inflow: Floats, limit: Floats, step: Quantity) -> Filling:
     held, most = _storage(inflow, limit, step)
-    outflow = np.minimum(inflow, limit[:, None])
-    outflow[:, 1:] = np.where(held > 0, limit[:, None], outflow[:, 1:])
-    return outflow, most
-
-
-def least_outflow(inflow: Floats, max_storage: Floats, step: float) -> Floats:
-    """The lowest limit at which each basin needs no more than its largest volume."""
-    least = np.zeros(len(inflow))
-    rows = np.flatnonzero(storage_volume(inflow, least, step) > max_storage)
-    if len(rows):
-        low, high = least[rows], inflow[rows].max(axis=1)
-        for _ in range(30):
-            middle = (low + high) / 2
-            fits = storage_volume(inflow[rows], middle, step) <= max_storage[rows]
-            low, high = np.where(fits, low, middle), np.where(fits, middle, high)
-        least[rows] = high
-    return least
+    outflow = np.minimum(inflow, limit[..., None])
+    outflow[..., 1:] = np.where(held > 0, limit[..., None], outflow[..., 1:])
+    return Filling(outflow, held, most)
 
 
 class BasinInflow(NamedTuple):
-    """What reaches one basin, for trying outflows."""
+    """What reaches one basin in each storm (rows), for trying outflows."""
 
-    hydrograph: Floats
-    step: float
+    hydrographs: Floats
+    step: Quantity
 
     def storage(self, limits: Floats) -> Floats:
-        """The volume needed at each limit on the outflow."""
-        return storage_volume(self.hydrograph[None, :], limits, self.step)
+        """The volume that the worst storm needs at each limit on the outflow."""
+        if len(self.hydrographs) > 1 and len(limits) > MOST_LIMITS:
+            # The volume is convex in the limit, so the chords err on the safe side.
+            some = np.sort(limits)[np.linspace(0, len(limits) - 1, MOST_LIMITS).astype(np.intp)]
+            return np.asarray(np.interp(limits, some, self.storage(some)))
+        return np.asarray(self.volumes(limits).max(axis=1))
+
+    def volumes(self, limits: Floats) -> Floats:
+        """For each limit (rows) and storm (columns)."""
+        return storage_volume(self.hydrographs, limits[:, None], self.step)
 
     def least_outflow(self, max_storage: float) -> float:
-        return float(least_outflow(self.hydrograph[None, :], np.array([max_storage]), self.step)[0])
+        """The lowest limit at which the basin needs no more than this volume."""
+        peak = float(self.hydrographs.max())
+        if max_storage == np.inf or peak == 0:
+            return 0.0
+        # The volume is convex in the limit, so secants close in on the answer from below.
+        low, high = -peak, 0.0
+        over_low, over_high = self.storage(np.array([low, high])) - max_storage
+        while over_high > 1e-11 * max_storage:
+            if over_low <= over_high or high - low < 1e-14 * peak:
+                return min(high + 1e-9 * peak, peak)
+            low, high = high, high + over_high * (high - low) / (over_low - over_high)
+            over_low, over_high = over_high, self.storage(np.array([high]))[0] - max_storage
+        return float(high)

@@ -1,12 +1,14 @@
 """Operations on hydrographs: arrays with a row for each, and a column for each time step."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
-from ilsd.model.arrays import Floats, Quantity
+from ilsd.model.arrays import Floats, Ints, Quantity
 from ilsd.model.inflows import SteadyInflow, SuppliedInflow, TabulatedInflow, TriangularInflow
+from ilsd.model.tree import Line
 
 
 def delayed(series: Floats, steps: Floats) -> Floats:
@@ -15,16 +17,41 @@ def delayed(series: Floats, steps: Floats) -> Floats:
     >>> delayed(np.array([[1.0, 5.0, 3.0, 1.0]]), np.array([1.5])).tolist()
     [[1.0, 1.0, 3.0, 4.0]]
     """
-    rows, columns = series.shape
-    steps = np.minimum(steps, columns)[:, None]
+    steps = np.minimum(steps, series.shape[1])
     whole = steps.astype(np.intp)
-    source = np.maximum(np.arange(-1, columns) - whole, 0)
-    source += np.arange(0, rows * columns, columns)[:, None]
-    shifted = series.take(source)
-    result: Floats = shifted[:, :-1] - shifted[:, 1:]
-    result *= steps - whole
-    result += shifted[:, 1:]
+    later = shifted(series, whole + 1, series.shape[1] + 1)
+    result: Floats = later[:, :-1] - later[:, 1:]
+    result *= (steps - whole)[:, None]
+    result += later[:, 1:]
     return result
+
+
+def shifted(series: Floats, steps: Ints, columns: int) -> Floats:
+    """Shift each series (the last axis) later by whole steps, holding its first and last values.
+
+    >>> shifted(np.array([[1.0, 5.0, 2.0]]), np.array([1]), 5).tolist()
+    [[1.0, 1.0, 5.0, 2.0, 2.0]]
+    """
+    flat, lead = series.reshape(-1, series.shape[-1]), int(steps.max())
+    padded = np.empty((len(flat), lead + max(columns, flat.shape[1])))
+    padded[:, :lead], padded[:, lead + flat.shape[1] :] = flat[:, :1], flat[:, -1:]
+    padded[:, lead : lead + flat.shape[1]] = flat
+    # Every run of `columns` values, without a copy: one is taken from each row.
+    runs = np.ndarray((padded.size - columns + 1, columns), float, padded, strides=(8, 8))
+    starts = np.arange(lead, padded.size, padded.shape[1]) - steps.ravel()
+    return np.asarray(runs[starts]).reshape(*series.shape[:-1], columns)
+
+
+def joined(line: Line, direct: Floats, from_feeders: Floats) -> Floats:
+    """Add what leaves the feeders to the direct inflows of the line, in place."""
+    # The first feeder of each manhole, then the second: far quicker than `np.add.reduceat`.
+    fed, feeder = line.fed, line.groups
+    stop = np.append(feeder[1:], len(from_feeders))
+    while len(fed):
+        direct[fed] += from_feeders[feeder]
+        more = feeder + 1 < stop
+        fed, feeder, stop = fed[more], feeder[more] + 1, stop[more]
+    return direct
 
 
 def resampled(series: Floats, step: float, times: Floats) -> Floats:
@@ -55,6 +82,23 @@ def supplied_flows(inflows: Sequence[SuppliedInflow], times: Floats, routing_ste
         flows[list(rows)] = _tabulated(list(rows.values()), (times - start) / interval)
     if triangles:
         flows[list(triangles)] = _triangles(list(triangles.values()), times, routing_step)
+    return flows
+
+
+def true_flows(inflows: Sequence[SuppliedInflow], times: Floats, routing_step: float) -> Floats:
+    """The supplied hydrographs on a clock of our own, with each peak at the nearest time."""
+    step = float(times[1])
+    unsampled = [
+        replace(i, interval=i.interval or routing_step) if isinstance(i, TabulatedInflow)
+        else replace(i, interval=None) if isinstance(i, TriangularInflow) and i.interval
+        else i
+        for i in inflows
+    ]  # fmt: skip
+    flows = supplied_flows(unsampled, times, step)
+    when, peak = np.array([supplied_peak(i, routing_step) for i in inflows]).reshape(-1, 2).T
+    nearest = np.rint(when / step).astype(np.intp)
+    rows = np.flatnonzero(nearest < len(times))
+    flows[rows, nearest[rows]] = peak[rows]
     return flows
 
 
@@ -116,3 +160,14 @@ def supplied_end(inflow: SuppliedInflow, routing_step: float) -> float:
     if isinstance(inflow, TriangularInflow):
         return inflow.start + inflow.duration + (inflow.interval or routing_step)
     return inflow.start + len(inflow.flows) * (inflow.interval or routing_step)
+
+
+def supplied_pulse(inflow: SuppliedInflow, routing_step: float) -> tuple[float, float, float]:
+    """The greater base flow, the height of the peak above it, and the flow-minutes above it."""
+    if isinstance(inflow, SteadyInflow):
+        return inflow.flow, 0.0, 0.0
+    base = max(inflow.base_before, inflow.base_after)
+    if isinstance(inflow, TriangularInflow):
+        return base, inflow.peak - base, (inflow.peak - base) * inflow.duration / 2
+    above = np.maximum(np.array(inflow.flows) - base, 0.0)
+    return base, float(above.max()), float(above.sum()) * (inflow.interval or routing_step)

@@ -1,10 +1,10 @@
 """Horton infiltration with a depression store (the guide's Eqs. 9 to 13), in inches."""
 
-from functools import lru_cache
+from functools import cache
 
 import numpy as np
 
-from ilsd.model.arrays import Floats, Ints
+from ilsd.model.arrays import Floats, Ints, Quantity
 from ilsd.model.units import MINUTES_PER_HOUR
 
 # The guide's Table 2, in inches per hour, for SCS soil groups A to D.
@@ -24,33 +24,32 @@ INITIAL_MOISTURE = np.array(
 _SOIL_SPACING = 1e5
 
 
-def _cumulative_capacity(hours: Floats) -> Floats:
-    """Eq. 9, with a row for each soil."""
-    final, initial = FINAL_RATE[:, None], INITIAL_RATE[:, None]
-    decayed = -np.expm1(-DECAY_PER_HOUR * hours)
-    return np.asarray(final * hours + (initial - final) / DECAY_PER_HOUR * decayed)
-
-
-@lru_cache(maxsize=4)
-def _step_capacity(step: float) -> tuple[Floats, Floats]:
-    """What each soil can take in one step (Eq. 10), against what it has taken so far."""
+@cache
+def _horton_table() -> tuple[Floats, Floats]:
+    """Against what each soil has taken (Eq. 9): what it can yet take above its final rate."""
     hours = np.append(np.linspace(0.0, 8.0, 4001), 5e4)
-    taken = _cumulative_capacity(hours)
-    capacity = _cumulative_capacity(hours + step / MINUTES_PER_HOUR) - taken
-    return (taken + _SOIL_SPACING * np.arange(4)[:, None]).ravel(), capacity.ravel()
+    final, at_first = FINAL_RATE[:, None], (INITIAL_RATE - FINAL_RATE)[:, None] / DECAY_PER_HOUR
+    left = at_first * np.exp(-DECAY_PER_HOUR * hours)
+    taken = final * hours + at_first - left
+    return (taken + _SOIL_SPACING * np.arange(4)[:, None]).ravel(), left.ravel()
 
 
 def pervious_excess(
-    supply: Floats, soil_group: Ints, moisture: Ints, store_size: Floats, step: float
+    supply: Floats, soil_group: Ints, moisture: Ints, store_size: Floats, step: Quantity
 ) -> Floats:
-    """Cumulative runoff from cumulative supply, with a row for each surface."""
-    taken_table, capacity_table = _step_capacity(step)
+    """Cumulative runoff from cumulative supply, with a row for each surface.
+
+    `step` is the minutes between columns, for all rows or for each.
+    """
+    table, hours = _horton_table(), step / MINUTES_PER_HOUR
+    at_final_rate, decay = FINAL_RATE[soil_group - 1] * hours, -np.expm1(-DECAY_PER_HOUR * hours)
     taken = INITIAL_MOISTURE[soil_group - 1, moisture - 1] + _SOIL_SPACING * (soil_group - 1)
     stored = np.zeros(len(supply))
     excess = np.zeros(supply.shape[::-1])
     for index, arriving in enumerate(np.diff(supply, axis=1).T.copy(), start=1):
         stored += arriving
-        infiltrated = np.minimum(stored, np.interp(taken, taken_table, capacity_table))
+        # Eq. 10.
+        infiltrated = np.minimum(stored, at_final_rate + decay * np.interp(taken, *table))
         taken += infiltrated
         stored -= infiltrated
         excess[index] = spilled = np.maximum(stored - store_size, 0.0)

@@ -1,64 +1,87 @@
-"""Everything that enters the manholes directly, on the routing clock."""
+"""Everything that enters the manholes directly, on the clock of the cards."""
+
+import math
 
 import numpy as np
 
-from ilsd.hydrology.hydrographs import supplied_flows
+from ilsd.hydrology.catchments import with_surfaces
+from ilsd.hydrology.hydrographs import supplied_end, supplied_flows, true_flows
+from ilsd.hydrology.resolution import supplied_step
 from ilsd.hydrology.runoff import Runoff
+from ilsd.hydrology.sources import Sources, add_rows
 from ilsd.hydrology.storms import basin_duration
 from ilsd.model.arrays import Floats, Ints
-from ilsd.model.inflows import Catchment, SuppliedInflow
-from ilsd.model.problem import Problem
-from ilsd.model.tree import Tree
+from ilsd.model.limits import MAX_MANHOLE_STEPS, MAX_STEPS
+
+LONGEST_RUNOFF_STEP = 0.5  # minutes, on a divided clock
+
+
+def divisions_of(sources: Sources) -> int | None:
+    """Wave routing cuts DT until it can follow the sharpest inflow. Eq. 19 works on DT itself."""
+    problem, criteria = sources.problem, sources.problem.criteria
+    if problem.flows.routing == "lag":
+        return None
+    step = supplied_step(sources.supplied, criteria.time_step)
+    if problem.rain and sources.rained_on:
+        step = min(step, problem.rain.time_step / 2, LONGEST_RUNOFF_STEP)
+    most = min(MAX_STEPS, MAX_MANHOLE_STEPS // max(len(problem.sewers), len(problem.inflows)))
+    return max(min(math.ceil(criteria.time_step / step), most // criteria.steps), 1)
 
 
 class Inlets:
-    """The direct inflow to each sewer of a tree. Inflow to the outlet enters no sewer."""
+    """The direct inflow to each sewer, up to TLMT or for a number of `steps` of DT.
 
-    def __init__(self, problem: Problem, tree: Tree, steps: int | None = None) -> None:
-        self.tree, self.rain = tree, problem.rain
-        self.step = problem.criteria.time_step
-        self.times = self.step * np.arange((steps or problem.criteria.steps) + 1, dtype=float)
-        inflows = [inflow for inflow in problem.inflows if inflow.manhole in tree.position]
-        supplied = [inflow for inflow in inflows if isinstance(inflow, SuppliedInflow)]
-        catchments = [inflow for inflow in inflows if isinstance(inflow, Catchment)]
-        # What is the same in every storm, with a row for each sewer of one copy.
-        self.common = np.zeros((len(tree.position), len(self.times)))
-        _add_rows(
-            self.common,
-            np.array([tree.position[inflow.manhole] for inflow in supplied], dtype=np.intp),
-            supplied_flows(supplied, self.times, self.step),
+    With `divisions`, each DT is cut into so many, and the supplied hydrographs keep their peaks.
+    """
+
+    def __init__(self, sources: Sources, divisions: int | None, steps: int | None = None) -> None:
+        self.sources, self.divisions, problem = sources, divisions, sources.problem
+        self.rain = rain = problem.rain if sources.rained_on else None
+        card_step, steps = problem.criteria.time_step, steps or problem.criteria.steps
+        self.step = card_step / (divisions or 1)
+        self.times = self.step * np.arange(steps * (divisions or 1) + 1, dtype=float)
+        # What is the same in every storm.
+        sampled = (true_flows if divisions else supplied_flows)(
+            sources.supplied, self.times, card_step
         )
-        self.inlet_time = np.full(tree.size, -np.inf)
-        self.storm_per_sewer = bool(catchments and self.rain and self.rain.storm_per_sewer)
-        if not catchments or self.rain is None:
+        self.common = sources.totals(sources.supplied, sampled)
+        self.inlet_time = np.full(len(self.common), -np.inf)
+        self.storm_per_sewer = bool(rain and rain.storm_per_sewer)
+        if rain is None:
             return
-        self.runoff = Runoff(catchments, self.rain, problem.units)
-        drains_to = np.array([tree.position[catchment.manhole] for catchment in catchments])
+        self.catchments = [with_surfaces(each, rain, problem.units) for each in sources.rained_on]
+        self.runoff = Runoff(self.catchments, rain, problem.units)
+        self.drains_to = sources.rows(self.catchments)
         if self.storm_per_sewer:
-            self.drains_to = tree.table[:, drains_to].ravel()
-            self.catchment = np.tile(np.arange(len(catchments)), len(tree.table))
-            np.maximum.at(self.inlet_time, self.drains_to, self.runoff.inlet_times[self.catchment])
+            np.maximum.at(self.inlet_time, self.drains_to, self.runoff.inlet_times)
+            self._by_sewer = self.drains_to.argsort(kind="stable")
+            self._count = np.bincount(self.drains_to, minlength=len(self.common))
+            self._first = self._count.cumsum() - self._count
         else:
-            durations = np.full(len(catchments), basin_duration(self.rain))
-            flows = self.runoff.hydrographs(np.arange(len(catchments)), durations, self.times)
-            _add_rows(self.common, drains_to, flows)
+            which = np.arange(len(self.catchments))
+            durations = np.full(len(which), basin_duration(rain))
+            add_rows(
+                self.common, self.drains_to, self.runoff.hydrographs(which, durations, self.times)
+            )
 
-    def flows(self, sewers: slice, storm_durations: Floats | None = None) -> Floats:
+    def quiet_time(self, storm_duration: float) -> float:
+        """A time by which every inflow is steady, if each sewer's storm lasts at most this long."""
+        step = self.sources.problem.criteria.time_step
+        ends = [supplied_end(inflow, step) for inflow in self.sources.supplied]
+        if self.rain:
+            rain = storm_duration if self.storm_per_sewer else basin_duration(self.rain)
+            ends.append(rain + self.runoff.entry_times.sum(axis=1).max() + 2 * self.rain.time_step)
+        return max(ends, default=0.0)
+
+    def flows(self, sewers: Ints, storm_durations: Floats | None = None) -> Floats:
         """The direct inflows; under rain option 0, in the storm given for each (NaN for none)."""
-        flows: Floats = self.common[self.tree.origin[sewers]]
+        flows: Floats = self.common[sewers]
         if storm_durations is not None and self.storm_per_sewer:
-            inside = (self.drains_to >= sewers.start) & (self.drains_to < sewers.stop)
-            if inside.any():
-                rows = self.drains_to[inside] - sewers.start
-                runoff = self.runoff.hydrographs(
-                    self.catchment[inside], storm_durations[rows], self.times
+            count = self._count[sewers]
+            if len(rows := np.arange(len(sewers)).repeat(count)):
+                within = np.arange(len(rows)) - (count.cumsum() - count)[rows]
+                which = self._by_sewer[self._first[sewers][rows] + within]
+                add_rows(
+                    flows, rows, self.runoff.hydrographs(which, storm_durations[rows], self.times)
                 )
-                _add_rows(flows, rows, runoff)
         return flows
-
-
-def _add_rows(total: Floats, rows: Ints, flows: Floats) -> None:
-    if np.bincount(rows, minlength=1).max() <= 1:
-        total[rows] += flows
-    else:
-        np.add.at(total, rows, flows)

@@ -39,6 +39,11 @@ def intensity(curve: IntensityCurve, duration: Quantity) -> Quantity:
     return np.exp(np.interp(logarithm, np.log(curve.minutes), np.log(curve.intensity)))
 
 
+def held_intensity(curve: IntensityCurve, duration: Quantity) -> Quantity:
+    """For trials: a table's last intensity holds beyond its end."""
+    return intensity(curve, np.minimum(duration, longest_duration(curve)))
+
+
 def depth(curve: IntensityCurve, duration: Quantity) -> Quantity:
     return intensity(curve, duration) * duration / MINUTES_PER_HOUR
 

@@ -1,13 +1,21 @@
 """Choose how design flows are found. The optimizers see only what this module offers."""
 
 from collections.abc import Iterator
-
-import numpy as np
+from copy import copy
 
 from ilsd.hydraulics.pipes import Pipes
-from ilsd.hydrology.clock import routing_warning, runoff_warnings
-from ilsd.hydrology.inlets import Inlets
+from ilsd.hydrology.clock import clock_warnings
+from ilsd.hydrology.inlets import Inlets, divisions_of
+from ilsd.hydrology.rational import RationalRouter
+from ilsd.hydrology.rational_areas import Areas
 from ilsd.hydrology.routing import Router
+from ilsd.hydrology.sheet import sheet_warnings
+from ilsd.hydrology.sources import Sources
+from ilsd.hydrology.storm_set import StormSet
+from ilsd.hydrology.storm_warnings import storm_set_warnings
+from ilsd.hydrology.time_lag import LagRouter
+from ilsd.hydrology.travel import SHEET_TIMES, full_bore_time, wave_time
+from ilsd.hydrology.worst import WorstStormRouter
 from ilsd.model.arrays import Floats
 from ilsd.model.problem import Problem
 from ilsd.model.tree import Tree
@@ -19,15 +27,37 @@ class FlowModel:
     """What enters a tree's manholes, ready to be sent down any number of trial designs."""
 
     def __init__(self, problem: Problem, tree: Tree) -> None:
-        self.problem, self._inlets = problem, Inlets(problem, tree)
-        fixed = [sewer.design_flow for sewer in tree.ordered(problem.sewers)]
-        self._fixed_flow = np.array(fixed, dtype=float)[tree.origin]
+        self.problem, self._tree, methods = problem, tree, problem.flows
+        sources = Sources(problem, tree)
+        self._fixed_flow = sources.fixed_flow()
+        self._travel = wave_time if methods.routing == "wave" else full_bore_time
+        self._direct: Areas | StormSet | Inlets
+        if methods.method == "rational":
+            self._direct, self._travel = Areas(sources), SHEET_TIMES[methods.travel]
+        elif methods.storms == "worst":
+            self._direct = StormSet(sources)
+        else:
+            self._direct = Inlets(sources, divisions_of(sources))
+
+    def on(self, tree: Tree) -> "FlowModel":
+        """The same inflows, not worked out again, for a tree of copies of the same network."""
+        model = copy(self)
+        model._tree = tree
+        return model
 
     def router(self) -> Router:
-        return Router(self._inlets, self._fixed_flow)
+        tree, direct, fixed = self._tree, self._direct, self._fixed_flow[self._tree.origin]
+        if isinstance(direct, Areas):
+            return RationalRouter(tree, fixed, direct, self._travel)
+        if isinstance(direct, StormSet):
+            return WorstStormRouter(tree, fixed, direct, self._travel)
+        return LagRouter(tree, fixed, direct, self._travel)
 
     def warnings(self, routed: Router, pipes: Pipes, limit: Floats) -> Iterator[str]:
         """What is doubtful in the flows of a finished design."""
-        yield from runoff_warnings(self.problem, routed)
-        if cut_off := routing_warning(self.problem, routed, pipes, limit):
-            yield cut_off
+        if isinstance(routed, RationalRouter):
+            return sheet_warnings(routed)
+        if isinstance(routed, WorstStormRouter):
+            return storm_set_warnings(routed, routed.storms)
+        assert isinstance(routed, LagRouter)
+        return clock_warnings(routed, pipes, limit)

@@ -1,39 +1,80 @@
-"""The hydrographs behind a finished design, for the SWMM model and the plots."""
+"""The flows behind a finished design: for the SWMM model, the plots and the self-check."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from ilsd.hydraulics.pipes import Pipes
-from ilsd.hydrology.inlets import Inlets
-from ilsd.hydrology.routing import Router
+from ilsd.hydrology.inlets import Inlets, divisions_of
+from ilsd.hydrology.methods import FlowModel
+from ilsd.hydrology.rational_areas import Areas
+from ilsd.hydrology.routing import Router, basin_limits
+from ilsd.hydrology.sources import Sources
+from ilsd.hydrology.storm_set import StormSet
 from ilsd.model.arrays import Floats
+from ilsd.model.limits import MAX_STEPS
+from ilsd.model.network import Manhole
+from ilsd.model.problem import FlowMethods
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.tree import Tree
 
-
-def _inlets(design: Design) -> Inlets:
-    # The tree numbers the sewers in the design's own order.
-    return Inlets(design.problem, Tree(design.sewers))
+# Throughout, `Tree(design.sewers)` numbers the sewers in the design's own order.
 
 
-def inlet_flows(design: Design) -> tuple[Floats, Floats]:
-    """The times, and the direct inflow to each sewer in the storm of the outlet sewer below it."""
-    inlets = _inlets(design)
+def inlet_flows(design: Design, duration: float | None = None) -> tuple[Floats, Floats]:
+    """Evenly spaced times, and the direct inflow to each sewer in the storm of this duration.
+
+    Without one, the storm is that of the outlet sewer. The inflows are steady by the last time,
+    except that a design on the cards' clock keeps that clock when no duration is given.
+    """
+    problem, tree = design.problem, Tree(design.sewers)
+    sources, everyone = Sources(problem, tree), np.arange(tree.size)
+    outlets = [design.sewers[number] for number in tree.lines[-1].members]
+    of_outlet = max(outlets, key=lambda s: (bool(s.storm_duration), s.peak_inflow)).storm_duration
+    if problem.flows.method == "rational":
+        return Areas(sources).hydrographs(
+            duration or of_outlet or max(problem.flows.min_inlet_time, 1.0)
+        )
+    one_on_cards = not (problem.rain and problem.rain.storm_per_sewer)
+    if problem.flows.storms == "worst" or (duration and one_on_cards):
+        storms = StormSet(sources, duration or of_outlet)
+        return storms.steps[0] * np.arange(storms.flows.shape[2]), storms.flows[:, 0]
+    inlets = Inlets(sources, divisions_of(sources))
+    if duration:
+        steps = math.ceil(inlets.quiet_time(duration) / problem.criteria.time_step)
+        inlets = Inlets(
+            sources, inlets.divisions, min(max(steps, problem.criteria.steps), MAX_STEPS)
+        )
+        return inlets.times, inlets.flows(everyone, np.full(tree.size, duration))
     durations = np.array([sewer.storm_duration for sewer in design.sewers], dtype=float)
-    for line in reversed(inlets.tree.lines[:-1]):
-        durations[line.sewers] = durations[inlets.tree.parent[line.sewers]]
-    return inlets.times, inlets.flows(slice(0, inlets.tree.size), durations)
+    for line in reversed(tree.lines[:-1]):
+        durations[line.sewers] = durations[tree.parent[line.sewers]]
+    return inlets.times, inlets.flows(everyone, durations)
 
 
-def manhole_flows(design: Design) -> Iterator[tuple[SewerDesign, Floats, Floats, Floats]]:
-    """Each sewer with the times, the flow into its manhole, and the flow on into its pipe."""
-    inlets, sewers = _inlets(design), design.sewers
-    pipes = Pipes.of(design)
-    limit = np.array([s.design_flow if s.storage else np.inf for s in sewers])
-    router = Router(inlets, np.full(len(sewers), np.nan))
-    for line in inlets.tree.lines:
-        entering = router.inflow(line)
+def manhole_flows(
+    design: Design, manholes: Collection[Manhole] | None = None
+) -> Iterator[tuple[SewerDesign, Floats, Floats, Floats]]:
+    """Each sewer, or each that leaves one of these manholes, from the heads down.
+
+    With it come the times, the flow into its manhole and the flow on into its pipe.
+    """
+    tree, pipes, limit = Tree(design.sewers), Pipes.of(design), basin_limits(design)
+    router = FlowModel(design.problem, tree).router()
+    for line in tree.lines:
+        router.inflow(line)
         router.release(line, pipes.take(line.sewers), limit[line.sewers])
-        for row, sewer in enumerate(sewers[line.sewers]):
-            yield sewer, inlets.times, entering[row], router.released[row]
+        for number, sewer in enumerate(design.sewers[line.sewers], line.sewers.start):
+            if manholes is None or sewer.upstream in manholes:
+                yield sewer, *router.hydrographs(line, number)
+
+
+def in_worst_storms(design: Design) -> Router:
+    """The design's pipes and basins under `flows.routing = wave` and `flows.storms = worst`."""
+    tree, pipes = Tree(design.sewers), Pipes.of(design)
+    problem = replace(design.problem, flows=FlowMethods(routing="wave", storms="worst"))
+    router = FlowModel(problem, tree).router()
+    router.route(pipes, basin_limits(design))
+    return router

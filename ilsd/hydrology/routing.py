@@ -1,136 +1,92 @@
-"""Hydrograph time-lag routing down the tree, one isonodal line at a time."""
+"""What every method of finding design flows offers to the optimizers."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.hydraulics.manning import full_area
 from ilsd.hydraulics.pipes import Pipes
-from ilsd.hydrology.detention import BasinInflow, through_basin
-from ilsd.hydrology.hydrographs import delayed
-from ilsd.hydrology.inlets import Inlets
-from ilsd.hydrology.storms import formula_duration
-from ilsd.model.arrays import Bools, Floats, Quantity
-from ilsd.model.tree import Line
-from ilsd.model.units import SECONDS_PER_MINUTE
+from ilsd.hydrology.detention import BasinInflow
+from ilsd.model.arrays import Bools, Floats
+from ilsd.model.result import Design
+from ilsd.model.tree import Line, Tree
 
 # An inflow must pass a limit by this share to count, so that rounding never builds a basin.
 OVERFLOW_SHARE = 1e-9
 
 
-def lag_minutes(length: Quantity, diameter: Quantity, flow: Quantity) -> Quantity:
-    """The guide's Eq. 19: length over the peak flow's full-bore velocity. No flow, no lag.
+class ManholeFlows(NamedTuple):
+    """The hydrographs at one manhole, at evenly spaced times."""
 
-    >>> print(f"{lag_minutes(240.0, 2.0, 2 * np.pi):.1f}")
-    2.0
-    """
-    carrying = np.where(flow > 1e-12, flow, np.inf)
-    return length * full_area(diameter) / carrying / SECONDS_PER_MINUTE
+    times: Floats
+    entering: Floats
+    released: Floats  # into the pipe
 
 
-class Router:
+class Router(ABC):
     """One pass from the heads to the outlet: `inflow` and then `release`, for each line in turn.
 
     The two steps are apart so that a sewer can be sized for the flow that really reaches it.
     """
 
-    def __init__(self, inlets: Inlets, fixed_flow: Floats) -> None:
-        self.inlets, self.tree = inlets, inlets.tree
-        self.fixed_flow = fixed_flow
-        size = self.tree.size
-        self.peak = np.zeros(size)  # of the inflow to the manhole
-        self.peak_time = np.zeros(size)
-        self.flow = np.zeros(size)  # the design flow: the peak that enters the pipe
-        self.lag = np.zeros(size)
-        self.limit = np.full(size, np.inf)  # finite only where a basin holds water
-        self.storage = np.zeros(size)
-        self.storage_in_any_storm = np.zeros(size)
-        self.fullest_time = np.zeros(size)
-        self.storm_duration = np.full(size, np.nan)
-        # The current line's hydrographs: into the manholes, into the pipes, out of the pipes.
-        self.entering = self.released = self.leaving = np.zeros((0, len(inlets.times)))
-        self._concentration = inlets.inlet_time.copy()
-        self._storm_owner = np.arange(size)
-        self._done: list[Line] = []
+    def __init__(self, tree: Tree, fixed_flow: Floats) -> None:
+        self.tree, self.fixed_flow = tree, fixed_flow
+        self.peak = np.zeros(tree.size)  # of the inflow to the manhole
+        self.flow = np.zeros(tree.size)  # the design flow: the peak that enters the pipe
+        self.limit = np.full(tree.size, np.inf)  # finite only where a basin holds water
+        self.storage = np.zeros(tree.size)
+        self.storage_in_any_storm = np.zeros(tree.size)  # those of the sewers below included
+        self.storm_duration = np.full(tree.size, np.nan)
+        self.basin_storm_duration = np.full(tree.size, np.nan)
 
-    def inflow(self, line: Line) -> Floats:
-        """The hydrographs that enter the line's manholes."""
-        if self.inlets.storm_per_sewer:
-            self.entering = self._own_storm_inflow(line)
-        else:
-            self.entering = _joined(line, self.inlets.flows(line.sewers), self.leaving)
+    def inflow(self, line: Line) -> None:
+        """Find the `peak` that enters each of the line's manholes."""
         fixed = self.fixed_flow[line.sewers]
-        highest = self.entering.argmax(axis=1)
-        routed = self.entering[np.arange(len(highest)), highest]
-        self.peak[line.sewers] = np.where(np.isnan(fixed), routed, fixed)
-        self.peak_time[line.sewers] = self.inlets.times[highest]
-        return self.entering
-
-    def basin(self, line: Line, sewer: int) -> BasinInflow:
-        """What reaches a manhole of the line whose `inflow` was the last to be found."""
-        return BasinInflow(self.entering[sewer - line.sewers.start].copy(), self.inlets.step)
-
-    def columns(self) -> dict[str, Floats]:
-        """The results of this method, by their names in SewerDesign. NaN is None."""
-        return {"storm_duration": self.storm_duration}
+        self.peak[line.sewers] = np.where(np.isnan(fixed), self._gather(line), fixed)
 
     def release(self, line: Line, pipes: Pipes, limit: Floats) -> None:
         """Send the inflow down the line's pipes, storing what exceeds the limits."""
-        sewers = line.sewers
-        holds = self.peak[sewers] > limit * (1 + OVERFLOW_SHARE)
-        self.flow[sewers] = flow = np.where(holds, limit, self.peak[sewers])
-        self.lag[sewers] = lag_minutes(pipes.length, pipes.rise, flow)
-        self.released = self.entering
+        peak = self.peak[line.sewers]
+        holds = peak > limit * (1 + OVERFLOW_SHARE)
+        self.flow[line.sewers] = np.where(holds, limit, peak)
         if holds.any():
-            basins = line.members[holds]
-            self.limit[basins] = limit[holds]
-            self.released = self.entering.copy()
-            self.released[holds], stored = through_basin(
-                self.entering[holds], limit[holds], self.inlets.step
-            )
-            self.storage[basins] = stored.max(axis=1)
-            self.fullest_time[basins] = self.inlets.times[stored.argmax(axis=1) + 1]
-        self.leaving = delayed(self.released, self.lag[sewers] / self.inlets.step)
-        self._done.append(line)
+            self.limit[line.members[holds]] = limit[holds]
+        self._send(line, pipes, holds)
 
+    def route(self, pipes: Pipes, limit: Floats) -> None:
+        """The whole pass, through pipes that are all chosen."""
+        for line in self.tree.lines:
+            self.inflow(line)
+            self.release(line, pipes.take(line.sewers), limit[line.sewers])
+
+    def columns(self) -> dict[str, Floats]:
+        """The results of this method, by their names in SewerDesign. NaN is None."""
+        return {
+            "storm_duration": self.storm_duration,
+            "basin_storm_duration": self.basin_storm_duration,
+        }
+
+    @abstractmethod
+    def _gather(self, line: Line) -> Floats:
+        """Join the direct inflows and the feeders', and return the peaks."""
+
+    @abstractmethod
+    def _send(self, line: Line, pipes: Pipes, holds: Bools) -> None:
+        """Fill the basins that hold water, and pass the flows on to the next line."""
+
+    @abstractmethod
+    def basin(self, line: Line, sewer: int) -> BasinInflow:
+        """What reaches a manhole of the line whose `inflow` was the last to be found."""
+
+    @abstractmethod
+    def hydrographs(self, line: Line, sewer: int) -> ManholeFlows:
+        """At a manhole of the line last released, in the storm that sizes its basin or sewer."""
+
+    @abstractmethod
     def late(self) -> Bools:
-        """A quick sign that the clock stops too soon: a basin still filling, a peak in transit."""
-        end = self.inlets.times[-1]
-        in_transit = (self.peak_time > 0) & (self.peak_time + self.lag > end)
-        return np.asarray((self.fullest_time >= end) | (in_transit & (self.tree.parent >= 0)))
-
-    def _own_storm_inflow(self, line: Line) -> Floats:
-        """Rain option 0. The line's sewers drain separate areas, so one pass serves them all."""
-        assert self.inlets.rain is not None
-        sewers, feeders, start = line.sewers, line.feeders, line.sewers.start
-        arriving = self._concentration[feeders] + self.lag[feeders]
-        concentration = self._concentration[sewers]
-        np.maximum(concentration, line.gather(np.maximum, arriving, -np.inf), out=concentration)
-        self._storm_owner[sewers.stop :] = self.tree.parent[self._storm_owner[sewers.stop :]]
-        rained_on = np.isfinite(concentration)
-        if not rained_on.any():
-            return _joined(line, self.inlets.flows(sewers), self.leaving)
-        self.storm_duration[line.members[rained_on]] = formula_duration(
-            self.inlets.rain, concentration[rained_on]
-        )
-        direct = self.inlets.flows(
-            slice(start, self.tree.size), self.storm_duration[self._storm_owner[start:]]
-        )
-        leaving = direct[:0]
-        for above in self._done:
-            rows = slice(above.sewers.start - start, above.sewers.stop - start)
-            leaving = self._pass_on(above, _joined(above, direct[rows], leaving))
-        return _joined(line, direct[: len(line.members)], leaving)
-
-    def _pass_on(self, line: Line, flows: Floats) -> Floats:
-        """Route a lower sewer's storm through sewers whose lags and basins are settled."""
-        holds = np.isfinite(self.limit[line.sewers])
-        if holds.any():
-            basins = line.members[holds]
-            flows[holds], stored = through_basin(flows[holds], self.limit[basins], self.inlets.step)
-            np.maximum.at(self.storage_in_any_storm, basins, stored.max(axis=1))
-        return delayed(flows, self.lag[line.sewers] / self.inlets.step)
+        """Where the clock stops too soon: a basin still filling, a peak in transit."""
 
 
-def _joined(line: Line, direct: Floats, from_feeders: Floats) -> Floats:
-    if len(line.fed):
-        direct[line.fed] += np.add.reduceat(from_feeders, line.groups, axis=0)
-    return direct
+def basin_limits(design: Design) -> Floats:
+    """The outflow of each basin that holds water in a finished design; elsewhere infinite."""
+    return np.array([sewer.design_flow if sewer.storage else np.inf for sewer in design.sewers])

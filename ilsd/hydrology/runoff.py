@@ -68,18 +68,32 @@ class Runoff:
         )
         self.kind = kind.ravel()
 
+    @property
+    def draining(self) -> Floats:
+        """The minutes that each catchment runs on after the rain."""
+        paved, grass, upper_grass = self.entry_times.T
+        return np.asarray(np.maximum(paved + upper_grass, grass))
+
     def hydrographs(self, which: Ints, durations: Floats, times: Floats) -> Floats:
         """The flow at `times` from each catchment in `which`, under a storm of its duration."""
         step = self.rain.time_step
-        paved, roofs, grass, upper_grass = self.areas[which].T[:, :, None]
-        paved_steps, grass_steps, upper_steps = self.entry_times[which].T / step
         wanted = math.ceil(times[-1] / step) + 1
-        rainy = min(wanted, math.ceil(durations.max() / step) + 1)
-        draining = math.ceil(np.maximum(paved_steps + upper_steps, grass_steps).max()) + 2
-        columns = min(wanted, rainy + draining)
+        return resampled(
+            self.stepped(which, durations, np.full(len(which), step), wanted), step, times
+        )
+
+    def stepped(self, which: Ints, durations: Floats, steps: Floats, columns: int) -> Floats:
+        """The flows at every runoff step, which is the same in storms of the same duration.
+
+        There are fewer columns than asked for if all the catchments have run dry by then.
+        """
+        paved, _, grass, upper_grass = self.areas[which].T[:, :, None]
+        paved_steps, grass_steps, upper_steps = self.entry_times[which].T / steps
+        rainy = min(columns, math.ceil((durations / steps).max()) + 1)
+        columns = min(columns, rainy + math.ceil((self.draining[which] / steps).max()) + 2)
         impervious, pervious, roof_volume = (
             depth.take(np.arange(columns), axis=1, mode="clip")
-            for depth in self._excess(which, durations, step * np.arange(rainy), roofs, grass)
+            for depth in self._excess(which, durations, steps, rainy)
         )
         # Supplemental water enters at the top of the direct area, and takes its whole entry time.
         volumes = (
@@ -88,17 +102,20 @@ class Runoff:
             + upper_grass * delayed(_time_area(pervious, upper_steps), paved_steps)
             + delayed(np.diff(roof_volume, axis=1, prepend=0.0), grass_steps)
         )
-        flows = np.maximum(volumes, 0.0) * (self.units.runoff_volume / (step * SECONDS_PER_MINUTE))
-        return resampled(flows, step, times)
+        per_volume = self.units.runoff_volume / (steps[:, None] * SECONDS_PER_MINUTE)
+        return np.asarray(np.maximum(volumes, 0.0) * per_volume)
 
     def _excess(
-        self, which: Ints, durations: Floats, times: Floats, roofs: Floats, grass: Floats
+        self, which: Ints, durations: Floats, steps: Floats, columns: int
     ) -> tuple[Floats, Floats, Floats]:
         """Cumulative impervious and pervious excess, and the supplemental impervious volume."""
-        storms, storm = np.unique(durations, return_inverse=True)
+        _, roofs, grass, _ = self.areas[which].T[:, :, None]
+        storms, first, storm = np.unique(durations, return_index=True, return_inverse=True)
         cases, case = np.unique(storm * len(self.kinds) + self.kind[which], return_inverse=True)
         soil, moisture, paved_loss, store, factor = self.kinds[cases % len(self.kinds)].T
-        rain = cumulative_rain(self.rain, storms, times)[cases // len(self.kinds)] * factor[:, None]
+        falls, step = cases // len(self.kinds), steps[first]
+        fallen = cumulative_rain(self.rain, storms, step[:, None] * np.arange(columns))
+        rain = fallen[falls] * factor[:, None]
         impervious = np.maximum(rain - paved_loss[:, None], 0.0)
 
         # Roof water that crosses grass is worth the excess with it, less the excess without.
@@ -112,7 +129,7 @@ class Runoff:
             soil[rows].astype(np.intp),
             moisture[rows].astype(np.intp),
             store[rows] / inch,
-            self.rain.time_step,
+            step[falls[rows]],
         )
         roof_volume = roofs * impervious[case]
         roof_volume[crossing] = grass[crossing] * (pervious[len(cases) :] - pervious[wetter])

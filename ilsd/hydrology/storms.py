@@ -1,16 +1,35 @@
 """Design storms: their duration, and the depth fallen by a given time (minutes)."""
 
+import math
+
 import numpy as np
 
-from ilsd.hydrology.intensity import alternating_blocks, depth, intensity
+from ilsd.hydrology.intensity import alternating_blocks, depth, intensity, longest_duration
 from ilsd.model.arrays import Floats, Quantity
 from ilsd.model.errors import InputError
-from ilsd.model.rain import BlockStorm, CurveStorm, FormulaStorm, Hyetograph, Rain, TriangularStorm
+from ilsd.model.rain import (
+    BlockStorm,
+    CurveStorm,
+    FormulaStorm,
+    Hyetograph,
+    IntensityCurve,
+    Rain,
+    TriangularStorm,
+)
 from ilsd.model.units import MINUTES_PER_HOUR
 
-LONGEST_STORM = 1e6
+MINUTES_PER_DAY = 1440.0
+# A steady flow above its outflow fills a basin for ever; this much of that is counted.
+STEADY_MINUTES = MINUTES_PER_DAY
+ENDLESS = 1e6
 # A catchment can have no entry time and the basin no loss; the formula needs some duration.
 SHORTEST_EXCESS = 0.01
+
+
+def longest_storm(curve: IntensityCurve) -> float:
+    """That a search tries: a day by a formula, and up to three by a table that goes so far."""
+    end = longest_duration(curve)
+    return MINUTES_PER_DAY if math.isinf(end) else min(end, 3 * MINUTES_PER_DAY)
 
 
 def formula_duration(rain: Rain, excess_duration: Floats) -> Floats:
@@ -39,11 +58,11 @@ def formula_duration(rain: Rain, excess_duration: Floats) -> Floats:
         # Aitken's leap to the end of a geometric series, kept short so that it cannot run away.
         ratio = (twice - once) / np.where(once == duration, 1.0, once - duration)
         duration = once + (twice - once) / (1 - np.minimum(ratio, 0.5))
-        if (duration - excess > LONGEST_STORM + 100 * excess).any():
+        if (duration - excess > ENDLESS + 100 * excess).any():
             break
     raise InputError(
         f"the intensity formula never gives enough rain to fill the initial loss of {loss:g}; "
-        "check C1, C2, the exponents and their units on RAIN card 1"
+        "check its coefficients and their units"
     )
 
 
@@ -68,12 +87,15 @@ def total_depth(rain: Rain, duration: Quantity) -> Quantity:
 
 
 def cumulative_rain(rain: Rain, durations: Floats, times: Floats) -> Floats:
-    """The depth fallen by each time (columns) in the storm of each duration (rows)."""
+    """The depth fallen by each time (columns) in the storm of each duration (rows).
+
+    The storms share the times, or each has a row of its own.
+    """
     storm = alternating_blocks(rain.storm) if isinstance(rain.storm, BlockStorm) else rain.storm
     if isinstance(storm, Hyetograph):
         ends = storm.interval * np.arange(len(storm.depths) + 1)
         fallen = np.interp(times, ends, np.cumsum((0.0, *storm.depths)))
-        return np.tile(fallen, (len(durations), 1))
+        return np.broadcast_to(fallen, (len(durations), times.shape[-1]))
     ratio = np.clip(storm.peak_ratio, 1e-12, 1 - 1e-12)
     elapsed = np.minimum(times / durations[:, None], 1.0)
     share = np.where(elapsed <= ratio, elapsed**2 / ratio, 1 - (1 - elapsed) ** 2 / (1 - ratio))

@@ -80,10 +80,10 @@ class Catchment(_Inlet):
 class PathLeg:
     """One stretch of the longest flow path to an inlet. The slope is a fraction."""
 
-    kind: Literal["sheet", "grassed", "unpaved", "paved", "channel"]
+    kind: Literal["sheet", "overland", "grassed", "unpaved", "paved", "channel"]
     length: float
     slope: float
-    roughness: float | None = None  # of sheet flow
+    roughness: float | None = None  # of sheet or overland flow
 
 
 @dataclass(frozen=True)

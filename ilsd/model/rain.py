@@ -127,6 +127,11 @@ class Rain:
         return isinstance(self.storm, FormulaStorm) and self.storm.excess_duration is None
 
     @property
+    def any_duration(self) -> bool:
+        """Whether a search may choose the duration, as under rain options 0 and 3."""
+        return self.storm_per_sewer or isinstance(self.storm, FormulaStorm)
+
+    @property
     def curve(self) -> IntensityCurve | None:
         """What gives an intensity for any duration; a recorded or fixed storm has none."""
         return None if isinstance(self.storm, Hyetograph | TriangularStorm) else self.storm.curve

@@ -1,0 +1,59 @@
+"""A problem's inflows, sorted by kind, with the sewer that each enters."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ilsd.model.arrays import Floats, Ints
+from ilsd.model.inflows import Inflow, RainedOn, SuppliedInflow
+from ilsd.model.problem import Problem
+from ilsd.model.tree import Tree
+
+# Where a time of travel is needed before any pipe is chosen: a slow wave, in feet a minute.
+USUAL_SPEED = 240.0
+
+
+class Sources:
+    """Sewers have their numbers in one copy of the tree. Inflow to an outlet enters no sewer."""
+
+    def __init__(self, problem: Problem, tree: Tree) -> None:
+        self.problem, self._position = problem, tree.position
+        self.sewers = tree.ordered(problem.sewers)
+        inflows = [inflow for inflow in problem.inflows if inflow.manhole in tree.position]
+        self.supplied = [inflow for inflow in inflows if isinstance(inflow, SuppliedInflow)]
+        self.rained_on = [each for each in inflows if problem.rain and isinstance(each, RainedOn)]
+
+    def rows(self, inflows: Sequence[Inflow]) -> Ints:
+        return np.array([self._position[inflow.manhole] for inflow in inflows], dtype=np.intp)
+
+    def totals(self, inflows: Sequence[Inflow], values: Floats) -> Floats:
+        """The sum, for each sewer, of the values (rows) of the inflows that enter it."""
+        total = np.zeros((len(self.sewers), *values.shape[1:]))
+        add_rows(total, self.rows(inflows), values)
+        return total
+
+    def summed_down(self, values: Floats) -> Floats:
+        """Each sewer's value, with those of all the sewers above it."""
+        total = values.tolist()
+        for number in reversed(range(len(total))):
+            if (below := self._position.get(self.sewers[number].downstream)) is not None:
+                total[below] += total[number]
+        return np.array(total)
+
+    def fixed_flow(self) -> Floats:
+        """NaN where a sewer is designed for the flow that reaches it."""
+        return np.array([sewer.design_flow for sewer in self.sewers], dtype=float)
+
+    def usual_travel(self) -> float:
+        """Minutes down the longest path."""
+        to_outlet: dict[object, float] = {}
+        for sewer in self.sewers:
+            to_outlet[sewer.upstream] = to_outlet.get(sewer.downstream, 0.0) + sewer.length
+        return max(to_outlet.values()) / (USUAL_SPEED * self.problem.units.foot)
+
+
+def add_rows(total: Floats, rows: Ints, values: Floats) -> None:
+    if np.bincount(rows, minlength=1).max() <= 1:
+        total[rows] += values
+    else:
+        np.add.at(total, rows, values)

@@ -1,0 +1,125 @@
+"""The direct inflows in storms of many durations, each on a clock that suits it."""
+
+import math
+
+import numpy as np
+
+from ilsd.hydrology.catchments import with_surfaces
+from ilsd.hydrology.hydrographs import supplied_end, true_flows
+from ilsd.hydrology.resolution import (
+    quickest_entry,
+    round_down,
+    round_up,
+    runoff_steps,
+    supplied_step,
+)
+from ilsd.hydrology.runoff import Runoff
+from ilsd.hydrology.sources import Sources, add_rows
+from ilsd.hydrology.storms import basin_duration, longest_storm
+from ilsd.model.arrays import Floats
+from ilsd.model.limits import MAX_MANHOLE_STEPS, MAX_STEPS
+from ilsd.model.units import MINUTES_PER_HOUR
+
+# A peak or a volume varies so little near its worst duration that these come within about 1%.
+DURATIONS = np.append(
+    [1.0, 2, 3, 5, 7, 10, 15, 20, 30, 45],
+    MINUTES_PER_HOUR * np.array([1, 1.5, 2, 3, 4, 6, 9, 12, 18, 24, 36, 48]),
+)
+FEWEST_COLUMNS = 64
+# The most steps for the usual travel down the longest path.
+MOST_TRAVEL_STEPS = 2000
+# Ordinates of runoff per numpy call: few enough to stay in the cache.
+BATCH = 100_000
+
+
+class StormSet:
+    """`flows` has the axes sewer, storm and time. By the last column every inflow is steady.
+
+    Where the rain leaves no choice of `durations`, there is one storm, and its duration is NaN.
+    """
+
+    def __init__(self, sources: Sources, only: float | None = None) -> None:
+        """`only` is the duration of the one storm wanted, out of many."""
+        self.sources, problem = sources, sources.problem
+        rain, self._card_step = problem.rain, problem.criteria.time_step
+        self._travel = sources.usual_travel()
+        catchments = sources.totals(sources.rained_on, np.ones(len(sources.rained_on)))
+        self.rained_on = sources.summed_down(catchments) > 0
+        self._runoff: Runoff | None = None
+        self.durations = np.array([np.nan])
+        if rain is None or not sources.rained_on:
+            self._tabulate(np.zeros(1))
+            return
+        self._runoff = Runoff(
+            [with_surfaces(c, rain, problem.units) for c in sources.rained_on], rain, problem.units
+        )
+        if not rain.any_duration:
+            self._tabulate(np.array([basin_duration(rain)]))
+        elif only is not None:
+            self.durations = np.array([only])
+            self._tabulate(self.durations)
+        else:
+            self._search(self._runoff)
+
+    def _search(self, runoff: Runoff) -> None:
+        """No storm shorter than every entry time can govern; long ones do where water is stored."""
+        assert runoff.rain.curve is not None
+        longest = longest_storm(runoff.rain.curve)
+        every = np.append(DURATIONS[longest > DURATIONS], longest)
+        every = every[max(every.searchsorted(quickest_entry(runoff), "right") - 1, 0) :]
+        if not any(sewer.can_store for sewer in self.sources.sewers):
+            concentration = float(runoff.draining.max()) + self._travel
+            self.durations = every[: every.searchsorted(max(3 * concentration, 120.0)) + 1]
+            self._tabulate(self.durations)
+            # Grass may need a longer storm to soak it.
+            peaks = self.flows.max(axis=2)
+            rising = peaks[:, -1] >= 0.8 * peaks.max(axis=1)
+            if (
+                len(self.durations) == len(every)
+                or not rising[self.sources.rows(self.sources.rained_on)].any()
+            ):
+                return
+        self.durations = every
+        self._tabulate(every)
+
+    def _tabulate(self, durations: Floats) -> None:
+        sources, supplied, runoff = self.sources, self.sources.supplied, self._runoff
+        self.steps, columns = self._clocks(durations)
+        self.flows = np.zeros((len(sources.sewers), len(durations), columns))
+        for storm, step in enumerate(self.steps if supplied else ()):
+            flows = true_flows(supplied, step * np.arange(columns), self._card_step)
+            add_rows(self.flows[:, storm], sources.rows(supplied), flows)
+        if runoff is None:
+            return
+        rows, count = sources.rows(sources.rained_on), len(durations)
+        for which in np.array_split(
+            np.arange(len(rows)), min(len(rows) * count * columns // BATCH + 1, len(rows))
+        ):
+            each = np.tile(durations, len(which)), np.tile(self.steps, len(which))
+            flows = runoff.stepped(which.repeat(count), *each, columns).reshape(
+                len(which), count, -1
+            )
+            add_rows(self.flows[:, :, : flows.shape[2]], rows[which], flows)
+
+    def _clocks(self, durations: Floats) -> tuple[Floats, int]:
+        """The step of each storm, and the number of ordinates that all have."""
+        supplied, runoff = self.sources.supplied, self._runoff
+        last = max((supplied_end(inflow, self._card_step) for inflow in supplied), default=0.0)
+        ends = np.full(len(durations), max(last, 1.0))
+        wanted = np.full(len(ends), supplied_step(supplied, self._card_step))
+        wanted[1:] *= 4  # it is enough that one storm shows the supplied hydrographs in detail
+        wanted = round_down(wanted)
+        if runoff is not None:
+            ends = np.maximum(ends, durations + runoff.draining.max())
+            wanted = np.minimum(wanted, runoff_steps(runoff, durations))
+        ordinates = max(len(self.sources.sewers), len(self.sources.problem.inflows)) * len(
+            durations
+        )
+        most = min(max(MAX_MANHOLE_STEPS // ordinates, FEWEST_COLUMNS), MAX_STEPS)
+        finest = round_up(np.maximum(ends / most, self._travel / MOST_TRAVEL_STEPS))
+        self.coarseness = float((finest / wanted).max())  # above 1, a step is longer than wanted
+        steps = np.maximum(wanted, finest)
+        if len(steps) > 1:
+            # The long storms have columns to spare.
+            steps = np.clip(round_up(ends / (ends / steps).max()), finest, steps)
+        return steps, math.ceil((ends / steps).max()) + 4

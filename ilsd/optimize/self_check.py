@@ -1,0 +1,92 @@
+"""Check a finished design against what its own settings left out: true flows, and the grade."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ilsd.hydraulics.flowing import TOLERANCE
+from ilsd.hydraulics.walk import water_in
+from ilsd.hydrology.replay import in_worst_storms
+from ilsd.hydrology.routing import Router
+from ilsd.model.arrays import Floats
+from ilsd.model.result import Design
+from ilsd.model.tree import Tree
+
+# A flow or a volume must come out this many times as high to count.
+NOTABLY_HIGHER = 1.1
+RECHECKED = "with wave routing, fine steps and the worst storms"
+
+
+def self_check(design: Design) -> Iterator[str]:
+    """At most one warning each for flows, basins and water levels."""
+    problem, methods = design.problem, design.problem.flows
+    if methods.method == "hydrograph" and (methods.routing, methods.storms) != ("wave", "worst"):
+        true = in_worst_storms(design)
+        too_small = list(_flows(design, true))
+        yield from _volumes(design, true)
+        yield from too_small
+        if too_small:
+            yield from _floods(design, np.maximum(_column(design, "design_flow"), true.flow))
+            return
+    if not problem.criteria.binds_grade_line:
+        yield from _floods(design)
+
+
+def _column(design: Design, name: str) -> Floats:
+    return np.array([getattr(sewer, name) for sewer in design.sewers], dtype=float)
+
+
+def _worst(found: Floats, designed: Floats, room: Floats) -> tuple[int, int]:
+    """How many values are notably higher and no longer fit, and which is furthest over."""
+    fails = (found > NOTABLY_HIGHER * designed) & (found > room * (1 + 1e-6))
+    return int(fails.sum()), int(np.where(fails, found / (room + 1e-9), 0.0).argmax())
+
+
+def _flows(design: Design, true: Router) -> Iterator[str]:
+    count, worst = _worst(true.flow, _column(design, "design_flow"), _column(design, "capacity"))
+    if count:
+        sewer, unit = design.sewers[worst], design.problem.units.flow
+        yield (
+            f"{RECHECKED}, sewer {sewer.upstream} to {sewer.downstream} gets "
+            f"{true.flow[worst]:.4g} {unit}{_in_storm(true.storm_duration[worst])}, not "
+            f"{sewer.design_flow:.4g}, and can carry {sewer.capacity:.4g}"
+            f"{_others(count, 'too small')}; --modern designs for those flows"
+        )
+
+
+def _volumes(design: Design, true: Router) -> Iterator[str]:
+    designed, records = (
+        _column(design, "storage"),
+        Tree(design.sewers).ordered(design.problem.sewers),
+    )
+    built = np.maximum(designed, [sewer.existing_storage * sewer.existing for sewer in records])
+    count, worst = _worst(true.storage, designed, built)
+    if count:
+        yield (
+            f"{RECHECKED}, the basin at manhole {design.sewers[worst].upstream} needs "
+            f"{true.storage[worst]:.0f} {design.problem.units.volume}"
+            f"{_in_storm(true.basin_storm_duration[worst])}, not {designed[worst]:.0f}"
+            f"{_others(count, 'too small')}; --modern designs for those volumes"
+        )
+
+
+def _floods(design: Design, true_flow: Floats | None = None) -> Iterator[str]:
+    laid, water = water_in(design, true_flow)
+    above = -laid.freeboard(water)
+    if count := int((above > TOLERANCE).sum()):
+        worst = int(above.argmax())
+        ground, unit = laid.ground[worst], design.problem.units.length
+        yield (
+            f"at {'the design' if true_flow is None else 'those'} flows, water stands above the "
+            f"ground at manhole {design.sewers[worst].upstream}: at {ground + above[worst]:.2f} "
+            f"{unit}, where the ground is {ground:.2f}{_others(count, 'flooded')}; --modern "
+            "designs against that (criteria.freeboard)"
+        )
+
+
+def _in_storm(duration: float) -> str:
+    return "" if np.isnan(duration) else f" in a storm of {duration:g} min"
+
+
+def _others(count: int, state: str) -> str:
+    return f"; {count - 1} more {'are' if count > 2 else 'is'} {state}" if count > 1 else ""
