@@ -1,10 +1,14 @@
 """From a problem to its design, with all that is worked out once the pipes are chosen."""
 
+from dataclasses import replace
+
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
 from ilsd.optimize.rules import Progress
+from ilsd.optimize.self_check import self_check
 from ilsd.optimize.solve import solve
 
 
 def finished_design(problem: Problem, progress: Progress | None = None) -> Design:
-    return solve(problem, progress)
+    design = solve(problem, progress)
+    return replace(design, warnings=(*design.warnings, *self_check(design)))
