@@ -1,23 +1,18 @@
 """From a file of any of the three kinds, and the user's settings, to one checked problem."""
 
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from ilsd.checks import problem_warnings
-from ilsd.deck.cards.decoding import plain_text
+from ilsd.checks.plausibility import doubts
 from ilsd.deck.reader import Deck, parse_deck
+from ilsd.input_kinds import Kind, kind_of
 from ilsd.model.errors import InputError
 from ilsd.model.network import Manhole
 from ilsd.model.problem import Problem, with_source
 from ilsd.model.settings import modern_defaults, with_values
 from ilsd.model.text import printable
-
-Kind = Literal["deck", "project", "model"]
-_SECTION = re.compile(r"^[ \t]*\[([\w. ]+)\]", re.MULTILINE)
-_KEY = re.compile(r"""^[ \t]*["']?([\w.]+)["']?[ \t]*=""", re.MULTILINE)
-_SWMM_SECTIONS = ("TITLE", "OPTION", "RAINGAGE", "SUBCATCH", "JUNC", "OUTFALL", "CONDUIT", "XSECT")
 
 
 class Loaded(NamedTuple):
@@ -52,22 +47,6 @@ def load(data: bytes, name: str, folder: Path, encoding: str | None = None) -> L
     return Loaded(deck.problem, deck)
 
 
-def kind_of(data: bytes, name: str) -> Kind:
-    """By content, since old decks are often named .INP. One telling line may be a deck's title."""
-    if b"[" not in data and b"=" not in data:
-        return "deck"
-    try:
-        text = plain_text(data, name)
-    except InputError:
-        return "deck"  # whose reader says why it is no text
-    sections, keys = _SECTION.findall(text), _KEY.findall(text)
-    if len(sections) > 1 and any(each.upper().startswith(_SWMM_SECTIONS) for each in sections):
-        return "project" if keys[:1] == ["format_version"] and "network" in sections else "model"
-    if len(sections) + len(keys) > 1 and ("format_version" in keys or "network" in sections):
-        return "project"
-    return "project" if keys and name.lower().endswith(".toml") else "deck"
-
-
 def _read_model(
     data: bytes, name: str, folder: Path, encoding: str | None
 ) -> tuple[Problem, tuple[Path, ...]]:
@@ -92,8 +71,13 @@ def configured(
         return problem
     defaults = modern_defaults(problem.units) if modern else {}
     changed = with_values(problem, {**defaults, **values})
-    problem_warnings(changed)
-    return changed
+    found = problem_warnings(changed)
+    if not (found and (source := problem.source)):
+        return changed
+    # The reader has warned of the rest, each at its place in the file.
+    known = {finding.worded() for finding in doubts(problem)}
+    caused = (warning for warning in found if warning not in known)
+    return with_source(changed, source._replace(warnings=(*source.warnings, *caused)))
 
 
 def manhole_named(problem: Problem, name: str, flag: str) -> Manhole:

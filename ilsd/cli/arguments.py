@@ -11,7 +11,7 @@ PROJECT_FILE = "project.toml"
 INPUT_HELP = "a card deck, a project (or its folder), a SWMM model, or - for standard input"
 INPUTS_HELP = "card decks, projects, SWMM models, folders of them, or - for standard input"
 FORMATS = ("printout", "json", "csv")
-TABLES = ("sewers", "manholes", "quantities", "settings", "sheet", "inlets", "major")
+TABLES = ("sewers", "manholes", "quantities", "settings", "sheet", "inlets", "major", "allowances")
 
 
 def _bounded(kind: type, least: float, wanted: str) -> Callable[[str], Any]:
@@ -122,7 +122,9 @@ def parse(arguments: list[str] | None) -> Namespace:
         added.add_argument("deck", metavar="INPUT", type=_input, help=INPUT_HELP)
         return added
 
-    run = command("run", "design one input or many", "--format", *_SHARED)
+    run = command("run", "design one input or many", *_SHARED)
+    run.add_argument("--format", choices=(*FORMATS, "xlsx", "geojson"), help="default: printout")
+    run.add_argument("--table", choices=TABLES, help="the one that CSV holds (default: sewers)")
     run.add_argument("decks", nargs="+", metavar="INPUT", type=_input, help=INPUTS_HELP)
     run.add_argument("-o", "--output", metavar="PATH", help="a file; with several inputs, a folder")
     jobs = _bounded(int, 1, "a whole number of 1 or more")

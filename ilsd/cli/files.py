@@ -1,22 +1,27 @@
-"""Finding decks, naming their results, and writing files safely."""
+"""Finding inputs, naming their results, and writing files safely."""
 
 import os
+import re
 import stat
 import sys
 import tempfile
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
+from ilsd.cli.arguments import PROJECT_FILE
 from ilsd.cli.console import tell
 from ilsd.deck.cards.decoding import file_bytes
+from ilsd.input_kinds import Kind, kind_of
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MAX_FILE_BYTES
 from ilsd.model.text import printable
 
 STANDARD_STREAM = "-"
-NOT_DECKS = (".out", ".json", ".csv", ".md", ".inp", ".rpt", ".png", ".svg", ".pdf")
+NOT_INPUTS = (".out", ".json", ".csv", ".md", ".rpt", ".png", ".svg", ".pdf", ".xlsx", ".geojson")
+_EXPORTED = re.compile(rb"\[TITLE\]\s+ILSD design:")
 
 
 def shown(path: str | Path) -> str:
@@ -34,38 +39,75 @@ def is_folder(path: str) -> bool:
 
 
 def deck_paths(arguments: Iterable[str]) -> list[str]:
-    """The decks named, and those in the folders named, each once."""
+    """The inputs named, and those in the folders named, each once."""
     paths = [
-        p for path in arguments for p in (_decks_in(Path(path)) if is_folder(path) else [path])
+        p for path in arguments for p in (_inputs_in(Path(path)) if is_folder(path) else [path])
     ]
     return list({os.path.normpath(path): path for path in paths}.values())
 
 
-def _decks_in(folder: Path) -> list[str]:
+def _inputs_in(folder: Path) -> list[str]:
     try:
         files = [
             path
             for path in sorted(folder.iterdir())
-            if not (path.is_dir() or path.name.startswith(".") or path.suffix.lower() in NOT_DECKS)
+            if not (path.is_dir() or path.name.startswith(".") or path.suffix.lower() in NOT_INPUTS)
         ]
     except OSError as error:
         raise InputError(
             f"{shown(folder)}: error: cannot read the folder: {error.strerror}"
         ) from None
-    decks = [path for path in files if path.suffix.lower() == ".deck"] or files
-    if not decks:
-        raise InputError(f"{shown(folder)}: error: the folder holds no decks")
-    if others := sorted(set(files) - set(decks)):
+    kinds = _kinds(files)
+    decks = [path for path in kinds if path.suffix.lower() == ".deck"]
+    inputs = list(kinds)  # old decks have any name
+    if decks or "project" in kinds.values():
+        inputs = [p for p in kinds if kinds[p] != "deck" or p.suffix.lower() in (".deck", ".inp")]
+    if not inputs:
+        raise InputError(f"{shown(folder)}: error: the folder holds no decks, projects or models")
+    if others := sorted(set(kinds) - set(inputs)):
         more = f" and {len(others) - 1} more" * (len(others) > 1)
-        tell(
-            f"{shown(folder)}: note: taking the .deck files only, not {shown(others[0].name)}{more}"
-        )
-    return [str(path) for path in decks]
+        taken = "the .deck files" if inputs == decks else ".deck files, projects and models"
+        tell(f"{shown(folder)}: note: taking {taken} only, not {shown(others[0].name)}{more}")
+    return [str(path) for path in inputs]
+
+
+def _kinds(paths: Sequence[Path]) -> dict[Path, Kind]:
+    """Less the files that a project or a model names, and the models that ilsd has exported."""
+    kinds, parts = dict[Path, Kind](), set[Path]()
+    for path in paths:
+        kinds[path] = kind_of(content := _peek(path))
+        if kinds[path] == "project":
+            parts.update(named_in(path))
+        elif kinds[path] == "model":
+            named = re.findall(rb'(?i)\sFILE\s+(?:"([^"\n]+)"|(\S+))', content)
+            parts.update(path.parent / os.fsdecode(b"".join(name)) for name in named)
+            if _EXPORTED.match(content):
+                parts.add(path)
+    left_out = set(map(_identity, parts)) - {None}
+    return {path: kind for path, kind in kinds.items() if _identity(path) not in left_out}
+
+
+def _peek(path: str | Path) -> bytes:
+    """Empty unless it is a plain file, since a pipe can be read only once."""
+    with suppress(InputError):
+        return file_bytes(path) if path != STANDARD_STREAM and _identity(path) else b""
+    return b""
+
+
+def named_in(path: str | Path) -> list[Path]:
+    """The files that a project may name, even if it has errors. None for any other input."""
+    if kind_of(content := _peek(path), str(path)) != "project":
+        return []
+    from ilsd.project.sources import possible_files  # late: a deck starts sooner without it
+
+    return possible_files(content, Path(path).parent)
 
 
 def result_stems(decks: Sequence[str]) -> list[str]:
     """A name for each deck's result, distinct even where a file system ignores case."""
     paths = [Path("stdin" if deck == STANDARD_STREAM else deck).absolute() for deck in decks]
+    # A project.toml goes by the name of its folder.
+    paths = [Path(f"{p.resolve().parent}.toml") if p.name == PROJECT_FILE else p for p in paths]
     uses = Counter(path.stem.casefold() for path in paths)
     stems, taken = [], set(uses)
     for path in paths:

@@ -6,14 +6,15 @@ import sys
 from importlib import import_module
 
 from ilsd.cli.arguments import parse
-from ilsd.cli.console import Status, failure, tell
+from ilsd.cli.console import Status, failure, sewer_progress, tell
 
 
 def main(arguments: list[str] | None = None) -> int:
     try:
         options = parse(arguments)
-        module = import_module(f"ilsd.cli.{options.command}")
-        return int(getattr(module, options.command)(options))
+        with sewer_progress():
+            module = import_module(f"ilsd.cli.{options.command}")
+            return int(getattr(module, options.command)(options))
     except KeyboardInterrupt:
         tell("ilsd: interrupted")
         return Status.INTERRUPTED

@@ -1,4 +1,4 @@
-"""`ilsd run`: one deck or a batch, to files or standard output, and against golden printouts."""
+"""`ilsd run`: one input or a batch, to files or standard output, and against golden printouts."""
 
 import os
 import signal
@@ -11,13 +11,12 @@ from typing import NamedTuple
 from ilsd.cli import files
 from ilsd.cli.console import Status, deck_progress, failure, sewer_progress, tell, write_result
 from ilsd.cli.designing import designed, prepared
+from ilsd.cli.formats import SUFFIXES, check_mappable, chosen_format, formatted
 from ilsd.deck.cards.decoding import file_bytes, text_lines
 from ilsd.model.errors import InputError
-from ilsd.model.result import Design
 from ilsd.optimize.rules import Progress
 from ilsd.report.tables import Column, Table, table_lines
 
-SUFFIXES = {"printout": ".out", "json": ".json", "csv": ".csv"}
 STATUS_WORDS = {
     Status.DONE: "ok",
     Status.DIFFERENT: "differs",
@@ -37,20 +36,22 @@ class Job(NamedTuple):
 class Outcome(NamedTuple):
     status: Status
     messages: str = ""
-    result: str = ""
+    result: str | bytes = ""
     cost: float | None = None
     differences: str = ""
 
 
 def run(options: Namespace) -> Status:
     batch = len(options.decks) > 1 or files.is_folder(options.decks[0])
+    options.format = chosen_format(options, batch)
     jobs = _jobs(options, batch)
     outcomes = []
     with deck_progress(len(jobs)) as show, closing(_outcomes(jobs, options.jobs)) as finished:
         for job, outcome in zip(jobs, finished, strict=True):
             outcome = _saved(job, outcome)
-            to_screen = outcome.result if not (job.output or job.golden) else ""
-            show(to_screen + outcome.differences, outcome.messages)
+            show(outcome.differences, outcome.messages)
+            if not (job.output or job.golden):
+                write_result(outcome.result)
             outcomes.append(outcome._replace(result=""))
     if batch or options.golden:
         summary = _summary(jobs, outcomes)
@@ -75,8 +76,10 @@ def _jobs(options: Namespace, batch: bool) -> list[Job]:
         golden = Path(options.golden, stem + SUFFIXES["printout"]) if options.golden else None
         piped = files.input_bytes(deck) if deck == files.STANDARD_STREAM else None
         jobs.append(Job(deck, piped, output, golden, options))
-    inputs = [*decks, *(str(job.golden) for job in jobs if job.golden)]
-    files.refuse_to_overwrite((job.output for job in jobs if job.output), inputs)
+    if target:
+        inputs = [*decks, *files.named_by_flags(options), *(job.golden or "" for job in jobs)]
+        inputs += [named for deck in decks for named in files.named_in(deck)]
+        files.refuse_to_overwrite((job.output for job in jobs if job.output), inputs)
     if target and to_folder:
         files.prepare_folder(Path(target))
     return jobs
@@ -121,12 +124,14 @@ def _perform(job: Job, progress: Progress | None = None) -> Outcome:
     try:
         data = file_bytes(job.deck) if job.piped is None else job.piped
         loaded = prepared(data, job.deck, options, messages.append)
+        files.refuse_to_overwrite(filter(None, [job.output]), loaded.files)
+        if options.format == "geojson":
+            check_mappable(loaded.problem, name, messages.append)
         design = designed(loaded, name, messages.append, progress)
-        outcome = outcome._replace(
-            result=_formatted(design, options.format), cost=design.total_cost
-        )
+        result = formatted(design, options.format, options.table, loaded.crs)
+        outcome = outcome._replace(result=result, cost=design.total_cost)
         if job.golden:
-            printout = outcome.result if options.format == "printout" else _formatted(design)
+            printout = str(result if options.format == "printout" else formatted(design))
             if found := _against(job.golden, printout, name, options.rtol):
                 outcome = outcome._replace(status=Status.DIFFERENT, differences=found)
     except Exception as error:  # one bad deck must not stop the rest
@@ -134,17 +139,6 @@ def _perform(job: Job, progress: Progress | None = None) -> Outcome:
         outcome = outcome._replace(status=status)
         messages.append(text)
     return outcome._replace(messages="\n".join(filter(None, messages)))
-
-
-def _formatted(design: Design, style: str = "printout") -> str:
-    # Each format is imported late, so that a run loads only the one that it needs.
-    if style != "printout":
-        from ilsd.report.data import design_csv, design_json
-
-        return design_json(design) if style == "json" else design_csv(design)
-    from ilsd.report.printout import printout_text
-
-    return printout_text(design)
 
 
 def _against(golden: Path, printout: str, name: str, rtol: float) -> str:

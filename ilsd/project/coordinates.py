@@ -53,9 +53,3 @@ def _manhole(row: Row, problem: Problem) -> Manhole | None:
         return int(number.read("" if grouped else number.mark))
     row.error("manhole", f"the manhole {quoted(text)} is not a whole number")
     return None
-
-
-def read_coordinates(
-    lines: list[str], name: str, problem: Problem
-) -> dict[Manhole, tuple[float, float]]:
-    return dict(with_coordinates(problem, "\n".join(lines).encode(), name)[0].coordinates)

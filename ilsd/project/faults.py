@@ -49,10 +49,11 @@ class Faults:
         if self.count >= MOST_ERRORS_SHOWN:
             raise InputError(f"{self._listed()}\n{place.file}: stopped at {self.count} errors")
 
-    def warn(self, place: Place, text: str, kind: str = "") -> None:
-        """A warning that many rows may draw has a `kind`, as a Notice does."""
+    def warn(self, place: Place, text: str) -> None:
         shown = printable(f"{place}: {text}" + f" ({place.where})" * bool(place.where))
-        self.warnings.append(Notice(shown, kind, printable(str(place))) if kind else shown)
+        if isinstance(text, Notice):
+            shown = Notice(shown, text.kind, text.place or str(place), text.severity)
+        self.warnings.append(shown)
 
     def credit(self, record: object, *origins: Origin) -> None:
         """Remember where a record was read, so that a check's finding can point there."""

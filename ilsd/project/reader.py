@@ -75,7 +75,7 @@ def read_project(
     _check(problem, whole, top)
     if problem.host is None:
         for finding in doubts(problem):
-            faults.warn(*_located(finding, top), getattr(finding, "kind", ""))
+            faults.warn(*_located(finding, top))
     earlier = problem.source.warnings if problem.source else ()
     problem = with_source(problem, Source((), (*earlier, *faults.warnings)))
     return Project(problem, tuple(sources.opened), network.values.get("crs"))

@@ -1,6 +1,7 @@
 """The files that a project names."""
 
 import os
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -9,8 +10,9 @@ from ilsd.deck.cards.decoding import file_bytes
 from ilsd.model.errors import InputError
 from ilsd.model.text import printable
 from ilsd.project.faults import nearest, quoted
-from ilsd.project.sections import Section
+from ilsd.project.sections import MAX_CHARACTERS, Section
 from ilsd.project.tables.form import Form
+from ilsd.project.tables.grid import decoded
 from ilsd.project.tables.reader import Row, TableReader, sheet_named
 
 
@@ -32,9 +34,7 @@ class Sources:
         if not isinstance(given := section.values.get(key), str):
             return None
         name, sheet = sheet_named(given)
-        path = self.folder / name
-        if not os.path.exists(path):  # noqa: PTH110 (never raises)
-            path = self.folder / name.replace("\\", "/")  # as typed on Windows
+        path = _path(self.folder, name)
         try:
             if path not in self.opened:
                 self.opened[path] = file_bytes(path)
@@ -51,6 +51,19 @@ class Sources:
             with self.tables.faults.gathering():
                 return self.tables.rows(named.data, named.name, form, named.sheet)
         return []
+
+
+def possible_files(data: bytes, folder: Path) -> list[Path]:
+    """Every quoted value of a project file, as a path."""
+    texts = re.findall(
+        r"""=\s*(?:"([^"\n]+)"|'([^'\n]+)')""", decoded(data, "", None)[:MAX_CHARACTERS]
+    )
+    return [_path(folder, sheet_named("".join(text))[0]) for text in texts]
+
+
+def _path(folder: Path, name: str) -> Path:
+    as_given = os.path.exists(folder / name)  # noqa: PTH110 (never raises)
+    return folder / (name if as_given else name.replace("\\", "/"))  # as typed on Windows
 
 
 def _similar(path: Path) -> str:

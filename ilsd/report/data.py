@@ -1,15 +1,22 @@
-"""Results for other programs: JSON and CSV, unrounded, in the deck's units."""
+"""Results for other programs: JSON and CSV, unrounded, in the input's units."""
 
-import csv
-import io
 import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ilsd.model.errors import InputError
 from ilsd.model.result import Design
 from ilsd.model.settings import settings_of
+from ilsd.project.tables import writer
+from ilsd.report.schedules import SCHEDULES, Row
 
 FORMAT_VERSION = 1
+_NEEDS = {
+    "sheet": 'flows.method = "rational"',
+    "inlets": "a project with a table of inlets",
+    "major": "a project with a section [major]",
+    "allowances": "a project with a table of allowances",
+}
 
 
 def heading(design: Design) -> dict[str, Any]:
@@ -24,32 +31,44 @@ def heading(design: Design) -> dict[str, Any]:
     }
 
 
+def summary(design: Design) -> dict[str, Any]:
+    names = ("iterations", "installation_cost", "storage_cost", "damage_cost", "total_cost")
+    result = heading(design) | {name: getattr(design, name) for name in names}
+    return result | {"proven": design.proven, "optimality": design.optimality or None}
+
+
+def sewer_rows(design: Design) -> list[Row]:
+    before = {sewer.upstream: sewer.diameter for sewer in design.problem.sewers}
+    return [
+        vars(sewer)
+        | {"old_diameter": before[sewer.upstream] if sewer.action == "replaced" else None}
+        for sewer in design.sewers
+    ]
+
+
+def other_tables(design: Design) -> dict[str, list[Row]]:
+    """Those that only some designs have."""
+    return {}
+
+
 def json_text(result: Mapping[str, Any]) -> str:
     return json.dumps(result, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(rows[0])
-    writer.writerows(map(_csv_cell, row.values()) for row in rows)
-    return text.getvalue()
-
-
-def _csv_cell(value: Any) -> Any:
-    if isinstance(value, bool):
-        return json.dumps(value)
-    return " ".join(value) if isinstance(value, tuple) else value
+    return writer.csv_text(rows, list(rows[0]))
 
 
 def design_json(design: Design) -> str:
-    names = ("iterations", "installation_cost", "storage_cost", "damage_cost", "total_cost")
-    result = heading(design) | {name: getattr(design, name) for name in names}
-    result |= {"proven": design.proven, "optimality": design.optimality or None}
-    return json_text(
-        result | {"warnings": design.warnings, "sewers": list(map(vars, design.sewers))}
-    )
+    tables = {"sewers": sewer_rows(design), **other_tables(design)}
+    return json_text(summary(design) | {"warnings": design.warnings} | tables)
 
 
-def design_csv(design: Design) -> str:
-    return csv_text(list(map(vars, design.sewers)))
+def design_csv(design: Design, table: str = "sewers") -> str:
+    if table == "sewers":
+        return csv_text(sewer_rows(design))
+    if table in SCHEDULES:
+        return csv_text(SCHEDULES[table](design))
+    if not (rows := other_tables(design).get(table)):
+        raise InputError(f"--table {table} needs {_NEEDS[table]}")
+    return csv_text(rows)

@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any
 
 from ilsd.model.errors import InputError
+from ilsd.model.notices import Notice
 from ilsd.model.units import Units
 from ilsd.project.faults import Faults, Place, either, quoted
 from ilsd.project.tables.form import Form, squashed
@@ -46,7 +47,8 @@ class Row:
         self.faults.error(self.place(key), text, note)
 
     def warn(self, key: str, text: str, kind: str = "") -> None:
-        self.faults.warn(self.place(key), text, kind)
+        """A warning that many rows may draw has a `kind`, as a Notice does."""
+        self.faults.warn(self.place(key), Notice(text, kind, "") if kind else text)
 
     def needs(self, why: str, *keys: str) -> bool:
         """Whether these cells are all filled. `why` leads up to "needs"."""

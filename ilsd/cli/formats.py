@@ -1,0 +1,61 @@
+"""The forms in which `ilsd run` gives a design. Each is imported only if it is asked for."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from importlib.util import find_spec
+from pathlib import Path
+
+from ilsd.cli import files
+from ilsd.cli.designing import warning_lines
+from ilsd.model.errors import InputError
+from ilsd.model.problem import Problem
+from ilsd.model.result import Design
+
+SUFFIXES = {"printout": ".out", **{name: f".{name}" for name in ("json", "csv", "xlsx", "geojson")}}
+
+
+def chosen_format(options: Namespace, batch: bool) -> str:
+    """What the flags ask for. Raises InputError, ahead of any work, if it cannot be given."""
+    suffix = "" if batch else Path(options.output or "").suffix.lower()
+    implied = "csv" if options.table else suffix[1:] if suffix in (".xlsx", ".geojson") else None
+    style: str = options.format or implied or "printout"
+    if options.table and style != "csv":
+        raise InputError(f"--table chooses what --format csv holds, and does not go with {style}")
+    if style == "xlsx":
+        if not find_spec("openpyxl"):
+            raise InputError(
+                "workbooks need openpyxl: `pip install ilsd[xlsx]`, or use --format csv"
+            )
+        if options.output in (None, files.STANDARD_STREAM) and (batch or sys.stdout.isatty()):
+            raise InputError(f"--format xlsx needs -o {'FOLDER' if batch else 'FILE.xlsx'}")
+    return style
+
+
+def check_mappable(problem: Problem, name: str, warn: Callable[[str], None]) -> None:
+    if not problem.coordinates:
+        raise InputError("GeoJSON needs the manholes' x and y: give them with --coordinates FILE")
+    if unplaced := [manhole for manhole in problem.grounds() if manhole not in problem.coordinates]:
+        more = f" and {len(unplaced) - 1:,} more" * (len(unplaced) > 1)
+        text = f"for want of coordinates, the map cannot show manhole {unplaced[0]}{more}"
+        warn(warning_lines(name, [text]))
+
+
+def formatted(
+    design: Design, style: str = "printout", table: str | None = None, crs: str | None = None
+) -> str | bytes:
+    if style == "printout":
+        from ilsd.report.printout import printout_text
+
+        return printout_text(design)
+    if style == "xlsx":
+        from ilsd.report.workbook import design_workbook
+
+        return design_workbook(design)
+    if style == "geojson":
+        from ilsd.report.geojson import design_geojson
+
+        return design_geojson(design, crs)
+    from ilsd.report.data import design_csv, design_json
+
+    return design_json(design) if style == "json" else design_csv(design, table or "sewers")

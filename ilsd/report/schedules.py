@@ -1,0 +1,105 @@
+"""The tables that go with a design, as rows for CSV, workbooks and maps."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ilsd.hydraulics.grade_line import backwater
+from ilsd.model.result import Design, SewerDesign
+from ilsd.model.settings import NONE, SETTINGS, settings_of
+from ilsd.model.tree import feeders_of
+
+Row = dict[str, Any]
+
+
+def manhole_rows(design: Design) -> list[Row]:
+    """The outfalls, then the manholes from there upstream. Water levels are the grade line's."""
+    problem, feeders = design.problem, feeders_of(design.sewers)
+    leaving, grounds = {sewer.upstream: sewer for sewer in design.sewers}, problem.grounds()
+    levels = {outlet.manhole: problem.tailwater_at(outlet) for outlet in problem.outlets}
+    levels |= {grade.upstream: grade.manhole_level for grade in backwater(design).sewers}
+    rows = []
+    for manhole, level in levels.items():
+        sewer, ground = leaving.get(manhole), grounds[manhole]
+        inverts = [feeder.downstream_invert for feeder in feeders[manhole]]
+        invert = min([*inverts, sewer.upstream_invert] if sewer else inverts)
+        x, y = problem.coordinates.get(manhole, (None, None))
+        rows.append(
+            {
+                "id": manhole,
+                "type": "outfall" if not sewer else "basin" if sewer.storage else "manhole",
+                "x": x,
+                "y": y,
+                "ground": ground,
+                "invert": invert,
+                "depth": ground - invert,
+                "pipes_in": ", ".join(feeder.id for feeder in feeders[manhole]) or None,
+                "pipe_out": sewer.id if sewer else None,
+                "storage": sewer.storage if sewer else 0.0,
+                "water_level": level,
+                "freeboard": None if level is None else ground - level,
+            }
+        )
+    return rows
+
+
+def quantity_rows(design: Design) -> list[Row]:
+    """A pipe's cost holds its trench and its upstream manhole, so those two have none here."""
+    problem, units, grounds = design.problem, design.problem.units, design.problem.grounds()
+    laid = [sewer for sewer in design.sewers if sewer.action != "kept"]
+    rows = list(_pipe_quantities(design))
+    extra = getattr(problem.prices, "extra_width", 0.0)
+    upper = [grounds[sewer.upstream] - sewer.upstream_invert for sewer in laid]
+    lower = [grounds[sewer.downstream] - sewer.downstream_invert for sewer in laid]
+    trenches = [
+        sewer.length
+        * sewer.barrels
+        * (sewer.bore + extra)
+        * (up + down)
+        / 2
+        / units.excavation_unit
+        for sewer, up, down in zip(laid, upper, lower, strict=True)
+    ]
+    if laid:
+        rows.append(_item("trench", trenches, units.excavation))
+        rows.append(_item("manhole depth", upper, units.length))
+    if basins := [sewer.added_storage for sewer in design.sewers if sewer.added_storage]:
+        rows.append(_item("storage", basins, units.volume, design.storage_cost))
+    if problem.risk:
+        rows.append(_item("expected damage", cost=design.damage_cost))
+    return [*rows, _item("total", cost=design.total_cost)]
+
+
+def _pipe_quantities(design: Design) -> Iterator[Row]:
+    alike: dict[tuple[str, str, float, int], list[SewerDesign]] = defaultdict(list)
+    for sewer in design.sewers:
+        what = f"{sewer.action} {'pipe' if sewer.shape == 'circular' else sewer.shape}"
+        alike[what, sewer.material or "", sewer.diameter, sewer.pipe_class].append(sewer)
+    for (what, material, diameter, pipe_class), sewers in sorted(alike.items()):
+        lengths = [sewer.length * sewer.barrels for sewer in sewers]
+        row = _item(what, lengths, design.problem.units.length, math.fsum(s.cost for s in sewers))
+        yield row | {"diameter": diameter, "material": material or None, "pipe_class": pipe_class}
+
+
+def _item(
+    what: str, amounts: Sequence[float] = (), unit: str | None = None, cost: float | None = None
+) -> Row:
+    row: Row = {"item": what, "diameter": None, "material": None, "pipe_class": None}
+    row |= {"count": len(amounts) or None, "quantity": math.fsum(amounts) if amounts else None}
+    return row | {"unit": unit, "cost": cost}
+
+
+def setting_rows(design: Design) -> list[Row]:
+    return [
+        {
+            "setting": key,
+            "value": NONE if value is None else value,
+            "unit": SETTINGS[key].unit_in(design.problem.units) or None,
+            "meaning": SETTINGS[key].meaning,
+        }
+        for key, value in settings_of(design.problem).items()
+    ]
+
+
+SCHEDULES = {"manholes": manhole_rows, "quantities": quantity_rows, "settings": setting_rows}
