@@ -50,7 +50,9 @@ def load(data: bytes, name: str, folder: Path, encoding: str | None = None) -> L
 def _read_model(
     data: bytes, name: str, folder: Path, encoding: str | None
 ) -> tuple[Problem, tuple[Path, ...]]:
-    raise InputError(f"{name}: error: SWMM models cannot be read yet")
+    from ilsd.swmm.reader import read_model  # late: it loads the SWMM engine
+
+    return read_model(data, name, folder, encoding)
 
 
 def configured(
@@ -63,8 +65,11 @@ def configured(
 
     `hydrographs` names the manholes whose sewers' inflows are to be printed.
     """
+    if list(hydrographs) == ["all"] and "all" not in problem.grounds():
+        hydrographs = [str(sewer.upstream) for sewer in problem.sewers]
     if hydrographs:
-        chosen = (manhole_named(problem, name, "--hydrographs") for name in hydrographs)
+        known = _by_name(problem)
+        chosen = (_leaving(known, name, "--hydrographs") for name in hydrographs)
         listed = tuple(dict.fromkeys((*problem.print_inflows, *chosen)))
         problem = with_source(problem, problem.source, print_inflows=listed)
     if not (values or modern):
@@ -82,10 +87,19 @@ def configured(
 
 def manhole_named(problem: Problem, name: str, flag: str) -> Manhole:
     """The manhole that a flag names. A sewer must leave it."""
-    known = {str(manhole): manhole for manhole in problem.grounds()}
-    numbered = isinstance(problem.outlet.manhole, int) and name.strip().isdecimal()
-    manhole = known.get(name.strip().lstrip("0") if numbered else name, known.get(name))
-    if manhole is None or any(outlet.manhole == manhole for outlet in problem.outlets):
-        why = "is not in the network" if manhole is None else "is the outlet"
+    return _leaving(_by_name(problem), name, flag)
+
+
+def _by_name(problem: Problem) -> dict[str, Manhole | None]:
+    """None stands for an outlet."""
+    known: dict[str, Manhole | None] = {str(s.upstream): s.upstream for s in problem.sewers}
+    return known | {str(outlet.manhole): None for outlet in problem.outlets}
+
+
+def _leaving(known: Mapping[str, Manhole | None], name: str, flag: str) -> Manhole:
+    if isinstance(next(iter(known.values())), int) and name.strip().isdecimal():
+        name = name.strip().lstrip("0") or "0"
+    if (manhole := known.get(name)) is None:
+        why = "is the outlet" if name in known else "is not in the network"
         raise InputError(f"{flag} names manhole {printable(name)}, which {why}")
     return manhole

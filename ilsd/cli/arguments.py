@@ -136,7 +136,7 @@ def parse(arguments: list[str] | None) -> Namespace:
         type=lambda text: [name.strip() for name in text.split(",") if name.strip()],
         action="extend",
         metavar="MANHOLE[,...]",
-        help="print the inflow hydrographs of the sewers that leave these manholes",
+        help="print the inflow hydrographs of the sewers that leave these manholes, or all",
     )
 
     check = command("check", "validate inputs without designing", *_SHARED)

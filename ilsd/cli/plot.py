@@ -28,7 +28,6 @@ def plot(options: Namespace) -> Status:
     start = (
         None if options.start is None else manhole_named(design.problem, options.start, "--from")
     )
-    tailwater, coordinates = design.problem.criteria.tailwater, design.problem.coordinates or None
-    line = backwater(design, tailwater, coordinates)
+    line = backwater(design)
     tell(warning_lines(files.shown(options.deck), line.warnings))
-    return deliver(options, picture(line, options.view, start, coordinates, style))
+    return deliver(options, picture(line, options.view, start, None, style))

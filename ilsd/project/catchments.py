@@ -22,12 +22,13 @@ AREA = Column("area", "number", "area", True, r"(catchment|drainage|total)_area"
 RUNOFF_COEFFICIENT = Column(
     "runoff_coefficient", "number", "fraction", aliases=r"(runoff_)?(c|coeff?|coefficient)"
 )
-_LEGS = ("sheet", "shallow", "channel")
+_LEGS = ("overland", "sheet", "shallow", "channel")
 # The inlet time, or the flow path that gives it.
 INLET_TIME = (
     Column("inlet_time", "number", "minutes", aliases=r"t_?c|time_of_(concentration|entry)"),
     *(Column(f"{leg}_length", "number", "length") for leg in _LEGS),
     *(Column(f"{leg}_slope", "number", "fraction") for leg in _LEGS),
+    Column("overland_roughness"),
     Column("sheet_roughness"),
     Column("shallow_surface", ("grassed", "unpaved", "paved")),
 )

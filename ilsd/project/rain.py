@@ -17,6 +17,7 @@ from ilsd.model.rain import (
     TriangularStorm,
 )
 from ilsd.project.catchments import SOIL_GROUPS
+from ilsd.project.rainfall import curve_in_file
 from ilsd.project.sections import Kind, Section
 from ilsd.project.sources import Sources
 from ilsd.project.tables.writer import stated
@@ -101,7 +102,7 @@ def read_curve(section: Section, sources: Sources) -> IntensityCurve | None:
     """From the keys of CURVE, in a section that has been read. None after an error."""
     values, curve = section.values, None
     if isinstance(values["idf"], str):
-        return _curve_in_file(section, sources)
+        return curve_in_file(section, sources)
     if not isinstance(values["idf"], dict):
         wanted = "{ a = , b = , c = }, { minutes = [], intensity = [] } or the path of a table"
         section.error("idf", f"{section.name('idf')} must be {wanted}")
@@ -129,11 +130,6 @@ def _formula(idf: Section, section: Section) -> IntensityFormula | None:
         terms["a"] *= period**exponent
     idf.faults.credit(formula := IntensityFormula(**terms), idf)
     return formula
-
-
-def _curve_in_file(section: Section, sources: Sources) -> IntensityTable | None:
-    section.error("idf", "files of intensities cannot be read yet")
-    return None
 
 
 def rain_values(rain: Rain | None) -> dict[str, Any]:

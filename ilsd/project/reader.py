@@ -13,6 +13,7 @@ from ilsd.model.prices import BuiltInTables
 from ilsd.model.problem import Criteria, Problem, Source, with_source
 from ilsd.model.settings import modern_defaults, with_values
 from ilsd.model.units import ENGLISH, SI, Units
+from ilsd.project.allowances import ALLOWANCES, read_allowances
 from ilsd.project.catchments import CATCHMENTS, read_catchments
 from ilsd.project.faults import Faults, Place, quoted
 from ilsd.project.inflows import INFLOWS, read_inflows
@@ -22,19 +23,22 @@ from ilsd.project.rain import read_rain
 from ilsd.project.sections import Kind, Section, project_file
 from ilsd.project.settings import SECTIONS, read_settings, setting_keys
 from ilsd.project.sources import Sources
+from ilsd.project.street_inlets import INLETS, read_inlets
+from ilsd.project.street_major import STREETS, read_major
 from ilsd.project.tables.form import Form
 from ilsd.project.tables.grid import decoded
 from ilsd.project.tables.reader import Row, TableReader
 
 FORMAT_VERSION = 1
 UNITS: dict[str, Units] = {units.name: units for units in (ENGLISH, SI)}
-_TABLES = ("manholes", "pipes", "catchments", "inflows")
+_TABLES = ("manholes", "pipes", "catchments", "inflows", "inlets", "allowances", "streets")
+_OF_TABLES = ("rain", "major", "allowances")  # sections that a SWMM model does not take
 _TOP: dict[str, Kind] = {
     "format_version": "whole",
     "title": "text",
     "units": tuple(UNITS),
     **setting_keys(""),
-    **dict.fromkeys((*SECTIONS, "rain", "prices", "risk", "print"), "any"),
+    **dict.fromkeys((*SECTIONS, *_OF_TABLES, "prices", "risk", "print"), "any"),
 }
 _NETWORK: dict[str, Kind] = {
     **dict.fromkeys((*_TABLES, "swmm", "encoding", "crs"), "text"),
@@ -110,8 +114,14 @@ def _of_tables(top: Section, network: Section, sources: Sources) -> tuple[Proble
     inflows = [
         *read_catchments(sources.rows(network, "catchments", CATCHMENTS)),
         *read_inflows(sources.rows(network, "inflows", INFLOWS)),
+        *read_inlets(sources.rows(network, "inlets", INLETS)),
+        *read_allowances(
+            top.section("allowances"), sources.rows(network, "allowances", ALLOWANCES), units
+        ),
     ]
-    rain = read_rain(top.section("rain"), sources)
+    rain = read_rain(rain_section := top.section("rain"), sources)
+    street_rows = sources.rows(network, "streets", STREETS)
+    streets = read_major(top.section("major"), street_rows, rain_section, sources)
     if not sewers:
         faults.raise_any()
     # Without an outfall there is a loop, which the checks will name.
@@ -126,6 +136,7 @@ def _of_tables(top: Section, network: Section, sources: Sources) -> tuple[Proble
         coordinates=coordinates,
         inflows=tuple(inflows),
         rain=rain,
+        streets=streets,
     )
     return with_values(problem, modern_defaults(units)), whole
 
@@ -142,8 +153,8 @@ def _of_model(top: Section, network: Section, sources: Sources, read: ModelReade
     faults, model = top.faults, sources.file(network, "swmm")
     for key in network.pick(*_TABLES):
         network.error(key, f"the SWMM model is the whole network, so it takes no table of {key}")
-    if "rain" in top.raw:
-        top.error("rain", "the SWMM model has its own rain, so it takes no [rain]")
+    for key in top.pick(*_OF_TABLES):
+        top.error(key, f"the SWMM model has its own rain and inflows, so it takes no [{key}]")
     faults.raise_any()
     assert model
     problem, others = read(model.data, model.name, model.path.parent, sources.tables.encoding)

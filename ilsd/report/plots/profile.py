@@ -66,7 +66,7 @@ def draw_profile(axes: Axes, line: GradeLine, path: list[int], labels: Labels) -
 
     water: list[tuple[float, float]] = []
     for index, sewer, start in zip(path, sewers, station, strict=False):
-        surface = line._surfaces[index]
+        surface = line.surface(index)
         level = sewer.upstream_invert - sewer.slope * surface.distance + surface.depth
         water.append((start, line.sewers[index].manhole_level))
         water += zip((start + surface.distance).tolist(), level.tolist(), strict=True)
