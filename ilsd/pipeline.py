@@ -11,4 +11,8 @@ from ilsd.optimize.solve import solve
 
 def finished_design(problem: Problem, progress: Progress | None = None) -> Design:
     design = solve(problem, progress)
+    if problem.inlets or problem.streets:
+        from ilsd.streets.results import with_streets  # late: no deck has streets
+
+        design = with_streets(design)
     return replace(design, warnings=(*design.warnings, *self_check(design)))

@@ -95,6 +95,8 @@ class InletResult:
     sag: bool
     length: float
     length_chosen: bool
+    area: float
+    runoff_coefficient: float
     inlet_time: float
     intensity: float
     runoff: float  # of its own area

@@ -25,6 +25,7 @@ _DURATION = Column("duration", "number", "minutes", True, r"\w*duration\w*|time|
 _FORM = Form("rainfall tables", (_DURATION, Column("rain", needed=True)))
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _PERIOD = re.compile(rf"{_NUMBER}[\s_-]*(?:y|yrs?|years?)(?![a-z])|^(?:[a-z]+[ _=]*)?{_NUMBER}$")
+_GROUP_MARK = re.compile(r"[.,](?=000$)")
 _CURVE = re.compile(r"(i|intensity|depth|rain|rainfall|precipitation)(_.*)?")
 _DAY = 1440.0  # beyond it Atlas 14 may round an intensity to nothing
 _ATLAS_HEADING = "by_duration_for_ari_years"
@@ -132,7 +133,7 @@ def _chosen_column(parts: _Parts, return_period: float | None) -> int:
     periods: dict[float, int] = {}
     for column, labels in others.items():
         if found := next(filter(None, (_PERIOD.search(each.lower()) for each in labels)), None):
-            years = float((found[1] or found[2]).replace(",", "."))
+            years = float(_GROUP_MARK.sub("", found[1] or found[2]).replace(",", "."))
             if periods.setdefault(years, column) != column:
                 raise ValueError(f"two columns are for {years:g} years; rename or remove one")
     if not periods:

@@ -11,7 +11,7 @@ _ATLAS_TITLE = re.compile(r"point precipitation frequency estimates *\((.*)\)")
 _ATLAS_UNIT = re.compile(r"(inches|millimeters)(/hour)?")
 _INCH = r"inch(?:es)?\b|in\.?(?= ?(?:/|per |[)\]]|hr?\b|$))"
 _UNIT = re.compile(rf"\b(?:({_INCH})|mm\b|millimet\w+)(?:(?: ?/ ?| per | )(h)(?:r|our)?\b)?")
-_OTHER_UNIT = re.compile(r"\b(cm|ft|feet)\b|(/ ?|per )(min|minute|s|sec|d|day)\b")
+_OTHER_UNIT = re.compile(r"\bcm\b|(/ ?|per )(min|minute|s|sec|d|day)\b")
 
 
 class Measure(NamedTuple):

@@ -6,6 +6,7 @@ from ilsd.report.inflow_tables import inflow_tables
 from ilsd.report.input_tables import criteria_table, risk_tables, settings_tables, sewer_tables
 from ilsd.report.price_tables import price_tables
 from ilsd.report.rendering import render
+from ilsd.report.street_tables import street_tables
 
 
 def printout_text(design: Design) -> str:
@@ -26,5 +27,5 @@ def printout_text(design: Design) -> str:
         inputs=inputs,
         traceback=result_tables.traceback(design),
         totals=result_tables.totals(design),
-        details=result_tables.details(design),
+        details=[*result_tables.details(design), *street_tables(design)],
     )

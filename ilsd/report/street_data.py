@@ -1,0 +1,20 @@
+"""The design sheet, the inlet table and the major system, as rows for JSON, CSV and workbooks."""
+
+from ilsd.model.result import Design
+from ilsd.report.sheet import Row, sheet_rows
+from ilsd.report.street_tables import allowances, major_in_order
+
+
+def street_records(design: Design) -> dict[str, list[Row]]:
+    """Those of "sheet", "inlets", "major" and "allowances" that the design has."""
+    problem, results = design.problem, design.streets
+    records = {}
+    if problem.flows.method == "rational":
+        records["sheet"] = sheet_rows(design)
+    if results and results.inlets:
+        records["inlets"] = list(map(vars, results.inlets))
+    if results and results.major:
+        records["major"] = list(map(vars, major_in_order(results, problem)))
+    if allowed := allowances(problem):
+        records["allowances"] = list(map(vars, allowed))
+    return records

@@ -1,0 +1,156 @@
+"""The inlet table: each inlet takes its own runoff and the bypass from above."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from ilsd.hydrology.inlet_time import inlet_minutes
+from ilsd.hydrology.intensity import intensity
+from ilsd.hydrology.rational_areas import rational_flow
+from ilsd.model.network import Manhole, Sewer
+from ilsd.model.problem import Problem
+from ilsd.model.rain import IntensityCurve
+from ilsd.model.streets import InletResult, StreetInlet
+from ilsd.streets.bypass import downhill
+from ilsd.streets.inlets import Opening
+from ilsd.streets.lengths import capture_length, lengthened, sag_length
+
+
+@dataclass
+class _Station:
+    """An inlet while it is worked out, in feet and cfs."""
+
+    opening: Opening
+    minutes: float
+    intensity: float
+    runoff: float
+    flow: float = 0.0
+    length: float = 0.0
+    above: list["_Station"] = field(default_factory=list)
+
+    @property
+    def inlet(self) -> StreetInlet:
+        return self.opening.inlet
+
+    @property
+    def bypass(self) -> float:
+        return self.opening.bypass(self.flow, self.length)
+
+
+def inlet_results(problem: Problem, curve: IntensityCurve) -> tuple[InletResult, ...]:
+    """In the order in which the inlets are given."""
+    stations = {inlet.id: _station(inlet, problem, curve) for inlet in problem.inlets}
+    senders: dict[str | None, list[_Station]] = defaultdict(list)
+    for inlet in downhill(problem.inlets):
+        station = stations[inlet.id]
+        station.above = senders[inlet.id]
+        _settle(station, problem)
+        senders[inlet.bypass_to].append(station)
+    leaving = {sewer.upstream: sewer for sewer in problem.sewers}
+    return tuple(_result(station, problem, leaving) for station in stations.values())
+
+
+def _station(inlet: StreetInlet, problem: Problem, curve: IntensityCurve) -> _Station:
+    units = problem.units
+    minutes = inlet_minutes(inlet, curve, units)
+    rain = float(intensity(curve, max(minutes, problem.flows.min_inlet_time)))
+    runoff = float(rational_flow(max(inlet.area, 0.0) * inlet.runoff_coefficient, rain, units))
+    return _Station(Opening.of(inlet, units), minutes, rain, runoff / units.foot**3)
+
+
+def _settle(station: _Station, problem: Problem) -> None:
+    """Fix the blank lengths just above an inlet, and then its own flow and length."""
+    inlet, opening, foot = station.inlet, station.opening, problem.units.foot
+    limits = _spread_limits(station, problem)
+    widest = min(limits.values(), default=None)
+    blank = [each for each in station.above if each.inlet.length is None and not each.inlet.in_sag]
+    if blank and widest and not (inlet.in_sag and inlet.length is None):
+        given = sum(each.bypass for each in station.above if each.inlet.length is not None)
+        room = opening.flow_at(widest, (inlet.length or 0.0) / foot) - station.runoff - given
+        parts = zip(*((each.opening, each.flow, each.length) for each in blank), strict=True)
+        openings, flows, lengths = parts
+        for each, length in zip(blank, lengthened(openings, flows, lengths, room), strict=True):
+            each.length = length
+    station.flow = station.runoff + sum(each.bypass for each in station.above)
+    if inlet.length is not None:
+        station.length = inlet.length / foot
+    elif inlet.in_sag:
+        station.length = sag_length(opening, station.flow, widest)
+    else:
+        station.length = capture_length(opening, station.flow)
+
+
+def _spread_limits(station: _Station, problem: Problem) -> dict[str, float]:
+    """The spread beyond which each condition holds, where its limit is known."""
+    inlet, foot = station.inlet, problem.units.foot
+    at_curb = station.opening.gutter.spread_at_depth
+    limits = {
+        "too wide": (problem.criteria.max_spread or 0.0) / foot,
+        "over curb": at_curb((inlet.curb_height or 0.0) / foot),
+        "over crown": (inlet.crown_distance or 0.0) / foot,
+    }
+    return {condition: spread for condition, spread in limits.items() if spread}
+
+
+def _result(station: _Station, problem: Problem, leaving: dict[Manhole, Sewer]) -> InletResult:
+    inlet, opening, foot = station.inlet, station.opening, problem.units.foot
+    flow, bypass, cfs = station.flow, station.bypass, foot**3
+    spread = opening.spread(flow, station.length)
+    blocked = opening.blocked_spread(flow, station.length)
+    velocity = flow / opening.gutter.area(spread) if flow else 0.0
+    limits = _spread_limits(station, problem)
+    max_area = _greatest_area(station, limits.get("too wide"), problem)
+    width = _drained_width(station, problem, leaving)
+    return InletResult(
+        id=inlet.id,
+        manhole=inlet.manhole,
+        type=inlet.type,
+        sag=inlet.in_sag,
+        length=inlet.length or round(station.length * foot, 6),
+        length_chosen=inlet.length is None,
+        area=inlet.area,
+        runoff_coefficient=inlet.runoff_coefficient,
+        inlet_time=station.minutes,
+        intensity=station.intensity,
+        runoff=station.runoff * cfs,
+        flow=flow * cfs,
+        spread=spread * foot,
+        depth=opening.gutter.depth(spread) * foot,
+        velocity=None if inlet.in_sag else velocity * foot,
+        captured=(flow - bypass) * cfs,
+        bypass=bypass * cfs,
+        bypass_to=inlet.bypass_to,
+        blocked_spread=None if blocked is None else blocked * foot,
+        max_area=max_area,
+        max_spacing=None if max_area is None or not width else _square(max_area, problem) / width,
+        conditions=tuple(name for name, limit in limits.items() if spread > limit * (1 + 1e-9)),
+    )
+
+
+def _greatest_area(station: _Station, widest: float | None, problem: Problem) -> float | None:
+    """`(Qmax - bypass from above) / (C·i)`: HEC-22, section 4.4.6."""
+    units = problem.units
+    per_area = float(rational_flow(station.inlet.runoff_coefficient, station.intensity, units))
+    if widest is None or not per_area:
+        return None
+    room = station.opening.flow_at(widest, station.length) - (station.flow - station.runoff)
+    return max(room, 0.0) * units.foot**3 / per_area
+
+
+def _drained_width(
+    station: _Station, problem: Problem, leaving: dict[Manhole, Sewer]
+) -> float | None:
+    """As given; or else the area over the length of the sewers from the inlets just above."""
+    inlet = station.inlet
+    if inlet.drained_width is not None:
+        return inlet.drained_width
+    sewers = [leaving.get(each.inlet.manhole) for each in station.above]
+    runs = [sewer.length for sewer in sewers if sewer and sewer.downstream == inlet.manhole]
+    if not runs or len(runs) < len(sewers):
+        return None
+    return _square(inlet.area, problem) / math.fsum(runs)
+
+
+def _square(area: float, problem: Problem) -> float:
+    """Acres in square feet, or hectares in square metres."""
+    return area * (43_560.0 if problem.units.name == "english" else 10_000.0)
