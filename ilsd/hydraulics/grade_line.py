@@ -70,18 +70,6 @@ class GradeLine:
         """The hydraulic grade along the sewer at this place in `sewers`."""
         return surface(*self._water, number)
 
-    @property
-    def _surfaces(self) -> "_Surfaces":
-        return _Surfaces(self)
-
-
-@dataclass
-class _Surfaces:
-    line: GradeLine
-
-    def __getitem__(self, number: int) -> Surface:
-        return self.line.surface(number)
-
 
 def backwater(
     design: Design,
@@ -105,7 +93,7 @@ def backwater(
         design,
         tailwaters[problem.outlet.manhole],
         grades,
-        tuple(grade_notes.assumptions(judged)),
+        tuple(grade_notes.assumptions(judged, laid, water)),
         tuple(grade_notes.warnings(judged, laid, water)),
         tailwaters,
         grade_notes.verdict(judged, laid, water),

@@ -29,15 +29,14 @@ _SURVEY_ERROR = 1.0
 _MOST_NAMED = 5
 
 
-def assumptions(design: Design) -> Iterator[str]:
+def assumptions(design: Design, laid: Laid, water: Headwater) -> Iterator[str]:
     problem, criteria = design.problem, design.problem.criteria
     yield "every sewer carries its design flow at once, steadily"
-    for outlet in problem.outlets:
-        level, name = problem.tailwater_at(outlet), _name(problem, outlet)
-        if level is not None:
-            yield f"the water at {name} stands at {level:g} {problem.units.length}"
-        else:
-            yield f"{name if problem.other_outlets else 'the outfall'} is free"
+    if problem.host:
+        yield "SWMM's own run is the last judge of a model: `ilsd verify` reports it"
+    if (laid.freeboard(water) < -TOLERANCE).any():
+        yield "no water escapes to the street, so the levels at and above a flood are overstated"
+    yield from _outfalls(problem)
     yield _LOSSES[criteria.losses].format(benching=criteria.benching)
     if not problem.coordinates:
         yield f"with no coordinates, {_DEFAULT_ANGLES}"
@@ -92,6 +91,24 @@ def verdict(design: Design, laid: Laid, water: Headwater) -> str:
         f"The least freeboard is {round(freeboard.min(), 2) + 0:.2f} {length}, at manhole "
         f"{design.sewers[freeboard.argmin()].upstream}"
     )
+
+
+def _outfalls(problem: Problem) -> Iterator[str]:
+    levels, length = list(map(problem.tailwater_at, problem.outlets)), problem.units.length
+    if len(levels) <= _MOST_NAMED:
+        for outlet, level in zip(problem.outlets, levels, strict=True):
+            if level is None:
+                yield f"{outlet if problem.other_outlets else 'the outfall'} is free"
+            else:
+                yield f"the water at {_name(problem, outlet)} stands at {level:g} {length}"
+        return
+    if free := levels.count(None):
+        yield f"the outfall is free at {free} of {len(levels)} outlets"
+    if held := [level for level in levels if level is not None]:
+        yield (
+            f"the water at {len(held)} of {len(levels)} outlets stands between {min(held):g} and "
+            f"{max(held):g} {length} (JSON lists each)"
+        )
 
 
 def _angle_warnings(design: Design, laid: Laid) -> Iterator[str]:
