@@ -178,10 +178,10 @@ NETWORK_4 = CardForm("NETWORK card 4", (
 ), "Ends the set; known by its blank columns 6-10.")
 
 HG_1 = CardForm("HG card 1", (
-    _or_zero(_integer("NK", 1, 5, "inflow_count", "number of inlet hydrographs", options=range(MAX_MANHOLES + 1))),
+    _integer("NK", 1, 5, "inflow_count", "number of inlet hydrographs", options=range(MAX_MANHOLES + 1)),
     _integer("IRAIN", 6, 10, "rain", "rain flag", 0, FLAG, "1 if any hydrograph comes from rain"),
     _integer("print", 11, 15, "print_hydrographs", "print every hydrograph from rain", 0, FLAG),
-), may_be_blank=True)
+))
 HG_2 = CardForm("HG card 2", (
     _integer("IHY", 1, 5, "kind", "kind of hydrograph", 0, FLAG, "0 supplied; 1 makes this a card 4"),
     _integer("INLET1", 6, 10, "manhole", "manhole"),

@@ -95,12 +95,11 @@ def _fewest_errors(lines: Sequence[Line], failed: _Attempt) -> list[Message]:
 
 def _read_rest(cursor: Cursor, header: Header) -> Problem:
     network_by_look.refuse_too_many_manholes(cursor)
-    sewers, outlet, whole = found = _counted_first(
+    sewers, outlet, whole = _counted_first(
         cursor,
         lambda trial: network.read_network(trial, header.count_card),
         lambda trial: network_by_look.read_network(trial, header.count_card),
     )
-    network.refuse_forgotten_grounds(cursor, found)
     settings: dict[str, Any] = header.settings | {"sewers": sewers, "outlet": outlet}
     cards = [header.cost_card] if header.cost_card else []
     lines, end = cursor.lines, next_deck(cursor.lines, cursor.position)
@@ -124,21 +123,12 @@ def _read_rest(cursor: Cursor, header: Header) -> Problem:
 def _counted_first(
     cursor: Cursor, counted: Callable[[Cursor], _Part], by_look: Callable[[Cursor], _Part]
 ) -> _Part:
-    """Where counting works but leaves text unread, a guess is taken only if it leaves less."""
-    chosen = cursor.trial(strict=True)
-    try:
-        part = counted(chosen)
-    except Lost:
-        return by_look(cursor)
-    if chosen.misfits:
-        if chosen.error_count:
-            return by_look(cursor)
-        with suppress(Lost):
-            guessed = by_look(guess := cursor.trial())
-            if not guess.error_count and guess.misfits < chosen.misfits:
-                chosen, part = guess, guessed
-    cursor.adopt(chosen)
-    return part
+    with suppress(Lost):
+        part = counted(trial := cursor.trial(strict=True))
+        if not (trial.error_count and trial.misfits):
+            cursor.adopt(trial)
+            return part
+    return by_look(cursor)
 
 
 def _count_inflows(cursor: Cursor, settings: dict[str, Any]) -> tuple[hg.Inflows, Rain | None]:

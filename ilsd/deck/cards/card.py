@@ -96,7 +96,7 @@ def _read_fields(card: Card, messages: list[Message]) -> None:
         raw, key = text[field.first - 1 : field.last], field.key
         if not raw or raw.isspace():
             if field.zero_if_blank:
-                values[key] = 0 if field.kind == "I" else 0.0
+                values[key] = 0.0
                 messages.append(card.blank_as_zero(key))
             elif field.default is None:
                 values[key] = math.nan

@@ -28,10 +28,17 @@ def read_network(cursor: Cursor, count_card: Card | None) -> Network:
         line = cursor.peek()
         goes_on = line and not (_names(line, "upstream") or _names(line, "downstream"))
         third = cursor.take(columns.NETWORK_3) if goes_on else None
+        if not third and _is_storage_option(first, second):
+            raise Lost
         sewers.append(sewer_of(cursor, first, second, third))
     network = Network(tuple(sewers), read_outlet(cursor), whole=True)
-    check_count(cursor, network, count_card)
+    check_network(cursor, network, count_card)
     return network
+
+
+def _is_storage_option(first: Card, second: Card) -> bool:
+    """With its card 2 lost, a sewer would take the option on its card 3 for its length."""
+    return second.typed("length") in (("1", "2", "3") if "diameter" in first.values else ("1",))
 
 
 def _names(line: Line | None, key: str) -> bool:
@@ -58,16 +65,17 @@ def read_outlet(cursor: Cursor) -> Outlet:
     return cursor.credit(Outlet(**card.values), card)
 
 
-def check_count(cursor: Cursor, network: Network, count_card: Card | None) -> None:
+def check_network(cursor: Cursor, network: Network, count_card: Card | None) -> None:
+    _refuse_forgotten_grounds(cursor, network)
     count, found = count_card and count_card.values["manhole_count"], len(network.sewers) + 1
-    if count_card and isinstance(count, int) and count != found:
+    if count_card and network.whole and isinstance(count, int) and count != found:
         text = f"{{field}} is {count}, but the NETWORK cards describe {found}, with the outlet"
         cursor.error(count_card, "manhole_count", text)
         if cursor.strict:
             raise Lost
 
 
-def refuse_forgotten_grounds(cursor: Cursor, network: Network) -> None:
+def _refuse_forgotten_grounds(cursor: Cursor, network: Network) -> None:
     manholes: list[Sewer | Outlet] = [*network.sewers, network.outlet]
     cards = [card for each in manholes if each.ground == 0 for card in cursor.cards_of(each)[:1]]
     lowest = min((abs(each.ground) for each in manholes if each.ground), default=0.0)
@@ -75,7 +83,7 @@ def refuse_forgotten_grounds(cursor: Cursor, network: Network) -> None:
         if not card.typed("ground"):
             cursor.messages.remove(card.blank_as_zero("ground"))
             note = "No other manhole lies near zero. If this one does, type 0."
-            cursor.error(card, "ground", "{field} is blank, and has no default", note=note)
+            cursor.error(card, "ground", "{field} is blank", note=note, misfit=True)
 
 
 def _set_crown(cursor: Cursor, card: Card, end: str, values: dict[str, Any]) -> None:

@@ -38,6 +38,14 @@ class Reading(NamedTuple):
         return self.cursor.misfits
 
     @property
+    def chose_among_blanks(self) -> bool:
+        """Whether some blank lines were taken for cards, and others passed."""
+        cursor = self.cursor
+        taken = sum(card.line.blank for card in cursor.cards)
+        blanks = sum(line.blank for line in cursor.lines[: cursor.position]) + cursor.at_blank()
+        return 0 < taken < blanks
+
+    @property
     def faults(self) -> tuple[int, int]:
         return self.misfits, len(self.cursor.messages)
 
@@ -52,16 +60,19 @@ def aligned_header(lines: Sequence[Line]) -> Reading:
     following = straight.cursor.peek()
     fits = straight.header and not straight.misfits
     # A sewer is known by its second card, since COST card 1 can look like its first.
-    if fits and continues_sewer(straight.cursor.peek(1)):
+    counts_out = fits and continues_sewer(straight.cursor.peek(1))
+    if counts_out and not straight.chose_among_blanks:
         return straight
     anchor = _first_sewer(lines)
     if anchor is None:
         return straight if straight.header else _given_up(straight, lines, len(lines))
 
     head, network = list(lines[:anchor]), lines[anchor]
+    if straight.ends_at(network) and not (straight.cursor.error_count or straight.chose_among_blanks):
+        return straight
     if reading := _best_spacing(head, network, max(straight.misfits, 1)):
         return _resumed(reading, lines, anchor)
-    if straight.ends_at(network):
+    if counts_out or straight.ends_at(network):
         return straight
     if fits and (starts_sewer(following) or continues_sewer(following)):
         return straight  # the first sewer has lost a card
@@ -96,7 +107,8 @@ def _best_spacing(head: list[Line], network: Line, too_many_misfits: int) -> Rea
     if not fitting:
         return None
     best = min(fitting, key=lambda each: each.faults)
-    for rival in fitting:
+    double_spaced = all(line.blank for line in head[1::2])
+    for rival in () if double_spaced else fitting:
         if rival.faults == best.faults and rival.settings != best.settings:
             pairs = zip(best.cursor.cards, rival.cursor.cards, strict=False)
             card = next(own for own, other in pairs if own.line.text != other.line.text)

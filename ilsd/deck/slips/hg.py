@@ -16,8 +16,6 @@ def read_inflows(cursor: Cursor, routing_step: float) -> hg.Inflows:
     if (line := cursor.peek()) and shapes.starts_inflow(line) and "." in line.text[10:]:
         cursor.report(line, f"{columns.HG_1.name} is missing before this card")
         raise Lost
-    while line and cursor.at_blank():
-        cursor.position += 1
     first = cursor.take(columns.HG_1)
     count, inflows = first.values["inflow_count"], list[Inflow]()
     countable = isinstance(count, int)
@@ -121,9 +119,8 @@ def _counts_out(cursor: Cursor, count: int) -> bool:
     """Whether there are blank lines among the flows, and they are needed as cards."""
     beyond = cursor.trial()
     beyond.position += len(columns.HG_3.spans(count))
-    if beyond.position > len(cursor.lines):
-        return False
-    if not any(line.blank for line in cursor.lines[cursor.position : beyond.position]):
+    blank = [line.blank for line in cursor.lines[cursor.position : beyond.position]]
+    if beyond.position > len(cursor.lines) or blank[-1] or not any(blank):
         return False
     line = beyond.peek()
     return _starts_rain(beyond) or bool(line and "." in line.text and shapes.starts_inflow(line))

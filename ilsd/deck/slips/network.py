@@ -5,7 +5,7 @@ from ilsd.deck.cards.card import Card, Lost
 from ilsd.deck.cards.cursor import Cursor
 from ilsd.deck.cards.messages import Line
 from ilsd.deck.cards.numbers import read_number
-from ilsd.deck.sets.network import UNKNOWN, Network, check_count, read_outlet, sewer_of
+from ilsd.deck.sets.network import UNKNOWN, Network, check_network, read_outlet, sewer_of
 from ilsd.deck.slips import shapes
 from ilsd.model.limits import MAX_MANHOLES
 from ilsd.model.network import Outlet, Sewer
@@ -33,8 +33,7 @@ def read_network(cursor: Cursor, count_card: Card | None) -> Network:
         else:
             break
     network = Network(tuple(sewers), read_outlet(cursor), whole)
-    if whole:
-        check_count(cursor, network, count_card)
+    check_network(cursor, network, count_card)
     return network
 
 

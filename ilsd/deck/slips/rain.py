@@ -28,8 +28,8 @@ def read_rain(cursor: Cursor, units: Units) -> Rain:
     # Blank lines that space a list are many, and those after the deck are no matter.
     start = cursor.position - 1
     stop = start + 2 * shapes.LONGEST_LIST
-    near, far = list(cursor.lines[start:stop]), cursor.lines[stop:]
-    best = min([near, *respaced(near)], key=lambda lines: _faults(lines, units))
+    near, far = cursor.lines[start:stop], cursor.lines[stop:]
+    best = min(respaced(near), key=lambda lines: _faults(lines, units))
     cursor.lines, cursor.position = [*cursor.lines[:start], *best, *far], start
     return rain.read_rain(cursor, units)
 

@@ -1,5 +1,6 @@
 """Tell cards apart by which of their columns are punched, so that one slip stays one error."""
 
+import re
 from collections.abc import Callable
 from itertools import islice
 
@@ -11,6 +12,7 @@ from ilsd.deck.cards.messages import Line
 from ilsd.model.limits import MAX_STEPS
 
 LONGEST_LIST = MAX_STEPS // columns.HG_3.per_card + 10  # in cards
+_PADDING = re.compile(r"^\+? *0*(?=[0-9]+$)")
 
 
 def typed(line: Line | None, form: CardForm, key: str) -> str:
@@ -20,7 +22,8 @@ def typed(line: Line | None, form: CardForm, key: str) -> str:
     field, text = form.by_key[key], line.text
     if "\t" in text:  # already an error; a guess at the columns keeps it from spreading
         text = text.expandtabs(10 if text[0] == "\t" else 5)
-    return text[field.first - 1 : field.last].strip()
+    text = text[field.first - 1 : field.last].strip()
+    return _PADDING.sub("", text) if text.startswith(("+", "0")) else text
 
 
 def manhole_columns(line: Line | None) -> tuple[str, str]:

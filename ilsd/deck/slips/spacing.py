@@ -10,15 +10,16 @@ MOST_TRIED = 150
 
 
 def respaced(lines: Sequence[Line]) -> Iterator[list[Line]]:
-    """The lines without some of the blank ones; first of all, as if double spaced."""
+    """The lines as they are, then as if double spaced, then with ever fewer blank ones."""
     blanks = [k for k, line in enumerate(lines) if line.blank]
-    choices = [
+    choices: list[list[int]] = [
+        [],
         *([k for k in blanks if k % 2 == parity] for parity in (1, 0)),
         *islice(_runs(blanks), MOST_TRIED),
         *([k for k in blanks if k != kept] for kept in blanks[:MOST_TRIED]),
         blanks,
     ]
-    for dropped in dict.fromkeys(map(frozenset, filter(None, choices))):
+    for dropped in dict.fromkeys(map(frozenset, choices)):
         yield [line for k, line in enumerate(lines) if k not in dropped]
 
 

@@ -22,5 +22,6 @@ def next_deck(lines: Sequence[Line], start: int) -> int | None:
         trial = Cursor(lines, model, strict=True)
         with suppress(Lost):
             read_criteria(trial, read_model(trial)[1])
-            return model - 1
+            if not trial.misfits:
+                return model - 1
     return None
