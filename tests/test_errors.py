@@ -6,7 +6,7 @@ import pytest
 from punching import as_bytes, cards, errors, inserted, punch, without
 from samples import DECKS
 
-from ilsd.model.limits import MAX_FILE_BYTES
+from ilsd.model.limits import MAX_FILE_BYTES, MAX_MANHOLES, MOST_ERRORS_SHOWN
 
 CLEAN = cards()
 
@@ -72,6 +72,10 @@ SLIPS = {
     "peak below base": (punch(CLEAN, 53, 41, "        9."), 53, ["base flow", "41-50", "61-70"]),
     "lattice limit": (punch(CLEAN, 5, 1, "  100"), 5, ["NELEV", "2 to 99"]),
     "step limit": (punch(CLEAN, 4, 11, "    10001."), 4, ["TLMT", "limit is 10,000"]),
+    "too little rain": (punch(CLEAN, 71, 41, "  0.1"), 71, ["never gives enough rain"]),
+    "card 3 for card 2": (without(CLEAN, 37), 36, ["card 2, its length, is missing"]),
+    "blank ground": (punch(CLEAN, 22, 11, " " * 10), 22, ["GEL", "blank"]),
+    "prices cut short": (punch(CLEAN, 12, 51, " " * 5), 12, ["calls for 11", "there are 10"]),
     "numbered over data": (punch(CLEAN, 64, 73, "GOOD0640"), 64, ["sequence number"]),
 }
 
@@ -134,3 +138,15 @@ def test_a_file_that_is_missing_or_too_large(cli, tmp_path):
     with deck.open("wb") as file:
         file.truncate(MAX_FILE_BYTES + 1)
     assert cli("run", deck) == (2, "", f"{deck}: error: the file is over the limit of 64 MB\n")
+
+
+def test_too_many_manholes_are_refused_before_they_are_read():
+    ((_, text),) = errors([*CLEAN[:21], *[CLEAN[21]] * MAX_MANHOLES])
+    assert "over the limit of 99,999 manholes" in text
+
+
+@pytest.mark.parametrize("repeated", [slice(21, 22), slice(21, 23)], ids=["card", "sewer"])
+def test_errors_are_capped(cli, repeated):
+    status, _, err = cli("run", "-", stdin=as_bytes(inserted(CLEAN, 22, *CLEAN[repeated] * 500)))
+    assert (status, err.count(": error: ")) == (2, MOST_ERRORS_SHOWN)
+    assert err.endswith("only the first 100 are shown\n")

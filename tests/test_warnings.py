@@ -1,11 +1,12 @@
 """What is doubtful is said, with its place, and the run goes on."""
 
+import json
 import re
 from dataclasses import replace
 
 import pytest
 from punching import as_bytes, cards, punch, read
-from samples import CRITERIA, lone_sewer, problem_of
+from samples import CRITERIA, ROOT, lone_sewer, problem_of
 
 import ilsd
 from ilsd import (
@@ -20,6 +21,7 @@ from ilsd import (
 )
 
 CLEAN = cards()
+CASES = ROOT / "tests" / "data" / "cases"
 
 
 @pytest.mark.parametrize(
@@ -124,3 +126,53 @@ def test_a_blank_card_within_a_list_is_eight_zeros(last):
     deck = read(["" if line.split() == ["0."] * 8 else line for line in lines])
     assert deck.problem == problem
     assert ["8 zeros" in warning.text for warning in deck.warnings] == [True, True]
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("damage-column", ["DAMC", "columns 61-70"]),
+        ("hg-other-order", ["equals a base flow", "41-50", "51-60", "61-70"]),
+        ("title-cp1251", ["--encoding"]),
+        ("stacked", ["another deck starts at line 24"]),
+    ],
+)
+def test_a_deck_that_may_mean_something_else(name, words):
+    (warning,) = ilsd.read_deck(CASES / f"{name}.deck").source.warnings
+    assert all(each in warning for each in words), warning
+    assert not ilsd.read_deck(CASES / f"{name}-control.deck").source.warnings
+
+
+def test_a_named_encoding_is_no_guess():
+    problem = ilsd.read_deck(CASES / "title-cp1251.deck", "cp1251")
+    assert (problem.title, problem.source.warnings) == ("Ливневая канализация, улица Мира", ())
+
+
+def test_three_fields_where_the_guides_prose_puts_them():
+    lines = (CASES / "damage-column.deck").read_text().splitlines()
+    deck = read(punch(lines, 20, 41, "       0.5      1.E5    1"))
+    moves = [re.search(r"\((\w+)\), which.* columns (.*)", each.text) for each in deck.warnings]
+    assert [move.groups() for move in moves if move] == [
+        ("STORC", "51-60"),
+        ("DAMC", "61-70"),
+        ("RISKF", "71-75"),
+    ]
+
+
+def test_many_warnings_of_a_kind_are_one_on_the_terminal(cli):
+    """Forty existing sewers, each with an odd roughness, and overloaded."""
+    sewers = [
+        Sewer(k, k + 1, 200.0 - k, 100.0, 0.09 if k == 17 else 0.05, diameter=12.0)
+        for k in range(1, 41)
+    ]
+    sewers = [
+        replace(s, upstream_crown=s.ground - 5, downstream_crown=s.ground - 6) for s in sewers
+    ]
+    deck = ilsd.write_deck(problem_of(sewers, 159.0, [TriangularInflow(1, 20.0, 9.0)])).encode()
+    status, out, err = cli("run", "-", "--format", "json", stdin=deck)
+    shown = [line for line in err.splitlines() if ": warning: " in line]
+    assert status == 0 and len(shown) <= 5 and len(json.loads(out)["warnings"]) >= 80
+    assert "sewer 17 to 18" in shown[0] and "one of 40 like it" in shown[0]
+    assert any("warning: 40 existing sewers are" in line for line in shown)
+    assert cli("check", "-", stdin=deck).err.count(": warning: ") == 1
+    assert cli("check", "-", "--explain", stdin=deck).out.count("is implausible") == 40

@@ -10,7 +10,7 @@ from ilsd.checks.allowed import ROUNDING_NOISE
 from ilsd.checks.finding import Finding
 from ilsd.checks.lists import SUM_TOLERANCE, not_empty
 from ilsd.checks.prices import price_errors
-from ilsd.checks.rain import rain_errors
+from ilsd.checks.rain import THIN_FLOW, rain_errors
 from ilsd.model.inflows import (
     SURFACES,
     Catchment,
@@ -114,10 +114,9 @@ def _flow_path(catchment: RationalCatchment) -> Iterator[Finding]:
     for index, leg in enumerate(legs):
         if not isinstance(leg, PathLeg):
             yield Finding(catchment, f"inlet_time[{index}]", "{field} must be of type PathLeg")
-        elif leg.kind == "sheet" and leg.roughness is None:
-            yield Finding(
-                catchment, f"inlet_time[{index}].roughness", "sheet flow needs its {field}"
-            )
+        elif leg.kind in THIN_FLOW and leg.roughness is None:
+            text = f"{leg.kind} flow needs its {{field}}"
+            yield Finding(catchment, f"inlet_time[{index}].roughness", text)
 
 
 def _areas(catchment: Catchment, problem: Problem) -> Iterator[Finding]:

@@ -8,7 +8,7 @@ import numpy as np
 from ilsd.checks.finding import Finding
 from ilsd.checks.lists import SUM_TOLERANCE, counted, not_empty, rising
 from ilsd.hydrology.intensity import intensity, longest_duration
-from ilsd.hydrology.runoff import Runoff
+from ilsd.hydrology.runoff import inlet_time
 from ilsd.hydrology.storms import formula_duration
 from ilsd.model.errors import InputError
 from ilsd.model.inflows import RainedOn
@@ -22,6 +22,7 @@ from ilsd.model.rain import (
     IntensityCurve,
     IntensityTable,
     Rain,
+    TriangularStorm,
 )
 
 # Published tables are rounded, which can reverse two neighbours by this share.
@@ -30,6 +31,8 @@ LONGEST_JUDGED = 1440.0
 # In inches an hour, for a storm of a quarter of an hour: wide enough for any climate.
 USUAL_INTENSITY = (0.3, 16.0)
 TYPICAL_DURATION = 15.0
+# The kinds of flow whose time depends on the rain and on a roughness.
+THIN_FLOW = ("sheet", "overland")
 
 
 def curves(problem: Problem) -> list[IntensityCurve]:
@@ -45,15 +48,31 @@ def rain_errors(problem: Problem) -> Iterator[Finding]:
             yield from not_empty(curve, "minutes")
             yield from counted(curve, "intensity", len(curve.minutes))
             yield from rising(curve, "minutes", curve.minutes)
+    rained_on = [inflow for inflow in problem.inflows if isinstance(inflow, RainedOn)]
     if problem.rain is None:
-        if any(isinstance(inflow, RainedOn) for inflow in problem.inflows):
+        if rained_on:
             yield Finding(problem, "rain", "there are catchments, but no rain")
-    elif isinstance(storm := problem.rain.storm, Hyetograph):
+        return
+    if isinstance(problem.rain.storm, Hyetograph | TriangularStorm):
+        yield from _curve_needed(problem, rained_on)
+    if isinstance(storm := problem.rain.storm, Hyetograph):
         yield from not_empty(storm, "depths")
         total = sum(storm.depths)
         if storm.depth and abs(total - storm.depth) > SUM_TOLERANCE * storm.depth > 0:
             text = f"{{field}} is {storm.depth:g}, but the hyetograph adds up to {total:.6g}"
             yield Finding(storm, "depth", text)
+
+
+def _curve_needed(problem: Problem, catchments: list[RainedOn]) -> Iterator[Finding]:
+    needs = "needs the rain as an intensity formula or table, not as one storm"
+    if catchments and problem.flows.method == "rational":
+        yield Finding(problem.flows, "method", f"{{field}} = rational {needs}")
+        return
+    for catchment in catchments:
+        legs = getattr(catchment, "inlet_time", None)
+        for leg in legs if isinstance(legs, tuple | list) else ():
+            if getattr(leg, "kind", None) in THIN_FLOW:
+                yield Finding(catchment, "inlet_time", f"the time of {leg.kind} flow {needs}")
 
 
 def unusable_rain(problem: Problem) -> Iterator[Finding]:
@@ -86,10 +105,12 @@ def _unfilled_loss(
 ) -> Iterator[Finding]:
     outlets = {outlet.manhole for outlet in problem.outlets}
     catchments = [each for each in problem.catchments if each.manhole not in outlets]
-    if not catchments or problem.flows.method == "rational":
+    # The search for the worst storm stays within a table, however short.
+    searched = problem.flows.storms == "worst" and isinstance(storm.curve, IntensityTable)
+    if not catchments or problem.flows.method == "rational" or searched:
         return
     given = storm.excess_duration if isinstance(storm, FormulaStorm) else None
-    excess = given or Runoff(catchments, rain, problem.units).inlet_times.max()
+    excess = given or max(inlet_time(each, problem.units) for each in catchments)
     try:
         formula_duration(rain, np.array([excess]))
     except InputError as error:

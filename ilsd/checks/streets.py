@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from ilsd.checks.finding import Finding
-from ilsd.model.inflows import RationalCatchment, SteadyInflow
+from ilsd.model.inflows import RainedOn, SteadyInflow
 from ilsd.model.problem import Problem
 from ilsd.model.streets import Street, StreetInlet, Streets
 from ilsd.model.units import Units
@@ -99,12 +99,9 @@ def _major_errors(major: Streets, problem: Problem) -> Iterator[Finding]:
         elif street.upstream in seen:
             yield Finding(street, "upstream", f"the {street} is described twice")
         seen.add(street.upstream)
-    storm_water = [each for each in problem.inflows if not isinstance(each, SteadyInflow)]
-    if other := next((e for e in storm_water if not isinstance(e, RationalCatchment)), None):
-        text = (
-            f"the major storm is worked by the rational method, but the {other} has no "
-            "runoff_coefficient, so its flow in that storm is unknown"
-        )
+    supplied = (each for each in problem.inflows if not isinstance(each, RainedOn | SteadyInflow))
+    if other := next(supplied, None):
+        text = f"the {other} is a supplied hydrograph, so its flow in the major storm is unknown"
         yield Finding(major, "curve", text)
 
 

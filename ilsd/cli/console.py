@@ -59,7 +59,7 @@ class _ProgressLine:
     def __init__(self) -> None:
         self.task, self.count, self.running = "working", 0, False
         self.bar: Any = None
-        self.lock = threading.Lock()
+        self.lock = threading.RLock()  # Ctrl-C can leave it held by the main thread
 
     def advance(self, task: str, count: int) -> None:
         self.task, self.count = task, count + self.count * (task == self.task)
@@ -81,7 +81,7 @@ class _ProgressLine:
             yield
         finally:
             done.set()
-            thread.join()
+            thread.join(5 * REDRAW_SECONDS)
             if self.bar is not None:
                 self.bar.close()
             self.bar, self.running = None, False
@@ -94,6 +94,8 @@ class _ProgressLine:
 
         while not done.is_set():
             with self.lock:
+                if done.is_set():
+                    return
                 if self.bar is None:
                     self.bar = tqdm(bar_format="{desc}", leave=False)
                 if self.bar.total is None:

@@ -22,6 +22,8 @@ class Network(NamedTuple):
 
 
 def read_network(cursor: Cursor, count_card: Card | None) -> Network:
+    if count_card is None:
+        raise Lost  # nothing would show a miscount
     sewers = []
     while _names(cursor.peek(), "downstream"):
         first, second = cursor.take(columns.NETWORK_1), cursor.take(columns.NETWORK_2)

@@ -68,7 +68,9 @@ def aligned_header(lines: Sequence[Line]) -> Reading:
         return straight if straight.header else _given_up(straight, lines, len(lines))
 
     head, network = list(lines[:anchor]), lines[anchor]
-    if straight.ends_at(network) and not (straight.cursor.error_count or straight.chose_among_blanks):
+    if straight.ends_at(network) and not (
+        straight.cursor.error_count or straight.chose_among_blanks
+    ):
         return straight
     if reading := _best_spacing(head, network, max(straight.misfits, 1)):
         return _resumed(reading, lines, anchor)
