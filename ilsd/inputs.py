@@ -68,8 +68,8 @@ def configured(
     if list(hydrographs) == ["all"] and "all" not in problem.grounds():
         hydrographs = [str(sewer.upstream) for sewer in problem.sewers]
     if hydrographs:
-        known = _by_name(problem)
-        chosen = (_leaving(known, name, "--hydrographs") for name in hydrographs)
+        names = _by_name(problem)
+        chosen = (_leaving(names, name, "--hydrographs") for name in hydrographs)
         listed = tuple(dict.fromkeys((*problem.print_inflows, *chosen)))
         problem = with_source(problem, problem.source, print_inflows=listed)
     if not (values or modern):

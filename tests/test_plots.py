@@ -14,7 +14,7 @@ from ilsd.report.plots.figure import drawn
 
 
 def figure_of(problem, view="all", start=None):
-    return drawn(ilsd.grade_line(ilsd.design(problem)), view, start, None)
+    return drawn(ilsd.grade_line(ilsd.design(problem)), view, start)
 
 
 def labels(axes):

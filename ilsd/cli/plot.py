@@ -30,4 +30,4 @@ def plot(options: Namespace) -> Status:
     )
     line = backwater(design)
     tell(warning_lines(files.shown(options.deck), line.warnings))
-    return deliver(options, picture(line, options.view, start, None, style))
+    return deliver(options, picture(line, options.view, start, style))

@@ -26,9 +26,11 @@ _EXISTING_COLUMNS = ("peak_inflow", "added_storage", "surcharge_head")
 _HEADING = re.compile(r"TRACEBACKRESULTS(?:.*ITERATION(\d+))?")
 _TOTAL = re.compile(r"[A-Z]*?(INSTALLATION|STORAGE|DAMAGE|TOTAL)COST[=:]?\$?(.+?)(?:DOLLARS\.?)?")
 _LATER_SECTIONS = ("DETENTIONSTORAGE", "EXISTINGSEWERS", "WARNINGS")
+# A name may hold blanks, so in our own printouts it is known by the column that it ends in.
+_MANHOLE_HEADINGS = re.compile(r".( *MAN)  ( *MAN)  ")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)")
 
-Sewer = tuple[int, int]
+Sewer = tuple[str, str]
 
 
 class Results(NamedTuple):
@@ -52,23 +54,28 @@ def read_results(lines: Sequence[str], name: str) -> Results:
     # A heading may be repeated on each page; a listing of several iterations ends on the result.
     start, iteration = next((h for h in headings if h[1] == headings[-1][1]), (0, None))
     results = Results({}, {"iteration": iteration} if iteration else {})
-    section = ""
+    section, widths = "", (0, 0)
     for number in range(start, len(lines)):
-        place, words = f"{printable(name)}:{number + 1}", _words(lines[number])
-        if squeezed[number] in _LATER_SECTIONS:
+        place, line = f"{printable(name)}:{number + 1}", lines[number]
+        sewer, words = _named(line, widths) or _typed(line)
+        if columns := _MANHOLE_HEADINGS.match(line):
+            widths = len(columns[1]), len(columns[2])
+        elif squeezed[number] in _LATER_SECTIONS:
             section = squeezed[number]
         elif _HEADING.match(squeezed[number]):
             section = ""
+        elif "total_cost" in results.totals and _is_title(lines, number):
+            section = squeezed[number]
         elif section:
-            if section == "EXISTINGSEWERS" and (row := results.rows.get(_sewer(words) or (0, 0))):
-                row.update(zip(_EXISTING_COLUMNS, words[2:], strict=False))
-        elif (total := _TOTAL.fullmatch(squeezed[number])) and re.match(r"[^A-Z(]", total[2]):
+            if section == "EXISTINGSEWERS" and sewer in results.rows:
+                results.rows[sewer].update(zip(_EXISTING_COLUMNS, words, strict=False))
+        elif not sewer and (total := _TOTAL.fullmatch(squeezed[number])) and _is_sum(total[2]):
             amount = re.sub(r",(?=\d{3}\b)", "", total[2])
             results.totals[f"{total[1].lower()}_cost"] = _checked(amount, place)
-        elif (sewer := _sewer(words)) and _is_row(words, bool(headings or results.rows)):
+        elif sewer and _is_row(words, bool(headings or results.rows)):
             if sewer in results.rows:
                 raise InputError(f"{place}: error: sewer {sewer[0]} to {sewer[1]} is listed twice")
-            results.rows[sewer] = _row(words[2:], place)
+            results.rows[sewer] = _row(words, place)
     if not results.rows:
         raise InputError(f"{printable(name)}: error: the file holds no traceback table")
     return results
@@ -83,20 +90,46 @@ def _words(line: str) -> list[str]:
     return words[1:] if is_control and len(words[0]) == 1 else words
 
 
-def _sewer(words: Sequence[str]) -> Sewer | None:
-    if len(words) > 2 and all(re.fullmatch("[0-9]{1,6}", word) for word in words[:2]):
-        return int(words[0]), int(words[1])
-    return None
+def _named(line: str, widths: tuple[int, int]) -> tuple[Sewer, list[str]] | None:
+    """The manholes and the values of a row that stands under our headings."""
+    first, second = (f"(.{{{width - 1}}}\\S)  " for width in widths)
+    row = re.fullmatch(rf".{first}{second} *(-?\d*\.\d* .*)", line) if all(widths) else None
+    return ((row[1].strip(), row[2].strip()), row[3].split()) if row else None
 
 
-def _is_row(words: Sequence[str], in_table: bool) -> bool:
+def _typed(line: str) -> tuple[Sewer | None, list[str]]:
+    """The same of a row in any spacing. Only a whole row shows that two words are its names."""
+    words = _words(line)
+    names, values = words[:2], words[2:]
+    if values and all(re.fullmatch("[0-9]{1,6}", name) for name in names):
+        return (str(int(names[0])), str(int(names[1]))), values
+    row = values[: len(FIG_9_COLUMNS)]
+    if len(row) == len(FIG_9_COLUMNS) and all(map(_NUMBER.fullmatch, row)):
+        return (names[0], names[1]), values
+    return None, []
+
+
+def _is_title(lines: Sequence[str], number: int) -> bool:
+    """Whether this line stands alone, as the title of a table does, and is no total."""
+    above, title, below = (line.strip() for line in [*lines[number - 1 : number + 2], ""][:3])
+    return title[:1].isalpha() and not (above or below or re.search(r"COST.*\d", title.upper()))
+
+
+def _is_sum(text: str) -> bool:
+    return not re.match(r"[A-Z(]", text)
+
+
+def _is_row(values: Sequence[str], in_table: bool) -> bool:
     """Within a table a short row is a slip to report; outside one it is just other text."""
-    enough = len(words) >= 2 + len(FIG_9_COLUMNS) and "." in words[2]
-    return enough or (in_table and any("." in word for word in words[2:]))
+    enough = len(values) >= len(FIG_9_COLUMNS) and "." in values[0]
+    return enough or (in_table and any("." in word for word in values))
 
 
 def _row(words: list[str], place: str) -> dict[str, str]:
-    remark = {"remark": words.pop().upper()} if words[-1].isalpha() and len(words[-1]) > 1 else {}
+    remarks: list[str] = []
+    while words and len(words[-1]) > 1 and words[-1].rstrip(",").isalpha():
+        remarks.insert(0, words.pop().upper())
+    remark = {"remark": " ".join(remarks)} if remarks else {}
     if not len(FIG_9_COLUMNS) <= len(words) <= len(_COLUMNS):
         raise InputError(
             f"{place}: error: this row has {len(words)} values after its manholes, where a "

@@ -13,10 +13,9 @@ from ilsd.hydraulics.grade_line import GradeLine
 from ilsd.hydrology.replay import manhole_flows
 from ilsd.model.arrays import Floats
 from ilsd.model.network import Manhole
-from ilsd.model.problem import Coordinates
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.text import printable
-from ilsd.report.plots.labels import Labels
+from ilsd.report.plots.labels import Labels, shortened
 from ilsd.report.plots.network import draw_network
 from ilsd.report.plots.profile import WATER, draw_profile, path_from
 
@@ -35,13 +34,11 @@ class Panel(NamedTuple):
     outflow: Floats
 
 
-def drawn(
-    line: GradeLine, view: str, start: Manhole | None, coordinates: Coordinates | None
-) -> Figure:
+def drawn(line: GradeLine, view: str, start: Manhole | None) -> Figure:
     design, labels = line.design, Labels()
     path = path_from(design, start)
-    panels = _panels(design) if view in ("all", "hydrographs") else []
-    shown = panels[:MOST_PANELS]
+    wanted = _outlets_and_basins(design) if view in ("all", "hydrographs") else []
+    shown = _panels(design, wanted[:MOST_PANELS]) if wanted else []
     columns = min(len(shown), PANELS_PER_ROW) or 1
     heights = [4.6] * (view in ("all", "profile")) + [4.6] * (view in ("all", "network"))
     wide_rows = len(heights)
@@ -51,37 +48,39 @@ def drawn(
     if view in ("all", "profile"):
         draw_profile(figure.add_subplot(grid[0, :]), line, path, labels)
     if view in ("all", "network"):
-        draw_network(figure.add_subplot(grid[wide_rows - 1, :]), design, coordinates, path, labels)
+        draw_network(figure.add_subplot(grid[wide_rows - 1, :]), design, path, labels)
     for index, panel in enumerate(shown):
         axes = figure.add_subplot(grid[wide_rows + index // columns, index % columns])
         _draw_hydrographs(axes, design, panel)
-    if len(panels) > len(shown):
-        figure.supxlabel(f"{len(panels) - len(shown)} smaller basins and outlets are not shown")
-    figure.suptitle(printable(design.problem.title).strip())
+    if len(wanted) > len(shown):
+        figure.supxlabel(f"{len(wanted) - len(shown)} smaller basins and outlets are not shown")
+    figure.suptitle(shortened(printable(design.problem.title).strip(), 100))
     labels.place(figure)
     return figure
 
 
-def picture(
-    line: GradeLine, view: str, start: Manhole | None, coordinates: Coordinates | None, style: str
-) -> bytes:
+def picture(line: GradeLine, view: str, start: Manhole | None, style: str) -> bytes:
     content = io.BytesIO()
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        drawn(line, view, start, coordinates).savefig(
-            content, format=style, metadata=_UNDATED[style]
-        )
+        drawn(line, view, start).savefig(content, format=style, metadata=_UNDATED[style])
     return content.getvalue()
 
 
-def _panels(design: Design) -> list[Panel]:
-    outlet = design.problem.outlet.manhole
-    panels = [
-        Panel(sewer, times, inflow.copy(), outflow.copy())
-        for sewer, times, inflow, outflow in manhole_flows(design)
-        if sewer.storage or sewer.downstream == outlet
-    ]
-    return sorted(panels, key=lambda p: (p.sewer.downstream != outlet, -p.sewer.storage))
+def _outlets_and_basins(design: Design) -> list[Manhole]:
+    """The upper manholes of the outlet sewers, then the basins from the largest down."""
+    outlets = {outlet.manhole for outlet in design.problem.outlets}
+    sewers = [sewer for sewer in design.sewers if sewer.storage or sewer.downstream in outlets]
+    sewers.sort(key=lambda s: (s.downstream not in outlets, -s.storage, -s.design_flow))
+    return [sewer.upstream for sewer in sewers]
+
+
+def _panels(design: Design, manholes: list[Manhole]) -> list[Panel]:
+    panels = {
+        sewer.upstream: Panel(sewer, times, inflow.copy(), outflow.copy())
+        for sewer, times, inflow, outflow in manhole_flows(design, set(manholes))
+    }
+    return [panels[manhole] for manhole in manholes]
 
 
 def _draw_hydrographs(axes: Axes, design: Design, panel: Panel) -> None:
@@ -93,7 +92,7 @@ def _draw_hydrographs(axes: Axes, design: Design, panel: Panel) -> None:
     axes.plot(panel.times, panel.outflow, color=WATER, label="out")
     if sewer.storage:
         axes.legend(frameon=False, fontsize=8)
-    axes.set_title(title, loc="left")
+    axes.set_title(shortened(title, 40), loc="left", fontsize=10)
     axes.set(xlabel="time (min)", ylabel=f"flow ({units.flow})", xlim=(0, panel.times[-1]))
     axes.set_ylim(bottom=0)
     axes.grid(alpha=0.2)

@@ -1,67 +1,71 @@
 """The plan of the network."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from ilsd.model.problem import Coordinates
-from ilsd.model.result import Design
+from ilsd.model.result import Design, SewerDesign
 from ilsd.model.schematic import places
-from ilsd.report.plots.labels import Labels
-from ilsd.report.plots.profile import WATER
+from ilsd.report.plots.labels import Labels, shortened
+from ilsd.report.plots.profile import ACTIONS, WATER, size_labels
 
-# Beyond this many sewers only the profile's manholes are numbered.
+# Beyond this many sewers only the profile's manholes and the replaced sewers are labelled.
 FULLY_LABELLED = 60
+_BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.5}
 
 
-def draw_network(
-    axes: Axes, design: Design, coordinates: Coordinates | None, path: list[int], labels: Labels
-) -> None:
-    points, sewers = places(design, coordinates), design.sewers
-    outlet, widest = design.problem.outlet.manhole, max(sewer.diameter for sewer in sewers)
-    small = len(sewers) <= FULLY_LABELLED
-    on_path = [sewers[index] for index in path]
-    groups = (
-        ("new", "dimgray", "-", [s for s in sewers if not s.existing]),
-        ("existing", "darkgoldenrod", "--", [s for s in sewers if s.existing]),
-        ("profile", WATER, "-", on_path),
-    )
-    for name, colour, dashes, members in groups:
-        if members:
-            lines = [(points[s.upstream], points[s.downstream]) for s in members]
-            widths = [0.3 + 2.7 * s.diameter / widest + 4 * (name == "profile") for s in members]
-            alpha = 0.25 if name == "profile" else 1.0
-            axes.add_collection(
-                LineCollection(
-                    lines,
-                    linewidths=widths,
-                    colors=colour,
-                    linestyles=dashes,
-                    alpha=alpha,
-                    label=name,
-                )
-            )
+def draw_network(axes: Axes, design: Design, path: list[int], labels: Labels) -> None:
+    problem, points, sewers = design.problem, places(design), design.sewers
+    outlets, widest = [each.manhole for each in problem.outlets], max(s.diameter for s in sewers)
+    small, on_path = len(sewers) <= FULLY_LABELLED, [sewers[index] for index in path]
+
+    def add_lines(members: Sequence[SewerDesign], least_width: float, **style: Any) -> None:
+        lines = [(points[s.upstream], points[s.downstream]) for s in members]
+        widths = [least_width + 2.7 * s.diameter / widest for s in members]
+        axes.add_collection(LineCollection(lines, linewidths=widths, **style))
+
+    for action, (name, _, colour) in ACTIONS.items():
+        if members := [sewer for sewer in sewers if sewer.action == action]:
+            dashes = "--" if action == "kept" else "-"
+            least_width = 1.0 if action == "replaced" else 0.3
+            add_lines(members, least_width, colors=colour, linestyles=dashes, label=name)
+    add_lines(on_path, 4.3, colors=WATER, alpha=0.25, label="profile", zorder=1)
+    guessed = [m for m in points if problem.coordinates and m not in problem.coordinates]
     marks = (
         ("manhole", "o", "black", 3.0, [s.upstream for s in sewers] if small else []),
         ("basin", "s", WATER, 7.0, [s.upstream for s in sewers if s.storage]),
-        ("outlet", "^", "firebrick", 8.0, [outlet]),
+        ("outlet", "^", "darkgreen", 8.0, outlets),
+        ("no coordinates", "x", "darkviolet", 7.0, guessed),
     )
     for name, marker, colour, size, manholes in marks:
         if manholes:
             xs, ys = zip(*map(points.__getitem__, manholes), strict=True)
             axes.plot(xs, ys, marker, color=colour, markersize=size, label=name)
 
-    named = [on_path[0], *(sewers if small else on_path)]
-    backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.5}
-    for manhole in dict.fromkeys([outlet, *(sewer.upstream for sewer in named)]):
-        labels.add(axes, str(manhole), points[manhole], 5, fontweight="bold", bbox=backing)
-    for sewer in sewers if small else ():
-        (x, y), (to_x, to_y) = points[sewer.upstream], points[sewer.downstream]
-        middle = (x + to_x) / 2, (y + to_y) / 2
-        labels.add(axes, f"{sewer.diameter:g}", middle, -3, fontsize=7, bbox=backing)
+    def add_sizes(members: Sequence[SewerDesign]) -> None:
+        for sewer in members:
+            (x, y), (to_x, to_y) = points[sewer.upstream], points[sewer.downstream]
+            middle, text = ((x + to_x) / 2, (y + to_y) / 2), sizes[sewer.upstream]
+            colour = ACTIONS["replaced"][2] if sewer.action == "replaced" else "black"
+            labels.add(axes, text, middle, -3, fontsize=7, color=colour, bbox=_BACKING)
+
+    sizes, replaced = size_labels(design), [s for s in sewers if s.action == "replaced"]
+    add_sizes(replaced)
+    named = [on_path[0], *(sewers if small else [*replaced, *on_path])]
+    for manhole in dict.fromkeys([*outlets, *(sewer.upstream for sewer in named)]):
+        name = shortened(str(manhole))
+        labels.add(axes, name, points[manhole], 5, fontweight="bold", bbox=_BACKING)
+    add_sizes([sewer for sewer in sewers if small and sewer.action != "replaced"])
     axes.margins(0.07, 0.12)
-    if coordinates:
+    if problem.coordinates:
         axes.set_aspect("equal", adjustable="datalim")
-    axes.set(xticks=[], yticks=[])
-    sizes = f", with sizes ({design.problem.units.size})" * small
-    axes.set_title(f"Network{'' if coordinates else ' (schematic)'}{sizes}", loc="left")
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=6, frameon=False, fontsize=8)
+        axes.ticklabel_format(useOffset=False, style="plain")
+        axes.tick_params(labelsize=7)
+    else:
+        axes.set(xticks=[], yticks=[])
+    title = "Network" + " (schematic)" * (not problem.coordinates)
+    title += f", with sizes ({problem.units.size})" * bool(small or replaced)
+    axes.set_title(title, loc="left", fontsize=11)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=8, frameon=False, fontsize=8)

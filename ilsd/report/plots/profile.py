@@ -8,20 +8,46 @@ from matplotlib.collections import PolyCollection
 
 from ilsd.hydraulics.grade_line import GradeLine
 from ilsd.model.errors import InputError
-from ilsd.model.network import Manhole
-from ilsd.model.result import Design
+from ilsd.model.network import Manhole, Sewer
+from ilsd.model.result import Design, SewerDesign
 from ilsd.model.schematic import distances
-from ilsd.report.plots.labels import Labels
+from ilsd.report.plots.labels import Labels, shortened
 from ilsd.report.tables import SLOPE_DECIMALS, number
 
-GROUND, WATER, NEW, EXISTING = "#7a5230", "#1668c1", "#c9ced4", "#e8cf9a"
+GROUND, WATER = "#7a5230", "#1668c1"
+# By what the design does with a sewer: its name in the legend, its fill, and its line in plan.
+ACTIONS = {
+    "new": ("new", "#c9ced4", "dimgray"),
+    "kept": ("existing", "#e8cf9a", "darkgoldenrod"),
+    "replaced": ("replaced", "#f2a09a", "#d0202a"),
+}
+
+
+def size_labels(design: Design) -> dict[Manhole, str]:
+    """By upper manhole. A sewer that is replaced shows its old size too."""
+    before = {sewer.upstream: sewer for sewer in design.problem.sewers}
+    return {
+        s.upstream: (f"{_size(before[s.upstream])} → " if s.action == "replaced" else "") + _size(s)
+        for s in design.sewers
+    }
+
+
+def _size(sewer: Sewer | SewerDesign) -> str:
+    size = f"{sewer.span:.4g}×{sewer.diameter:.4g}" if sewer.span else f"{sewer.diameter:.4g}"
+    return f"{sewer.barrels} of {size}" if sewer.barrels > 1 else size
 
 
 def path_from(design: Design, start: Manhole | None) -> list[int]:
-    """The places in the design of the sewers from a manhole to the outlet."""
+    """The places in the design of the sewers from a manhole to its outlet.
+
+    Without one, the path is that with the most replaced length, and of those the longest.
+    """
     place = {sewer.upstream: index for index, sewer in enumerate(design.sewers)}
     distance = distances(design)
-    manhole = max(distance, key=distance.__getitem__) if start is None else start
+    replaced = dict.fromkeys(distance, 0.0)
+    for s in design.sewers:
+        replaced[s.upstream] = replaced[s.downstream] + s.length * (s.action == "replaced")
+    manhole = max(distance, key=lambda m: (replaced[m], distance[m])) if start is None else start
     if manhole not in place:
         why = "is the outlet" if manhole in distance else "is not in the network"
         raise InputError(f"a profile cannot start at manhole {manhole}, which {why}")
@@ -40,7 +66,7 @@ def draw_profile(axes: Axes, line: GradeLine, path: list[int], labels: Labels) -
     ground = [grounds[manhole] for manhole in manholes]
     axes.plot(station, ground, color=GROUND, label="ground")
 
-    for existing, colour, name in ((False, NEW, "new sewer"), (True, EXISTING, "existing sewer")):
+    for action, (name, colour, _) in ACTIONS.items():
         outlines = [
             [
                 (a, s.upstream_invert),
@@ -49,14 +75,14 @@ def draw_profile(axes: Axes, line: GradeLine, path: list[int], labels: Labels) -
                 (b, s.downstream_invert),
             ]
             for s, a, b in zip(sewers, station, station[1:], strict=False)
-            if s.existing == existing
+            if s.action == action
         ]
         if outlines:
             style: dict[str, Any] = {
                 "facecolor": colour,
                 "edgecolor": "black",
                 "linewidth": 0.6,
-                "label": name,
+                "label": f"{name} sewer",
             }
             axes.add_collection(PolyCollection(outlines, **style))
     leaving = [*(sewer.upstream_invert for sewer in sewers), np.inf]
@@ -75,15 +101,18 @@ def draw_profile(axes: Axes, line: GradeLine, path: list[int], labels: Labels) -
 
     for k in (0, len(sewers), *range(1, len(sewers))):
         basin = "\nbasin" if k < len(sewers) and sewers[k].storage else ""
-        labels.add(axes, f"{manholes[k]}{basin}", (station[k], ground[k]), 7, fontweight="bold")
-    for k, sewer in enumerate(sewers):
-        text = f"{sewer.diameter:g} {units.size}\n{number(sewer.slope, SLOPE_DECIMALS)}"
+        name = shortened(str(manholes[k]))
+        labels.add(axes, f"{name}{basin}", (station[k], ground[k]), 7, fontweight="bold")
+    sizes = size_labels(line.design)
+    for k, sewer in sorted(enumerate(sewers), key=lambda pair: pair[1].action != "replaced"):
+        text = f"{sizes[sewer.upstream]} {units.size}\n{number(sewer.slope, SLOPE_DECIMALS)}"
         lowest = min(sewer.upstream_invert, sewer.downstream_invert)
         labels.add(axes, text, ((station[k] + station[k + 1]) / 2, lowest), -5)
     axes.margins(x=0.04, y=0.2)
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.set_xlabel(f"distance ({units.length})")
     axes.set_ylabel(f"elevation ({units.length})")
-    axes.set_title(f"Profile from manhole {manholes[0]}, with sizes and slopes", loc="left")
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False, fontsize=8)
+    title = f"Profile from manhole {shortened(str(manholes[0]))}, with sizes and slopes"
+    axes.set_title(title, loc="left", fontsize=11)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=6, frameon=False, fontsize=8)
     axes.grid(alpha=0.2)
