@@ -9,6 +9,7 @@ from ilsd.model.result import Design
 from ilsd.model.settings import settings_of
 from ilsd.project.tables import writer
 from ilsd.report.schedules import SCHEDULES, Row
+from ilsd.report.street_data import street_records
 
 FORMAT_VERSION = 1
 _NEEDS = {
@@ -46,11 +47,6 @@ def sewer_rows(design: Design) -> list[Row]:
     ]
 
 
-def other_tables(design: Design) -> dict[str, list[Row]]:
-    """Those that only some designs have."""
-    return {}
-
-
 def json_text(result: Mapping[str, Any]) -> str:
     return json.dumps(result, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
@@ -60,7 +56,7 @@ def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
 
 
 def design_json(design: Design) -> str:
-    tables = {"sewers": sewer_rows(design), **other_tables(design)}
+    tables = {"sewers": sewer_rows(design), **street_records(design)}
     return json_text(summary(design) | {"warnings": design.warnings} | tables)
 
 
@@ -69,6 +65,6 @@ def design_csv(design: Design, table: str = "sewers") -> str:
         return csv_text(sewer_rows(design))
     if table in SCHEDULES:
         return csv_text(SCHEDULES[table](design))
-    if not (rows := other_tables(design).get(table)):
+    if not (rows := street_records(design).get(table)):
         raise InputError(f"--table {table} needs {_NEEDS[table]}")
     return csv_text(rows)

@@ -18,8 +18,9 @@ from ilsd.model.result import Design
 from ilsd.model.text import printable
 from ilsd.model.units import Units
 from ilsd.project.tables.writer import FORMULA
-from ilsd.report.data import other_tables, sewer_rows, summary
+from ilsd.report.data import sewer_rows, summary
 from ilsd.report.schedules import SCHEDULES, Row
+from ilsd.report.street_data import street_records
 from ilsd.report.tables import SLOPE_DECIMALS, Decimals
 
 # A result holds no date, so that one input always gives the same bytes.
@@ -50,7 +51,7 @@ def design_workbook(design: Design) -> bytes:
     book.properties.created = book.properties.modified = _NO_DATE
     pipes = [{key: row[key] for key in (*_FIRST, *row)} for row in sewer_rows(design)]
     tables = {"pipes": pipes} | {name: rows(design) for name, rows in SCHEDULES.items()}
-    tables |= other_tables(design)
+    tables |= street_records(design)
     facts = [(key, value) for key, value in summary(design).items() if key != "settings"]
     facts += [("warning", warning) for warning in design.warnings]
     tables["summary"] = [{"item": key, "value": value} for key, value in facts]

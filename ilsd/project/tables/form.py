@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from ilsd.project.tables.measures import Quantity, is_unit
 
-_BRACKETED = re.compile(r"(.*?)[(\[{](.*?)[)\]}]?\W*", re.DOTALL)
+_BRACKETED = re.compile(r"(.*?)[(\[{]([^)\]}]*)[)\]}]?\W*", re.DOTALL)
 _LONGEST_HEADING = 120
 
 

@@ -20,7 +20,8 @@ from ilsd.report.plots.network import draw_network
 from ilsd.report.plots.profile import WATER, draw_profile, path_from
 
 WIDTH_INCHES = 11.0
-PANELS_PER_ROW, MOST_PANELS = 3, 60
+VIEW_INCHES = 4.6
+PANELS_PER_ROW, MOST_PANELS, MOST_PANELS_IN_ALL = 3, 60, 9
 # No mathematics in text, so that a "$" in a title stays one; and the same bytes on every run.
 _SETTINGS: Any = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "ilsd"}
 _UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
@@ -38,9 +39,11 @@ def drawn(line: GradeLine, view: str, start: Manhole | None) -> Figure:
     design, labels = line.design, Labels()
     path = path_from(design, start)
     wanted = _outlets_and_basins(design) if view in ("all", "hydrographs") else []
-    shown = _panels(design, wanted[:MOST_PANELS]) if wanted else []
+    most = MOST_PANELS if view == "hydrographs" else MOST_PANELS_IN_ALL
+    shown = _panels(design, wanted[:most]) if wanted else []
     columns = min(len(shown), PANELS_PER_ROW) or 1
-    heights = [4.6] * (view in ("all", "profile")) + [4.6] * (view in ("all", "network"))
+    heights = [VIEW_INCHES] * (view in ("all", "profile"))
+    heights += [_plan_inches(design)] * (view in ("all", "network"))
     wide_rows = len(heights)
     heights += [2.8] * math.ceil(len(shown) / columns)
     figure = Figure((WIDTH_INCHES, sum(heights) + 0.4), dpi=120, layout="constrained")
@@ -65,6 +68,13 @@ def picture(line: GradeLine, view: str, start: Manhole | None, style: str) -> by
         warnings.filterwarnings("ignore", "Glyph .* missing")
         drawn(line, view, start).savefig(content, format=style, metadata=_UNDATED[style])
     return content.getvalue()
+
+
+def _plan_inches(design: Design) -> float:
+    """A plan is to scale, so one that runs north and south needs more height."""
+    xs, ys = zip(*design.problem.coordinates.values() or [(0.0, 0.0)], strict=True)
+    shape = (max(ys) - min(ys)) / (max(xs) - min(xs) or 1.0)
+    return min(max(WIDTH_INCHES * shape, VIEW_INCHES), WIDTH_INCHES)
 
 
 def _outlets_and_basins(design: Design) -> list[Manhole]:

@@ -6,8 +6,9 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from ilsd.model.problem import Problem
 from ilsd.model.result import Design, SewerDesign
-from ilsd.model.schematic import places
+from ilsd.model.schematic import Point, places
 from ilsd.report.plots.labels import Labels, shortened
 from ilsd.report.plots.profile import ACTIONS, WATER, size_labels
 
@@ -32,6 +33,9 @@ def draw_network(axes: Axes, design: Design, path: list[int], labels: Labels) ->
             least_width = 1.0 if action == "replaced" else 0.3
             add_lines(members, least_width, colors=colour, linestyles=dashes, label=name)
     add_lines(on_path, 4.3, colors=WATER, alpha=0.25, label="profile", zorder=1)
+    if others := _other_links(problem):
+        style: dict[str, Any] = {"colors": "gray", "linewidths": 0.6, "linestyles": ":"}
+        axes.add_collection(LineCollection(others, label="rest of the model", **style))
     guessed = [m for m in points if problem.coordinates and m not in problem.coordinates]
     marks = (
         ("manhole", "o", "black", 3.0, [s.upstream for s in sewers] if small else []),
@@ -69,3 +73,13 @@ def draw_network(axes: Axes, design: Design, path: list[int], labels: Labels) ->
     title += f", with sizes ({problem.units.size})" * bool(small or replaced)
     axes.set_title(title, loc="left", fontsize=11)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=8, frameon=False, fontsize=8)
+
+
+def _other_links(problem: Problem) -> list[tuple[Point, Point]]:
+    """The pumps, weirs and other links of a SWMM model that join the trees."""
+    points, names = problem.coordinates, {sewer.name for sewer in problem.sewers}
+    return [
+        (points[link.upstream], points[link.downstream])
+        for name, link in (problem.host.links.items() if problem.host else ())
+        if name not in names and link.upstream in points and link.downstream in points
+    ]
