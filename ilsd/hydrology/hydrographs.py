@@ -11,15 +11,16 @@ from ilsd.model.inflows import SteadyInflow, SuppliedInflow, TabulatedInflow, Tr
 from ilsd.model.tree import Line
 
 
-def delayed(series: Floats, steps: Floats) -> Floats:
-    """Shift each row later, interpolating linearly and holding its first value before time zero.
+def delayed(series: Floats, steps: Floats, columns: int | None = None) -> Floats:
+    """Shift each row later, interpolating linearly and holding its first and last values.
 
     >>> delayed(np.array([[1.0, 5.0, 3.0, 1.0]]), np.array([1.5])).tolist()
     [[1.0, 1.0, 3.0, 4.0]]
     """
-    steps = np.minimum(steps, series.shape[1])
+    columns = columns or series.shape[1]
+    steps = np.minimum(steps, columns)
     whole = steps.astype(np.intp)
-    later = shifted(series, whole + 1, series.shape[1] + 1)
+    later = shifted(series, whole + 1, columns + 1)
     result: Floats = later[:, :-1] - later[:, 1:]
     result *= (steps - whole)[:, None]
     result += later[:, 1:]
@@ -44,14 +45,20 @@ def shifted(series: Floats, steps: Ints, columns: int) -> Floats:
 
 def joined(line: Line, direct: Floats, from_feeders: Floats) -> Floats:
     """Add what leaves the feeders to the direct inflows of the line, in place."""
-    # The first feeder of each manhole, then the second: far quicker than `np.add.reduceat`.
-    fed, feeder = line.fed, line.groups
-    stop = np.append(feeder[1:], len(from_feeders))
-    while len(fed):
-        direct[fed] += from_feeders[feeder]
-        more = feeder + 1 < stop
-        fed, feeder, stop = fed[more], feeder[more] + 1, stop[more]
+    if len(line.fed):
+        direct[line.fed] += summed_runs(from_feeders, np.arange(len(from_feeders)), line.groups)
     return direct
+
+
+def summed_runs(series: Floats, order: Ints, starts: Ints) -> Floats:
+    """`np.add.reduceat(series[order], starts)`, which is itself slow on long rows."""
+    total: Floats = series[order[starts]]
+    if len(starts) < len(order):
+        lengths = np.append(starts[1:], len(order)) - starts
+        for rank in range(1, lengths.max()):
+            runs = np.flatnonzero(lengths > rank)
+            total[runs] += series[order[starts[runs] + rank]]
+    return total
 
 
 def resampled(series: Floats, step: float, times: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Everything that enters the manholes directly, on the clock of the cards."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -73,15 +74,25 @@ class Inlets:
             ends.append(rain + self.runoff.entry_times.sum(axis=1).max() + 2 * self.rain.time_step)
         return max(ends, default=0.0)
 
+    def catchments_at(self, sewers: Ints) -> tuple[Ints, Ints]:
+        """Under rain option 0: each catchment of these sewers, after its sewer's place in them."""
+        count = self._count[sewers]
+        rows = np.arange(len(sewers)).repeat(count)
+        within = np.arange(len(rows)) - (count.cumsum() - count)[rows]
+        return rows, self._by_sewer[self._first[sewers][rows] + within]
+
+    @cached_property
+    def unit_responses(self) -> Floats:
+        return self.runoff.unit_responses(self.times[-1])
+
     def flows(self, sewers: Ints, storm_durations: Floats | None = None) -> Floats:
         """The direct inflows; under rain option 0, in the storm given for each (NaN for none)."""
-        flows: Floats = self.common[sewers]
-        if storm_durations is not None and self.storm_per_sewer:
-            count = self._count[sewers]
-            if len(rows := np.arange(len(sewers)).repeat(count)):
-                within = np.arange(len(rows)) - (count.cumsum() - count)[rows]
-                which = self._by_sewer[self._first[sewers][rows] + within]
-                add_rows(
-                    flows, rows, self.runoff.hydrographs(which, storm_durations[rows], self.times)
-                )
-        return flows
+        if storm_durations is None or not self.storm_per_sewer:
+            return np.asarray(self.common[sewers])
+        # Copies of a network often ask for the same storm at the same manhole.
+        _, first, asked = np.unique(sewers + 1j * np.nan_to_num(storm_durations), return_index=True, return_inverse=True)
+        flows: Floats = self.common[sewers[first]]
+        rows, which = self.catchments_at(sewers[first])
+        if len(rows):
+            add_rows(flows, rows, self.runoff.hydrographs(which, storm_durations[first[rows]], self.times))
+        return np.asarray(flows[asked])

@@ -17,6 +17,8 @@ IMPERVIOUS_ROUGHNESS = 0.02
 PERVIOUS_ROUGHNESS = 0.05
 # One flow path sets the inlet time alone when its weighted area is this many times the other's.
 DOMINANT_AREA_RATIO = 4.0
+# Marks a paved shed, in the place where one of grass has its share of roof water.
+PAVING = -1.0
 
 
 def entry_time(catchment: Catchment, surface: str, units: Units) -> float:
@@ -50,7 +52,11 @@ def own_or_common(catchment: Catchment, rain: Rain, name: str) -> Quantity:
 
 
 class Runoff:
-    """The catchments of a problem as arrays, to turn many storms into hydrographs at once."""
+    """The catchments of a problem as arrays, to turn many storms into hydrographs at once.
+
+    A shed is a surface with its losses. Each catchment has three: its paving, its grass, and its
+    grass with the roof water that crosses it. Catchments share most, and so share their excess.
+    """
 
     def __init__(self, catchments: Sequence[Catchment], rain: Rain, units: Units) -> None:
         self.rain, self.units = rain, units
@@ -59,42 +65,73 @@ class Runoff:
             [[entry_time(c, s, units) for s in TIMED_SURFACES] for c in catchments], dtype=float
         )
         self.inlet_times = np.array([inlet_time(c, units) for c in catchments], dtype=float)
-        names = ("soil_group", "moisture", "impervious_loss", "pervious_loss")
-        # Most catchments share their losses, and then share one computation of the excess.
-        self.kinds, kind = np.unique(
-            [[own_or_common(c, rain, n) for n in names] + [c.rain_factor] for c in catchments],
-            axis=0,
-            return_inverse=True,
-        )
-        self.kind = kind.ravel()
+        paved_time, grass_time, upper_time = self.entry_times.T
+        # The minutes that each catchment runs on after the rain.
+        self.draining: Floats = np.maximum(paved_time + upper_time, grass_time)
 
-    @property
-    def draining(self) -> Floats:
-        """The minutes that each catchment runs on after the rain."""
-        paved, grass, upper_grass = self.entry_times.T
-        return np.asarray(np.maximum(paved + upper_grass, grass))
+        names = ("soil_group", "moisture", "impervious_loss", "pervious_loss")
+        losses = [[own_or_common(c, rain, n) for n in names] + [c.rain_factor] for c in catchments]
+        _, roofs, grass, _ = self.areas.T
+        roof_share = np.divide(roofs, grass, out=np.zeros(len(grass)), where=grass > 0)
+        shares = np.column_stack([np.full(len(grass), PAVING), 0 * grass, roof_share])
+        number: dict[tuple[float, ...], int] = {}
+        shed_of = [number.setdefault((*own, share), len(number)) for own, three in zip(losses, shares.tolist(), strict=True) for share in three]
+        self.sheds, self.shed_of = np.array(list(number)), np.reshape(shed_of, (-1, 3))
 
     def hydrographs(self, which: Ints, durations: Floats, times: Floats) -> Floats:
         """The flow at `times` from each catchment in `which`, under a storm of its duration."""
         step = self.rain.time_step
         wanted = math.ceil(times[-1] / step) + 1
-        return resampled(
-            self.stepped(which, durations, np.full(len(which), step), wanted), step, times
-        )
+        flows = self.stepped(which, durations, np.full(len(which), step), wanted)
+        return resampled(flows, step, times)
 
     def stepped(self, which: Ints, durations: Floats, steps: Floats, columns: int) -> Floats:
         """The flows at every runoff step, which is the same in storms of the same duration.
 
         There are fewer columns than asked for if all the catchments have run dry by then.
         """
-        paved, _, grass, upper_grass = self.areas[which].T[:, :, None]
-        paved_steps, grass_steps, upper_steps = self.entry_times[which].T / steps
         rainy = min(columns, math.ceil((durations / steps).max()) + 1)
         columns = min(columns, rainy + math.ceil((self.draining[which] / steps).max()) + 2)
-        impervious, pervious, roof_volume = (
-            depth.take(np.arange(columns), axis=1, mode="clip")
-            for depth in self._excess(which, durations, steps, rainy)
+        _, storm = np.unique(durations, return_inverse=True)
+        sheds = self.shed_of[which].T
+        _, first, case = np.unique(storm * len(self.sheds) + sheds, return_index=True, return_inverse=True)
+        row = first % len(which)
+        excess = self.excess(sheds.ravel()[first], durations[row], steps[row], rainy)
+        excess = excess.take(np.arange(columns), axis=1, mode="clip")
+        return np.asarray(np.maximum(self._at_inlet(which, steps, excess[case.reshape(3, -1)]), 0.0))
+
+    def excess(self, shed: Ints, durations: Floats, steps: Floats, columns: int) -> Floats:
+        """The cumulative depth that runs off each shed, in the storm of its duration."""
+        soil, moisture, paved_loss, store, factor, roof_share = self.sheds[shed].T
+        storms, first, storm = np.unique(durations, return_index=True, return_inverse=True)
+        fallen = cumulative_rain(self.rain, storms, steps[first, None] * np.arange(columns))
+        rain = fallen[storm] * factor[:, None]
+        excess: Floats = np.maximum(rain - paved_loss[:, None], 0.0)
+        grass, inch = np.flatnonzero(roof_share != PAVING), self.units.inch
+        excess[grass] = inch * pervious_excess(
+            (rain[grass] + roof_share[grass, None] * excess[grass]) / inch,
+            soil[grass].astype(np.intp),
+            moisture[grass].astype(np.intp),
+            store[grass] / inch,
+            steps[grass],
         )
+        return excess
+
+    def unit_responses(self, until: float) -> Floats:
+        """For each catchment and each of its sheds, the flows from a unit of excess in step one."""
+        step, which = self.rain.time_step, np.arange(len(self.areas))
+        columns = math.ceil(min(self.draining.max(), until) / step) + 5
+        unit = np.broadcast_to(np.minimum(np.arange(columns), 1.0), (len(which), columns))
+        steps = np.full(len(which), step)
+        return np.stack([self._at_inlet(which, steps, one[:, None, None] * unit) for one in np.eye(3)], axis=1)
+
+    def _at_inlet(self, which: Ints, steps: Floats, excess: Floats) -> Floats:
+        """The flows from the cumulative excess of the three sheds."""
+        paved, roofs, grass, upper_grass = self.areas[which].T[:, :, None]
+        paved_steps, grass_steps, upper_steps = self.entry_times[which].T / steps
+        impervious, pervious, with_roofs = excess
+        # Roof water that crosses grass is worth the excess with it, less the excess without.
+        roof_volume = grass * (with_roofs - pervious) + roofs * (grass == 0) * impervious
         # Supplemental water enters at the top of the direct area, and takes its whole entry time.
         volumes = (
             paved * _time_area(impervious, paved_steps)
@@ -102,38 +139,7 @@ class Runoff:
             + upper_grass * delayed(_time_area(pervious, upper_steps), paved_steps)
             + delayed(np.diff(roof_volume, axis=1, prepend=0.0), grass_steps)
         )
-        per_volume = self.units.runoff_volume / (steps[:, None] * SECONDS_PER_MINUTE)
-        return np.asarray(np.maximum(volumes, 0.0) * per_volume)
-
-    def _excess(
-        self, which: Ints, durations: Floats, steps: Floats, columns: int
-    ) -> tuple[Floats, Floats, Floats]:
-        """Cumulative impervious and pervious excess, and the supplemental impervious volume."""
-        _, roofs, grass, _ = self.areas[which].T[:, :, None]
-        storms, first, storm = np.unique(durations, return_index=True, return_inverse=True)
-        cases, case = np.unique(storm * len(self.kinds) + self.kind[which], return_inverse=True)
-        soil, moisture, paved_loss, store, factor = self.kinds[cases % len(self.kinds)].T
-        falls, step = cases // len(self.kinds), steps[first]
-        fallen = cumulative_rain(self.rain, storms, step[:, None] * np.arange(columns))
-        rain = fallen[falls] * factor[:, None]
-        impervious = np.maximum(rain - paved_loss[:, None], 0.0)
-
-        # Roof water that crosses grass is worth the excess with it, less the excess without.
-        crossing = np.flatnonzero((roofs > 0) & (grass > 0))
-        wetter = case[crossing]
-        with_roofs = rain[wetter] + roofs[crossing] / grass[crossing] * impervious[wetter]
-        rows = np.concatenate([np.arange(len(cases)), wetter])
-        inch = self.units.inch
-        pervious = inch * pervious_excess(
-            np.concatenate([rain, with_roofs]) / inch,
-            soil[rows].astype(np.intp),
-            moisture[rows].astype(np.intp),
-            store[rows] / inch,
-            step[falls[rows]],
-        )
-        roof_volume = roofs * impervious[case]
-        roof_volume[crossing] = grass[crossing] * (pervious[len(cases) :] - pervious[wetter])
-        return impervious[case], pervious[case], roof_volume
+        return np.asarray(volumes * (self.units.runoff_volume / (steps[:, None] * SECONDS_PER_MINUTE)))
 
 
 def _time_area(cumulative: Floats, entry_steps: Floats) -> Floats:

@@ -26,6 +26,10 @@ ENDLESS = 1e6
 SHORTEST_EXCESS = 0.01
 
 
+class UnfilledLoss(InputError):
+    """No storm of the curve is deep enough to fill the initial loss."""
+
+
 def longest_storm(curve: IntensityCurve) -> float:
     """That a search tries: a day by a formula, and up to three by a table that goes so far."""
     end = longest_duration(curve)
@@ -60,7 +64,7 @@ def formula_duration(rain: Rain, excess_duration: Floats) -> Floats:
         duration = once + (twice - once) / (1 - np.minimum(ratio, 0.5))
         if (duration - excess > ENDLESS + 100 * excess).any():
             break
-    raise InputError(
+    raise UnfilledLoss(
         f"the intensity formula never gives enough rain to fill the initial loss of {loss:g}; "
         "check its coefficients and their units"
     )

@@ -8,6 +8,7 @@ from ilsd.hydrology.hydrographs import delayed, joined
 from ilsd.hydrology.inlets import Inlets
 from ilsd.hydrology.routing import ManholeFlows, Router
 from ilsd.hydrology.storms import formula_duration
+from ilsd.hydrology.superposition import Superposition, pays
 from ilsd.hydrology.travel import TravelTime, WholeSteps
 from ilsd.model.arrays import Bools, Floats
 from ilsd.model.tree import Line, Tree
@@ -26,9 +27,13 @@ class LagRouter(Router):
         self._concentration = inlets.inlet_time[tree.origin]
         self._storm_owner = np.arange(tree.size)
         self._done: list[Line] = []
+        self._linear = Superposition(inlets, tree) if pays(inlets, tree) else None
 
     def _gather(self, line: Line) -> Floats:
-        if self.inlets.storm_per_sewer and self._choose_storms(line):
+        rained_on = self.inlets.storm_per_sewer and self._choose_storms(line)
+        if self._linear:
+            self.entering = self._linear.inflow(line, self.storm_duration[line.sewers])
+        elif rained_on:
             self.entering = self._own_storm_inflow(line)
         else:
             direct = self.inlets.flows(self.tree.origin[line.sewers])
@@ -50,10 +55,13 @@ class LagRouter(Router):
             self._released[holds], _, most = through_basin(
                 self.entering[holds], self.limit[basins], step
             )
+            self._linear = None
             self.storage[basins] = most.max(axis=1)
             self.fullest_time[basins] = self.inlets.times[most.argmax(axis=1) + 1]
         self._leaving = delayed(self._released, self._shift[sewers])
         self._done.append(line)
+        if self._linear:
+            self._linear.send(line, self._shift[sewers])
 
     def basin(self, line: Line, sewer: int) -> BasinInflow:
         return BasinInflow(self.entering[[sewer - line.sewers.start]], self.inlets.step)
