@@ -90,9 +90,15 @@ class Inlets:
         if storm_durations is None or not self.storm_per_sewer:
             return np.asarray(self.common[sewers])
         # Copies of a network often ask for the same storm at the same manhole.
-        _, first, asked = np.unique(sewers + 1j * np.nan_to_num(storm_durations), return_index=True, return_inverse=True)
+        _, first, asked = np.unique(
+            sewers + 1j * np.nan_to_num(storm_durations), return_index=True, return_inverse=True
+        )
         flows: Floats = self.common[sewers[first]]
         rows, which = self.catchments_at(sewers[first])
         if len(rows):
-            add_rows(flows, rows, self.runoff.hydrographs(which, storm_durations[first[rows]], self.times))
+            add_rows(
+                flows,
+                rows,
+                self.runoff.hydrographs(which, storm_durations[first[rows]], self.times),
+            )
         return np.asarray(flows[asked])

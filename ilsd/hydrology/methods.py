@@ -30,10 +30,10 @@ class FlowModel:
         self.problem, self._tree, methods = problem, tree, problem.flows
         sources = Sources(problem, tree)
         self._fixed_flow = sources.fixed_flow()
-        self._travel = wave_time if methods.routing == "wave" else full_bore_time
+        self.travel_time = wave_time if methods.routing == "wave" else full_bore_time
         self._direct: Areas | StormSet | Inlets
         if methods.method == "rational":
-            self._direct, self._travel = Areas(sources), SHEET_TIMES[methods.travel]
+            self._direct, self.travel_time = Areas(sources), SHEET_TIMES[methods.travel]
         elif methods.storms == "worst":
             self._direct = StormSet(sources)
         else:
@@ -48,10 +48,10 @@ class FlowModel:
     def router(self) -> Router:
         tree, direct, fixed = self._tree, self._direct, self._fixed_flow[self._tree.origin]
         if isinstance(direct, Areas):
-            return RationalRouter(tree, fixed, direct, self._travel)
+            return RationalRouter(tree, fixed, direct, self.travel_time)
         if isinstance(direct, StormSet):
-            return WorstStormRouter(tree, fixed, direct, self._travel)
-        return LagRouter(tree, fixed, direct, self._travel)
+            return WorstStormRouter(tree, fixed, direct, self.travel_time)
+        return LagRouter(tree, fixed, direct, self.travel_time)
 
     def warnings(self, routed: Router, pipes: Pipes, limit: Floats) -> Iterator[str]:
         """What is doubtful in the flows of a finished design."""

@@ -6,7 +6,7 @@ A basin that holds water starts the sheet afresh: its outflow goes on as a flow 
 import numpy as np
 
 from ilsd.hydraulics.pipes import Pipes
-from ilsd.hydrology.detention import BasinInflow, through_basin
+from ilsd.hydrology.detention import BasinInflow
 from ilsd.hydrology.intensity import held_intensity
 from ilsd.hydrology.rational_areas import Areas, rational_flow
 from ilsd.hydrology.routing import ManholeFlows, Router
@@ -89,9 +89,8 @@ class RationalRouter(Router):
     def hydrographs(self, line: Line, sewer: int) -> ManholeFlows:
         named = self.basin_storm_duration[sewer], self.storm_duration[sewer], self._least_time
         duration = next(each for each in named if not np.isnan(each))
-        times, entering = evenly_spaced(self._in_storms(sewer, np.array([duration])))
-        limit = np.minimum(self.limit[sewer], entering.max())
-        return ManholeFlows(times, entering, through_basin(entering, limit, times[1]).outflow)
+        entering, step = evenly_spaced(self._in_storms(sewer, np.array([duration])))
+        return ManholeFlows.until_empty(entering, step, self.limit[sewer])
 
     def late(self) -> Bools:
         return np.asarray(self.steady >= self.limit)

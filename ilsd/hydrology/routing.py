@@ -1,15 +1,17 @@
 """What every method of finding design flows offers to the optimizers."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np
 
 from ilsd.hydraulics.pipes import Pipes
-from ilsd.hydrology.detention import BasinInflow
+from ilsd.hydrology.detention import BasinInflow, through_basin
 from ilsd.model.arrays import Bools, Floats
 from ilsd.model.result import Design
 from ilsd.model.tree import Line, Tree
+from ilsd.model.units import SECONDS_PER_MINUTE
 
 # An inflow must pass a limit by this share to count, so that rounding never builds a basin.
 OVERFLOW_SHARE = 1e-9
@@ -21,6 +23,17 @@ class ManholeFlows(NamedTuple):
     times: Floats
     entering: Floats
     released: Floats  # into the pipe
+
+    @staticmethod
+    def until_empty(entering: Floats, step: float, limit: float) -> "ManholeFlows":
+        """From an inflow that has become constant by its end, on until the basin is empty."""
+        outflow = np.array(min(limit, entering.max()))
+        if outflow > entering[-1]:
+            left = through_basin(entering, outflow, step).held[-1] / SECONDS_PER_MINUTE
+            steps = min(math.ceil(left / (outflow - entering[-1]) / step), 10 * len(entering))
+            entering = np.pad(entering, (0, steps), "edge")
+        released = through_basin(entering, outflow, step).outflow if limit < np.inf else entering
+        return ManholeFlows(step * np.arange(len(entering)), entering, released)
 
 
 class Router(ABC):

@@ -75,7 +75,11 @@ class Runoff:
         roof_share = np.divide(roofs, grass, out=np.zeros(len(grass)), where=grass > 0)
         shares = np.column_stack([np.full(len(grass), PAVING), 0 * grass, roof_share])
         number: dict[tuple[float, ...], int] = {}
-        shed_of = [number.setdefault((*own, share), len(number)) for own, three in zip(losses, shares.tolist(), strict=True) for share in three]
+        shed_of = [
+            number.setdefault((*own, share), len(number))
+            for own, three in zip(losses, shares.tolist(), strict=True)
+            for share in three
+        ]
         self.sheds, self.shed_of = np.array(list(number)), np.reshape(shed_of, (-1, 3))
 
     def hydrographs(self, which: Ints, durations: Floats, times: Floats) -> Floats:
@@ -94,11 +98,15 @@ class Runoff:
         columns = min(columns, rainy + math.ceil((self.draining[which] / steps).max()) + 2)
         _, storm = np.unique(durations, return_inverse=True)
         sheds = self.shed_of[which].T
-        _, first, case = np.unique(storm * len(self.sheds) + sheds, return_index=True, return_inverse=True)
+        _, first, case = np.unique(
+            storm * len(self.sheds) + sheds, return_index=True, return_inverse=True
+        )
         row = first % len(which)
         excess = self.excess(sheds.ravel()[first], durations[row], steps[row], rainy)
         excess = excess.take(np.arange(columns), axis=1, mode="clip")
-        return np.asarray(np.maximum(self._at_inlet(which, steps, excess[case.reshape(3, -1)]), 0.0))
+        return np.asarray(
+            np.maximum(self._at_inlet(which, steps, excess[case.reshape(3, -1)]), 0.0)
+        )
 
     def excess(self, shed: Ints, durations: Floats, steps: Floats, columns: int) -> Floats:
         """The cumulative depth that runs off each shed, in the storm of its duration."""
@@ -123,7 +131,9 @@ class Runoff:
         columns = math.ceil(min(self.draining.max(), until) / step) + 5
         unit = np.broadcast_to(np.minimum(np.arange(columns), 1.0), (len(which), columns))
         steps = np.full(len(which), step)
-        return np.stack([self._at_inlet(which, steps, one[:, None, None] * unit) for one in np.eye(3)], axis=1)
+        return np.stack(
+            [self._at_inlet(which, steps, one[:, None, None] * unit) for one in np.eye(3)], axis=1
+        )
 
     def _at_inlet(self, which: Ints, steps: Floats, excess: Floats) -> Floats:
         """The flows from the cumulative excess of the three sheds."""
@@ -139,7 +149,9 @@ class Runoff:
             + upper_grass * delayed(_time_area(pervious, upper_steps), paved_steps)
             + delayed(np.diff(roof_volume, axis=1, prepend=0.0), grass_steps)
         )
-        return np.asarray(volumes * (self.units.runoff_volume / (steps[:, None] * SECONDS_PER_MINUTE)))
+        return np.asarray(
+            volumes * (self.units.runoff_volume / (steps[:, None] * SECONDS_PER_MINUTE))
+        )
 
 
 def _time_area(cumulative: Floats, entry_steps: Floats) -> Floats:

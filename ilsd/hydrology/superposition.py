@@ -49,7 +49,9 @@ class Superposition:
         self._step, self._sheds = inlets.runoff.rain.time_step, len(inlets.runoff.sheds)
         lasting = (inlets.unit_responses.shape[2] + self._phases) * self._step
         self._keys = np.zeros(0, dtype=np.intp)
-        self._responses = np.zeros((0, self._phases, inlets.times.searchsorted(lasting)))
+        self._responses = np.zeros(
+            (0, self._phases, len(inlets.times[: math.ceil(lasting / inlets.step) + 1]))
+        )
         self._supplied = np.zeros((0, len(inlets.times)))
 
     def inflow(self, line: Line, durations: Floats) -> Floats:

@@ -15,7 +15,7 @@ from ilsd.hydrology.storms import STEADY_MINUTES
 from ilsd.model.arrays import Floats, Quantity
 
 INSTANT = 1e-6  # minutes
-SHOWN_STEPS = 100
+SHOWN_STEPS = 50
 
 
 class Arriving(NamedTuple):
@@ -64,11 +64,11 @@ def trapezoids(
     return BasinInflow(flows, np.diff(times, axis=1))
 
 
-def evenly_spaced(inflow: BasinInflow) -> tuple[Floats, Floats]:
-    """The times and flows of one such hydrograph, with its peak at the nearest time."""
+def evenly_spaced(inflow: BasinInflow) -> tuple[Floats, float]:
+    """The ordinates of one such hydrograph and their step, with its peak at the nearest time."""
     corners, flows = np.append(0.0, inflow.step[0].cumsum()), inflow.hydrographs[0]
     step = float(round_down(corners[-2] / SHOWN_STEPS))
-    times = step * np.arange(min(math.ceil(corners[-2] / step), 10 * SHOWN_STEPS) + 1)
+    times = step * np.arange(min(math.ceil(corners[-2] / step), 10 * SHOWN_STEPS) + 2)
     sampled = np.interp(times, corners, flows)
     sampled[np.abs(times - corners[flows.argmax()]).argmin()] = flows.max()
-    return times, sampled
+    return sampled, step

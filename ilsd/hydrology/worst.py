@@ -34,7 +34,7 @@ class WorstStormRouter(Router):
         self._columns = np.full((tree.size, count), columns)
         self._quiet = np.tile(storms.steps * (columns - 1), (tree.size, 1))
         self._peaks = np.zeros((0, count))
-        self._entering = self._released = self._leaving = np.zeros((0, count, columns))
+        self._entering = self._leaving = np.zeros((0, count, columns))
 
     def _gather(self, line: Line) -> Floats:
         sewers, direct = line.sewers, self.storms.flows[self.tree.origin[line.sewers]]
@@ -53,17 +53,17 @@ class WorstStormRouter(Router):
         return np.asarray(self._peaks.max(axis=1))
 
     def _send(self, line: Line, pipes: Pipes, holds: Bools) -> None:
-        sewers, self._released = line.sewers, self._entering
+        sewers, released = line.sewers, self._entering
         if holds.any():
-            self._released = self._entering.copy()
-            self._released[holds] = self._fill(line, line.members[holds])
+            released = released.copy()
+            released[holds] = self._fill(line, line.members[holds])
         flow = np.minimum(self._peaks, self.limit[sewers, None])
         slowest = pipes.length / (LEAST_SPEED * pipes.friction.units.foot)
         lag = np.minimum(self._lag(pipes, flow.T), slowest).T
         steps = self._whole_steps.of(line, lag / self.storms.steps, flow)
         self._columns[sewers] += steps
         self._quiet[sewers] += steps * self.storms.steps
-        self._leaving = shifted(self._released, steps, int(self._columns[sewers].max()))
+        self._leaving = shifted(released, steps, int(self._columns[sewers].max()))
 
     def _fill(self, line: Line, basins: Ints) -> Floats:
         """Size the basins, and return their outflows."""
@@ -97,9 +97,8 @@ class WorstStormRouter(Router):
         row = sewer - line.sewers.start
         filling = np.flatnonzero(self.storms.durations == self.basin_storm_duration[sewer])
         storm = filling[0] if len(filling) else self._peaks[row].argmax()
-        times = self.storms.steps[storm] * np.arange(self._entering.shape[2])
-        shown = row, storm, slice(0, times.searchsorted(self._quiet[sewer, storm], "right"))
-        return ManholeFlows(times[shown[2]], self._entering[shown], self._released[shown])
+        step = float(self.storms.steps[storm])
+        return ManholeFlows.until_empty(self._entering[row, storm], step, self.limit[sewer])
 
     def late(self) -> Bools:
         return np.asarray(self._steady >= self.limit)

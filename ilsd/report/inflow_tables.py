@@ -1,97 +1,131 @@
 """The rain, the catchments and the inlet hydrographs."""
 
-import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
-import numpy as np
-
-from ilsd.hydrology.runoff import Runoff, entry_time, inlet_time, own_or_common
-from ilsd.hydrology.storms import basin_duration, cumulative_rain, total_depth
-from ilsd.model.inflows import SURFACES, TIMED_SURFACES, TabulatedInflow, TriangularInflow
-from ilsd.model.network import Manhole
-from ilsd.model.problem import Problem
-from ilsd.model.rain import FormulaStorm, Hyetograph, Rain, TriangularStorm
+from ilsd.hydrology.inlet_time import inlet_minutes
+from ilsd.hydrology.runoff import entry_time, inlet_time, own_or_common
+from ilsd.hydrology.storms import basin_duration, total_depth
+from ilsd.model.inflows import (
+    SURFACES,
+    TIMED_SURFACES,
+    RationalCatchment,
+    SteadyInflow,
+    TabulatedInflow,
+    TriangularInflow,
+)
+from ilsd.model.problem import FlowMethods, Problem
+from ilsd.model.rain import (
+    BlockStorm,
+    FormulaStorm,
+    Hyetograph,
+    IntensityFormula,
+    IntensityTable,
+    Rain,
+)
 from ilsd.model.result import Design
-from ilsd.model.tree import feeders_of
-from ilsd.report.tables import Column, Decimals, Table, each, manhole_columns, settings
+from ilsd.model.streets import Allowance
+from ilsd.report.hydrograph_tables import (
+    Ordinates,
+    hyetograph,
+    ordinates,
+    storm_for_each,
+    storm_tables,
+)
+from ilsd.report.tables import Column, Decimals, Table, each, settings
 
-PER_ROW = 10
 SOIL_GROUPS = "ABCD"
-
-
-class Ordinates(NamedTuple):
-    label: Manhole | None
-    start: float
-    interval: float
-    values: Sequence[float]
-
-
-def _ordinates(title: str, series: Sequence[Ordinates], decimals: int) -> Table:
-    labels, starts, intervals, values = [], [], [], list[float]()
-    for one in series:
-        firsts = range(0, len(one.values), PER_ROW)
-        labels += [one.label] * len(firsts)
-        starts += [one.start + first * one.interval for first in firsts]
-        intervals += [one.interval] * len(firsts)
-        values += [*one.values, *[math.nan] * (-len(one.values) % PER_ROW)]
-    width = min(max(len(one.values) for one in series), PER_ROW)
-    columns = [Column("manhole", labels)] * (labels[0] is not None)
-    columns += [Column("from|(min)", starts), Column("every|(min)", intervals)]
-    columns += [Column(f"+{k}", values[k::PER_ROW], decimals) for k in range(width)]
-    return Table(title, columns)
+Rows = list[tuple[str, object]]
 
 
 def inflow_tables(design: Design) -> Iterator[Table]:
-    problem = design.problem
-    if problem.rain:
-        yield _rain(problem, problem.rain)
-        if not problem.rain.storm_per_sewer:
-            yield _hyetograph("HYETOGRAPH", problem, problem.rain, basin_duration(problem.rain))
-        if problem.catchments:
-            yield _catchments(problem, problem.rain)
-    yield from _supplied(problem)
-    if problem.rain and problem.catchments:
-        yield from _simulated(design, problem.rain)
-
-
-def _rain(problem: Problem, rain: Rain) -> Table:
-    storm, losses, depth = rain.storm, rain.losses, f"({problem.units.rain})"
-    kind, notes = "HYETOGRAPH" if isinstance(storm, Hyetograph) else "TRIANGULAR", []
-    if isinstance(storm, FormulaStorm):
-        kind = "ONE FOR EACH SEWER" if rain.storm_per_sewer else "FROM THE FORMULA"
-        form = "({:g} + DURATION)**{:g}" if storm.exponent_on_sum else "({:g} + DURATION**{:g})"
-        notes.append(
-            f"MEAN INTENSITY ({problem.units.rain.upper()}/HR) = {storm.c1:g} * "
-            f"PERIOD**{storm.period_exponent:g} / {form.format(storm.c2, storm.duration_exponent)}"
+    problem, rain = design.problem, design.problem.rain
+    routed = problem.flows.method == "hydrograph"
+    if rain:
+        rows = (
+            _storm(problem, rain)
+            if routed
+            else [
+                ("storm", "EVEN, FOR THE RATIONAL METHOD"),
+                ("return period (years)", rain.storm.return_period),
+            ]
         )
-    duration = None if rain.storm_per_sewer else basin_duration(rain)
-    rows = [
-        ("storm", kind),
+        yield settings("RAIN", rows, list(_formula(problem, rain)))
+        if isinstance(curve := rain.curve, IntensityTable):
+            yield _intensities(problem, curve)
+        if routed and not storm_for_each(problem, rain):
+            yield hyetograph("HYETOGRAPH", problem, rain, basin_duration(rain))
+        if problem.catchments:
+            yield _catchments(problem, rain)
+        if catchments := [one for one in problem.inflows if isinstance(one, RationalCatchment)]:
+            yield _with_coefficients(problem, rain, catchments)
+    yield from _supplied(problem)
+    if rain and routed:
+        yield from storm_tables(design, rain)
+
+
+def _storm(problem: Problem, rain: Rain) -> Rows:
+    storm, losses, depth = rain.storm, rain.losses, f"({problem.units.rain})"
+    worst, many = problem.flows.storms == "worst", storm_for_each(problem, rain)
+    kinds = {
+        Hyetograph: "HYETOGRAPH",
+        BlockStorm: "ALTERNATING BLOCKS",
+        FormulaStorm: "FROM THE FORMULA",
+    }
+    one_each = "THE WORST FOR EACH SEWER AND BASIN" if worst else "ONE FOR EACH SEWER"
+    duration = None if many else basin_duration(rain)
+    rows: Rows = [
+        ("storm", one_each if many else kinds.get(type(storm), "TRIANGULAR")),
         ("return period (years)", storm.return_period),
-        ("duration of the excess (min)", getattr(storm, "excess_duration", None)),
+        ("duration of the excess (min)", duration and getattr(storm, "excess_duration", None)),
         ("duration (min)", duration and round(duration, 2)),
         (f"total depth {depth}", duration and round(total_depth(rain, duration), 4)),
-        (
-            "time to peak over duration",
-            storm.peak_ratio if isinstance(storm, FormulaStorm | TriangularStorm) else None,
-        ),
-        ("runoff time step (min)", rain.time_step),
-        ("soil group", SOIL_GROUPS[losses.soil_group - 1]),
-        ("antecedent moisture", losses.moisture),
-        (f"impervious initial loss {depth}", losses.impervious_loss),
-        (f"pervious initial loss {depth}", losses.pervious_loss),
+        ("time to peak over duration", getattr(storm, "peak_ratio", None)),
+        ("runoff time step (min)", "AS FINE AS NEEDED" if worst else rain.time_step),
     ]
-    return settings("RAIN", rows, notes)
+    if problem.catchments or not any(isinstance(one, RationalCatchment) for one in problem.inflows):
+        rows += [
+            ("soil group", SOIL_GROUPS[losses.soil_group - 1]),
+            ("antecedent moisture", losses.moisture),
+            (f"impervious initial loss {depth}", losses.impervious_loss),
+            (f"pervious initial loss {depth}", losses.pervious_loss),
+        ]
+    return rows
 
 
-def _hyetograph(title: str, problem: Problem, rain: Rain, duration: float) -> Table:
-    step = rain.storm.interval if isinstance(rain.storm, Hyetograph) else rain.time_step
-    shown = duration if isinstance(rain.storm, Hyetograph) else problem.criteria.routing_time
-    times = step * np.arange(math.ceil(min(duration, shown) / step - 1e-9) + 1)
-    depths = np.diff(cumulative_rain(rain, np.array([duration]), times)[0]).tolist()
-    title = f"{title}: RAIN IN EACH INTERVAL ({problem.units.rain.upper()})"
-    return _ordinates(title, [Ordinates(None, 0.0, step, depths)], Decimals.of(problem.units).rain)
+def _formula(problem: Problem, rain: Rain) -> Iterator[str]:
+    storm, curve = rain.storm, rain.curve
+    if isinstance(curve, IntensityFormula):
+        scale = f"{curve.a:g}"
+        if isinstance(storm, FormulaStorm):
+            scale = f"{storm.c1:g} * PERIOD**{storm.period_exponent:g}"
+        form = "({:g} + DURATION)**{:g}" if curve.exponent_on_sum else "({:g} + DURATION**{:g})"
+        below = form.format(curve.b, curve.c)
+        yield f"MEAN INTENSITY ({problem.units.rain.upper()}/HR) = {scale} / {below}"
+
+
+def _intensities(problem: Problem, table: IntensityTable) -> Table:
+    columns = [
+        Column("duration|(min)", table.minutes),
+        Column(f"intensity|({problem.units.rain}/hr)", table.intensity, 3),
+    ]
+    return Table("RAIN INTENSITY", columns, [f"INTERPOLATION: {table.interpolation.upper()}"])
+
+
+def _with_coefficients(problem: Problem, rain: Rain, catchments: list[RationalCatchment]) -> Table:
+    times = [inlet_minutes(catchment, rain.curve, problem.units) for catchment in catchments]
+    columns = [
+        Column("manhole", each(catchments, "manhole")),
+        Column(f"area|({problem.units.area})", each(catchments, "area"), 3),
+        Column("C", each(catchments, "runoff_coefficient"), 2),
+        Column("inlet|time|(min)", times, 2),
+    ]
+    paths = [
+        path if isinstance(path, tuple | list) else () for path in each(catchments, "inlet_time")
+    ]
+    if any(paths):
+        legs = [", ".join(leg.kind.upper() for leg in path) or None for path in paths]
+        columns.append(Column("flow path", legs, left=True))
+    return Table("CATCHMENTS WITH A RUNOFF COEFFICIENT", columns)
 
 
 def _catchments(problem: Problem, rain: Rain) -> Table:
@@ -140,59 +174,22 @@ def _supplied(problem: Problem) -> Iterator[Table]:
             Column(f"peak|{flow}", each(triangles, "peak"), decimals),
             Column("duration|(min)", each(triangles, "duration"), 2),
             Column("time to peak|over duration", each(triangles, "peak_ratio"), 3),
-            Column("sampled|every|(min)", [inflow.interval or step for inflow in triangles], 2),
         ]
+        if problem.flows == FlowMethods():
+            sampled = [inflow.interval or step for inflow in triangles]
+            columns.append(Column("sampled|every|(min)", sampled, 2))
         yield Table("TRIANGULAR INLET HYDROGRAPHS", columns)
     if tabulated:
         series = [Ordinates(i.manhole, i.start, i.interval or step, i.flows) for i in tabulated]
-        yield _ordinates(f"TABULATED INLET HYDROGRAPHS {flow.upper()}", series, decimals)
+        yield ordinates(f"TABULATED INLET HYDROGRAPHS {flow.upper()}", series, decimals)
     if based := [inflow for inflow in tabulated if inflow.base_before or inflow.base_after]:
         yield Table("BASE FLOWS OF THE TABULATED HYDROGRAPHS", common(based))
-
-
-def _simulated(design: Design, rain: Rain) -> Iterator[Table]:
-    problem, catchments = design.problem, design.problem.catchments
-    chosen = [
-        k for k, c in enumerate(catchments) if c.print_hydrograph or problem.print_hydrographs
+    steady = [
+        i for i in problem.inflows if isinstance(i, SteadyInflow) and not isinstance(i, Allowance)
     ]
-    runoff = Runoff(catchments, rain, problem.units) if chosen else None
-
-    def hydrographs(title: str, which: list[int], duration: float) -> Table:
-        assert runoff is not None
-        step = rain.time_step
-        times = step * np.arange(math.ceil(problem.criteria.routing_time / step - 1e-9) + 1)
-        flows = runoff.hydrographs(np.array(which), np.full(len(which), duration), times)
-        series = [
-            Ordinates(catchments[k].manhole, 0.0, step, _until_dry(row))
-            for k, row in zip(which, flows.tolist(), strict=True)
+    if steady:
+        columns = [
+            Column("manhole", each(steady, "manhole")),
+            Column(f"flow|{flow}", each(steady, "flow"), decimals + 2),
         ]
-        title = f"{title} ({problem.units.flow.upper()})"
-        return _ordinates(title, series, Decimals.of(problem.units).flow)
-
-    if not rain.storm_per_sewer:
-        if chosen:
-            yield hydrographs("SIMULATED INLET HYDROGRAPHS", chosen, basin_duration(rain))
-        return
-    storms = {sewer: sewer.storm_duration for sewer in design.sewers if sewer.storm_duration}
-    columns = [
-        *manhole_columns(list(storms)),
-        Column("duration|(min)", storms.values(), 2),
-        Column(f"depth|({problem.units.rain})", [total_depth(rain, t) for t in storms.values()], 3),
-    ]
-    yield Table("DESIGN STORMS", columns)
-    feeders, flagged = feeders_of(design.sewers), {catchments[k].manhole for k in chosen}
-    for sewer, duration in storms.items():
-        if sewer.upstream in flagged or problem.print_hydrographs:
-            above = [sewer]
-            for each_sewer in above:
-                above += feeders[each_sewer.upstream]
-            manholes = set(each(above, "upstream"))
-            which = [k for k, catchment in enumerate(catchments) if catchment.manhole in manholes]
-            name = f"DESIGN STORM OF SEWER {sewer.upstream} TO {sewer.downstream}"
-            yield _hyetograph(name, problem, rain, duration)
-            yield hydrographs(f"SIMULATED INLET HYDROGRAPHS IN THE {name}", which, duration)
-
-
-def _until_dry(flows: list[float]) -> list[float]:
-    wet = [index for index, flow in enumerate(flows) if flow > 1e-9]
-    return flows[: wet[-1] + 2 if wet else 1]
+        yield Table("STEADY INFLOWS", columns)

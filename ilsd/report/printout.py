@@ -2,6 +2,7 @@
 
 from ilsd.model.result import Design
 from ilsd.report import result_tables
+from ilsd.report.hydrograph_tables import sewer_hydrographs
 from ilsd.report.inflow_tables import inflow_tables
 from ilsd.report.input_tables import criteria_table, risk_tables, settings_tables, sewer_tables
 from ilsd.report.price_tables import price_tables
@@ -27,5 +28,9 @@ def printout_text(design: Design) -> str:
         inputs=inputs,
         traceback=result_tables.traceback(design),
         totals=result_tables.totals(design),
-        details=[*result_tables.details(design), *street_tables(design)],
+        details=[
+            *result_tables.details(design),
+            *street_tables(design),
+            *sewer_hydrographs(design),
+        ],
     )
