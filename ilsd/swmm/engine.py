@@ -28,6 +28,14 @@ class NodeRun(NamedTuple):
     max_stored: float  # in a storage node
     outfall: bool
 
+    @property
+    def flooded(self) -> bool:
+        return self.flood_volume > 0 or self.flood_peak > 0
+
+    @property
+    def freeboard(self) -> float:
+        return self.rim - self.max_head
+
 
 class LinkRun(NamedTuple):
     peak_flow: float  # in either direction
@@ -42,16 +50,20 @@ class Run(NamedTuple):
     continuity_error: float  # of flow routing, per cent
 
 
+def toolkit() -> tuple[Any, Any]:
+    """Its `solver` and `shared_enum`."""
+    try:
+        from swmm.toolkit import shared_enum, solver
+    except ImportError:
+        raise InputError("this needs the EPA SWMM engine: pip install 'ilsd[swmm]'") from None
+    return solver, shared_enum
+
+
 class Simulation:
-    """An open model. `solver` and `enums` are the toolkit's `solver` and `shared_enum`."""
+    """An open model."""
 
     def __init__(self) -> None:
-        try:
-            from swmm.toolkit import shared_enum, solver
-        except ImportError:
-            raise InputError("this needs the EPA SWMM engine: pip install 'ilsd[swmm]'") from None
-        self.solver: Any = solver
-        self.enums: Any = shared_enum
+        self.solver, self.enums = toolkit()
         self._started = self._over = False
 
     def names(self, kind: str) -> list[str]:

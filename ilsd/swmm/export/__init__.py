@@ -1,0 +1,84 @@
+"""A design as an EPA SWMM 5 dynamic-wave model."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from functools import cache
+from pathlib import Path
+
+import jinja2
+
+from ilsd.hydraulics.grade_line import GradeLine
+from ilsd.model.result import Design
+from ilsd.model.text import printable
+from ilsd.model.units import SECONDS_PER_MINUTE
+from ilsd.swmm.export.inflows import Inflows
+from ilsd.swmm.export.network import Network, Row
+from ilsd.swmm.export.storms import storm_notes
+
+START = datetime(2000, 1, 1)
+# The longest routing step. In a long one the water could leap past the band where a basin is wide.
+STEP_SECONDS, BASIN_STEP_SECONDS = 5.0, 2.0
+
+
+def swmm_notes(design: Design, with_losses: bool) -> Iterator[str]:
+    """What the model assumes, in any storm."""
+    criteria = design.problem.criteria
+    if any(sewer.storage for sewer in design.sewers):
+        yield (
+            "a basin's shape is assumed: it holds its designed volume and no more, just above "
+            "its pipe and the water that backs up into it"
+        )
+    if criteria.friction == "darcy":
+        yield "each pipe has the Manning's n that loses as much as Darcy's law at its design flow"
+    if not with_losses:
+        yield "there are no manhole losses; --losses adds those of the grade line"
+    else:
+        yield (
+            f"manhole losses are the grade line's (criteria.losses = {criteria.losses}), "
+            "each at the entrance of the pipe below"
+        )
+
+
+def swmm_model(
+    design: Design,
+    losses_from: GradeLine | None = None,
+    duration: float | None = None,
+    routing_step: float | None = None,
+) -> str:
+    """The model in the storm of this many minutes; by default, in that of each outlet sewer."""
+    network, inflows = Network(design, losses_from), Inflows(design, duration)
+    points = network.coordinates()
+    sections = network.sections() | inflows.sections(network.names)
+    sections["COORDINATES;Node X Y"] = points
+    _, xs, ys = zip(*points, strict=True)
+    margin = 0.05 * max(max(xs) - min(xs), max(ys) - min(ys))
+    step = round(design.problem.criteria.time_step * SECONDS_PER_MINUTE)
+    with_losses, basins = losses_from is not None, any(sewer.storage for sewer in design.sewers)
+    return _template().render(
+        design=design,
+        with_losses=with_losses,
+        notes=[*storm_notes(design, duration), *swmm_notes(design, with_losses)],
+        moments={
+            "START": START - timedelta(minutes=inflows.lead),
+            "REPORT_START": START,
+            "END": START + timedelta(minutes=inflows.end),
+        },
+        routing_step=routing_step or (BASIN_STEP_SECONDS if basins else STEP_SECONDS),
+        report_step=timedelta(seconds=max(min(step, 60), 5)),
+        extent=_line((min(xs) - margin, min(ys) - margin, max(xs) + margin, max(ys) + margin)),
+        sections=[(*key.split(";"), map(_line, rows)) for key, rows in sections.items() if rows],
+    )
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        undefined=jinja2.StrictUndefined, trim_blocks=True, keep_trailing_newline=True
+    )
+    environment.filters["text"] = printable
+    return environment.from_string((Path(__file__).parent.parent / "model.j2").read_text())
+
+
+def _line(row: Row) -> str:
+    cells = (f"{round(cell, 8):.12g}" if isinstance(cell, float) else str(cell) for cell in row)
+    return " ".join(cell.ljust(11) for cell in cells).rstrip()

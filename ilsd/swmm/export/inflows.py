@@ -1,0 +1,54 @@
+"""One storm's inlet hydrographs as time series."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ilsd.hydrology.replay import inlet_flows
+from ilsd.model.arrays import Floats
+from ilsd.model.result import Design
+from ilsd.model.schematic import distances
+from ilsd.model.units import MINUTES_PER_HOUR, SECONDS_PER_MINUTE
+from ilsd.swmm.export.network import Sections
+from ilsd.swmm.names import Names
+
+# Flows are given the time to cross the network at this speed.
+SLOW_FEET_PER_SECOND = 1.5
+RAMP_MINUTES = 15
+
+
+class Inflows:
+    """The run starts `lead` minutes before time zero, and ends at `end`.
+
+    Flows that already run at time zero are brought up gently before it. Poured at once into empty
+    pipes they would make a surge that no storm does.
+    """
+
+    def __init__(self, design: Design, duration: float | None) -> None:
+        self._times, self._flows = inlet_flows(design, duration)
+        speed = SLOW_FEET_PER_SECOND * design.problem.units.foot * SECONDS_PER_MINUTE
+        crossing = math.ceil(max(distances(design).values()) / speed)
+        self.lead = (2 * RAMP_MINUTES + crossing) * bool(self._flows[:, 0].any())
+        last_change = self._times[1:][np.diff(self._flows).any(axis=0)].max(initial=0.0)
+        self.end = math.ceil(max(self._times[-1], last_change + crossing))
+
+    def sections(self, names: Names) -> Sections:
+        rows = zip(names.start.values(), self._flows, strict=True)
+        fed = {node: flows for node, flows in rows if flows.any()}
+        return {
+            "INFLOWS;Node Constituent Series": [(node, "FLOW", f"inflow_{node}") for node in fed],
+            "TIMESERIES;Name Hours Flow": [
+                (f"inflow_{node}", *point) for node in fed for point in self._corners(fed[node])
+            ],
+        }
+
+    def _corners(self, flows: Floats) -> Iterator[tuple[float, float]]:
+        """In hours from the start of the run."""
+        if flows[0]:
+            yield from ((0.0, 0.0), (RAMP_MINUTES / MINUTES_PER_HOUR, float(flows[0])))
+        # Past the end, since SWMM drops an inflow to zero at the last time of its series.
+        times, flows = self.lead + np.append(self._times, self.end + 1), np.append(flows, flows[-1])
+        corners = np.concatenate([[True], np.abs(np.diff(flows, 2)) > 1e-9, [True]])
+        hours = times[corners] / MINUTES_PER_HOUR
+        yield from zip(hours.tolist(), flows[corners].tolist(), strict=True)

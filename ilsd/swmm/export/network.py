@@ -1,0 +1,147 @@
+"""The sections of a model that are the same in every storm: nodes, conduits and the map."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ilsd.hydraulics.grade_line import GradeLine, backwater
+from ilsd.hydraulics.pipes import Friction, Pipes
+from ilsd.model.network import Manhole
+from ilsd.model.result import Design, SewerDesign
+from ilsd.model.schematic import places
+from ilsd.swmm.export.basins import basin_curve
+from ilsd.swmm.export.losses import Loss, conduit_losses
+from ilsd.swmm.names import Names
+
+SHAPES = {"circular": "CIRCULAR", "box": "RECT_CLOSED", "arch": "ARCH"}
+# The height in which a basin holds its volume; less where the grade line has fixed its level.
+BASIN_FEET, THIN_BASIN_FEET = 1.0, 0.5
+# SWMM takes a greatest flow of zero for no limit.
+NEXT_TO_NO_FLOW = 1e-6
+
+Row = tuple[Any, ...]
+Sections = dict[str, list[Row]]  # by "NAME;column headings"
+
+
+class Network:
+    """A design in SWMM's terms, with the manhole losses of a grade line if one is given."""
+
+    def __init__(self, design: Design, losses_from: GradeLine | None = None) -> None:
+        problem, sewers = design.problem, design.sewers
+        self.design, self.names, self.losses_from = design, Names(design), losses_from
+        self._grounds = problem.grounds()
+        self._tailwaters = {o.manhole: problem.tailwater_at(o) for o in problem.outlets}
+        self._last = [sewer for sewer in sewers if sewer.downstream in self._tailwaters]
+        self._still = self._still_water()
+        # A node lies at its lowest pipe, so that no offset is negative.
+        self._inverts = {self.names.start[s.upstream]: s.upstream_invert for s in sewers}
+        for sewer in sewers:
+            end = self.names.end[sewer.upstream]
+            self._inverts[end] = min(self._inverts.get(end, math.inf), sewer.downstream_invert)
+
+    def sections(self) -> Sections:
+        sewers, names = self.design.sewers, self.names
+        basins = [sewer for sewer in sewers if sewer.storage]
+        lost = conduit_losses(self.losses_from) if self.losses_from else {}
+        return {
+            "JUNCTIONS;Name Invert MaxDepth InitDepth": [
+                self._node(s) for s in sewers if not s.storage
+            ],
+            "OUTFALLS;Name Invert Type Stage": list(map(self._outfall, self._last)),
+            "STORAGE;Name Invert MaxDepth InitDepth Shape Curve": [
+                (*self._node(s), "TABULAR", f"basin_{names.start[s.upstream]}", 0, 0)
+                for s in basins
+            ],
+            "CONDUITS;Name From To Length Roughness InOffset OutOffset InitFlow MaxFlow": list(
+                self._conduits()
+            ),
+            "XSECTIONS;Link Shape Rise Span - - Barrels Culvert": [
+                self._cross_section(s, lost.get(s.upstream, Loss())) for s in sewers
+            ],
+            "LOSSES;Link Entry Exit Average": [
+                (names.link[manhole], each.entry, 0, each.average)
+                for manhole, each in lost.items()
+                if each.entry or each.average
+            ],
+            "CURVES;Name Type Depth Area": list(self._curves(basins)) if basins else [],
+        }
+
+    def coordinates(self) -> list[Row]:
+        points, names = places(self.design), self.names
+        return [(name, *points[manhole]) for manhole, name in names.start.items()] + [
+            (names.end[sewer.upstream], *points[sewer.downstream]) for sewer in self._last
+        ]
+
+    def _still_water(self) -> dict[Manhole, float]:
+        """The level of the tailwater in each manhole that it reaches."""
+        levels = {m: level for m, level in self._tailwaters.items() if level is not None}
+        for sewer in self.design.sewers:
+            level = levels.get(sewer.downstream, -math.inf)
+            if level > max(sewer.upstream_invert, sewer.downstream_invert):
+                levels[sewer.upstream] = min(level, self._rim(sewer))
+        return levels
+
+    def _rim(self, sewer: SewerDesign) -> float:
+        return max(self._grounds[sewer.upstream], sewer.upstream_crown)
+
+    def _node(self, sewer: SewerDesign) -> Row:
+        name = self.names.start[sewer.upstream]
+        invert = self._inverts[name]
+        return (
+            name,
+            invert,
+            self._rim(sewer) - invert,
+            self._still.get(sewer.upstream, invert) - invert,
+        )
+
+    def _outfall(self, sewer: SewerDesign) -> Row:
+        level = self._tailwaters[sewer.downstream]
+        stage = ("FREE",) if level is None else ("FIXED", level)
+        return self.names.end[sewer.upstream], sewer.downstream_invert, *stage
+
+    def _conduits(self) -> Iterator[Row]:
+        records = {record.upstream: record for record in self.design.problem.sewers}
+        for sewer, roughness in zip(self.design.sewers, _roughness(self.design), strict=True):
+            record = records[sewer.upstream]
+            start, end = self.names.start[sewer.upstream], self.names.end[sewer.upstream]
+            limit = sewer.design_flow if sewer.storage else record.max_outflow
+            limited = record.can_store and limit < math.inf
+            yield (
+                *(self.names.link[sewer.upstream], start, end, sewer.length, roughness),
+                sewer.upstream_invert - self._inverts[start],
+                sewer.downstream_invert - self._inverts[end],
+                0,
+                max(limit / sewer.barrels, NEXT_TO_NO_FLOW) if limited else 0,  # for each barrel
+            )
+
+    def _cross_section(self, sewer: SewerDesign, loss: Loss) -> Row:
+        span = (sewer.span or 0.0) / self.design.problem.units.sizes_per_length
+        link, shape = self.names.link[sewer.upstream], SHAPES[sewer.shape]
+        culvert = [loss.culvert_code] if loss.culvert_code else []
+        return link, shape, sewer.bore, span, 0, 0, sewer.barrels, *culvert
+
+    def _curves(self, basins: list[SewerDesign]) -> Iterator[Row]:
+        problem = self.design.problem
+        units, levels, height = problem.units, self._still, BASIN_FEET
+        if problem.criteria.binds_grade_line:
+            line = self.losses_from or backwater(self.design)
+            levels, height = {g.upstream: g.manhole_level for g in line.sewers}, THIN_BASIN_FEET
+        for sewer in basins:
+            name, invert, depth, _ = self._node(sewer)
+            band = min(height * units.foot, depth)
+            base = max(sewer.upstream_crown, levels.get(sewer.upstream, -math.inf)) - invert
+            curve = basin_curve(sewer.storage, min(base, depth - band), band, depth, units)
+            for k, point in enumerate(curve):
+                yield f"basin_{name}", "" if k else "STORAGE", *point
+
+
+def _roughness(design: Design) -> list[float]:
+    """Manning's n; under Darcy's law, the n that loses as much at the design flow, full."""
+    pipes = Pipes.of(design)
+    units = pipes.friction.units
+    slow = pipes.full_area() * units.foot  # Colebrook's equation needs a turbulent flow
+    flow = np.maximum([sewer.design_flow for sewer in design.sewers], slow)
+    by_manning = pipes._replace(friction=Friction(units)).friction_slope(flow)
+    return list(np.round(pipes.roughness * np.sqrt(pipes.friction_slope(flow) / by_manning), 6))

@@ -1,0 +1,65 @@
+"""The storms that govern a design. A SWMM model holds one of them."""
+
+import math
+from collections.abc import Iterator
+
+from ilsd.model.errors import InputError
+from ilsd.model.result import Design, SewerDesign
+from ilsd.model.text import printable
+
+MAX_STORM_MINUTES = 1440.0
+
+
+def governing_storms(design: Design) -> list[float]:
+    """Their durations, shortest first. There are none if one storm serves every sewer."""
+    each = (d for s in design.sewers for d in (s.storm_duration, s.basin_storm_duration))
+    return sorted({duration for duration in each if duration})
+
+
+def storm_named(design: Design, name: str) -> float:
+    """The duration that `--storm` means: that of a manhole or a sewer, or else minutes."""
+    storms = governing_storms(design)
+    if not storms:
+        raise InputError("--storm has nothing to choose: one storm governs this whole design")
+    by_name = {s.id: s for s in design.sewers} | {str(s.upstream): s for s in design.sewers}
+    if name in by_name:
+        if duration := _own_storm(by_name[name]):
+            return duration
+        raise InputError(f"--storm: no rain reaches sewer {printable(by_name[name].id)}")
+    try:
+        duration = float(name.removesuffix("min"))
+    except ValueError:
+        duration = math.nan
+    longest = max(MAX_STORM_MINUTES, storms[-1])
+    if not 1 <= duration <= longest:
+        raise InputError(
+            f'--storm: "{printable(name)}" is neither a manhole that a sewer leaves, nor a sewer, '
+            f"nor a duration of 1 to {longest:g} minutes"
+        )
+    return duration
+
+
+def storm_notes(design: Design, duration: float | None) -> Iterator[str]:
+    storms = governing_storms(design)
+    if duration is not None:
+        yield f"the model has the storm of {duration:.2f} min"
+        return
+    outlets = {outlet.manhole for outlet in design.problem.outlets}
+    for sewer in design.sewers:
+        if sewer.storm_duration and sewer.downstream in outlets:
+            yield (
+                f"the model has the storm of the outlet sewer {sewer.upstream} to "
+                f"{sewer.downstream}, {sewer.storm_duration:.2f} min"
+            )
+    if len(storms) > 1:
+        first = min(design.sewers, key=lambda sewer: sewer.storm_duration or math.inf)
+        yield (
+            f"{len(storms)} storms, of {storms[0]:.2f} to {storms[-1]:.2f} min, govern this "
+            f"design, so other sewers may see less than their design flows here; --storm "
+            f"{first.upstream} gives the storm of sewer {first.id}, and `ilsd verify` runs each"
+        )
+
+
+def _own_storm(sewer: SewerDesign) -> float | None:
+    """At a basin it is the volume that is in question."""
+    return sewer.basin_storm_duration or sewer.storm_duration

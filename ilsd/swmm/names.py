@@ -1,0 +1,50 @@
+"""Valid and distinct SWMM names for a design's manholes and sewers."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from ilsd.model.network import Manhole
+from ilsd.model.result import Design
+from ilsd.model.text import printable
+
+# Three names share a line, and SWMM reads 1,024 bytes of it.
+MAX_CHARACTERS = 60
+# Blanks end a name, a semicolon starts a comment and a bracket a section.
+_SPECIAL = re.compile(r'[\s;"\[\]]')
+
+
+def swmm_names(wanted: Sequence[str]) -> list[str]:
+    """SWMM ignores case. A name that is valid as it is has the first claim to itself.
+
+    >>> swmm_names(["MH 7;x", "MH_7_x", "=A1", "=a1", "[1]"])
+    ['MH_7_x~2', 'MH_7_x', '=A1', '=a1~2', '_1_']
+    """
+    names = [_SPECIAL.sub("_", printable(text, "_"))[:MAX_CHARACTERS] or "_" for text in wanted]
+    reserved, uses = {name.upper() for name in names}, Counter[str]()
+    for k in sorted(range(len(names)), key=lambda k: names[k] != wanted[k]):
+        key = names[k].upper()
+        uses[key] += 1
+        if uses[key] > 1:
+            while f"{key}~{uses[key]}" in reserved:
+                uses[key] += 1
+            names[k] += f"~{uses[key]}"
+    return names
+
+
+class Names:
+    """The node at each end of every sewer, and its link, each by the sewer's upstream manhole."""
+
+    def __init__(self, design: Design) -> None:
+        sewers = design.sewers
+        heads = [sewer.upstream for sewer in sewers]
+        left = set(heads)
+        last = [sewer for sewer in sewers if sewer.downstream not in left]
+        # An outfall takes only one pipe, so each sewer into an outlet ends in one of its own.
+        into = Counter(sewer.downstream for sewer in last)
+        outfalls = [f"{s.downstream}" + f"_{s.upstream}" * (into[s.downstream] > 1) for s in last]
+        nodes = swmm_names([*map(str, heads), *outfalls])
+        own = {sewer.upstream: name for sewer, name in zip(last, nodes[len(heads) :], strict=True)}
+        self.start: dict[Manhole, str] = dict(zip(heads, nodes, strict=False))
+        self.end = {s.upstream: own.get(s.upstream) or self.start[s.downstream] for s in sewers}
+        self.link = dict(zip(heads, swmm_names([sewer.id for sewer in sewers]), strict=True))
