@@ -1,9 +1,17 @@
-"""Seeded street-like towns: long runs with side streets."""
+"""Design seeded street-like towns by the 1984 rules and the modern ones, and try both in SWMM.
+
+python -m benchmarks.towns [SEED ...]
+"""
 
 import random
+import statistics
+import sys
 from dataclasses import replace
+from typing import NamedTuple
 
 import ilsd
+
+TOWNS = 40
 
 CRITERIA = replace(
     ilsd.Criteria.defaults(ilsd.ENGLISH),
@@ -70,3 +78,61 @@ def _catchment(draw, manhole):
     parts = [round(area * share, 2) for share in shares]
     entries = [float(draw.randint(*span)) for span in ((3, 10), (10, 25), (5, 12))]
     return ilsd.Catchment(manhole, round(sum(parts), 2), *parts, 0.0, *entries)
+
+
+class Trial(NamedTuple):
+    """One design, judged by the modern criteria."""
+
+    cost: float
+    passes: bool  # the grade line
+    flooded: int  # manholes, in SWMM
+    freeboard: float  # the least, in SWMM
+    continuity: float
+
+
+def trial(problem, modern):
+    """The losses are HEC-22's for both designs, so that both meet the same judges."""
+    design = ilsd.design(ilsd.with_settings(problem, {"criteria.losses": "hec22"}, modern))
+    result = ilsd.verify(design)
+    return Trial(
+        design.total_cost,
+        ilsd.grade_line(design).passes,
+        len(result.flooded),
+        min(manhole.freeboard for manhole in result.manholes),
+        result.continuity_error,
+    )
+
+
+def main(seeds):
+    print("| Seed | Town | Sewers | 1984: floods | Modern: hgl | Floods | Freeboard | Cost over |")
+    print("|---" * 8 + "|")
+    pairs = []
+    for seed in seeds:
+        problem = town(seed)
+        old, new = trial(problem, modern=False), trial(problem, modern=True)
+        pairs.append((old, new))
+        print(
+            f"| {seed} | {problem.title} | {len(problem.sewers)} | {old.flooded} "
+            f"| {'passes' if new.passes else 'FAILS'} | {new.flooded} | {new.freeboard:.2f} "
+            f"| {new.cost / old.cost - 1:+.1%} |",
+            flush=True,
+        )
+    print()
+    for name, trials in zip(("1984", "Modern"), zip(*pairs, strict=True), strict=True):
+        print(
+            f"{name}: {sum(each.passes for each in trials)} of {len(trials)} pass the grade line; "
+            f"{sum(each.flooded > 0 for each in trials)} flood in SWMM, at "
+            f"{sum(each.flooded for each in trials)} manholes; least freeboard "
+            f"{min(each.freeboard for each in trials):.2f} ft; continuity within "
+            f"{max(abs(each.continuity) for each in trials):.1f}%"
+        )
+    extra = [new.cost / old.cost - 1 for old, new in pairs]
+    print(
+        f"Cost over the 1984 rules: median {statistics.median(extra):+.1%}, "
+        f"from {min(extra):+.1%} to {max(extra):+.1%}"
+    )
+    return any(new.flooded or not new.passes for _, new in pairs)
+
+
+if __name__ == "__main__":
+    sys.exit(main([int(seed) for seed in sys.argv[1:]] or range(TOWNS)))

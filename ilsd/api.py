@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ilsd.deck.cards.decoding import file_bytes
 from ilsd.deck.reader import parse_deck
@@ -31,6 +32,9 @@ from ilsd.model.settings import with_values
 from ilsd.model.units import ENGLISH, SI
 from ilsd.pipeline import finished_design
 
+if TYPE_CHECKING:
+    from ilsd.swmm.verification import Verification
+
 __all__ = [
     "read",
     "read_deck",
@@ -39,6 +43,7 @@ __all__ = [
     "printout",
     "write_deck",
     "grade_line",
+    "verify",
     "IlsdError",
     "InputError",
     "InfeasibleError",
@@ -122,3 +127,10 @@ def grade_line(
 ) -> GradeLine:
     """Steady backwater at the design flows. `losses` replaces the usual ones at its manholes."""
     return backwater(result, tailwater, coordinates, losses)
+
+
+def verify(result: Design) -> "Verification":
+    """What EPA SWMM makes of the design. Raises InputError without the `swmm` extra."""
+    from ilsd.swmm.verification import verified  # late: only this needs the export
+
+    return verified(result)

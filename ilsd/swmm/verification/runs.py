@@ -1,0 +1,98 @@
+"""The SWMM runs that test a design: of its export in each storm, or of the model it came from."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ilsd.hydraulics.grade_line import GradeLine, backwater
+from ilsd.hydrology.replay import in_worst_storms
+from ilsd.model.network import Manhole
+from ilsd.model.result import Design
+from ilsd.optimize.rules import Progress
+from ilsd.optimize.self_check import NOTABLY_HIGHER
+from ilsd.swmm.engine import Run, simulate
+from ilsd.swmm.export import swmm_model, swmm_notes
+from ilsd.swmm.export.storms import governing_storms
+from ilsd.swmm.hosted import simulate_design
+from ilsd.swmm.names import Names
+from ilsd.swmm.verification.verdict import DOUBTFUL_CONTINUITY
+
+# Past this many, storms of near durations share a run.
+MOST_STORMS = 30
+FINE_STEP_SECONDS = 0.5
+
+Storm = float | None  # its minutes; None if the design has only one
+
+
+class Runs(NamedTuple):
+    by_storm: Mapping[Storm, Run]
+    nodes: Mapping[Manhole, str]  # SWMM's name for each manhole
+    links: Mapping[Manhole, str]  # and for the sewer that leaves it
+    judges_freeboard: Collection[Manhole]  # where no grade line has found enough of it
+    assumptions: Sequence[str]
+
+
+def of_host(design: Design) -> Runs:
+    run = simulate_design(design)
+    links = {sewer.upstream: sewer.id for sewer in design.sewers}
+    nodes: dict[Manhole, str] = {name: name for name, n in run.nodes.items() if not n.outfall}
+    whole = "the whole model was run with the designed pipes, and its own rain, losses and options"
+    return Runs({None: run}, nodes, links, links.keys(), [whole])
+
+
+def of_export(design: Design, progress: Progress | None) -> Runs:
+    problem, line, names = design.problem, backwater(design), Names(design)
+    governing = governing_storms(design)
+    storms, missed = thinned(governing), _missed_storms(design) if governing else []
+    finer = replace(design, problem=replace(problem, flows=replace(problem.flows, storms="worst")))
+    cases: dict[Storm, Design] = dict.fromkeys(storms, design) or {None: design}
+    cases |= dict.fromkeys(missed, finer)
+    runs = {}
+    for count, (storm, source) in enumerate(cases.items(), 1):
+        if progress:
+            progress(f"running SWMM, storm {count} of {len(cases)}", 0)
+        runs[storm] = _settled_run(source, line, storm)
+
+    assumptions = list(swmm_notes(design, with_losses=True))
+    if len(storms) < len(governing):
+        gap = max(min(abs(storm / wanted - 1) for storm in storms) for wanted in governing)
+        assumptions.append(
+            f"{len(storms)} of the {len(governing)} governing storms were run; the duration of "
+            f"each other one is within {gap:.1%} of one of theirs"
+        )
+    if missed:
+        assumptions.append(
+            f"flows.storms = worst finds more water than was designed for, so these of its storms "
+            f"were run too: {', '.join(f'{storm:g}' for storm in missed)} min"
+        )
+    short = {grade.upstream for grade in line.sewers if grade.low_freeboard}
+    return Runs(runs, names.start, names.link, short, assumptions)
+
+
+def thinned(storms: Sequence[float]) -> list[float]:
+    """At most MOST_STORMS of these rising durations: those dropped lie nearest to one kept."""
+    kept = list(storms)
+    while len(kept) > MOST_STORMS:
+        del kept[min(range(1, len(kept) - 1), key=lambda k: kept[k + 1] / kept[k - 1])]
+    return kept
+
+
+def _missed_storms(design: Design) -> list[float]:
+    """The worst storm of each sewer and basin that its own storm leaves notably too small."""
+    methods, sewers = design.problem.flows, design.sewers
+    if (methods.method, methods.storms) != ("hydrograph", "own"):
+        return []
+    true = in_worst_storms(design)
+    flows = true.flow > [NOTABLY_HIGHER * sewer.design_flow for sewer in sewers]
+    volumes = true.storage > [NOTABLY_HIGHER * sewer.storage for sewer in sewers]
+    durations = *true.storm_duration[flows].tolist(), *true.basin_storm_duration[volumes].tolist()
+    return sorted({duration for duration in durations if duration > 0})
+
+
+def _settled_run(design: Design, line: GradeLine, storm: Storm) -> Run:
+    """A step that is too long makes or loses water, most of all in a basin."""
+    run = simulate(swmm_model(design, line, storm))
+    spilt = any(node.flooded and node.max_stored for node in run.nodes.values())
+    if spilt or abs(run.continuity_error) > DOUBTFUL_CONTINUITY:
+        return simulate(swmm_model(design, line, storm, FINE_STEP_SECONDS))
+    return run

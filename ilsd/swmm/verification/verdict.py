@@ -1,0 +1,127 @@
+"""Whether what SWMM found means that a design holds, and what to warn of."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+
+from ilsd.model.network import Manhole
+from ilsd.model.notices import Notice
+from ilsd.model.problem import Problem
+
+# Continuity errors in per cent: one to be told of, and one that could hide a flood.
+DOUBTFUL_CONTINUITY, BROKEN_CONTINUITY = 2.0, 10.0
+# A peak that no longer fits its pipe is told of once it is this many times the design flow.
+HIGH_PEAK = 1.1
+# A shortfall of freeboard that SWMM's own tolerance for a level, in feet, could account for.
+HEAD_TOLERANCE_FEET = 0.005
+
+
+@dataclass(frozen=True)
+class ManholeCheck:
+    """A manhole in the storm that is worst for it."""
+
+    id: Manhole
+    rim: float
+    max_level: float
+    freeboard: float
+    flooded: bool
+    flood_volume: float
+    max_stored: float  # in a basin, with its manhole
+    storm_duration: float | None
+
+
+@dataclass(frozen=True)
+class SewerCheck:
+    """A sewer in the storm that gives its highest peak."""
+
+    id: str
+    upstream: Manhole
+    downstream: Manhole
+    design_flow: float
+    capacity: float
+    swmm_peak: float
+    storm_duration: float | None
+
+
+def failures(
+    problem: Problem,
+    manholes: Sequence[ManholeCheck],
+    judges_freeboard: Collection[Manhole],
+    continuity: float,
+) -> Iterator[str]:
+    """Freeboard that the grade line has found is a margin, which SWMM's water may use."""
+    if flooded := [manhole for manhole in manholes if manhole.flooded]:
+        worst = max(flooded, key=lambda manhole: manhole.flood_volume)
+        yield (
+            f"water floods out at {len(flooded)} of {len(manholes)} manholes, most at manhole "
+            f"{worst.id} ({_volume(problem, worst)})"
+        )
+    if short := [m for m in manholes if m.id in judges_freeboard and _is_short(problem, m)]:
+        least = min(short, key=lambda manhole: manhole.freeboard)
+        yield (
+            f"the freeboard is under {problem.criteria.freeboard:g} {problem.units.length} at "
+            f"{len(short)} of {len(manholes)} manholes, least at manhole {least.id} "
+            f"({least.freeboard:.2f})"
+        )
+    if abs(continuity) > BROKEN_CONTINUITY:
+        yield f"with a continuity error of {continuity:.1f}% the run proves nothing"
+
+
+def verdict(problem: Problem, manholes: Sequence[ManholeCheck], failed: Sequence[str]) -> str:
+    if failed:
+        return f"the design does not hold in SWMM: {'; '.join(failed)}"
+    least = min(manholes, key=lambda manhole: manhole.freeboard)
+    return (
+        "the design holds in SWMM: no manhole floods. The least freeboard is "
+        f"{least.freeboard:.2f} {problem.units.length}, at manhole {least.id}"
+    )
+
+
+def warnings(
+    problem: Problem,
+    manholes: Sequence[ManholeCheck],
+    sewers: Sequence[SewerCheck],
+    continuity: float,
+) -> Iterator[str]:
+    units, needed = problem.units, problem.criteria.freeboard or 0.0
+    for manhole in manholes:
+        if manhole.flooded:
+            volume = _volume(problem, manhole)
+            text = f"manhole {manhole.id} floods in SWMM by {volume}{_when(manhole)}"
+            place = f"manhole {manhole.id}, {volume}"
+            yield Notice(text, "manholes flood in SWMM", place, manhole.flood_volume)
+        elif _is_short(problem, manhole):
+            left = f"{manhole.freeboard:.2f} {units.length}"
+            yield Notice(
+                f"manhole {manhole.id} keeps {left} of its {needed:g} {units.length} of "
+                f"freeboard in SWMM{_when(manhole)}",
+                "manholes are short of freeboard in SWMM",
+                f"manhole {manhole.id}, {left}",
+                needed - manhole.freeboard,
+            )
+    for sewer in sewers:
+        if sewer.swmm_peak > max(HIGH_PEAK * sewer.design_flow, sewer.capacity):
+            peak = f"{sewer.swmm_peak:.4g} {units.flow}"
+            yield Notice(
+                f"sewer {sewer.id} peaks at {peak} in SWMM{_when(sewer)}, against a design flow "
+                f"of {sewer.design_flow:.4g} and a capacity of {sewer.capacity:.4g}",
+                "sewers peak above their design flow and capacity in SWMM",
+                f"sewer {sewer.id}, {peak}",
+                sewer.swmm_peak - sewer.design_flow,
+            )
+    if abs(continuity) > DOUBTFUL_CONTINUITY:
+        yield f"SWMM's continuity error is {continuity:.1f}%, so its figures are less sure"
+
+
+def _is_short(problem: Problem, manhole: ManholeCheck) -> bool:
+    """Of freeboard, without flooding."""
+    needed = (problem.criteria.freeboard or 0.0) - HEAD_TOLERANCE_FEET * problem.units.foot
+    return manhole.freeboard < needed and not manhole.flooded
+
+
+def _volume(problem: Problem, manhole: ManholeCheck) -> str:
+    volume = manhole.flood_volume
+    return f"{volume:{',.0f' if volume >= 10 else '.2g'}} {problem.units.volume}"
+
+
+def _when(check: ManholeCheck | SewerCheck) -> str:
+    return f", in the storm of {check.storm_duration:.2f} min" if check.storm_duration else ""

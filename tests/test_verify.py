@@ -1,0 +1,71 @@
+"""`ilsd verify`, on the real EPA SWMM engine."""
+
+import json
+import sys
+
+from pytest import approx
+from samples import GOODWIN, ROOT
+
+from ilsd.swmm.verification.runs import MOST_STORMS, thinned
+
+CASES = ROOT / "tests" / "data" / "cases"
+
+
+def verify(cli, *arguments):
+    status, out, _ = cli("verify", *arguments, "--format", "json")
+    result = json.loads(out)
+    assert status == (0 if result["holds"] else 1)
+    return result | {"by_manhole": {sewer["upstream"]: sewer for sewer in result["sewers"]}}
+
+
+def test_a_sound_design_holds(cli):
+    result = verify(cli, CASES / "submerged.deck", "--tailwater", 106)
+    assert result["holds"] and result["flooded"] == [] and abs(result["continuity_error"]) < 1
+    assert [sewer["swmm_peak"] for sewer in result["sewers"]] == approx([30, 30], rel=0.02)
+
+
+def test_a_basin_that_is_too_small_fails(cli):
+    arguments = CASES / "basin-volume.deck", "--tailwater", 96.5
+    assert verify(cli, *arguments)["flooded"] == [1]
+    status, out, err = cli("verify", *arguments)
+    assert status == 1 and "FLOODED" in out
+    assert all("does not hold in SWMM" in text for text in (out, err))
+
+
+def test_each_sewer_is_tested_in_its_own_storm(cli):
+    result = verify(cli, CASES / "own-storm.deck", "--set", "criteria.losses=none")
+    assert {7.06, 37.1} <= {round(storm, 2) for storm in result["storms"]}
+    assert result["by_manhole"][1]["swmm_peak"] > 0.98 * 15.67
+
+
+def test_manhole_losses_count(cli):
+    assert verify(cli, CASES / "own-storm.deck")["flooded"]
+    assert verify(cli, CASES / "own-storm.deck", "--set", "criteria.losses=none")["holds"]
+
+
+def test_a_basin_is_tested_in_the_long_storm_that_1984_missed(cli):
+    """It holds 16,404 cu ft, and by hand needs 32,780."""
+    result = verify(cli, CASES / "basin-duration.deck", "--set", "criteria.losses=none")
+    (basin,) = (manhole for manhole in result["manholes"] if manhole["flooded"])
+    assert basin["storm_duration"] > 60
+    assert basin["max_stored"] + basin["flood_volume"] == approx(32780, rel=0.05)
+
+
+def test_a_peak_that_the_design_missed_is_told_of(cli):
+    result = verify(cli, CASES / "existing-lag.deck")
+    assert result["by_manhole"][3]["swmm_peak"] > 1.5 * result["by_manhole"][3]["design_flow"]
+    assert any(text.startswith("sewer 3-4 peaks at") for text in result["warnings"])
+
+
+def test_many_storms_are_thinned_where_they_crowd():
+    storms = [5.0, 10.0, *(30 + k / 100 for k in range(500)), 120.0]
+    kept = thinned(storms)
+    assert len(kept) == MOST_STORMS and {5.0, 10.0, 120.0} < set(kept)
+    assert all(min(abs(storm / each - 1) for each in kept) < 0.01 for storm in storms)
+
+
+def test_without_the_engine_one_line_says_how_to_get_it(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "swmm.toolkit", None)
+    status, out, err = cli("verify", GOODWIN)
+    assert (status, out, err.count("\n")) == (2, "", 1) and "ilsd[swmm]" in err
+    assert cli("swmm", GOODWIN).status == 0
