@@ -1,10 +1,11 @@
 """Exit statuses, the two output streams, and progress on a terminal."""
 
+import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from enum import IntEnum
 from typing import Any
 
@@ -90,19 +91,28 @@ class _ProgressLine:
         started = time.monotonic()
         if done.wait(QUIET_SECONDS):
             return
-        from tqdm import tqdm  # late: most runs are over by now
-
         while not done.is_set():
             with self.lock:
                 if done.is_set():
                     return
                 if self.bar is None:
-                    self.bar = tqdm(bar_format="{desc}", leave=False)
+                    self.bar = _bar(bar_format="{desc}")
                 if self.bar.total is None:
                     task = f"{self.task}: {self.count:,}" if self.count else self.task
-                    self.bar.desc = f"{task} [{tqdm.format_interval(time.monotonic() - started)}]"
+                    clock = self.bar.format_interval(time.monotonic() - started)
+                    self.bar.desc = f"{task} [{clock}]"
                 self.bar.refresh()
             done.wait(REDRAW_SECONDS)
+
+
+def _bar(**style: Any) -> Any:
+    from tqdm import tqdm  # late: most runs are over too soon to need it
+
+    # Given outright, since tqdm draws nothing on a terminal that states no size.
+    width = height = 0
+    with suppress(OSError):
+        width, height = os.get_terminal_size(sys.stderr.fileno())
+    return tqdm(leave=False, position=0, ncols=(width or 80) - 1, nrows=height or 24, **style)
 
 
 _progress = _ProgressLine()
@@ -133,10 +143,8 @@ def deck_progress(total: int) -> Iterator[Callable[[str, str], None]]:
 
     with sewer_progress() as on_terminal:
         if on_terminal and total > 1:
-            from tqdm import tqdm
-
             with _progress.hidden():
-                bar = _progress.bar = tqdm(total=total, unit=" files", leave=False, position=0)
+                bar = _progress.bar = _bar(total=total, unit=" files")
         yield show
         if bar is not None:
             bar.close()

@@ -91,6 +91,8 @@ def _dispensable(problem: Problem, renumbered: dict[Manhole, int]) -> Iterator[s
         yield "which sewers an upgrade must keep"
     if any(isinstance(inflow, SteadyInflow) for inflow in problem.inflows):
         yield "dry-weather flows, which become level hydrographs"
+    if isinstance(problem.prices, PriceTables) and problem.prices.stand_in:
+        yield "the mark that the prices are stand-ins; the deck gives them as your own"
     if problem.coordinates:
         yield "coordinates; give them with --coordinates"
     if problem.print_inflows:
