@@ -4,8 +4,9 @@ import random
 
 import pytest
 from punching import as_bytes, cards, errors, inserted, punch, without
-from samples import DECKS
+from samples import DECKS, problem_of
 
+import ilsd
 from ilsd.model.limits import MAX_FILE_BYTES, MAX_MANHOLES, MOST_ERRORS_SHOWN
 
 CLEAN = cards()
@@ -150,3 +151,13 @@ def test_errors_are_capped(cli, repeated):
     status, _, err = cli("run", "-", stdin=as_bytes(inserted(CLEAN, 22, *CLEAN[repeated] * 500)))
     assert (status, err.count(": error: ")) == (2, MOST_ERRORS_SHOWN)
     assert err.endswith("only the first 100 are shown\n")
+
+
+def test_a_formula_that_fails_only_in_a_long_storm_has_its_line(cli):
+    """111 t / (60 (19 + t^2)) in. is over the loss of 0.1 in. only until t is 17.4 min."""
+    sewers = [ilsd.Sewer(1, 2, 110.0, 3000.0), ilsd.Sewer(2, 3, 100.0, 300.0)]
+    rain = ilsd.Rain(ilsd.FormulaStorm(1.0, 111.0, 19.0, 0.0, 2.0), ilsd.Losses(0.1, 0.1), 1.0)
+    deck = ilsd.write_deck(problem_of(sewers, 98.0, [ilsd.Catchment(1, 1.0, 1.0)], rain=rain))
+    assert cli("check", "-", stdin=deck.encode()).status == 0
+    status, _, err = cli("run", "-", stdin=deck.encode())
+    assert status == 2 and err.startswith(f"<stdin>:{deck.count(chr(10)) - 1}:41: error: the inten")

@@ -13,7 +13,7 @@ from ilsd.checks.topology import topology_errors
 from ilsd.checks.values import range_errors
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MOST_ERRORS_SHOWN
-from ilsd.model.problem import Problem
+from ilsd.model.problem import Problem, with_source
 
 MANHOLE_KEYS = ("upstream", "downstream", "manhole")
 
@@ -52,3 +52,19 @@ def problem_warnings(problem: Problem) -> list[str]:
         more = [f"and {len(found) - MOST_ERRORS_SHOWN} more"] * (len(found) > MOST_ERRORS_SHOWN)
         raise InputError("\n".join([each.worded() for each in found[:MOST_ERRORS_SHOWN]] + more))
     return [finding.worded() for finding in doubts(problem)]
+
+
+def rechecked(before: Problem, changed: Problem) -> Problem:
+    """`changed`, without the reader's warnings that the change cures, and with those it causes.
+
+    Raises InputError if it cannot be used.
+    """
+    found, source = problem_warnings(changed), changed.source
+    if source is None or not (found or source.warnings):
+        return changed
+    known = {finding.worded() for finding in doubts(before)}
+    cured = known.difference(found)
+    # A reader puts the place in front of each.
+    kept = (text for text in source.warnings if text.partition(": ")[2] not in cured)
+    caused = (text for text in found if text not in known)
+    return with_source(changed, source._replace(warnings=(*kept, *caused)))

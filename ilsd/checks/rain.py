@@ -118,10 +118,6 @@ def _unfilled_loss(
 
 
 def rain_doubts(problem: Problem) -> Iterator[Finding]:
-    storm = problem.rain.storm if problem.rain else None
-    if isinstance(storm, FormulaStorm) and storm.duration_exponent > 1.3:
-        text = f"{{field}} of {storm.duration_exponent:g} gives long storms less rain than short"
-        yield Finding(storm, "duration_exponent", text)
     for curve in curves(problem):
         if isinstance(curve, IntensityTable):
             yield from _disorder(curve)

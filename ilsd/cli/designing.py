@@ -6,7 +6,9 @@ from pathlib import Path
 
 from ilsd.checks.grouping import ALL_LISTED, NAMED, grouped, without_figures
 from ilsd.cli import files
-from ilsd.deck.cards.messages import warning_text
+from ilsd.deck.cards.messages import deck_error, warning_text
+from ilsd.deck.findings import on_formula
+from ilsd.hydrology.storms import UnfilledLoss
 from ilsd.inputs import Loaded, configured, load
 from ilsd.model.notices import Notice
 from ilsd.model.problem import Problem
@@ -21,22 +23,21 @@ def prepared(data: bytes, path: str, options: Namespace, warn: Callable[[str], N
     name = files.shown(path)
     loaded = load(data, name, Path(path).parent, options.encoding)
     problem = loaded.problem
-    if loaded.deck:
-        warn(warning_text(loaded.deck.warnings, name))
-    else:
-        warn(warning_lines(name, _warnings(problem)))
     if options.coordinates:
         from ilsd.project.coordinates import with_coordinates  # late: most runs have none
         from ilsd.project.tables.reader import sheet_named
 
         plan, sheet = sheet_named(options.coordinates)
         table = files.input_bytes(plan), files.shown(plan), sheet, options.encoding
-        problem, found = with_coordinates(problem, *table)
-        warn(warning_lines(name, found))
-    changed = configured(problem, dict(options.settings), options.modern, options.hydrographs)
-    known = set(_warnings(problem))
-    warn(warning_lines(name, [text for text in _warnings(changed) if text not in known]))
-    return loaded._replace(problem=changed)
+        problem, _ = with_coordinates(problem, *table)
+    problem = configured(problem, dict(options.settings), options.modern, options.hydrographs)
+    warnings = _warnings(problem)
+    if loaded.deck:  # those of the cards that still hold are shown with their card
+        on_cards = dict(zip(_warnings(loaded.problem), loaded.deck.warnings, strict=True))
+        warn(warning_text([on_cards[text] for text in warnings if text in on_cards], name))
+        warnings = [text for text in warnings if text not in on_cards]
+    warn(warning_lines(name, warnings))
+    return loaded._replace(problem=problem)
 
 
 def _warnings(problem: Problem) -> Sequence[str]:
@@ -46,8 +47,13 @@ def _warnings(problem: Problem) -> Sequence[str]:
 def designed(
     loaded: Loaded, name: str, warn: Callable[[str], None], progress: Progress | None = None
 ) -> Design:
-    design, source = finished_design(loaded.problem, progress), loaded.problem.source
-    warn(warning_lines(name, design.warnings[len(source.warnings) if source else 0 :]))
+    try:
+        design = finished_design(loaded.problem, progress)
+    except UnfilledLoss as error:  # some formulas fail only in the long storms that lags bring
+        if loaded.deck is None:
+            raise
+        raise deck_error([on_formula(loaded.deck.cards, str(error))], name) from None
+    warn(warning_lines(name, design.warnings[len(_warnings(loaded.problem)) :]))
     return design
 
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from ilsd.checks.finding import Finding
-from ilsd.deck.cards.card import Card
+from ilsd.deck import columns
+from ilsd.deck.cards.card import Card, SeriesCard
 from ilsd.deck.cards.cursor import Cursor
 from ilsd.deck.cards.messages import Message
 from ilsd.deck.doubts import LOST_TABLE
@@ -34,6 +35,12 @@ def located(cursor: Cursor, findings: Iterable[Finding], error: bool) -> Iterato
             yield card.message(key, text, error=error, note=note, severity=finding.severity)
         elif cards and not (error and any(message.error for message in cursor.messages)):
             yield Message(cards[0].line, finding.worded(), error=error)
+
+
+def on_formula(cards: Sequence[Card | SeriesCard], text: str) -> Message:
+    """For an error in the intensity formula that shows only in the design."""
+    card = next(each for each in cards if isinstance(each, Card) and each.form is columns.RAIN_1)
+    return card.message("c1", text)
 
 
 def _place(cards: Sequence[Card], finding: Finding) -> tuple[Card, str] | None:
