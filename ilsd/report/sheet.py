@@ -55,6 +55,7 @@ def sheet_rows(design: Design) -> list[Row]:
             "other_flow": worked("steady"),
             "design_flow": sewer.design_flow,
             "slope": sewer.slope,
+            "material": sewer.material,
             "roughness": sewer.roughness,
             "diameter": sewer.diameter,
             "barrels": sewer.barrels,
@@ -76,8 +77,9 @@ def sheet_tables(design: Design) -> Iterator[Table]:
         Column("from", [row["upstream"] for row in rows]),
         Column("to", [row["downstream"] for row in rows]),
     ]
-    runoff = _runoff_columns(rows, problem)
-    yield Table("RATIONAL METHOD DESIGN SHEET: RUNOFF", ends + runoff, _runoff_notes(rows, problem))
+    named = any(sewer.id is not None for sewer in problem.sewers)
+    runoff = [_column(rows, "pipe", "id", None)] * named + ends + _runoff_columns(rows, problem)
+    yield Table("RATIONAL METHOD DESIGN SHEET: RUNOFF", runoff, _runoff_notes(rows, problem))
     note = (
         f"V IS {_VELOCITY[problem.flows.travel]}. THE DROP IS ACROSS THE UPPER MANHOLE, "
         "FROM THE LOWEST INVERT THAT ENTERS IT."
@@ -144,7 +146,7 @@ def _runoff_notes(rows: Sequence[Row], problem: Problem) -> list[str]:
         "AND NO LESS THAN IN ANY ONE SEWER THAT FEEDS IT."
     ]
     if any(row["other_flow"] for row in rows):
-        notes.append("OTHER FLOW IS ADDED: STEADY FLOWS, BASINS' OUTFLOWS AND SUPPLIED PEAKS.")
+        notes.append("OTHER FLOW IS ADDED: STEADY FLOWS, BASIN OUTFLOWS AND SUPPLIED PEAKS.")
     if not whole:
         notes.append("WHERE I IS READ AT LESS THAN TC, A QUICKER PART OF THE AREA GOVERNS.")
     if any(sewer.can_store or sewer.design_flow is not None for sewer in problem.sewers):
