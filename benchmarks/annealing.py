@@ -73,6 +73,7 @@ class Copies:
             (criteria.freeboard or 0.0) - laid.freeboard(water),
             laid.sewers.surcharge(water) * (not criteria.surcharge),
             up - down - most,
+            levels.down_floor[self.rules.everyone, size] - down,
             (bore - bore[tree.parent]) * (tree.parent >= 0),
         ]
         cost = self.rules.costs.installation(self.rules.everyone, size, up, down, 0.0)
