@@ -47,7 +47,7 @@ class Beam:
     def __init__(self, water: Water, near: Scheme, reach: Reach) -> None:
         self.water, self.near, self.reach = water, near, reach
         self.stock, self.rules = water.stock, water.stock.rules
-        self.chooser = Chooser(self.stock, near, reach.rounds)
+        self.chooser = Chooser(water, near, reach)
         self.precision = reach.precision * self.rules.problem.units.foot
         count = self.rules.tree.size
         self.demand = Demand(np.zeros(count), np.zeros(count), np.zeros(count, dtype=bool))

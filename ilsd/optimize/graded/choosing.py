@@ -9,30 +9,42 @@ import numpy as np
 
 from ilsd.model.arrays import Floats, Ints
 from ilsd.optimize.graded.partial import OUT_OF_REACH, Starts
-from ilsd.optimize.graded.scheme import Scheme
+from ilsd.optimize.graded.scheme import Reach, Scheme
 from ilsd.optimize.graded.stock import Stock
+from ilsd.optimize.graded.water import Water
 
 # About the share of a sewer's cost that a foot of depth adds.
 PER_FOOT = 0.1
-# Each valuation prices the crown, the level and the girth as if they mattered to the next sewer
-# (0), to all down to the outlet (1) or beyond that. The last column is how many feet above the
-# scheme's needs still count.
+# Cost goes with about the fourth root of the head that friction may take.
+PER_LOG_HEAD = 0.25
+# A valuation prices the crown, the level and the girth as if they mattered to the next sewer (0),
+# to all down to the outlet (1) or beyond that. Then come the weight of the head above a tailwater,
+# and how many feet above the scheme's needs still count.
 VALUATIONS = np.array(
     [
-        (-0.3, -0.3, -0.3, np.inf),
-        (0.4, 0.4, 0.2, np.inf),
-        (0.8, 0.0, 0.2, np.inf),
-        (0.2, 1.5, 0.0, np.inf),
-        (0.7, 0.7, 0.5, 0.3),
-        (1.5, 1.5, 1.5, 0.0),
+        (-0.3, -0.3, -0.3, 0.3, np.inf),
+        (0.4, 0.4, 0.2, 1.0, np.inf),
+        (0.9, 0.0, 0.2, 0.0, np.inf),
+        (0.2, 1.2, 0.0, 3.0, np.inf),
+        (0.7, 0.7, 0.5, 1.0, 0.3),
+        (2.0, 2.0, 2.0, 5.0, 0.0),
     ]
 )
+# A feeder that runs down to the next crown, and does not plunge, can lessen the manhole's loss.
+MEETING = (1.0, 1.0, 1.0, 1.0, 0.0)
+# For when nothing was found: whatever they cost, the highest level and the highest crown.
+DESPERATE = np.array([(0.0, 5.0, 0.0, 0.0, np.inf), (5.0, 5.0, 4.0, 0.0, np.inf)])
 
 
 class Chooser:
-    def __init__(self, stock: Stock, near: Scheme, rounds: int) -> None:
-        self.stock, self.rounds, rules = stock, rounds, stock.rules
-        if not rounds:
+    def __init__(self, water: Water, near: Scheme, reach: Reach) -> None:
+        self.stock, self.rounds, stock, rules = (
+            water.stock,
+            reach.rounds,
+            water.stock,
+            water.stock.rules,
+        )
+        if not reach.rounds:
             return
         foot, everyone = rules.problem.units.foot, rules.everyone
         self._rise, self._girth = stock.rise[everyone, near.size], stock.girth[everyone, near.size]
@@ -40,13 +52,18 @@ class Chooser:
         onward = worth.copy()
         for line in reversed(rules.tree.lines[:-1]):
             onward[line.sewers] += onward[rules.tree.parent[line.sewers]]
-        crown, level, girth, room = VALUATIONS.T[:, :, None]
+        table = np.vstack([VALUATIONS, DESPERATE]) if reach.ranks is None else VALUATIONS
+        self._meeting = bool(reach.radius)
+        table = np.vstack([table, MEETING]) if self._meeting else table
+        crown, level, girth, head, room = table.T[:, :, None]
         span = np.maximum(onward / worth, 5.0)
         moves = stock.may_move & ~rules.sewers.existing
         # By valuation and sewer.
         self._crown_price = worth * span**crown * PER_FOOT / foot * moves
         self._level_price = worth * span**level * PER_FOOT / foot
         self._girth_price = worth * span**girth / self._girth * ~rules.sewers.existing
+        self._head_price = onward * head * PER_LOG_HEAD
+        self._least_level = np.maximum(water.tailwater, -OUT_OF_REACH) - 0.02 * foot
         self._crown_needed = np.minimum(near.up + room * foot, rules.levels.up_top)
         self._girth_anyway = np.where(np.isinf(room), 0.0, self._girth)
         # By valuation and feeder.
@@ -96,14 +113,17 @@ class Chooser:
         rules, sewer = self.stock.rules, starts.sewer
         step = rules.levels.step_down(starts.crown - starts.invert, self._rise[sewer])
         crown = np.minimum(starts.crown - step, self._crown_needed[:, sewer])
+        if self._meeting:
+            crown[-1] = -abs(starts.crown - self._crown_needed[-1, sewer])
         level = np.minimum(starts.tolerable, self._level_needed[:, feeder])
+        head = np.log(np.maximum(level - self._least_level[sewer], 1e-3))
         girth = np.maximum(starts.girth, self._girth_anyway[:, sewer])
         girth *= not rules.problem.criteria.allow_smaller_downstream
         girth += self._girth[sewer] * (1.0 * starts.bars_inverts + starts.bars_keeping)
         return np.array(
             [
                 crown * self._crown_price[:, sewer],
-                level * self._level_price[:, sewer],
+                level * self._level_price[:, sewer] + head * self._head_price[:, sewer],
                 -girth * self._girth_price[:, sewer],
             ]
         )

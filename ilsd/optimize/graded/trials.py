@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.model.arrays import Bools, Floats, Ints, Quantity
+from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.optimize.graded.partial import Starts, rows, stacked
 from ilsd.optimize.graded.scheme import Reach, Scheme
 from ilsd.optimize.graded.stock import Stock
@@ -13,9 +13,7 @@ from ilsd.optimize.rules.catalogue import TOLERANCE
 from ilsd.optimize.rules.levels import laid_highest
 
 # Moves of the upper and the lower end from the scheme's, in radii. Infinity is as high as may be.
-MOVES = np.array(
-    [(0, 0), (1, 1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0), (np.inf, 0), (0, np.inf)]
-)
+MOVES = np.array([(1, 1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0), (np.inf, 0), (0, np.inf)])
 
 
 class Trials(NamedTuple):
@@ -84,25 +82,37 @@ def _laid_freely(
     return _variations(stock, highest, starts.anchored, near, reach)
 
 
+def _lies(stock: Stock, highest: Trials, near: Scheme, reach: Reach) -> Floats:
+    """The highest crowns and the least fall of each lie to try, by lie and trial.
+
+    The first is the highest lie, and the second the scheme's.
+    """
+    sewer, _, size, up, down, least, most, *_ = highest
+    rules, rise = stock.rules, stock.rise[sewer, size]
+    lies = [(up, down, least), (near.up[sewer], near.down[sewer], least)]
+    for more in reach.steeper:
+        lies.append((up, down - more * rise, np.minimum(up - down + more * rise, most)))
+    lies += [(up - more * rise, down, least) for more in reach.deeper]
+    if reach.radius:
+        # Only the scheme's own size is moved about; the others stay highest, and are dropped.
+        elsewhere = np.where(size == near.size[sewer], 0.0, np.inf)
+        ups, downs = near.up[sewer] + elsewhere, near.down[sewer] + elsewhere
+        moves = MOVES * reach.radius * rules.problem.units.foot
+        lies += [(ups + upper, downs + lower, least) for upper, lower in moves]
+        below = rules.tree.parent[sewer]
+        lies.append((up, np.where(below < 0, down, near.up[below]), least))
+    return np.array(lies)
+
+
 def _variations(
     stock: Stock, highest: Trials, anchored: Bools, near: Scheme, reach: Reach
 ) -> Trials:
     """Each highest lie, and those below it that the reach asks for."""
-    sewer, _, size, up, down, least, most, *_ = (column[:, None] for column in highest)
-    rise, levels = stock.rise[sewer, size], stock.rules.levels
-    moves = MOVES * reach.radius * stock.rules.problem.units.foot if reach.radius else MOVES[:1]
-    steeper, deeper = rise * reach.steeper, rise * reach.deeper
-    # Only the scheme's own size is moved about; the others just try its place.
-    moved = (size == near.size[sewer]) | (np.arange(len(moves)) == 0)
-
-    def columns(*parts: Quantity) -> Floats:
-        shapes = (up, moved, steeper, deeper)
-        return np.hstack([np.broadcast_to(a, b.shape) for a, b in zip(parts, shapes, strict=True)])
-
-    up_top = columns(up, np.where(moved, near.up[sewer] + moves[:, 0], up), up, up - deeper)
-    down_top = np.where(moved, near.down[sewer] + moves[:, 1], down)
-    down_top = columns(down, down_top, down - steeper, down)
-    least = columns(least, least, np.minimum(np.maximum(up - down, least) + steeper, most), least)
+    sewer, _, size, up, down, _, most, *_ = (column[:, None] for column in highest)
+    levels, (up_top, down_top, least) = (
+        stock.rules.levels,
+        _lies(stock, highest, near, reach).transpose(1, 2, 0),
+    )
     ups, downs = laid_highest(np.minimum(up_top, up), np.minimum(down_top, down), least, most)
     differs = (ups < up - TOLERANCE) | (downs < down - TOLERANCE)
     differs &= levels.above_floors(sewer, size, ups, downs)
