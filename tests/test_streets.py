@@ -170,6 +170,13 @@ def test_a_runoff_coefficient_is_raised_to_a_limit_and_never_lowered(result, sub
     )
 
 
+def test_the_street_takes_what_the_outlet_of_a_basin_holds_back(result, subdivision):
+    rows = (SUBDIVISION / "manholes.csv").read_text().splitlines()
+    rows[:2] = f"{rows[0]},storage,max_outflow", f"{rows[1]},relief,1.5"
+    major = result(subdivision(manholes="\n".join(rows)))["major"]
+    assert column(major, "street_flow")["1"] == approx(1.82 * 0.6 * 7.04 - 1.5)
+
+
 def test_the_rare_storm_may_not_be_the_design_storm_again(cli, subdivision):
     ran = cli("run", subdivision(rain="minutes,intensity\n5,4\n60,1\n"))
     assert ran.status == 2

@@ -37,8 +37,12 @@ INLETS = Form("inlets", (*_PLAIN, *INLET_TIME))
 
 
 def read_inlets(rows: Sequence[Row]) -> Iterator[StreetInlet]:
+    needed = {column.key for column in _PLAIN if column.needed}
+    unread = {row.values.get("id") for row in rows if not needed <= row.values.keys()}
     for row in rows:
         values, minutes = row.pick(*(column.key for column in _PLAIN)), inlet_time(row)
-        if all(column.key in values for column in _PLAIN if column.needed):
+        if values.get("bypass_to") in unread:  # that row has its own error
+            values["bypass_to"] = None
+        if needed <= values.keys():
             row.faults.credit(inlet := StreetInlet(**values, inlet_time=minutes), row)
             yield inlet

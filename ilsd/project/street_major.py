@@ -1,5 +1,6 @@
 """The section [major] and the table of streets."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, get_args
@@ -39,6 +40,9 @@ def read_major(
         rows[0].error("", "streets are checked in a rare storm, so the project needs [major]")
     if not section.raw or (curve := _rare_curve(section, rain_section, sources)) is None:
         return None
+    usual_period = rain_section.values.get("return_period", 0.0)
+    if section.values.get("return_period", math.inf) < usual_period:
+        section.warn("return_period", "the major storm is less rare than the design storm")
     if len(section.pick(*_RUNOFF)) > 1:
         section.error("runoff_factor", "[major] has runoff_factor or runoff_coefficient; keep one")
     common = section.pick(*_COMMON)

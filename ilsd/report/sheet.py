@@ -58,6 +58,8 @@ def sheet_rows(design: Design) -> list[Row]:
             "material": sewer.material,
             "roughness": sewer.roughness,
             "diameter": sewer.diameter,
+            "shape": sewer.shape,
+            "span": sewer.span,
             "barrels": sewer.barrels,
             "capacity": sewer.capacity,
             "flow_ratio": sewer.design_flow / sewer.capacity if sewer.capacity else None,
@@ -118,6 +120,7 @@ def _runoff_columns(rows: Sequence[Row], problem: Problem) -> list[Column]:
 
 def _pipe_columns(rows: Sequence[Row], problem: Problem) -> list[Column]:
     units, decimals = problem.units, Decimals.of(problem.units)
+    spans = size_column([row["span"] for row in rows], units)
     several = any(row["barrels"] > 1 for row in rows)
     columns = [
         (f"capacity|({units.flow})", "capacity", decimals.flow),
@@ -134,6 +137,7 @@ def _pipe_columns(rows: Sequence[Row], problem: Problem) -> list[Column]:
         _column(rows, "slope", "slope", SLOPE_DECIMALS),
         *([_column(rows, "n", "roughness", 4)] * (problem.criteria.friction == "manning")),
         size_column([row["diameter"] for row in rows], units),
+        *([spans._replace(heading=f"span|({units.size})")] * any(spans.values)),
         *([_column(rows, "barrels", "barrels", None)] * several),
         *(_column(rows, *column) for column in columns),
     ]
@@ -141,10 +145,8 @@ def _pipe_columns(rows: Sequence[Row], problem: Problem) -> list[Column]:
 
 def _runoff_notes(rows: Sequence[Row], problem: Problem) -> list[str]:
     whole = problem.flows.partial_area == "none"
-    notes = [
-        f"Q = I X {'SUM OF CA' if whole else 'CA COUNTED'}{' / 360' * (problem.units.name == 'si')}, "
-        "AND NO LESS THAN IN ANY ONE SEWER THAT FEEDS IT."
-    ]
+    product = ("SUM OF CA" if whole else "CA COUNTED") + " / 360" * (problem.units.name == "si")
+    notes = [f"Q = I X {product}, AND NO LESS THAN IN ANY ONE SEWER THAT FEEDS IT."]
     if any(row["other_flow"] for row in rows):
         notes.append("OTHER FLOW IS ADDED: STEADY FLOWS, BASIN OUTFLOWS AND SUPPLIED PEAKS.")
     if not whole:

@@ -18,7 +18,7 @@ OVER_CROWN = {"local": 8 / 12, "collector": 4 / 12, "arterial": 0.0}
 
 
 def street_flows(design: Design, major: Streets) -> Iterator[StreetFlow]:
-    """The street carries the flow beyond the pipe's full capacity."""
+    """The street carries the flow beyond the pipe's full capacity, or a basin's outlet's."""
     problem = design.problem
 
     def raised(usual: Floats) -> Floats:
@@ -28,13 +28,16 @@ def street_flows(design: Design, major: Streets) -> Iterator[StreetFlow]:
 
     sheet = design_sheet(design, major.curve, raised, travel="full")
     grounds = problem.grounds()
+    outflow_limits = {
+        s.upstream: s.max_outflow if s.can_store else math.inf for s in problem.sewers
+    }
     streets = {street.upstream: street for street in major.streets}
     for row, sewer in enumerate(design.sewers):
         street = streets.get(sewer.upstream) or streets.get(None) or Street()
         fall = grounds[sewer.upstream] - grounds[sewer.downstream]
         slope = fall / sewer.length if street.slope is None else street.slope
         flow = float(sheet.flow[row])
-        overland = max(flow - sewer.capacity, 0.0)
+        overland = max(flow - min(sewer.capacity, outflow_limits[sewer.upstream]), 0.0)
         capacity = street_capacity(street, slope, problem.units)
         yield StreetFlow(
             id=sewer.id,
