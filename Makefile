@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example test lint golden reference card-reference bench
+.PHONY: example test lint golden reference card-reference bench towns annealing
 
 example: .venv/installed
 	@$(BIN)/ilsd run decks/goodwin.deck
@@ -26,6 +26,9 @@ card-reference: .venv/installed
 bench: .venv/dev-installed
 	$(BIN)/python -m compileall -q ilsd
 	$(BIN)/python -m benchmarks.speed
+
+towns annealing: .venv/dev-installed
+	$(BIN)/python -m benchmarks.$@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -13,19 +13,38 @@ from ilsd.hydraulics.grade_line import GradeLine, ManholeLoss, backwater
 from ilsd.hydraulics.sizing import PartFullRule
 from ilsd.inputs import configured, load
 from ilsd.model.errors import IlsdError, InfeasibleError, InputError
-from ilsd.model.inflows import Catchment, FlowPath, TabulatedInflow, TriangularInflow
+from ilsd.model.inflows import (
+    Catchment,
+    FlowPath,
+    PathLeg,
+    RationalCatchment,
+    SteadyInflow,
+    TabulatedInflow,
+    TriangularInflow,
+)
 from ilsd.model.network import Manhole, Outlet, Sewer
 from ilsd.model.prices import (
     BuiltInFunctions,
     BuiltInTables,
     CustomPrices,
     DepthRates,
+    Material,
     PipeClass,
     PriceFunctions,
     PriceTables,
 )
 from ilsd.model.problem import Criteria, Problem
-from ilsd.model.rain import FormulaStorm, Hyetograph, Losses, Rain, TriangularStorm
+from ilsd.model.rain import (
+    BlockStorm,
+    CurveStorm,
+    FormulaStorm,
+    Hyetograph,
+    IntensityFormula,
+    IntensityTable,
+    Losses,
+    Rain,
+    TriangularStorm,
+)
 from ilsd.model.result import Design
 from ilsd.model.risk import RiskEquations, RiskIntegration
 from ilsd.model.settings import with_values
@@ -58,13 +77,21 @@ __all__ = [
     "TabulatedInflow",
     "Catchment",
     "FlowPath",
+    "SteadyInflow",
+    "RationalCatchment",
+    "PathLeg",
     "Rain",
     "Losses",
     "Hyetograph",
     "TriangularStorm",
     "FormulaStorm",
+    "CurveStorm",
+    "BlockStorm",
+    "IntensityFormula",
+    "IntensityTable",
     "PriceTables",
     "PipeClass",
+    "Material",
     "DepthRates",
     "PriceFunctions",
     "BuiltInTables",

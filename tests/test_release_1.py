@@ -28,6 +28,11 @@ def test_the_json_keeps_every_key_and_value(cli, deck):
             assert new[key] == (approx(value) if isinstance(value, float) else value), key
 
 
+def test_a_printout_with_a_word_since_corrected_is_still_golden(cli):
+    folder = program.HERE / "corrected"
+    assert cli("run", folder / "evaluation.deck", "--golden", folder).status == 0
+
+
 def test_the_library():
     program.use_the_library()
     program.use_the_records()

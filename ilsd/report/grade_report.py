@@ -1,10 +1,10 @@
 """The grade line as a printout, JSON or CSV."""
 
 from ilsd.hydraulics.grade_line import GradeLine, SewerGrade
-from ilsd.model.result import SewerDesign
 from ilsd.report.data import csv_text, heading, json_text
 from ilsd.report.input_tables import settings_tables
 from ilsd.report.rendering import render
+from ilsd.report.result_tables import section
 from ilsd.report.tables import Column, Decimals, Table, each, manhole_columns
 
 
@@ -38,20 +38,11 @@ def _flow_table(line: GradeLine) -> Table:
         Column(f"velocity|({units.length}/s)", each(sewers, "velocity"), 2),
         Column("regime", [sewer.regime.upper() for sewer in sewers], left=True),
     ]
-    if any(sections := list(map(_section, line.design.sewers))):
+    if any(sections := list(map(section, line.design.sewers))):
         columns.append(Column("section", sections, left=True))
     if any(sewer.id for sewer in line.design.problem.sewers):
         columns.insert(0, Column("sewer", each(sewers, "id"), left=True))
     return Table("FLOW IN THE SEWERS", columns)
-
-
-def _section(sewer: SewerDesign) -> str:
-    parts = {
-        f"{sewer.barrels} BARRELS": sewer.barrels > 1,
-        f"{sewer.shape.upper()} {sewer.span or 0:g} X {sewer.diameter:g}": sewer.shape
-        != "circular",
-    }
-    return _those_that_hold(parts)
 
 
 def _grade_table(line: GradeLine) -> Table:
@@ -81,8 +72,4 @@ def _remark(sewer: SewerGrade) -> str:
         "ABOVE GROUND": sewer.above_ground,
         "LOW FREEBOARD": sewer.low_freeboard and not sewer.above_ground,
     }
-    return _those_that_hold(remarks)
-
-
-def _those_that_hold(texts: dict[str, bool]) -> str:
-    return ", ".join(text for text, holds in texts.items() if holds)
+    return ", ".join(text for text, holds in remarks.items() if holds)

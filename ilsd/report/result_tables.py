@@ -10,6 +10,7 @@ from ilsd.report.tables import (
     Table,
     each,
     manhole_columns,
+    number,
     size_column,
 )
 
@@ -37,7 +38,7 @@ def traceback(design: Design) -> Table:
     if design.problem.risk:
         columns.append(Column("risk", each(sewers, "risk"), SLOPE_DECIMALS))
         columns.append(Column("damage|($)", each(sewers, "damage_cost"), 0))
-    if any(each(sewers, "existing")):
+    if set(each(sewers, "action")) != {"new"}:
         columns.append(Column("remark", map(_remark, sewers), left=True))
     return Table(
         f"TRACE BACK RESULTS OF MINIMUM COST DESIGN: ITERATION {design.iterations}", columns
@@ -45,9 +46,12 @@ def traceback(design: Design) -> Table:
 
 
 def _remark(sewer: SewerDesign) -> str:
-    if sewer.slope <= 0:
-        return sewer.conditions[0].upper() if sewer.conditions else ""
-    return (sewer.conditions[-1] if sewer.conditions else "existing" * sewer.existing).upper()
+    """Of the pipe by itself, as in 1984. Backwater shows in the table of existing sewers."""
+    if sewer.action != "kept":
+        return "REPLACED" * (sewer.action == "replaced")
+    if sewer.slope > 0 and sewer.surcharge_head:
+        return "SURCHARGED"
+    return next((word for word in sewer.conditions if word != "surcharged"), "existing").upper()
 
 
 def totals(design: Design) -> list[tuple[str, float]]:
@@ -88,3 +92,46 @@ def details(design: Design) -> Iterator[Table]:
             Column("condition", conditions, left=True),
         ]
         yield Table("EXISTING SEWERS", columns)
+    yield from _replaced(design)
+    yield from _pipes(design)
+
+
+def _replaced(design: Design) -> Iterator[Table]:
+    if not (sewers := [sewer for sewer in design.sewers if sewer.action == "replaced"]):
+        return
+    units, before = design.problem.units, {old.upstream: old for old in design.problem.sewers}
+    old_size = size_column([before[sewer.upstream].diameter for sewer in sewers], units)
+    new_size = size_column(each(sewers, "diameter"), units)
+    columns = [
+        Column("sewer", each(sewers, "id"), left=True),
+        *manhole_columns(sewers),
+        Column(f"length|({units.length})", each(sewers, "length"), Decimals.of(units).length),
+        old_size._replace(heading=f"old|{old_size.heading}"),
+        new_size._replace(heading=f"new|{new_size.heading}"),
+        Column("cost|($)", each(sewers, "cost"), 0),
+    ]
+    length = number(sum(each(sewers, "length")), 1)
+    total = f"{len(sewers)} OF {len(design.sewers)} SEWERS, {length} {units.length.upper()} IN ALL."
+    yield Table("REPLACED SEWERS", columns, [total])
+
+
+def _pipes(design: Design) -> Iterator[Table]:
+    """Those that a diameter does not describe."""
+    if sewers := [sewer for sewer in design.sewers if sewer.material or section(sewer)]:
+        columns = [
+            Column("sewer", each(sewers, "id"), left=True),
+            *manhole_columns(sewers),
+            size_column(each(sewers, "diameter"), design.problem.units),
+            Column("Manning's|n", each(sewers, "roughness"), 4),
+            Column("material", each(sewers, "material"), left=True),
+            Column("section", [section(sewer) or "ONE ROUND PIPE" for sewer in sewers], left=True),
+        ]
+        yield Table("MATERIALS AND SECTIONS", columns)
+
+
+def section(sewer: SewerDesign) -> str:
+    """Blank for one round pipe."""
+    parts = [f"{sewer.barrels} BARRELS"] if sewer.barrels > 1 else []
+    if sewer.shape != "circular":
+        parts.append(f"{sewer.shape.upper()} {sewer.span or 0:g} X {sewer.diameter:g}")
+    return ", ".join(parts)

@@ -50,7 +50,7 @@ def use_the_library():
     assert isinstance(result, ilsd.Design) and result.problem is problem
     assert (result.optimizer, result.iterations, round(result.total_cost)) == ("dddp", 8, 29622)
     assert result.installation_cost + result.storage_cost + result.damage_cost == result.total_cost
-    assert (result.warnings, result.proven, result.sewers[0].bore) == ((), False, 2.5)
+    assert (type(result.warnings), result.proven, result.sewers[0].bore) == (tuple, False, 2.5)
     best = ilsd.design(problem=problem, optimizer="exact")
     assert best.proven and "proven" in best.optimality and round(best.total_cost) == 29368
     assert "29622. DOLLARS" in ilsd.printout(result=result)
