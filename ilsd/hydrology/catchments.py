@@ -1,13 +1,17 @@
 """Either kind of catchment under either method."""
 
+from collections.abc import Sequence
+
 from ilsd.hydrology.inlet_time import inlet_minutes
-from ilsd.hydrology.runoff import inlet_time
+from ilsd.hydrology.runoff import Runoff, inlet_time
 from ilsd.model.inflows import Catchment, RainedOn, RationalCatchment
 from ilsd.model.rain import Rain
 from ilsd.model.units import Units
 
 # The runoff coefficients of the Corrugated Steel Pipe Design Manual, chapter 5.
 PAVING, GRASS = 0.95, 0.20
+# Minutes. The guide gives roofs no entry time, so in ever finer steps their water is a spike.
+ROOF_TIME = 1.0
 
 
 def with_surfaces(catchment: RainedOn, rain: Rain, units: Units) -> Catchment:
@@ -22,6 +26,11 @@ def with_surfaces(catchment: RainedOn, rain: Rain, units: Units) -> Catchment:
         direct_impervious_entry=inlet_minutes(catchment, rain.curve, units),
         impervious_loss=0.0,
     )
+
+
+def fine_runoff(catchments: Sequence[RainedOn], rain: Rain, units: Units) -> Runoff:
+    """For steps of our own choosing."""
+    return Runoff([with_surfaces(each, rain, units) for each in catchments], rain, units, ROOF_TIME)
 
 
 def with_coefficient(catchment: RainedOn, units: Units) -> RationalCatchment:

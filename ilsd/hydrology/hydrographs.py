@@ -72,6 +72,18 @@ def resampled(series: Floats, step: float, times: Floats) -> Floats:
     return np.asarray(earlier + (position - before) * (later - earlier))
 
 
+def averaged(series: Floats, step: float, longer: float) -> Floats:
+    """Rows that end steady, as their means over as many `longer` steps: no volume is lost.
+
+    >>> averaged(np.array([[0.0, 0.0, 8.0, 0.0, 0.0]]), 1.0, 4.0).tolist()
+    [[0.0, 2.0, 0.0, 0.0, 0.0]]
+    """
+    passed = np.cumsum(series - series[:, -1:], axis=1)
+    so_far = resampled(passed - passed[:, :1], step, longer * np.arange(series.shape[1]))
+    means = series[:, -1:] + np.diff(so_far, axis=1) * (step / longer)
+    return np.hstack([series[:, :1], np.maximum(means, 0.0)])
+
+
 def supplied_flows(inflows: Sequence[SuppliedInflow], times: Floats, routing_step: float) -> Floats:
     """The supplied hydrographs at the routing times."""
     flows = np.empty((len(inflows), len(times)))
@@ -161,12 +173,19 @@ def supplied_peak(inflow: SuppliedInflow, routing_step: float) -> tuple[float, f
 
 
 def supplied_end(inflow: SuppliedInflow, routing_step: float) -> float:
-    """The time after which a supplied hydrograph is steady."""
+    """The time after which a supplied hydrograph is steady, even if sampled as in 1984."""
     if isinstance(inflow, SteadyInflow):
         return 0.0
     if isinstance(inflow, TriangularInflow):
         return inflow.start + inflow.duration + (inflow.interval or routing_step)
     return inflow.start + len(inflow.flows) * (inflow.interval or routing_step)
+
+
+def true_end(inflow: SuppliedInflow, routing_step: float) -> float:
+    """The same, on a clock of our own."""
+    if isinstance(inflow, TriangularInflow):
+        return inflow.start + inflow.duration
+    return supplied_end(inflow, routing_step)
 
 
 def supplied_pulse(inflow: SuppliedInflow, routing_step: float) -> tuple[float, float, float]:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ilsd.hydrology.catchments import with_coefficient
-from ilsd.hydrology.hydrographs import supplied_end, supplied_pulse, true_flows
+from ilsd.hydrology.hydrographs import supplied_pulse, true_end, true_flows
 from ilsd.hydrology.inlet_time import inlet_minutes
 from ilsd.hydrology.intensity import held_intensity
 from ilsd.hydrology.resolution import round_down, round_up, supplied_step
@@ -69,7 +69,7 @@ class Areas:
     def hydrographs(self, duration: float) -> tuple[Floats, Floats]:
         """The times, and the direct inflow to each sewer when even rain falls for this long."""
         sources, card_step = self.sources, self.sources.problem.criteria.time_step
-        ends = [supplied_end(each, card_step) for each in sources.supplied]
+        ends = [true_end(each, card_step) for each in sources.supplied]
         end = max([duration + self.times.max(initial=0.0), *ends])
         quickest = max(self.times.min(initial=duration), 1.0)
         wanted = round_down(min(quickest / 10, supplied_step(sources.supplied, card_step)))

@@ -39,8 +39,7 @@ def inlet_flows(design: Design, duration: float | None = None) -> tuple[Floats, 
         )
     one_on_cards = not (problem.rain and problem.rain.storm_per_sewer)
     if problem.flows.storms == "worst" or (duration and one_on_cards):
-        storms = StormSet(sources, duration or of_outlet)
-        return storms.steps[0] * np.arange(storms.flows.shape[2]), storms.flows[:, 0]
+        return _in_worst_storm(sources, duration or of_outlet)
     inlets = Inlets(sources, divisions_of(sources))
     if duration:
         steps = math.ceil(inlets.quiet_time(duration) / problem.criteria.time_step)
@@ -52,6 +51,15 @@ def inlet_flows(design: Design, duration: float | None = None) -> tuple[Floats, 
     for line in reversed(tree.lines[:-1]):
         durations[line.sewers] = durations[tree.parent[line.sewers]]
     return inlets.times, inlets.flows(everyone, durations)
+
+
+def _in_worst_storm(sources: Sources, duration: float | None) -> tuple[Floats, Floats]:
+    """The very ordinates that sized the sewers, if the storm is one of those that were tried."""
+    storms = StormSet(sources)
+    if duration and duration not in storms.durations:
+        storms = StormSet(sources, duration)
+    storm = (storms.durations == duration).argmax()
+    return storms.steps[storm] * np.arange(storms.flows.shape[2]), storms.flows[:, storm]
 
 
 def manhole_flows(

@@ -13,7 +13,7 @@ from ilsd.model.rain import BlockStorm, Hyetograph
 from ilsd.model.units import SECONDS_PER_MINUTE
 
 # Steps across the width of the sharpest hydrograph.
-STEPS_PER_PEAK = 16
+STEPS_PER_PEAK = 20
 # Steps that print well, and that most intervals of a table are a multiple of.
 ROUND_STEPS = np.array(
     [seconds / SECONDS_PER_MINUTE for seconds in (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30)]

@@ -58,8 +58,11 @@ class Runoff:
     grass with the roof water that crosses it. Catchments share most, and so share their excess.
     """
 
-    def __init__(self, catchments: Sequence[Catchment], rain: Rain, units: Units) -> None:
-        self.rain, self.units = rain, units
+    def __init__(
+        self, catchments: Sequence[Catchment], rain: Rain, units: Units, roof_time: float = 0.0
+    ) -> None:
+        """Roof water is averaged over `roof_time` minutes, or over one step if that is longer."""
+        self.rain, self.units, self._roof_time = rain, units, roof_time
         self.areas = np.array([[getattr(c, s) for s in SURFACES] for c in catchments], dtype=float)
         self.entry_times = np.array(
             [[entry_time(c, s, units) for s in TIMED_SURFACES] for c in catchments], dtype=float
@@ -67,7 +70,7 @@ class Runoff:
         self.inlet_times = np.array([inlet_time(c, units) for c in catchments], dtype=float)
         paved_time, grass_time, upper_time = self.entry_times.T
         # The minutes that each catchment runs on after the rain.
-        self.draining: Floats = np.maximum(paved_time + upper_time, grass_time)
+        self.draining: Floats = np.maximum(paved_time + upper_time, grass_time + roof_time)
 
         names = ("soil_group", "moisture", "impervious_loss", "pervious_loss")
         losses = [[own_or_common(c, rain, n) for n in names] + [c.rain_factor] for c in catchments]
@@ -147,7 +150,7 @@ class Runoff:
             paved * _time_area(impervious, paved_steps)
             + grass * _time_area(pervious, grass_steps)
             + upper_grass * delayed(_time_area(pervious, upper_steps), paved_steps)
-            + delayed(np.diff(roof_volume, axis=1, prepend=0.0), grass_steps)
+            + delayed(_time_area(roof_volume, self._roof_time / steps), grass_steps)
         )
         return np.asarray(
             volumes * (self.units.runoff_volume / (steps[:, None] * SECONDS_PER_MINUTE))

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ilsd.hydrology.catchments import with_surfaces
-from ilsd.hydrology.hydrographs import supplied_end, true_flows
+from ilsd.hydrology.catchments import fine_runoff
+from ilsd.hydrology.hydrographs import averaged, true_end, true_flows
 from ilsd.hydrology.resolution import (
     quickest_entry,
     round_down,
@@ -16,13 +16,13 @@ from ilsd.hydrology.resolution import (
 from ilsd.hydrology.runoff import Runoff
 from ilsd.hydrology.sources import Sources, add_rows
 from ilsd.hydrology.storms import basin_duration, longest_storm
-from ilsd.model.arrays import Floats
+from ilsd.model.arrays import Floats, Ints
 from ilsd.model.limits import MAX_MANHOLE_STEPS, MAX_STEPS
 from ilsd.model.units import MINUTES_PER_HOUR
 
-# A peak or a volume varies so little near its worst duration that these come within about 1%.
+# A peak or a volume varies so little near its worst duration that these come within about 2%.
 DURATIONS = np.append(
-    [1.0, 2, 3, 5, 7, 10, 15, 20, 30, 45],
+    [1.0, 2, 3, 5, 7, 10, 12, 15, 20, 25, 30, 45],
     MINUTES_PER_HOUR * np.array([1, 1.5, 2, 3, 4, 6, 9, 12, 18, 24, 36, 48]),
 )
 FEWEST_COLUMNS = 64
@@ -43,6 +43,7 @@ class StormSet:
         self.sources, problem = sources, sources.problem
         rain, self._card_step = problem.rain, problem.criteria.time_step
         self._travel = sources.usual_travel()
+        self._supplied_step = supplied_step(sources.supplied, self._card_step)
         catchments = sources.totals(sources.rained_on, np.ones(len(sources.rained_on)))
         self.rained_on = sources.summed_down(catchments) > 0
         self._runoff: Runoff | None = None
@@ -50,9 +51,7 @@ class StormSet:
         if rain is None or not sources.rained_on:
             self._tabulate(np.zeros(1))
             return
-        self._runoff = Runoff(
-            [with_surfaces(c, rain, problem.units) for c in sources.rained_on], rain, problem.units
-        )
+        self._runoff = fine_runoff(sources.rained_on, rain, problem.units)
         if not rain.any_duration:
             self._tabulate(np.array([basin_duration(rain)]))
         elif only is not None:
@@ -83,43 +82,47 @@ class StormSet:
         self._tabulate(every)
 
     def _tabulate(self, durations: Floats) -> None:
-        sources, supplied, runoff = self.sources, self.sources.supplied, self._runoff
         self.steps, columns = self._clocks(durations)
-        self.flows = np.zeros((len(sources.sewers), len(durations), columns))
-        for storm, step in enumerate(self.steps if supplied else ()):
-            flows = true_flows(supplied, step * np.arange(columns), self._card_step)
-            add_rows(self.flows[:, storm], sources.rows(supplied), flows)
-        if runoff is None:
-            return
-        rows, count = sources.rows(sources.rained_on), len(durations)
-        for which in np.array_split(
-            np.arange(len(rows)), min(len(rows) * count * columns // BATCH + 1, len(rows))
-        ):
-            each = np.tile(durations, len(which)), np.tile(self.steps, len(which))
-            flows = runoff.stepped(which.repeat(count), *each, columns).reshape(
-                len(which), count, -1
-            )
+        self.flows = np.zeros((len(self.sources.sewers), len(durations), columns))
+        if self.sources.supplied:
+            self._add_supplied(np.arange(columns))
+        if self._runoff:
+            self._add_runoff(self._runoff, durations)
+
+    def _add_supplied(self, count: Ints) -> None:
+        """Where a long storm's steps are too coarse for their peaks, their volumes are kept."""
+        sources, finest = self.sources, self.steps[0]
+        for storm, step in enumerate(self.steps):
+            if step <= max(4 * self._supplied_step, finest):
+                flows = true_flows(sources.supplied, step * count, self._card_step)
+                self.flows[:, storm] = sources.totals(sources.supplied, flows)
+            else:
+                self.flows[:, storm] = averaged(self.flows[:, 0], finest, step)
+
+    def _add_runoff(self, runoff: Runoff, durations: Floats) -> None:
+        rows, (_, count, columns) = self.sources.rows(self.sources.rained_on), self.flows.shape
+        per_batch = max(BATCH // (count * columns), 1)
+        for first in range(0, len(rows), per_batch):
+            which = np.arange(first, min(first + per_batch, len(rows)))
+            storms = np.tile(durations, len(which)), np.tile(self.steps, len(which))
+            flows = runoff.stepped(which.repeat(count), *storms, columns)
+            flows = flows.reshape(len(which), count, -1)
             add_rows(self.flows[:, :, : flows.shape[2]], rows[which], flows)
 
     def _clocks(self, durations: Floats) -> tuple[Floats, int]:
         """The step of each storm, and the number of ordinates that all have."""
-        supplied, runoff = self.sources.supplied, self._runoff
-        last = max((supplied_end(inflow, self._card_step) for inflow in supplied), default=0.0)
-        ends = np.full(len(durations), max(last, 1.0))
-        wanted = np.full(len(ends), supplied_step(supplied, self._card_step))
-        wanted[1:] *= 4  # it is enough that one storm shows the supplied hydrographs in detail
-        wanted = round_down(wanted)
-        if runoff is not None:
+        sources, runoff = self.sources, self._runoff
+        last = max((true_end(each, self._card_step) for each in sources.supplied), default=0.0)
+        ends, wanted = np.array([max(last, 1.0)]), round_down(np.array([max(last, 1.0)]))
+        if runoff:
             ends = np.maximum(ends, durations + runoff.draining.max())
-            wanted = np.minimum(wanted, runoff_steps(runoff, durations))
-        ordinates = max(len(self.sources.sewers), len(self.sources.problem.inflows)) * len(
-            durations
-        )
-        most = min(max(MAX_MANHOLE_STEPS // ordinates, FEWEST_COLUMNS), MAX_STEPS)
+            wanted = runoff_steps(runoff, durations)
+        wanted[0] = min(wanted[0], float(round_down(self._supplied_step)))
+        series = max(len(sources.sewers), len(sources.problem.inflows)) * len(durations)
+        most = min(max(MAX_MANHOLE_STEPS // series, FEWEST_COLUMNS), MAX_STEPS)
         finest = round_up(np.maximum(ends / most, self._travel / MOST_TRAVEL_STEPS))
         self.coarseness = float((finest / wanted).max())  # above 1, a step is longer than wanted
         steps = np.maximum(wanted, finest)
-        if len(steps) > 1:
-            # The long storms have columns to spare.
-            steps = np.clip(round_up(ends / (ends / steps).max()), finest, steps)
+        # The storms that have columns to spare take finer steps.
+        steps = np.clip(round_up(ends / (ends / steps).max()), finest, steps)
         return steps, math.ceil((ends / steps).max()) + 4

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.hydrology.catchments import with_surfaces
+from ilsd.hydrology.catchments import fine_runoff, with_surfaces
 from ilsd.hydrology.replay import manhole_flows
 from ilsd.hydrology.resolution import runoff_steps
 from ilsd.hydrology.runoff import Runoff
@@ -114,13 +114,13 @@ def _runoff(
     title: str, problem: Problem, rain: Rain, catchments: Sequence[RainedOn], duration: float
 ) -> Table:
     units, which = problem.units, np.arange(len(catchments))
-    runoff = Runoff(
-        [with_surfaces(catchment, rain, units) for catchment in catchments], rain, units
-    )
-    step, end = rain.time_step, problem.criteria.routing_time
     if problem.flows.storms == "worst":
+        runoff = fine_runoff(catchments, rain, units)
         step = float(runoff_steps(runoff, np.array([duration]))[0])
         end = duration + runoff.draining.max() + 2 * step
+    else:
+        runoff = Runoff([with_surfaces(one, rain, units) for one in catchments], rain, units)
+        step, end = rain.time_step, problem.criteria.routing_time
     columns = math.ceil(end / step - 1e-9) + 1
     flows = runoff.stepped(which, np.full(len(which), duration), np.full(len(which), step), columns)
     series = [
