@@ -31,7 +31,8 @@ def _of_existing_sewers(laid: Laid, design: Design) -> Iterator[Notice]:
     records, units = laid.rules.sewers.records, design.problem.units
     for number in [n for n, sewer in enumerate(design.sewers) if sewer.action != "new"]:
         sewer, found, below = records[number], design.sewers[number], laid.rules.tree.parent[number]
-        if found.conditions:
+        # A replacement that is merely backed up is no worse than a new sewer.
+        if found.conditions and (found.existing or found.conditions != ("surcharged",)):
             yield _troubled(sewer, found, units)
         step = design.sewers[below].upstream_invert - found.downstream_invert
         if below >= 0 and step > TOLERANCE:

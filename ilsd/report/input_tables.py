@@ -6,7 +6,16 @@ from collections.abc import Iterator
 from ilsd.model.problem import Problem
 from ilsd.model.risk import RiskEquations
 from ilsd.model.settings import SETTINGS, changed_since_1984, spelled
-from ilsd.report.tables import Column, Decimals, Table, each, manhole_columns, settings, size_column
+from ilsd.report.tables import (
+    Column,
+    Decimals,
+    Table,
+    each,
+    id_columns,
+    manhole_columns,
+    settings,
+    size_column,
+)
 
 _SHOWN_ELSEWHERE = (
     *("optimizer", "min_cover", "max_velocity", "min_velocity", "roughness", "time_step"),
@@ -88,9 +97,24 @@ def sewer_tables(problem: Problem) -> Iterator[Table]:
         columns.append(Column("damage|cost|($)", map(problem.damage_cost_of, sewers), 0))
     if isinstance(problem.risk, RiskEquations):
         columns.append(Column("risk|equation", each(sewers, "risk_equation")))
-    yield Table("SEWERS", columns)
+    yield Table("SEWERS", [*id_columns(sewers), *columns])
+    yield from _outlets(problem)
     yield from _limits(problem)
     yield from _storage(problem)
+
+
+def _outlets(problem: Problem) -> Iterator[Table]:
+    """Only where there is more to say than a deck can. A lost pipe shows here as an outlet."""
+    outlets, units = problem.outlets, problem.units
+    if len(outlets) > 1 or problem.outlet.tailwater is not None:
+        levels = {
+            "ground": each(outlets, "ground"),
+            "lowest|invert": each(outlets, "min_invert"),
+            "tailwater": list(map(problem.tailwater_at, outlets)),
+        }
+        decimals = Decimals.of(units).length
+        columns = [Column(f"{k}|({units.length})", levels[k], decimals) for k in levels]
+        yield Table("OUTLETS", [Column("manhole", each(outlets, "manhole")), *columns])
 
 
 def _limits(problem: Problem) -> Iterator[Table]:

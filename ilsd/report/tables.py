@@ -89,6 +89,11 @@ def manhole_columns(sewers: Sequence[Any]) -> list[Column]:
     ]
 
 
+def id_columns(sewers: Sequence[Any]) -> list[Column]:
+    """None unless the input names its sewers."""
+    return [Column("sewer", each(sewers, "name"), left=True)] if any(each(sewers, "id")) else []
+
+
 def size_column(sizes: Sequence[float | None], units: Units) -> Column:
     decimals = Decimals.of(units).size
     if any(size and round(size, decimals) != size for size in sizes):
