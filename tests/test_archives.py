@@ -17,6 +17,10 @@ NUMBERED = [
 ]
 BEFORE = ["//ILSD1 JOB (1234),'YEN'", "// EXEC FORTGCLG", "//GO.SYSIN DD *"]
 AFTER = ["/*", "//"]
+# The clean deck's cards draw none, but its design does.
+CLEAN_WARNINGS = "".join(
+    f"<stdin>: warning: {text}\n" for text in ilsd.design(ilsd.read_deck(GOODWIN)).warnings
+)
 
 FILES = {
     "CRLF": TEXT.replace("\n", "\r\n").encode(),
@@ -43,7 +47,8 @@ FILES = {
 
 @pytest.mark.parametrize("form", FILES)
 def test_the_printout_is_that_of_the_clean_deck(cli, form):
-    assert cli("run", "-", stdin=FILES[form]) == (0, (ROOT / "golden/goodwin.out").read_text(), "")
+    golden = (ROOT / "golden/goodwin.out").read_text()
+    assert cli("run", "-", stdin=FILES[form]) == (0, golden, CLEAN_WARNINGS)
 
 
 @pytest.mark.parametrize("deck", DECKS, ids=lambda deck: deck.stem)

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 from punching import as_bytes, cards, punch
-from samples import GOODWIN, GOODWIN_FLOWS, ROOT, lone_sewer, steady
+from samples import GOODWIN, GOODWIN_FLOWS, ROOT, lone_sewer
 
 import ilsd
 
@@ -17,7 +17,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and termina
 
 def deck_for(path, flow=5.0):
     path.parent.mkdir(exist_ok=True)
-    path.write_text(ilsd.write_deck(lone_sewer(steady(1, flow))))
+    path.write_text(ilsd.write_deck(lone_sewer(ilsd.TriangularInflow(1, 20.0, flow))))
     return path
 
 
@@ -114,10 +114,11 @@ def test_ctrl_c(tmp_path, jobs):
 
 
 @posix
-def test_a_closed_pipe():
+def test_a_closed_pipe(tmp_path):
+    decks = [deck_for(tmp_path / name) for name in ("a.deck", "b.deck")]
     reader, writer = os.pipe()
     os.close(reader)
-    run = started("run", GOODWIN, GOODWIN_FLOWS, "--jobs", 2, stdout=writer)
+    run = started("run", *decks, "--jobs", 2, stdout=writer)
     os.close(writer)
     assert (run.communicate()[1], run.returncode) == (b"", 141)
 
