@@ -11,7 +11,17 @@ PROJECT_FILE = "project.toml"
 INPUT_HELP = "a card deck, a project (or its folder), a SWMM model, or - for standard input"
 INPUTS_HELP = "card decks, projects, SWMM models, folders of them, or - for standard input"
 FORMATS = ("printout", "json", "csv")
-TABLES = ("sewers", "manholes", "quantities", "settings", "sheet", "inlets", "major", "allowances")
+TABLES = (
+    "sewers",
+    "manholes",
+    "quantities",
+    "settings",
+    "sheet",
+    "inlets",
+    "major",
+    "allowances",
+    "dry_weather",
+)
 
 
 def _bounded(kind: type, least: float, wanted: str) -> Callable[[str], Any]:

@@ -17,6 +17,7 @@ _NEEDS = {
     "inlets": "a project with a table of inlets",
     "major": "a project with a section [major]",
     "allowances": "a project with a table of allowances",
+    "dry_weather": "criteria.min_dry_velocity, and steady flows",
 }
 
 

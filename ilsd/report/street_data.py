@@ -2,11 +2,12 @@
 
 from ilsd.model.result import Design
 from ilsd.report.sheet import Row, sheet_rows
+from ilsd.report.street_dry_weather import dry_weather_rows
 from ilsd.report.street_tables import allowances, major_in_order
 
 
 def street_records(design: Design) -> dict[str, list[Row]]:
-    """Those of "sheet", "inlets", "major" and "allowances" that the design has."""
+    """Those of "sheet", "inlets", "major", "allowances" and "dry_weather" that the design has."""
     problem, results = design.problem, design.streets
     records = {}
     if problem.flows.method == "rational":
@@ -17,4 +18,6 @@ def street_records(design: Design) -> dict[str, list[Row]]:
         records["major"] = list(map(vars, major_in_order(results, problem)))
     if allowed := allowances(problem):
         records["allowances"] = list(map(vars, allowed))
+    if dry := dry_weather_rows(design):
+        records["dry_weather"] = dry
     return records

@@ -1,11 +1,13 @@
 """The allowances, the design sheet, the inlets and the major system, as printed."""
 
+import math
 from collections.abc import Iterator
 
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
 from ilsd.model.streets import Allowance, InletResult, StreetFlow, StreetResults, Streets
 from ilsd.report.sheet import sheet_order, sheet_tables
+from ilsd.report.street_dry_weather import dry_weather_rows, dry_weather_table
 from ilsd.report.tables import SLOPE_DECIMALS, Column, Decimals, Table, each, number
 
 
@@ -15,6 +17,8 @@ def street_tables(design: Design) -> Iterator[Table]:
         yield _allowances(allowed, problem)
     if problem.flows.method == "rational":
         yield from sheet_tables(design)
+    if dry := dry_weather_rows(design):
+        yield dry_weather_table(dry, problem)
     if results and results.inlets:
         yield _gutters(results, problem)
         yield _inlets(results, problem)
@@ -60,9 +64,10 @@ def _gutters(results: StreetResults, problem: Problem) -> Table:
         Column(f"depression|({units.length})", each(given, "depression"), 3),
     ]
     if problem.criteria.max_spread is not None:
+        spacings = [spacing and math.floor(spacing) for spacing in each(inlets, "max_spacing")]
         columns += [
             Column(f"greatest|area|({units.area})", each(inlets, "max_area"), decimals.length),
-            Column(f"greatest|spacing|({units.length})", each(inlets, "max_spacing"), 0),
+            Column(f"greatest|spacing|({units.length})", spacings, 0),
         ]
     return Table("GUTTERS", columns)
 
