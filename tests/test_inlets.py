@@ -166,24 +166,26 @@ def test_si_gives_the_same_inlets(seed):
     metric = [
         replace(
             each,
-            area=each.area * foot**3 * 360,  # the same runoff
+            area=each.area * 0.40468564224,
             length=each.length and each.length * foot,
             depression=each.depression * foot,
         )
         for each in english.inflows
     ]
     si = replace(street(*metric, max_spread=8.0 * foot), units=SI)
-    pairs = zip(inlet_results(english, STEADY_RAIN), inlet_results(si, STEADY_RAIN), strict=True)
+    rain = IntensityTable((5.0, 60.0), (25.4, 25.4))
+    pairs = zip(inlet_results(english, STEADY_RAIN), inlet_results(si, rain), strict=True)
     for us, other in pairs:
-        expected = us.length * foot, us.spread * foot, us.captured * foot**3
-        assert (other.length, other.spread, other.captured) == approx(expected)
+        assert other.length == approx(us.length * foot)
+        assert other.runoff == approx(us.runoff * foot**3 * 43560 / 43200)
+        assert other.spread == approx(us.spread * foot, rel=0.02)
 
 
 @pytest.mark.parametrize("kind", TYPES)
 def test_a_blank_length_in_a_sag_is_the_shortest_that_holds_the_spread(kind):
     sag = inlet(flow=4.0, type=kind, street_slope=0.0)
     (chosen,) = worked(sag, max_spread=10.0)
-    (shorter,) = worked(replace(sag, length=chosen.length - 0.5))
+    (shorter,) = worked(replace(sag, area=4.0 * 43560 / 43200, length=chosen.length - 0.5))
     assert chosen.length_chosen
     assert chosen.spread <= 10.0 < shorter.spread
 
@@ -196,13 +198,25 @@ def test_a_blank_length_on_grade_grows_until_the_gutter_below_fits():
 
 
 def test_a_blank_opening_at_the_end_catches_all():
-    (last,) = worked(inlet(flow=1.77, type="curb"))
+    (last,) = worked(inlet(flow=1.77 / 1.008, type="curb"))
     assert (last.length, last.bypass) == (24.0, 0.0)  # Example 4-9a has LT = 23.94
 
 
 def test_water_over_the_curb_and_the_crown_is_flagged():
     (deep,) = worked(inlet(flow=1.8, length=2.0, curb_height=0.17, crown_distance=9.0))
     assert deep.conditions == ("over curb", "over crown")
+
+
+def test_a_pond_over_a_usual_curb_is_flagged_with_no_limit_given():
+    (deep,) = worked(inlet(flow=9.0, length=2.0, street_slope=0.0))
+    assert deep.depth > 0.5
+    assert deep.conditions == ("over curb",)
+
+
+def test_blank_lengths_above_grow_where_no_sag_inlet_would_do_alone():
+    upper = inlet("A", 4.0, type="curb", bypass_to="B")
+    sag = inlet("B", 1.0, 2, type="curb", street_slope=0.0)
+    assert worked(upper, sag, max_spread=2.5)[1].conditions == ()
 
 
 def test_each_inlet_has_the_rain_of_its_own_time_but_no_less_than_the_minimum():

@@ -162,6 +162,12 @@ def test_streets_that_are_too_small_flat_or_unknown_are_named(result, subdivisio
     assert re.search("street 4 to 5: .* no capacity or width", told)
 
 
+def test_a_street_must_run_as_its_sewer_does(cli, subdivision):
+    ran = cli("run", subdivision(streets="from,to,capacity\n2,1,50\n"))
+    assert ran.status == 2
+    assert "runs to manhole 3, not to 1" in ran.err
+
+
 def test_a_runoff_coefficient_is_raised_to_a_limit_and_never_lowered(result, subdivision):
     areas = "manhole,area,c,inlet_time\n1,1,0.3,10\n6,1,0.6,10\n10,1,0.95,10\n"
     major = result(subdivision("runoff_coefficient = 0.6", catchments=areas))["major"]
@@ -200,6 +206,26 @@ def test_allowances_are_summed_down_the_tree(result, subdivision):
     steady, flow = (column(design["sheet"], key) for key in ("other_flow", "design_flow"))
     assert steady["15"] == approx(0.524, abs=5e-4)
     assert flow["16"] - flow["15"] == approx(sanitary["flow"] + subdrain["flow"])
+
+
+@pytest.mark.parametrize(("size", "barrels", "passes"), [(96, 2, False), (102, 1, True)])
+def test_the_easterly_interceptor_in_dry_weather(result, cli, tmp_path, size, barrels, passes):
+    """Alternatives 2C and 2A. The memo states no flow: this is 1.5 ft of depth at 1.5 ft/s."""
+    tables = {
+        "manholes": "id,ground\nA,628\nB,628\nC,628\nD,627.11",
+        "pipes": "from,to,length,diameter,barrels,n,upstream_invert,downstream_invert\n"
+        f"A,B,293,{size},{barrels},0.013,589.93,589.8\n"
+        "B,C,66,120,1,0.013,589.8,589.75\nC,D,723,141,1,0.015,589.75,589.31",
+        "inflows": "manhole,flow\nA,12",
+    }
+    text = 'format_version = 1\nunits = "english"\ncriteria.min_dry_velocity = 1.5\n'
+    for name, table in tables.items():
+        (tmp_path / f"{name}.csv").write_text(table)
+        text += f'network.{name} = "{name}.csv"\n'
+    (project := tmp_path / "project.toml").write_text(text)
+    crossing = result(project)["dry_weather"][0]
+    assert crossing["passes"] is passes
+    assert ("TOO SLOW" in cli("run", project).out) is not passes
 
 
 UNUSABLE = {

@@ -91,11 +91,15 @@ def _loops(looped: Mapping[str, StreetInlet]) -> Iterator[Finding]:
 
 
 def _major_errors(major: Streets, problem: Problem) -> Iterator[Finding]:
-    starts = {None, *(sewer.upstream for sewer in problem.sewers)}
+    below = {sewer.upstream: sewer.downstream for sewer in problem.sewers}
     seen = set()
     for street in major.streets:
-        if street.upstream not in starts:
+        end = None if street.upstream is None else below.get(street.upstream)
+        if street.upstream is not None and end is None:
             yield Finding(street, "upstream", f"no sewer leaves manhole {street.upstream}")
+        elif street.downstream not in (None, end):
+            text = f"the sewer beneath it runs to manhole {end}, not to {street.downstream}"
+            yield Finding(street, "downstream", text)
         elif street.upstream in seen:
             yield Finding(street, "upstream", f"the {street} is described twice")
         seen.add(street.upstream)

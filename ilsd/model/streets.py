@@ -42,7 +42,7 @@ class StreetInlet(RationalCatchment):
     splash_velocity: float | None = None  # None is that of the kind of grate
     open_share: float | None = None  # likewise
     against_curb: bool = True
-    curb_height: float | None = None
+    curb_height: float | None = None  # None is 6 in. above the undepressed gutter
     crown_distance: float | None = None  # from the curb
     drained_width: float | None = None  # of the strip of land that drains to the gutter
     min_capture: float | None = None  # the share that a chosen length must catch
@@ -71,6 +71,7 @@ class Street:
     road: RoadClass = "local"
     slope: float | None = None  # None is that of the ground
     roughness: float = 0.016
+    downstream: Manhole | None = None  # if given, it must be the sewer's
 
     def __str__(self) -> str:
         return "streets" if self.upstream is None else f"street from manhole {self.upstream}"

@@ -15,11 +15,12 @@ _LENGTHS = (
     *("length", "width", "depression", "gutter_width", "curb_length", "opening_height"),
     *("curb_height", "crown_distance", "drained_width"),
 )
+_LONG_TYPES = {"curb opening": "curb", "slotted drain": "slotted"}  # as HEC-22 names them
 # These have the names of an inlet's attributes.
 _PLAIN = (
     Column("id", "text", "", True, r"inlet(_?(id|no|number|name))?|name"),
     MANHOLE,
-    Column("type", get_args(InletType), "", True, "inlet_type|kind"),
+    Column("type", (*get_args(InletType), *_LONG_TYPES), "", True, "inlet_type|kind"),
     Column("street_slope", "number", "fraction", True, r"(longitudinal|gutter|road)_slope|sl"),
     CROSS_SLOPE._replace(needed=True),
     AREA,
@@ -44,5 +45,6 @@ def read_inlets(rows: Sequence[Row]) -> Iterator[StreetInlet]:
         if values.get("bypass_to") in unread:  # that row has its own error
             values["bypass_to"] = None
         if needed <= values.keys():
+            values["type"] = _LONG_TYPES.get(values["type"], values["type"])
             row.faults.credit(inlet := StreetInlet(**values, inlet_time=minutes), row)
             yield inlet

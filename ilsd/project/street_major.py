@@ -25,8 +25,8 @@ _STREET = (
     Column("slope", "number", "fraction", aliases="street_slope|grade"),
     ROUGHNESS,
 )
-_FROM = next(column for column in PIPES.columns if column.key == "from")
-STREETS = Form("streets", (_FROM, Column("to", "text"), *_STREET))  # `to` is for the user only
+_FROM, _TO = (column for column in PIPES.columns if column.key in ("from", "to"))
+STREETS = Form("streets", (_FROM, _TO._replace(needed=False), *_STREET))
 _COMMON: dict[str, Kind] = {column.key: column.kind for column in _STREET}
 _RUNOFF: dict[str, Kind] = {"runoff_factor": "number", "runoff_coefficient": "number"}
 
@@ -67,9 +67,9 @@ def _rare_curve(section: Section, rain: Section, sources: Sources) -> IntensityC
 
 
 def _street(row: Row, common: dict[str, Any], section: Section) -> Street:
-    own, row.keys = row.pick(*_COMMON), {"upstream": "from"}
+    own, row.keys = row.pick(*_COMMON), {"upstream": "from", "downstream": "to"}
     if "width" in own:
         own.setdefault("capacity", None)
-    street = Street(row.values["from"], **common | own)
+    street = Street(row.values["from"], downstream=row.values.get("to"), **common | own)
     row.faults.credit(street, row, section)
     return street

@@ -8,7 +8,6 @@ from ilsd.streets.inlets import Opening
 # The same in both unit systems, so that both give the same inlets.
 STEP, SHORTEST, LONGEST = 0.5, 2.0, 50.0
 _LENGTHS = [n * STEP for n in range(int(SHORTEST / STEP), int(LONGEST / STEP) + 1)]
-POND_DEPTH = 0.5  # the limit in a sag that has no other
 CAPTURE = 0.7
 LAST_CAPTURE, LAST_GRATE_CAPTURE = 1.0, 0.9  # where the bypass would leave the system
 
@@ -17,10 +16,9 @@ def _shortest(enough: Callable[[float], bool]) -> float:
     return _LENGTHS[min(bisect_left(_LENGTHS, True, key=enough), len(_LENGTHS) - 1)]
 
 
-def sag_length(opening: Opening, flow: float, widest: float | None) -> float:
+def sag_length(opening: Opening, flow: float, widest: float) -> float:
     """The shortest whose pond is no wider than this."""
-    spread = widest or opening.gutter.spread_at_depth(POND_DEPTH)
-    return _shortest(lambda length: opening.flow_at(spread, length) >= flow)
+    return _shortest(lambda length: opening.flow_at(widest, length) >= flow)
 
 
 def capture_length(opening: Opening, flow: float) -> float:

@@ -11,9 +11,12 @@ from ilsd.model.network import Manhole, Sewer
 from ilsd.model.problem import Problem
 from ilsd.model.rain import IntensityCurve
 from ilsd.model.streets import InletResult, StreetInlet
+from ilsd.model.units import Units
 from ilsd.streets.bypass import downhill
 from ilsd.streets.inlets import Opening
-from ilsd.streets.lengths import capture_length, lengthened, sag_length
+from ilsd.streets.lengths import LONGEST, capture_length, lengthened, sag_length
+
+USUAL_CURB = 0.5  # feet above the undepressed gutter
 
 
 @dataclass
@@ -36,16 +39,21 @@ class _Station:
     def bypass(self) -> float:
         return self.opening.bypass(self.flow, self.length)
 
+    def take(self, runoff: float) -> None:
+        self.flow = runoff + sum(each.bypass for each in self.above)
+
 
 def inlet_results(problem: Problem, curve: IntensityCurve) -> tuple[InletResult, ...]:
     """In the order in which the inlets are given."""
     stations = {inlet.id: _station(inlet, problem, curve) for inlet in problem.inlets}
     senders: dict[str | None, list[_Station]] = defaultdict(list)
-    for inlet in downhill(problem.inlets):
-        station = stations[inlet.id]
-        station.above = senders[inlet.id]
-        _settle(station, problem)
-        senders[inlet.bypass_to].append(station)
+    in_order = [stations[inlet.id] for inlet in downhill(problem.inlets)]
+    for station in in_order:
+        station.above = senders[station.inlet.id]
+        _choose_lengths(station, problem)
+        senders[station.inlet.bypass_to].append(station)
+    for station in in_order:
+        station.take(station.runoff)
     leaving = {sewer.upstream: sewer for sewer in problem.sewers}
     return tuple(_result(station, problem, leaving) for station in stations.values())
 
@@ -58,20 +66,29 @@ def _station(inlet: StreetInlet, problem: Problem, curve: IntensityCurve) -> _St
     return _Station(Opening.of(inlet, units), minutes, rain, runoff / units.foot**3)
 
 
-def _settle(station: _Station, problem: Problem) -> None:
-    """Fix the blank lengths just above an inlet, and then its own flow and length."""
+def _dropped_factor(units: Units) -> float:
+    """The 1.008 that the English `C·i·A` leaves out; 1 in SI."""
+    return units.runoff_volume / 3600 / float(rational_flow(1.0, 1.0, units))
+
+
+def _choose_lengths(station: _Station, problem: Problem) -> None:
+    """Fix the blank lengths just above an inlet, and then its own.
+
+    They are chosen for the unrounded runoff, so that both unit systems get the same.
+    """
     inlet, opening, foot = station.inlet, station.opening, problem.units.foot
-    limits = _spread_limits(station, problem)
-    widest = min(limits.values(), default=None)
+    runoff = station.runoff * _dropped_factor(problem.units)
+    widest = min(_spread_limits(station, problem).values())
     blank = [each for each in station.above if each.inlet.length is None and not each.inlet.in_sag]
-    if blank and widest and not (inlet.in_sag and inlet.length is None):
+    if blank:
         given = sum(each.bypass for each in station.above if each.inlet.length is not None)
-        room = opening.flow_at(widest, (inlet.length or 0.0) / foot) - station.runoff - given
+        longest = LONGEST if inlet.length is None else inlet.length / foot
+        room = opening.flow_at(widest, longest) - runoff - given
         parts = zip(*((each.opening, each.flow, each.length) for each in blank), strict=True)
         openings, flows, lengths = parts
         for each, length in zip(blank, lengthened(openings, flows, lengths, room), strict=True):
             each.length = length
-    station.flow = station.runoff + sum(each.bypass for each in station.above)
+    station.take(runoff)
     if inlet.length is not None:
         station.length = inlet.length / foot
     elif inlet.in_sag:
@@ -83,10 +100,11 @@ def _settle(station: _Station, problem: Problem) -> None:
 def _spread_limits(station: _Station, problem: Problem) -> dict[str, float]:
     """The spread beyond which each condition holds, where its limit is known."""
     inlet, foot = station.inlet, problem.units.foot
-    at_curb = station.opening.gutter.spread_at_depth
+    gutter = station.opening.gutter
+    curb = inlet.curb_height / foot if inlet.curb_height else USUAL_CURB + gutter.depression
     limits = {
         "too wide": (problem.criteria.max_spread or 0.0) / foot,
-        "over curb": at_curb((inlet.curb_height or 0.0) / foot),
+        "over curb": gutter.spread_at_depth(curb),
         "over crown": (inlet.crown_distance or 0.0) / foot,
     }
     return {condition: spread for condition, spread in limits.items() if spread}

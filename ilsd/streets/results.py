@@ -1,5 +1,6 @@
 """A finished design with its inlets and major system, and the warnings that they draw."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -42,7 +43,7 @@ def _inlet_warnings(inlet: InletResult, problem: Problem) -> Iterator[Notice]:
         kind = "inlets have more spread than criteria.max_spread"
         yield Notice(text, kind, f"{name} ({spread})", inlet.spread)
     if "over curb" in inlet.conditions:
-        text = f"{name}: the water is {depth} deep, and tops the curb"
+        text = f"{name}: the water is {depth} deep, and tops the curb (curb_height, or else 6 in.)"
         yield Notice(text, "inlets have water over the curb", f"{name} ({depth})", inlet.depth)
     if "over crown" in inlet.conditions:
         text = f"{name}: the water spreads {spread}, and crosses the crown of the street"
@@ -54,13 +55,21 @@ def _inlet_warnings(inlet: InletResult, problem: Problem) -> Iterator[Notice]:
 
 
 def _cure(inlet: InletResult, units: Units) -> str:
+    """Rounded down, so that the figure given does mend it."""
     if not inlet.max_area:
         return "no spacing would do, as the bypass from above is too much by itself"
-    area = f"{inlet.max_area:.3g} {units.area}"
+    area = f"{_rounded_down(inlet.max_area)} {units.area}"
     if inlet.max_spacing is None:
-        share = f"{inlet.max_area / inlet.area:.0%}"
-        return f"the greatest spacing that would do is {share} of the present one ({area})"
-    return f"the greatest spacing that would do is {inlet.max_spacing:.0f} {units.length} ({area})"
+        spacing = f"{_rounded_down(100 * inlet.max_area / inlet.area)}% of the present one"
+    else:
+        spacing = f"{_rounded_down(inlet.max_spacing)} {units.length}"
+    return f"the greatest spacing that would do is {spacing} ({area})"
+
+
+def _rounded_down(value: float) -> str:
+    """To three figures."""
+    step = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return f"{math.floor(value / step + 1e-9) * step:g}"
 
 
 def _diverted(inlets: Sequence[InletResult], design: Design) -> Iterator[Notice]:
