@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ilsd.checks import problem_warnings
-from ilsd.checks.plausibility import doubts
+from ilsd.checks import rechecked
 from ilsd.deck.reader import Deck, parse_deck
 from ilsd.input_kinds import Kind, kind_of
 from ilsd.model.errors import InputError
@@ -75,14 +74,7 @@ def configured(
     if not (values or modern):
         return problem
     defaults = modern_defaults(problem.units) if modern else {}
-    changed = with_values(problem, {**defaults, **values})
-    found = problem_warnings(changed)
-    if not (found and (source := problem.source)):
-        return changed
-    # The reader has warned of the rest, each at its place in the file.
-    known = {finding.worded() for finding in doubts(problem)}
-    caused = (warning for warning in found if warning not in known)
-    return with_source(changed, source._replace(warnings=(*source.warnings, *caused)))
+    return rechecked(problem, with_values(problem, {**defaults, **values}))
 
 
 def manhole_named(problem: Problem, name: str, flag: str) -> Manhole:

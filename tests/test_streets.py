@@ -232,7 +232,7 @@ UNUSABLE = {
     "buildings need people_per_building": "manhole,buildings\n1,3\n",
     "an area needs basement_density or infiltration": "manhole,area\n1,3\n",
     "people must be 0 or more": "manhole,people\n1,-3\n",
-    "allowances.csv:2: error: inflow to manhole 77": "manhole,people\n77,3\n",
+    'allowances.csv:2: error: manhole "77" is not in': "manhole,people\n77,3\n",
 }
 
 

@@ -25,7 +25,7 @@ def chosen_format(options: Namespace, batch: bool) -> str:
     if style == "xlsx":
         if not find_spec("openpyxl"):
             raise InputError(
-                "workbooks need openpyxl: `pip install ilsd[xlsx]`, or use --format csv"
+                "workbooks need openpyxl: install ilsd with its xlsx extra, or use --format csv"
             )
         if options.output in (None, files.STANDARD_STREAM) and (batch or sys.stdout.isatty()):
             raise InputError(f"--format xlsx needs -o {'FOLDER' if batch else 'FILE.xlsx'}")

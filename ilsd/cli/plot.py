@@ -29,5 +29,6 @@ def plot(options: Namespace) -> Status:
         None if options.start is None else manhole_named(design.problem, options.start, "--from")
     )
     line = backwater(design)
-    tell(warning_lines(files.shown(options.deck), line.warnings))
-    return deliver(options, picture(line, options.view, start, style))
+    drawing = picture(line, options.view, start, style)
+    tell(warning_lines(files.shown(options.deck), (*line.warnings, *drawing.warnings)))
+    return deliver(options, drawing.content)

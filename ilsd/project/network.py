@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, get_args
 
+from ilsd.model.limits import MAX_MANHOLES
 from ilsd.model.network import Manhole, Outlet, Sewer, Shape, StorageUse
 from ilsd.model.problem import Problem
 from ilsd.model.units import Units
-from ilsd.project.faults import nearest, quoted
+from ilsd.project.references import joins_manholes, one_from_each
 from ilsd.project.tables.form import Column, Form
+from ilsd.project.tables.measures import factor
 from ilsd.project.tables.reader import Row
 from ilsd.project.tables.writer import stated
 
@@ -39,6 +41,7 @@ MANHOLES = Form(
         Column("tailwater", "number", "length", aliases=f"tailwater{_LEVEL}"),
         *_BASIN,
     ),
+    most_rows=MAX_MANHOLES,
 )
 _ENDS = ("upstream", "downstream")
 # These have the names of a sewer's attributes.
@@ -58,7 +61,7 @@ _PLAIN = (
 PIPES = Form(
     "pipes",
     (
-        Column("id", "text", aliases=rf"(pipe|link|conduit|sewer){_NUMBER}|name"),
+        Column("id", "text", aliases=rf"(pipe|link|line|conduit|sewer){_NUMBER}|name"),
         Column("from", "text", "", True, rf"{_UP}(_?{_NODE})?{_NUMBER}"),
         Column("to", "text", "", True, rf"{_DOWN}(_?{_NODE})?{_NUMBER}"),
         Column("length", "number", "length", aliases=r"(pipe_)?(length|len)"),
@@ -74,6 +77,7 @@ PIPES = Form(
         *(Column(f"layer_{layer}_depth", "number", "length") for layer in (2, 3)),
         *(Column(f"layer_{layer}_soil", "whole") for layer in (1, 2, 3)),
     ),
+    most_rows=MAX_MANHOLES,
 )
 _LAYERS = {
     "layer_depths[0]": "layer_2_depth",
@@ -94,18 +98,24 @@ class Network(NamedTuple):
 def read_network(manhole_rows: Sequence[Row], pipe_rows: Sequence[Row], units: Units) -> Network:
     manholes = _by_id(manhole_rows)
     points = {name: point for name, row in manholes.items() if (point := _point(row))}
-    joined = [row for row in pipe_rows if _joins_manholes(row, manholes)]
+    joined = one_from_each(row for row in pipe_rows if joins_manholes(row, manholes))
     sewers = tuple(_sewer(row, manholes, points, units) for row in joined)
     left, entered = {s.upstream for s in sewers}, {s.downstream for s in sewers}
     whole, outlets = len(joined) == len(pipe_rows), []
+    built = {end for s in sewers if s.existing for end in (s.upstream, s.downstream)}
     for name, row in manholes.items():
         if name in left:
             _unused(row, "at a manhole that a pipe leaves", "tailwater")
+            if name not in built:
+                _unused(row, "where no pipe exists; min_invert would limit the new ones", "invert")
         elif name in entered:
+            if "invert" in row.values and "min_invert" not in row.values:
+                row.values["min_invert"] = row.values["invert"]
+                row.keys = {**row.keys, "min_invert": "invert"}
             _unused(row, "at an outfall", *(column.key for column in _BASIN))
             outlets.append(Outlet(name, **row.pick("ground", "min_invert", "tailwater")))
             row.faults.credit(outlets[-1], row)
-        else:
+        elif whole:
             points.pop(name, None)
             text = f"manhole {name} is passed over, since no pipe enters or leaves it"
             row.warn("id", text, "manholes are passed over, since no pipe enters or leaves them")
@@ -135,23 +145,6 @@ def _unused(row: Row, where: str, *keys: str) -> None:
             row.warn(key, f"{key} has no effect {where}", f"values of {key} have no effect {where}")
 
 
-def _joins_manholes(row: Row, manholes: Mapping[Manhole, Row]) -> bool:
-    ends = row.pick("from", "to")
-    for key, name in ends.items():
-        if name not in manholes and manholes:
-            row.error(key, f"manhole {quoted(name)} is not in the manholes", _hint(name, manholes))
-    return len(ends) == 2 and all(name in manholes for name in ends.values())
-
-
-def _hint(name: str, manholes: Mapping[Manhole, Row]) -> str:
-    names = list(map(str, manholes))
-    padded = next((each for each in names if each.lstrip("0") == name.lstrip("0")), None)
-    if padded:
-        return f"Is {quoted(padded)} meant? An id is text, and a spreadsheet may drop its zeros."
-    close = nearest(name, names, 0.7) if len(names) < 2000 else None
-    return f"Is {quoted(close)} meant?" if close else ""
-
-
 def _sewer(
     row: Row,
     manholes: Mapping[Manhole, Row],
@@ -163,7 +156,7 @@ def _sewer(
     values = row.pick("id", "length", *(column.key for column in _PLAIN))
     values |= top.pick("ground", *(column.key for column in _BASIN))
     if "length" not in values:
-        values["length"] = _distance(row, ends, points)
+        values["length"] = _distance(row, ends, points, top, units)
     if (lowest := top.values.get("min_invert")) is not None:
         values["upstream_min_invert"] = max(lowest, values.get("upstream_min_invert", lowest))
     for end, manhole in zip(_ENDS, ends, strict=True):
@@ -174,16 +167,34 @@ def _sewer(
 
 
 def _distance(
-    row: Row, ends: Sequence[str], points: Mapping[Manhole, tuple[float, float]]
+    row: Row,
+    ends: Sequence[str],
+    points: Mapping[Manhole, tuple[float, float]],
+    manhole: Row,
+    units: Units,
 ) -> float:
     if unplaced := [end for end in ends if end not in points]:
         cause = f"manhole {unplaced[0]} has no coordinates"
     elif (distance := math.dist(*map(points.__getitem__, ends))) == 0:
         cause = "its manholes have the same coordinates"
+    elif not (scale := _plan_scale(manhole, units)):
+        cause = f"the coordinates are not in {units.length}"
+    elif distance * scale < 0.1 * units.foot:
+        cause = f"its manholes are only {distance:.2g} apart; are x and y in degrees?"
     else:
-        return distance
+        return distance * scale
     row.error("length", f"the pipe needs a length, since {cause}")
     return math.nan
+
+
+def _plan_scale(manhole: Row, units: Units) -> float | None:
+    """From the unit in the headings of x and y to the project's, if it is one of its lengths."""
+    stated_units = {manhole.layout.slots[axis].unit for axis in "xy"} - {""}
+    try:
+        scales = {factor(unit, "length", units) for unit in stated_units or [""]}
+    except ValueError:
+        return None
+    return float(scales.pop() or 0) if len(scales) == 1 else None
 
 
 def _crown(row: Row, end: str, manhole: Row, units: Units) -> float | None:

@@ -17,7 +17,8 @@ from ilsd.project.sections import Section
 from ilsd.project.sources import Sources
 from ilsd.project.tables.form import Column, Form, heading_of, words
 from ilsd.project.tables.grid import HEAD_ROWS, Cell, Grid, Line
-from ilsd.project.tables.layout import cell_at, holds_number
+from ilsd.project.tables.headings import holds_number
+from ilsd.project.tables.layout import cell_at
 from ilsd.project.tables.measures import is_unit
 from ilsd.project.tables.reader import Row, TableReader
 

@@ -1,13 +1,15 @@
 """From a project file and its tables to a checked problem, or to all their errors at once."""
 
-import math
 from collections.abc import Callable
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from ilsd.checks import errors
 from ilsd.checks.finding import Finding
 from ilsd.checks.plausibility import doubts
+from ilsd.costs.built_in import sizes_on_sale
 from ilsd.model.network import Outlet
 from ilsd.model.prices import BuiltInTables
 from ilsd.model.problem import Criteria, Problem, Source, with_source
@@ -20,14 +22,14 @@ from ilsd.project.inflows import INFLOWS, read_inflows
 from ilsd.project.network import MANHOLES, PIPES, read_network
 from ilsd.project.prices import read_prices, read_risk
 from ilsd.project.rain import read_rain
+from ilsd.project.references import check_served
 from ilsd.project.sections import Kind, Section, project_file
 from ilsd.project.settings import SECTIONS, read_settings, setting_keys
 from ilsd.project.sources import Sources
 from ilsd.project.street_inlets import INLETS, read_inlets
 from ilsd.project.street_major import STREETS, read_major
-from ilsd.project.tables.form import Form
 from ilsd.project.tables.grid import decoded
-from ilsd.project.tables.reader import Row, TableReader
+from ilsd.project.tables.reader import TableReader
 
 FORMAT_VERSION = 1
 UNITS: dict[str, Units] = {units.name: units for units in (ENGLISH, SI)}
@@ -45,6 +47,7 @@ _NETWORK: dict[str, Kind] = {
     "decimal": (".", ","),
     **setting_keys("network"),
 }
+_SURELY_MILLIMETRES = 100.0
 PRINT_FLAGS = ("prices", "risk", "hydrographs")
 _OF_PROBLEM = {"storage_price": "prices.storage", "print_inflows": "print.inflows"}
 
@@ -109,15 +112,19 @@ def _of_tables(top: Section, network: Section, sources: Sources) -> tuple[Proble
     """The problem, and whether it has all its pipes."""
     units, faults = sources.tables.units, top.faults
     network.needs("a project without a SWMM model", "manholes", "pipes")
-    manholes, pipes = (_filled(form, network, sources) for form in (MANHOLES, PIPES))
+    manholes, pipes = (sources.rows(network, f.name, f, needed=True) for f in (MANHOLES, PIPES))
     sewers, outlets, coordinates, whole = read_network(manholes, pipes, units)
+    rows = {
+        form.name: sources.rows(network, form.name, form)
+        for form in (CATCHMENTS, INFLOWS, INLETS, ALLOWANCES)
+    }
+    if whole and sewers:
+        check_served(chain(*rows.values()), manholes, sewers)
     inflows = [
-        *read_catchments(sources.rows(network, "catchments", CATCHMENTS)),
-        *read_inflows(sources.rows(network, "inflows", INFLOWS)),
-        *read_inlets(sources.rows(network, "inlets", INLETS)),
-        *read_allowances(
-            top.section("allowances"), sources.rows(network, "allowances", ALLOWANCES), units
-        ),
+        *read_catchments(rows["catchments"]),
+        *read_inflows(rows["inflows"]),
+        *read_inlets(rows["inlets"]),
+        *read_allowances(top.section("allowances"), rows["allowances"], units),
     ]
     rain = read_rain(rain_section := top.section("rain"), sources)
     street_rows = sources.rows(network, "streets", STREETS)
@@ -125,7 +132,7 @@ def _of_tables(top: Section, network: Section, sources: Sources) -> tuple[Proble
     if not sewers:
         faults.raise_any()
     # Without an outfall there is a loop, which the checks will name.
-    outlet, *others = outlets or [Outlet("?", math.nan)]
+    outlet, *others = outlets or [Outlet("?", sewers[0].ground)]
     problem = Problem(
         units=units,
         criteria=Criteria.defaults(units),
@@ -139,14 +146,6 @@ def _of_tables(top: Section, network: Section, sources: Sources) -> tuple[Proble
         streets=streets,
     )
     return with_values(problem, modern_defaults(units)), whole
-
-
-def _filled(form: Form, network: Section, sources: Sources) -> list[Row]:
-    count = network.faults.count
-    rows = sources.rows(network, form.name, form)
-    if not rows and form.name in network.values and network.faults.count == count:
-        network.error(form.name, f"the table of {form.name} has no rows")
-    return rows
 
 
 def _of_model(top: Section, network: Section, sources: Sources, read: ModelReader) -> Problem:
@@ -175,7 +174,8 @@ def _common(top: Section, problem: Problem) -> dict[str, Any]:
     prices = top.section("prices")
     changes["prices"] = read_prices(prices, problem.units)
     changes["storage_price"] = prices.values.get("storage", Problem.storage_price)
-    return changes | top.pick("title") | {"risk": read_risk(top.section("risk"))}
+    changes |= {key: normalize("NFC", text) for key, text in top.pick("title").items()}
+    return changes | {"risk": read_risk(top.section("risk"))}
 
 
 def _check(problem: Problem, whole: bool, top: Section) -> None:
@@ -184,7 +184,20 @@ def _check(problem: Problem, whole: bool, top: Section) -> None:
         # NaN marks a value that has been reported already, and so may a lack of rain.
         if sound or not (finding.text.endswith("nan") or finding.key == "rain"):
             faults.error(*_located(finding, top))
+    if problem.units == SI:
+        _refuse_millimetres(problem, top)
     faults.raise_any()
+
+
+def _refuse_millimetres(problem: Problem, top: Section) -> None:
+    """Most SI drawings give sizes in mm. Read as metres they would make nonsense, not an error."""
+    for sewer in problem.sewers:
+        for key in ("diameter", "span"):
+            if (size := getattr(sewer, key) or 0) >= _SURELY_MILLIMETRES:
+                finding = Finding(sewer, key, f"{{field}} is in metres, and cannot be {size:g}")
+                top.faults.error(*_located(finding, top), f'For mm, head the column "{key} (mm)".')
+    if not top.faults.count and (size := max(sizes_on_sale(problem.prices))) >= _SURELY_MILLIMETRES:
+        top.error("prices.sizes", f"sizes are in metres: write {size:g} mm as {size / 1000:g}")
 
 
 def _located(finding: Finding, top: Section) -> tuple[Place, str]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from ilsd.model.errors import InputError
+from ilsd.model.settings import SETTINGS
 from ilsd.project.faults import Faults, Place, either, nearest, quoted
 
 if sys.version_info >= (3, 11):
@@ -29,6 +30,7 @@ _WANTED = {
 }
 _HEADING = re.compile(r"\s*(\[\[?)([^][=,]+)\]\]?\s*(#.*)?")
 _ASSIGNMENT = re.compile(r"""\s*([\w.\-"' ]+?)\s*=""")
+_FENCE = re.compile(r"^```\w*$", re.MULTILINE)  # copied from a page with the text
 _SLIPS = {
     r'"[^"]*\\': "In a path, write / in place of \\.",
     "[“”‘’]": 'Use straight quotation marks: ".',
@@ -59,7 +61,7 @@ class Section:
                 close = nearest(key, kinds)
                 hint = f"the nearest is {close}" if close else f"it takes {either(kinds, 'and')}"
                 where = f"[{_plain(self.path)}]" if self.path else "the top of a project"
-                self.error(key, f"{where} has no key {quoted(key)}; {hint}")
+                self.error(key, f"{where} has no key {quoted(key)}; {hint}", _home_of(key))
             elif (value := _typed(given, kind := kinds[key])) is not None:
                 self.values[key] = value
             else:
@@ -132,6 +134,15 @@ class Section:
         return ".".join(filter(None, (self.path, key)))
 
 
+def _home_of(key: str) -> str:
+    """A note on a key that is in the wrong section."""
+    homes = {name: home for home, _, name in (each.rpartition(".") for each in SETTINGS)}
+    home = {**homes, "title": "", "units": "", "format_version": ""}.get(key)
+    if home is None:
+        return ""
+    return f"It belongs under [{home}]." if home else "It belongs above the first [section]."
+
+
 def project_file(text: str, name: str, faults: Faults) -> Section:
     """The top of the file. Raises InputError if it is no TOML."""
     if len(text) > MAX_CHARACTERS:
@@ -139,7 +150,7 @@ def project_file(text: str, name: str, faults: Faults) -> Section:
         raise InputError(f"{name}: error: the project file is over the limit of {limit}")
     lines, raw = text.split("\n"), {}
     try:
-        raw = tomllib.loads(text.replace("\u00a0", " "))
+        raw = tomllib.loads(_FENCE.sub("", text.replace("\u00a0", " ")))
     except (ValueError, RecursionError) as error:
         _report_syntax(error, lines, name, faults)
         faults.raise_any()

@@ -45,11 +45,13 @@ class Sources:
             return None
         return Named(self.opened[path], printable(str(path)), sheet, path)
 
-    def rows(self, section: Section, key: str, form: Form) -> list[Row]:
+    def rows(self, section: Section, key: str, form: Form, needed: bool = False) -> list[Row]:
         """The table that a key names. Empty if there is no such key, or after an error."""
         if named := self.file(section, key):
             with self.tables.faults.gathering():
-                return self.tables.rows(named.data, named.name, form, named.sheet)
+                if rows := self.tables.rows(named.data, named.name, form, named.sheet):
+                    return rows
+                (section.error if needed else section.warn)(key, f"the table of {key} has no rows")
         return []
 
 

@@ -25,6 +25,7 @@ class Form(NamedTuple):
     columns: tuple[Column, ...]
     # The heading may be left out, other columns pass unremarked, and a doubt is only a warning.
     loose: bool = False
+    most_rows: int | None = None  # where that is less than any table may have
 
 
 class Heading(NamedTuple):

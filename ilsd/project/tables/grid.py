@@ -37,6 +37,9 @@ class Line(NamedTuple):
     cells: Sequence[Cell]
 
 
+Score = Callable[[Sequence[Line]], float]  # how well a table's first lines fit what is wanted
+
+
 class Grid(NamedTuple):
     name: str  # for messages
     lines: Sequence[Line]  # those that hold anything
@@ -54,9 +57,7 @@ def too_large(name: str, limit: int, what: str) -> InputError:
     return InputError(f"{name}: error: the table is over the limit of {limit:,} {what}")
 
 
-def text_grid(
-    data: bytes, name: str, encoding: str | None, score: Callable[[Sequence[Line]], float]
-) -> Grid:
+def text_grid(data: bytes, name: str, encoding: str | None, score: Score) -> Grid:
     """The separator is the one whose first rows `score` best."""
     text = decoded(data, name, encoding)
     if text.count("\n") > MAX_ROWS and _filled_lines(text) > MAX_ROWS:

@@ -1,4 +1,4 @@
-"""Where a grid's heading is, which cell holds which column, and which lines are data."""
+"""Which cell of a grid holds which column, and which lines are data."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -9,10 +9,10 @@ from ilsd.model.errors import InputError
 from ilsd.model.text import printable
 from ilsd.model.units import Units
 from ilsd.project.faults import Faults, Place, either, nearest, quoted
-from ilsd.project.tables.form import Column, Form, Heading, heading_of, words
-from ilsd.project.tables.grid import HEAD_ROWS, Cell, Grid, Line
+from ilsd.project.tables.form import Column, Form, words
+from ilsd.project.tables.grid import Cell, Grid, Line, too_large
+from ilsd.project.tables.headings import find_heading, headings_in, holds_number, merit
 from ilsd.project.tables.measures import factor, is_unit
-from ilsd.project.tables.numbers import typed_number
 
 _RULE = re.compile(r"```\w*|[-=_:+|\s]*")
 _TOTAL = re.compile(r"((grand|sub)_?)?(totals?|sum)")
@@ -61,47 +61,15 @@ def cell_at(line: Line, index: int) -> Cell:
     return line.cells[index] if index < len(line.cells) else ""
 
 
-def holds_number(cell: Cell) -> bool:
-    if not isinstance(cell, str):
-        return isinstance(cell, float)
-    number = typed_number(cell)
-    return number is not None and (not number.unit or is_unit(number.unit))
-
-
-def _headings(line: Line, form: Form) -> dict[int, Heading]:
-    found = ((index, heading_of(cell, form)) for index, cell in enumerate(line.cells) if cell)
-    return {index: heading for index, heading in found if heading}
-
-
-def _merit(line: Line, form: Form) -> int:
-    """How many columns the line names, with the needed ones counted well above the others."""
-    if sum(map(holds_number, line.cells)) * 2 >= len(line.cells):
-        return 0
-    named = {heading.column for heading in _headings(line, form).values()}
-    if form.loose and not named >= set(form.columns[1:]):
-        return 0
-    return sum(100 if column.needed else 1 for column in named)
-
-
-def score(lines: Sequence[Line], form: Form) -> float:
-    """How well these lines, cut by some separator, fit the form."""
-    merit = max((_merit(line, form) for line in lines), default=0)
-    if merit or not form.loose:
-        return merit
-    numbered = [line for line in lines if re.search(r"\d", str(line.cells))]
-    return float(bool(numbered) and len(numbered[len(numbered) // 2].cells) >= len(form.columns))
-
-
 def data_lines(grid: Grid, form: Form, units: Units, faults: Faults) -> list[tuple[Layout, Line]]:
     """Raises InputError if the table has no heading that can be used."""
     lines = [line for line in grid.lines if not _is_rule(line)]
-    merits = [_merit(line, form) for line in lines[:HEAD_ROWS]]
-    if any(merits):
-        start = merits.index(max(merits))
-        heading, lines = lines[start], lines[start + 1 :]
+    if found := find_heading(lines, form):
+        heading, below = found
+        above, lines = lines[max(below - 2, 0) : below], lines[below:]
         layout = _layout(grid.name, heading, form, faults)
     elif form.loose:
-        heading = Line(0, ())
+        heading, above = Line(0, ()), []
         slots = {c.key: Slot(index, c, c.key) for index, c in enumerate(form.columns)}
         layout = Layout(grid.name, slots, len(slots))
     else:
@@ -111,7 +79,9 @@ def data_lines(grid: Grid, form: Form, units: Units, faults: Faults) -> list[tup
     units_line = lines.pop(0) if lines and _gives_units(lines[0], layout) else None
     layout = _with_units(layout, heading, units_line, units, faults)
     lines = _without_margins(lines, layout, form, faults)
-    repeats = [list(line.cells) for line in (heading, units_line) if line]
+    if form.most_rows and len(lines) > form.most_rows:
+        raise too_large(grid.name, form.most_rows, form.name)
+    repeats = [list(line.cells) for line in (*above, units_line) if line]
     return list(_laid(lines, layout, repeats, form, faults))
 
 
@@ -126,7 +96,7 @@ def _is_comment(line: Line) -> bool:
 
 
 def _layout(name: str, line: Line, form: Form, faults: Faults) -> Layout:
-    headings, slots = _headings(line, form), dict[str, Slot]()
+    headings, slots = headings_in(line, form), dict[str, Slot]()
     exact = {heading.column for heading in headings.values() if heading.exact}
     for index, (column, unit, is_exact) in headings.items():
         if column in exact and not is_exact:
@@ -217,7 +187,7 @@ def _laid(
     for line in lines:
         if line.cells in repeats:
             continue
-        if form.loose and not _starts_data(line, layout) and _merit(line, form):
+        if form.loose and not _starts_data(line, layout) and merit(line, form):
             layout = _layout(layout.file, line, form, faults)
         else:
             yield layout, line

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
@@ -14,8 +14,9 @@ from ilsd.model.notices import Notice
 from ilsd.model.units import Units
 from ilsd.project.faults import Faults, Place, either, quoted
 from ilsd.project.tables.form import Form, squashed
-from ilsd.project.tables.grid import Cell, Grid, Line, Unusable, text_grid
-from ilsd.project.tables.layout import Layout, Slot, cell_at, data_lines, score
+from ilsd.project.tables.grid import Cell, Grid, Line, Score, Unusable, text_grid
+from ilsd.project.tables.headings import score
+from ilsd.project.tables.layout import Layout, Slot, cell_at, data_lines
 from ilsd.project.tables.measures import factor, is_unit
 from ilsd.project.tables.numbers import BLANKS, OTHER_MARK, Typed, typed_number
 from ilsd.project.tables.writer import FORMULA
@@ -108,12 +109,12 @@ class TableReader:
         name: str,
         sheet: str | None,
         usual_sheet: str,
-        score: Callable[[Sequence[Line]], float],
+        score: Score,
     ) -> Grid:
         if data.startswith(_ZIP):
             from ilsd.project.tables.workbook import sheet_grid  # late: most tables are text
 
-            return sheet_grid(data, name, sheet, usual_sheet)
+            return sheet_grid(data, name, sheet, usual_sheet, score)
         if data.startswith(_OLD_EXCEL):
             text = "this is an old .xls workbook, or has a password; save it as .xlsx or CSV"
             raise InputError(f"{name}: error: {text}")

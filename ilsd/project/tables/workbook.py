@@ -14,35 +14,38 @@ from ilsd.model.text import printable
 from ilsd.project.faults import either, quoted
 from ilsd.project.tables.form import squashed
 from ilsd.project.tables.grid import (
+    HEAD_ROWS,
     MAX_COLUMNS,
     MAX_ROWS,
     Cell,
     Grid,
     Line,
+    Score,
     Unusable,
     cleaned,
     too_large,
 )
 
 MAX_CELLS = 1_500_000
+RIVAL_SHARE = 0.6  # a sheet that scores this much of the best might be meant as well
 LAST_ROW = 2**20  # of any Excel sheet
 _NOT_COMPUTED = "a formula with no stored value; open the workbook in a spreadsheet and save it"
 _DATE = "a date or a time; format the column as text or as numbers, and type it again"
 
 
-def sheet_grid(data: bytes, name: str, sheet: str | None, usual_name: str) -> Grid:
-    """Without a `sheet`: the one of the usual name, or the only one."""
+def sheet_grid(data: bytes, name: str, sheet: str | None, usual_name: str, score: Score) -> Grid:
+    """Without a `sheet`: the one of the usual name, or the only one whose first rows fit."""
     try:
         import openpyxl  # late: it is an extra, and slow to import
     except ImportError:
-        text = "workbooks need openpyxl: `pip install ilsd[xlsx]`, or save the sheet as CSV"
+        text = "workbooks need openpyxl: install ilsd with its xlsx extra, or save the sheet as CSV"
         raise InputError(f"{name}: error: {text}") from None
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             has_formulas = _survey(data, name)
             values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            title = _chosen([each.title for each in values.worksheets], name, sheet, usual_name)
+            title = _chosen(values.worksheets, name, sheet, usual_name, score)
             name = f"{name}#{printable(title)}"
             formulas = set[tuple[int, int]]()
             if has_formulas:
@@ -75,15 +78,21 @@ def _survey(data: bytes, name: str) -> bool:
     return any(re.search(rb"<(?:\w+:)?f[ >/]", xml) for xml in sheets)
 
 
-def _chosen(titles: list[str], name: str, sheet: str | None, usual_name: str) -> str:
+def _chosen(sheets: list[Any], name: str, sheet: str | None, usual_name: str, score: Score) -> str:
+    titles: list[str] = [each.title for each in sheets]
     if sheet in titles:
         return sheet
     alike = [title for title in titles if squashed(title) == squashed(sheet or usual_name)]
     if alike or (sheet is None and len(titles) == 1):
         return (alike or titles)[0]
+    if sheet is None:
+        scores = [score(list(islice(_lines(each, set(), name), HEAD_ROWS))) for each in sheets]
+        rivals = [t for t, s in zip(titles, scores, strict=True) if s > RIVAL_SHARE * max(scores)]
+        if len(rivals) == 1:
+            return rivals[0]
     cause = f"there is no sheet {quoted(sheet)}" if sheet else "name the sheet, as in FILE#SHEET"
-    sheets = either(map(quoted, titles[:20]), "and")
-    raise InputError(printable(f"{name}: error: {cause}; the workbook has {sheets}"))
+    listed = either(map(quoted, titles[:20]), "and")
+    raise InputError(printable(f"{name}: error: {cause}; the workbook has {listed}"))
 
 
 def _rows(sheet: Any) -> Iterator[tuple[int, Any]]:

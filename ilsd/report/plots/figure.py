@@ -35,6 +35,11 @@ class Panel(NamedTuple):
     outflow: Floats
 
 
+class Picture(NamedTuple):
+    content: bytes
+    warnings: tuple[str, ...]
+
+
 def drawn(line: GradeLine, view: str, start: Manhole | None) -> Figure:
     design, labels = line.design, Labels()
     path = path_from(design, start)
@@ -62,12 +67,14 @@ def drawn(line: GradeLine, view: str, start: Manhole | None) -> Figure:
     return figure
 
 
-def picture(line: GradeLine, view: str, start: Manhole | None, style: str) -> bytes:
+def picture(line: GradeLine, view: str, start: Manhole | None, style: str) -> Picture:
     content = io.BytesIO()
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph .* missing")
         drawn(line, view, start).savefig(content, format=style, metadata=_UNDATED[style])
-    return content.getvalue()
+    boxes = style != "svg" and any(str(each.message).startswith("Glyph") for each in caught)
+    text = "the font lacks some letters of the names, which are drawn as boxes; .svg keeps them"
+    return Picture(content.getvalue(), (text,) * boxes)
 
 
 def _plan_inches(design: Design) -> float:

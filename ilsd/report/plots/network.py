@@ -53,14 +53,14 @@ def draw_network(axes: Axes, design: Design, path: list[int], labels: Labels) ->
             (x, y), (to_x, to_y) = points[sewer.upstream], points[sewer.downstream]
             middle, text = ((x + to_x) / 2, (y + to_y) / 2), sizes[sewer.upstream]
             colour = ACTIONS["replaced"][2] if sewer.action == "replaced" else "black"
-            labels.add(axes, text, middle, -3, fontsize=7, color=colour, bbox=_BACKING)
+            labels.add(axes, text, middle, -3, plan=True, fontsize=7, color=colour, bbox=_BACKING)
 
     sizes, replaced = size_labels(design), [s for s in sewers if s.action == "replaced"]
     add_sizes(replaced)
     named = [on_path[0], *(sewers if small else [*replaced, *on_path])]
     for manhole in dict.fromkeys([*outlets, *(sewer.upstream for sewer in named)]):
         name = shortened(str(manhole))
-        labels.add(axes, name, points[manhole], 5, fontweight="bold", bbox=_BACKING)
+        labels.add(axes, name, points[manhole], 5, plan=True, fontweight="bold", bbox=_BACKING)
     add_sizes([sewer for sewer in sewers if small and sewer.action != "replaced"])
     axes.margins(0.07, 0.12)
     if problem.coordinates:

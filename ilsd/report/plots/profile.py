@@ -15,6 +15,7 @@ from ilsd.report.plots.labels import Labels, shortened
 from ilsd.report.tables import SLOPE_DECIMALS, number
 
 GROUND, WATER = "#7a5230", "#1668c1"
+MOST_HEADROOM = 0.5  # above the ground, as a share of the height of ground and pipes
 # By what the design does with a sewer: its name in the legend, its fill, and its line in plan.
 ACTIONS = {
     "new": ("new", "#c9ced4", "dimgray"),
@@ -97,7 +98,11 @@ def draw_profile(axes: Axes, line: GradeLine, path: list[int], labels: Labels) -
         water.append((start, line.sewers[index].manhole_level))
         water += zip((start + surface.distance).tolist(), level.tolist(), strict=True)
     along, levels = zip(*water, strict=True)
-    axes.plot(along, levels, color=WATER, linewidth=1.3, label="hydraulic grade")
+    # A badly overloaded network has a grade line so high that it would flatten all the rest.
+    low, high = float(bottom.min()), max(*ground, *(sewer.upstream_crown for sewer in sewers))
+    ceiling = high + MOST_HEADROOM * (high - low)
+    cut = f" (rises to {max(levels):,.1f})" * (max(levels) > ceiling)
+    axes.plot(along, levels, color=WATER, linewidth=1.3, label=f"hydraulic grade{cut}")
 
     for k in (0, len(sewers), *range(1, len(sewers))):
         basin = "\nbasin" if k < len(sewers) and sewers[k].storage else ""
@@ -109,6 +114,8 @@ def draw_profile(axes: Axes, line: GradeLine, path: list[int], labels: Labels) -
         lowest = min(sewer.upstream_invert, sewer.downstream_invert)
         labels.add(axes, text, ((station[k] + station[k + 1]) / 2, lowest), -5)
     axes.margins(x=0.04, y=0.2)
+    if cut:
+        axes.set_ylim(low - 0.25 * (high - low), ceiling)
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.set_xlabel(f"distance ({units.length})")
     axes.set_ylabel(f"elevation ({units.length})")
