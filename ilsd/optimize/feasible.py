@@ -31,15 +31,19 @@ def first_design(rules: Rules) -> tuple[Draft, bool]:
 def replanned(rules: Rules, draft: Draft) -> Draft | str:
     """A design planned afresh from the draft's flows, or else the conflict that prevents one."""
     demand = draft.demand
-    for _ in range(ROUNDS):
+    for rounds_left in reversed(range(ROUNDS)):
         fronts = Fronts(rules, demand, price_steps(rules), ROUGH_FRONT)
         # Even past a dead end, the plan's sizes above it give truer flows.
         draft = Draft(rules, fronts.plan)
         if draft.valid:
             return draft
-        overfull = np.flatnonzero(rules.basins.overfull(rules.everyone, draft.flows.storage))
         if fronts.dead_end:
-            return no_room(fronts)
+            # The conflict may be due only to the higher flows of an earlier, poorer design.
+            if not (rounds_left and (draft.demand.flow < demand.flow * (1 - 1e-6)).any()):
+                return no_room(fronts)
+            demand = draft.demand
+            continue
+        overfull = np.flatnonzero(rules.basins.overfull(rules.everyone, draft.flows.storage))
         if len(overfull):
             return too_much_storage(draft, int(overfull[-1]))
         demand = envelope(demand, draft.demand)

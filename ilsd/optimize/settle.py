@@ -19,6 +19,8 @@ from ilsd.optimize.rules.basins import BARELY_THROTTLED, Demand
 from ilsd.optimize.rules.levels import laid_highest
 
 NO_SIZE = -1
+# A least outflow is raised by this factor, so that a pipe has some slopes to choose from.
+ROOM = 1.001
 
 
 class Plan(NamedTuple):
@@ -108,7 +110,7 @@ class Draft:
 
     def _demands(self, sewers: Ints) -> Iterator[Demand]:
         """What to ask of the pipes: first the plan's throttling, then none, then any."""
-        catalogue, basins, peak = self.rules.catalogue, self.rules.basins, self.flows.peak[sewers]
+        basins, peak = self.rules.basins, self.flows.peak[sewers]
         free = basins.unthrottled(sewers, peak)
         if not basins.can_throttle[sewers].any():
             yield free
@@ -117,12 +119,9 @@ class Draft:
             yield basins.at_release(sewers, peak, self.plan.release[sewers], self.basin_inflow)
         lowest = basins.least_release(sewers, self.basin_inflow)
         if self._throttle is not None:
-            smallest = catalogue.allowed[sewers].argmax(axis=1)
-            flattest, _ = catalogue.fall_limits(sewers, smallest, 0.0)
-            flattest = np.where(np.isfinite(flattest), flattest, 0.0)
-            slowest = np.maximum(lowest, catalogue.capacity(sewers, smallest, flattest))
+            slowest = np.maximum(lowest * ROOM, slowest_outflow(self.rules, sewers))
             share = max(self._throttle, 1e-3) * free.flow
-            yield basins.throttled(sewers, peak, lowest, np.maximum(share, slowest * 1.001))
+            yield basins.throttled(sewers, peak, lowest, np.maximum(share, slowest))
         yield free
         yield basins.throttled(sewers, peak, lowest, free.flow * BARELY_THROTTLED)
 
@@ -207,6 +206,14 @@ def safer_fall(
     """The least fall, raised as far as the limits allow toward that which gives this capacity."""
     wanted = np.maximum(least, np.minimum(rules.catalogue.fall_for(sewer, size, capacity), most))
     return np.where(rules.sewers.existing[sewer], least, wanted)
+
+
+def slowest_outflow(rules: Rules, sewers: Ints) -> Floats:
+    """The least that a pipe can hold a basin to: the smallest size, at its flattest."""
+    smallest = rules.catalogue.allowed[sewers].argmax(axis=1)
+    flattest, _ = rules.catalogue.fall_limits(sewers, smallest, 0.0)
+    flattest = np.where(np.isfinite(flattest), flattest, 0.0)
+    return np.asarray(rules.catalogue.capacity(sewers, smallest, flattest) * ROOM)
 
 
 def outflow_limit(rules: Rules, sewers: Ints, capacity: Floats) -> Floats:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsd.model.arrays import Floats
-from ilsd.optimize.exact.variants import VariantSearch
+from ilsd.optimize.exact.nearby import Nearby
+from ilsd.optimize.exact.variants import SMALL_NETWORK, varied
 from ilsd.optimize.feasible import envelope
 from ilsd.optimize.fronts.sweep import Fronts, Trials
 from ilsd.optimize.fronts.trials import around, highest_is_cheapest, price_steps
@@ -22,6 +23,8 @@ COST_TOLERANCE = 1e-7
 NEAR_ENOUGH = 5e-4
 FRONT_LIMIT = 2000
 MOST_ROUNDS = 12
+# Points to a sewer, on average, among sizes near DDDP's. Flat ground gives many more.
+LONG_FRONT = 20
 
 
 class Bound(NamedTuple):
@@ -36,11 +39,7 @@ def exact(rules: Rules, start: Outcome) -> Outcome:
     if rules.sewers.existing.all():
         return Outcome(start.draft, 0, proven=True, optimality="every sewer exists already")
     search = _Search(rules, start.draft)
-    search.refine()
-    varied = VariantSearch(rules, search.best).run()
-    if varied.cost < search.best.cost * (1 - COST_TOLERANCE):
-        search.best = varied
-        search.refine()
+    search.run()
     proven, optimality = search.claim()
     return Outcome(search.best, search.sweeps, proven=proven, optimality=optimality)
 
@@ -48,10 +47,47 @@ def exact(rules: Rules, start: Outcome) -> Outcome:
 class _Search:
     def __init__(self, rules: Rules, start: Draft) -> None:
         self.rules, self.best = rules, start
-        self.sweeps = 0
+        self.sweeps, self.tried_every_size = 0, True
         self.bound: Bound | None = None  # for the flows of `best`
         # Small networks get a deeper search; the effort grows no faster than the network.
         self.small = rules.tree.size <= 200
+
+    def run(self) -> None:
+        rules = self.rules
+        if self.small or not highest_is_cheapest(rules):
+            self._search_thoroughly()
+        elif rules.basins.can_throttle.any():
+            self._search_large_with_basins()
+        else:
+            self._search_large()
+
+    def _search_thoroughly(self) -> None:
+        self.refine()
+        before, nearby = self.best, Nearby(self.best)
+        if self.rules.basins.can_throttle.any():
+            nearby.place_storage(rounds=1 if self.rules.tree.size <= SMALL_NETWORK else 3)
+        self.best = varied(nearby.best)
+        if self.best is not before:
+            self.refine()
+
+    def _search_large_with_basins(self) -> None:
+        placed = Nearby(self.best)
+        placed.place_storage(rounds=2)
+        settled = Nearby(varied(placed.best))
+        settled.settle(rounds=3)
+        self.best, self.sweeps = settled.best, placed.sweeps + settled.sweeps
+
+    def _search_large(self) -> None:
+        """Try every size, unless the fronts are so long that they would prove nothing."""
+        if np.isnan(self.rules.sewers.fixed_flow).any():
+            nearby = Nearby(self.best)
+            fronts = nearby.sweep(self.best.demand, reach=3)
+            if fronts.mean_front > LONG_FRONT:
+                nearby.lay(fronts)
+                nearby.settle(rounds=6)
+                self.best, self.sweeps, self.tried_every_size = nearby.best, nearby.sweeps, False
+                return
+        self.refine()
 
     def refine(self) -> None:
         if highest_is_cheapest(self.rules):
@@ -107,6 +143,8 @@ class _Search:
             return False, "best found: prices may fall with depth, so a grid of depths was tried"
         if shrinks:
             return False, "best found: a manhole's price depends on feeders larger than its sewer"
+        if not self.tried_every_size:
+            return False, "best found: to bound the search, each sweep tried only nearby sizes"
         if self.bound is None or self.bound.draft is not best:
             self._note_bound(Fronts(rules, best.demand, price_steps(rules), FRONT_LIMIT))
         assert self.bound is not None

@@ -7,16 +7,19 @@ from ilsd.optimize.rules import Rules
 from ilsd.optimize.rules.catalogue import TOLERANCE
 from ilsd.optimize.settle import Draft
 
+VMAX = "VMAX, criteria.max_velocity"
+
 
 def too_much_storage(draft: Draft, sewer: int) -> str:
     rules, flows = draft.rules, draft.flows
     units = rules.problem.units
     capped = flows.limit[sewer] >= rules.basins.max_outflow[sewer]
+    cause = "MAXF, max_outflow" if capped else "its capacity"
     return (
         f"no design for {rules.sewers.records[sewer]}: holding its outflow to "
-        f"{flows.limit[sewer]:.4g} {units.flow} ({'MAXF' if capped else 'its capacity'}) takes "
+        f"{flows.limit[sewer]:.4g} {units.flow} ({cause}) takes "
         f"{flows.storage[sewer]:.0f} {units.volume} of storage, more than the largest allowed, "
-        f"{rules.basins.max_storage[sewer]:g} (MAXV)."
+        f"{rules.basins.max_storage[sewer]:g} (MAXV, max_storage)."
     )
 
 
@@ -31,8 +34,9 @@ def no_room(fronts: Fronts) -> str:
         reason = _too_fast(fronts, sewer, largest, flow)
     elif not own.any():
         reason = (
-            f"it may not be smaller than its feeders (DI card 4), and no size up to the "
-            f"largest, {largest}, is both that large and fit for its flow of {flow}"
+            "it may not be smaller than its feeders (DI card 4, "
+            f"criteria.allow_smaller_downstream), and no size up to the largest, {largest}, is "
+            f"both that large and fit for its flow of {flow}"
         )
     else:
         tries = zip(starts.slot[own].tolist(), starts.crown[own].tolist(), strict=True)
@@ -43,16 +47,17 @@ def no_room(fronts: Fronts) -> str:
 def _too_fast(fronts: Fronts, sewer: int, largest: str, flow: str) -> str:
     """Why no size has any slope that will do."""
     rules, problem = fronts.rules, fronts.rules.problem
-    speed = f"the greatest velocity, {problem.criteria.max_velocity:g} {problem.units.length}/s"
+    fastest = f"{problem.criteria.max_velocity:g} {problem.units.length}/s"
+    speed = f"the greatest velocity, {fastest} ({VMAX})"
     sizes = np.flatnonzero(rules.catalogue.allowed[sewer]).tolist()
     purposes = dict.fromkeys(_purpose(fronts, sewer, size, flow) for size in sizes)
     if any("criteria." in purpose for purpose in purposes):
         return (
-            f"no size up to the largest, {largest}, keeps within {speed} (VMAX), at the slope "
+            f"no size up to the largest, {largest}, keeps within {speed}, at the slope "
             f"that it needs {' or '.join(purposes)}"
         )
     rule = "the sizing rule and " * bool(problem.sizing_rule)
-    return f"no size up to the largest, {largest}, carries {flow} within {rule}{speed} (VMAX)"
+    return f"no size up to the largest, {largest}, carries {flow} within {rule}{speed}"
 
 
 def _purpose(fronts: Fronts, sewer: int, size: int, flow: str) -> str:
@@ -60,7 +65,7 @@ def _purpose(fronts: Fronts, sewer: int, size: int, flow: str) -> str:
     rules, catalogue, problem = fronts.rules, fronts.rules.catalogue, fronts.rules.problem
     criteria, units, demand = problem.criteria, problem.units, fronts.demand.flow[sewer]
     words = {
-        "min_velocity": "for the least velocity (VMIN)",
+        "min_velocity": "for the least velocity (VMIN, criteria.min_velocity)",
         "min_slope": f"for the least slope, {criteria.min_slope} (criteria.min_slope)",
         "min_dry_velocity": f"to run at {criteria.min_dry_velocity} {units.length}/s in dry "
         "weather (criteria.min_dry_velocity)",
@@ -104,7 +109,7 @@ def _shortfall(fronts: Fronts, sewer: int, size: int, start: float, flow: str) -
         ),
         (
             up_floor - down_top - most if np.isfinite(most) else -np.inf,
-            f"it may fall only {most:.3f} {units.length} within the greatest velocity (VMAX), "
+            f"it may fall only {most:.3f} {units.length} within the greatest velocity ({VMAX}), "
             f"but {starts_above} and {ends_below}",
         ),
     )
@@ -128,7 +133,10 @@ def _ceiling(rules: Rules, sewer: int, end: str) -> str:
     )
     cover = problem.criteria.min_cover
     limits = [
-        (ground - cover, f"the minimum cover of {cover:g} {problem.units.length}, COVMIN"),
+        (
+            ground - cover,
+            f"the minimum cover of {cover:g} {problem.units.length}, COVMIN or criteria.min_cover",
+        ),
         (getattr(record, f"{end}_max_crown"), "its highest crown"),
         (getattr(record, f"{end}_crown"), "its fixed crown"),
     ]

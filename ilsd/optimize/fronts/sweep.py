@@ -12,6 +12,7 @@ import numpy as np
 from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.model.tree import Line, opens
 from ilsd.optimize.fronts.pareto import Points, order_within, thinned, undominated
+from ilsd.optimize.fronts.sizes import Sizes
 from ilsd.optimize.rules import Rules
 from ilsd.optimize.rules.basins import Demand
 from ilsd.optimize.rules.catalogue import TOLERANCE
@@ -27,18 +28,6 @@ class Trials(NamedTuple):
     safety: Floats  # least capacity, over design flow
 
 
-class Sizes(NamedTuple):
-    """The range of the catalogue that is on trial for each sewer."""
-
-    smallest: Ints
-    largest: Ints
-
-    @staticmethod
-    def every(rules: Rules) -> "Sizes":
-        first = np.zeros_like(rules.everyone)
-        return Sizes(first, first + len(rules.catalogue.sizes) - 1)
-
-
 class Starts(NamedTuple):
     """The least cost of all that lies above a sewer, if it has this size and starts this high."""
 
@@ -49,12 +38,21 @@ class Starts(NamedTuple):
 
 
 class Fronts:
-    """One sweep. A front over `limit` points is thinned."""
+    """One sweep. A front over `limit` points is thinned.
+
+    `extra_cost`, by sewer and size, is for what a size costs elsewhere in the network.
+    """
 
     def __init__(
-        self, rules: Rules, demand: Demand, trials: Trials, limit: int, sizes: Sizes | None = None
+        self,
+        rules: Rules,
+        demand: Demand,
+        trials: Trials,
+        limit: int,
+        sizes: Sizes | None = None,
+        extra_cost: Floats | None = None,
     ) -> None:
-        self.rules, self.demand, self.trials = rules, demand, trials
+        self.rules, self.demand, self.trials, self._extra_cost = rules, demand, trials, extra_cost
         smallest, largest = sizes or Sizes.every(rules)
         # Tables by sewer and slot.
         on_trial = smallest[:, None] + np.arange((largest - smallest).max() + 1)
@@ -86,7 +84,10 @@ class Fronts:
             if self.dead_end is None and not counts.all():
                 self.dead_end = int(line.members[counts.argmin()]), starts
             self._fronts.append(points)
-        self.plan, self.cost = self._trace_back()
+        self.mean_front = sum(len(points.sewer) for points in self._fronts) / rules.tree.size
+        # For each sewer that ends at an outlet, the least cost of all that drains through it.
+        self.plan, self.outlet_costs = self._trace_back()
+        self.cost = float(self.outlet_costs.sum())
 
     def _starts(self, line: Line, heads: Starts) -> Starts:
         own = slice(*heads.sewer.searchsorted([line.sewers.start, line.sewers.stop]))
@@ -153,6 +154,8 @@ class Fronts:
             )
         sewer, size, trial, up, down, cost = points
         cost = cost + rules.costs.installation(sewer, size, up, down, 0.0)
+        if self._extra_cost is not None:
+            cost += self._extra_cost[sewer, size]
         if rules.problem.risk:
             capacity = rules.catalogue.capacity(sewer, size, up - down)
             cost += rules.costs.expected_damage(sewer, capacity, self.demand.flow[sewer])
@@ -176,7 +179,7 @@ class Fronts:
         point, trial = tried = np.nonzero(differs)
         return highest.take(point)._replace(trial=trial, up=up[tried], down=down[tried])
 
-    def _trace_back(self) -> tuple[Plan, float]:
+    def _trace_back(self) -> tuple[Plan, Floats]:
         """From the outlet up, each feeder takes its cheapest point that suits the sewer below."""
         rules, plan = self.rules, Plan.open(self.rules.tree.size)
         up = np.full(rules.tree.size, -np.inf)
@@ -198,7 +201,9 @@ class Fronts:
         plan.release[sewer] = np.where(
             np.isinf(most_capacity), np.inf, np.minimum(capacity, most_capacity)
         )
-        return plan, np.inf if self.dead_end else float(chosen[0].cost.sum())
+        outlet_costs = np.full(len(rules.tree.lines[-1].members), np.inf)
+        outlet_costs[chosen[0].sewer] = chosen[0].cost
+        return plan, outlet_costs
 
 
 def _sums_within(group: Ints, *columns: Floats | Bools) -> list[Floats]:

@@ -23,7 +23,14 @@ Progress = Callable[[str, int], None]
 
 
 class Rules:
-    def __init__(self, problem: Problem, progress: Progress | None = None, copies: int = 1) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        progress: Progress | None = None,
+        copies: int = 1,
+        flows: FlowModel | None = None,
+    ) -> None:
+        """`flows` are those of the same network, if they are at hand."""
         self.problem, self.progress = problem, progress
         self.tree = Tree(problem.sewers, copies)
         self.everyone: Ints = np.arange(self.tree.size)
@@ -32,7 +39,7 @@ class Rules:
         self.levels = Levels(self.sewers, self.catalogue)
         self.basins = Basins(self.sewers)
         self.costs = Costs(self.sewers, self.catalogue, self.levels)
-        self.flows = FlowModel(problem, self.tree)
+        self.flows = flows.on(self.tree) if flows else FlowModel(problem, self.tree)
 
     def lines(self, task: str) -> Iterator[Line]:
         """The isonodal lines from the heads to the outlet, reporting progress."""
