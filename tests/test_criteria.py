@@ -162,3 +162,8 @@ def test_twin_96_inch_pipes_are_too_slow_in_dry_weather():
 
     (slow,) = warnings(96.0, 2)
     assert "sewer 1 to 2" in slow and not warnings(102.0, 1)
+
+
+def test_a_dry_weather_rule_with_no_steady_inflow_says_so():
+    design = ilsd.design(under(lone_sewer(steady(1, 5.0)), min_dry_velocity=1.5))
+    assert any("min_dry_velocity has no effect" in text for text in design.warnings)

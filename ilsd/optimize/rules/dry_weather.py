@@ -35,9 +35,11 @@ def dry_velocities(sewers: Sewers, pipes: Pipes, upstream_crown: Floats) -> Floa
     return np.asarray(flow / np.maximum(pipes.area(depth), 1e-30))
 
 
-def slow_in_dry_weather(sewers: Sewers, pipes: Pipes, upstream_crown: Floats) -> Iterator[Notice]:
-    """The existing sewers that fail the rule."""
+def slow_in_dry_weather(sewers: Sewers, pipes: Pipes, upstream_crown: Floats) -> Iterator[str]:
+    """The existing sewers that fail the rule, or that it has nothing to act on."""
     least, units = sewers.problem.criteria.min_dry_velocity, sewers.problem.units
+    if least and not sewers.dry_flow.any():
+        yield "criteria.min_dry_velocity has no effect: no manhole has a steady dry-weather inflow"
     if not least or not len(which := np.flatnonzero(sewers.existing & (sewers.dry_flow > 0))):
         return
     velocities = dry_velocities(sewers, pipes, upstream_crown)[which]
