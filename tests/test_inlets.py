@@ -9,7 +9,7 @@ from samples import CRITERIA, problem_of
 
 from ilsd import ENGLISH, SI, InputError, Losses, Rain, Sewer
 from ilsd.checks import problem_warnings
-from ilsd.model.rain import CurveStorm, IntensityFormula, IntensityTable
+from ilsd.model.rain import CurveStorm, Hyetograph, IntensityFormula, IntensityTable
 from ilsd.model.streets import StreetInlet
 from ilsd.pipeline import finished_design
 from ilsd.streets.grates import GRATES, grate_named
@@ -38,8 +38,7 @@ def street(*inlets, curve=STEADY_RAIN, max_spread=None, sewers=None):
 
 
 def worked(*inlets, **options):
-    problem = street(*inlets, **options)
-    return inlet_results(problem, problem.rain.curve)
+    return inlet_results(street(*inlets, **options))
 
 
 def test_examples_4_1_and_4_2_spread():
@@ -172,9 +171,9 @@ def test_si_gives_the_same_inlets(seed):
         )
         for each in english.inflows
     ]
-    si = replace(street(*metric, max_spread=8.0 * foot), units=SI)
     rain = IntensityTable((5.0, 60.0), (25.4, 25.4))
-    pairs = zip(inlet_results(english, STEADY_RAIN), inlet_results(si, rain), strict=True)
+    si = replace(street(*metric, curve=rain, max_spread=8.0 * foot), units=SI)
+    pairs = zip(inlet_results(english), inlet_results(si), strict=True)
     for us, other in pairs:
         assert other.length == approx(us.length * foot)
         assert other.runoff == approx(us.runoff * foot**3 * 43560 / 43200)
@@ -223,6 +222,14 @@ def test_each_inlet_has_the_rain_of_its_own_time_but_no_less_than_the_minimum():
     inlets = inlet("A", inlet_time=2.0), inlet("B", inlet_time=20.0)
     results = worked(*inlets, curve=IntensityFormula(100.0, 20.0))
     assert [each.runoff for each in results] == approx([4.0, 2.5])
+
+
+def test_under_a_hyetograph_an_inlet_takes_its_wettest_spell():
+    problem = street(inlet(inlet_time=10.0))
+    rain = replace(problem.rain, storm=Hyetograph((0.2, 0.5, 0.3), 5.0))
+    flows = replace(problem.flows, method="hydrograph")
+    (result,) = finished_design(replace(problem, rain=rain, flows=flows)).streets.inlets
+    assert result.runoff == approx((0.5 + 0.3) * 6)
 
 
 def test_bypass_that_overloads_another_branch_is_told():

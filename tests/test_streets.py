@@ -176,6 +176,11 @@ def test_a_runoff_coefficient_is_raised_to_a_limit_and_never_lowered(result, sub
     )
 
 
+def test_a_street_that_no_rain_reaches_has_no_time(result, subdivision):
+    major = result(subdivision(catchments="manhole,area,c,inlet_time\n2,1,0.3,10\n"))["major"]
+    assert [column(major, "time_of_concentration")[each] for each in "12"] == [None, 10]
+
+
 def test_the_street_takes_what_the_outlet_of_a_basin_holds_back(result, subdivision):
     rows = (SUBDIVISION / "manholes.csv").read_text().splitlines()
     rows[:2] = f"{rows[0]},storage,max_outflow", f"{rows[1]},relief,1.5"

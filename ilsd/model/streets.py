@@ -122,8 +122,8 @@ class StreetFlow:
     upstream: Manhole
     downstream: Manhole
     sum_ca: float
-    time_of_concentration: float
-    intensity: float
+    time_of_concentration: float | None  # None where no rain arrives
+    intensity: float | None
     flow: float
     pipe_flow: float
     street_flow: float

@@ -39,13 +39,14 @@ def street_flows(design: Design, major: Streets) -> Iterator[StreetFlow]:
         flow = float(sheet.flow[row])
         overland = max(flow - min(sewer.capacity, outflow_limits[sewer.upstream]), 0.0)
         capacity = street_capacity(street, slope, problem.units)
+        rained_on = math.isfinite(time := float(sheet.time_of_concentration[row]))
         yield StreetFlow(
             id=sewer.id,
             upstream=sewer.upstream,
             downstream=sewer.downstream,
             sum_ca=float(sheet.sum_ca[row]),
-            time_of_concentration=float(sheet.time_of_concentration[row]),
-            intensity=float(sheet.intensity[row]),
+            time_of_concentration=time if rained_on else None,
+            intensity=float(sheet.intensity[row]) if rained_on else None,
             flow=flow,
             pipe_flow=flow - overland,
             street_flow=overland,

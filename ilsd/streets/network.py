@@ -5,14 +5,14 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from ilsd.hydrology.inlet_time import inlet_minutes
-from ilsd.hydrology.intensity import intensity
 from ilsd.hydrology.rational_areas import rational_flow
 from ilsd.model.network import Manhole, Sewer
 from ilsd.model.problem import Problem
-from ilsd.model.rain import IntensityCurve
+from ilsd.model.rain import Rain
 from ilsd.model.streets import InletResult, StreetInlet
 from ilsd.model.units import Units
 from ilsd.streets.bypass import downhill
+from ilsd.streets.inlet_rain import greatest_intensity
 from ilsd.streets.inlets import Opening
 from ilsd.streets.lengths import LONGEST, capture_length, lengthened, sag_length
 
@@ -43,9 +43,11 @@ class _Station:
         self.flow = runoff + sum(each.bypass for each in self.above)
 
 
-def inlet_results(problem: Problem, curve: IntensityCurve) -> tuple[InletResult, ...]:
+def inlet_results(problem: Problem) -> tuple[InletResult, ...]:
     """In the order in which the inlets are given."""
-    stations = {inlet.id: _station(inlet, problem, curve) for inlet in problem.inlets}
+    if problem.rain is None:
+        return ()
+    stations = {inlet.id: _station(inlet, problem, problem.rain) for inlet in problem.inlets}
     senders: dict[str | None, list[_Station]] = defaultdict(list)
     in_order = [stations[inlet.id] for inlet in downhill(problem.inlets)]
     for station in in_order:
@@ -58,12 +60,12 @@ def inlet_results(problem: Problem, curve: IntensityCurve) -> tuple[InletResult,
     return tuple(_result(station, problem, leaving) for station in stations.values())
 
 
-def _station(inlet: StreetInlet, problem: Problem, curve: IntensityCurve) -> _Station:
+def _station(inlet: StreetInlet, problem: Problem, rain: Rain) -> _Station:
     units = problem.units
-    minutes = inlet_minutes(inlet, curve, units)
-    rain = float(intensity(curve, max(minutes, problem.flows.min_inlet_time)))
-    runoff = float(rational_flow(max(inlet.area, 0.0) * inlet.runoff_coefficient, rain, units))
-    return _Station(Opening.of(inlet, units), minutes, rain, runoff / units.foot**3)
+    minutes = inlet_minutes(inlet, rain.curve, units)
+    rate = greatest_intensity(rain.storm, max(minutes, problem.flows.min_inlet_time))
+    runoff = float(rational_flow(max(inlet.area, 0.0) * inlet.runoff_coefficient, rate, units))
+    return _Station(Opening.of(inlet, units), minutes, rate, runoff / units.foot**3)
 
 
 def _dropped_factor(units: Units) -> float:

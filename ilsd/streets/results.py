@@ -19,8 +19,7 @@ NOTICEABLE_CFS = 0.005  # prints as more than zero
 
 def with_streets(design: Design) -> Design:
     problem = design.problem
-    curve = problem.rain.curve if problem.rain else None
-    inlets = inlet_results(problem, curve) if curve else ()
+    inlets = inlet_results(problem)
     major = tuple(street_flows(design, problem.streets)) if problem.streets else ()
     warnings = (
         *(notice for inlet in inlets for notice in _inlet_warnings(inlet, problem)),
