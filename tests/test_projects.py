@@ -2,13 +2,16 @@
 
 import csv
 import json
+import re
 from xml.etree import ElementTree
 
 import openpyxl
 import pytest
+from samples import ROOT
 
 import ilsd
 from ilsd.model.inflows import SteadyInflow
+from ilsd.project import catchments, inflows, network
 
 FILES = {
     "project.toml": """format_version = 1
@@ -86,9 +89,9 @@ def test_inverts_of_manholes(project):
 
 
 def test_the_kinds_of_inflow(project):
-    inflows = "manhole,flow,peak,duration,time\n7,0.5,,,\n7,,4,30,\n"
-    inflows += "007,0,,,0\n007,6,,,10\n007,0,,,30\n"
-    path = project(("[flows]", 'inflows = "inflows.csv"\n[flows]'), inflows=inflows)
+    rows = "manhole,flow,peak,duration,time\n7,0.5,,,\n7,,4,30,\n"
+    rows += "007,0,,,0\n007,6,,,10\n007,0,,,30\n"
+    path = project(("[flows]", 'inflows = "inflows.csv"\n[flows]'), inflows=rows)
     assert ilsd.read(path).inflows[2:] == (
         SteadyInflow("7", 0.5),
         ilsd.TriangularInflow("7", duration=30, peak=4),
@@ -217,3 +220,27 @@ def test_the_drawing_of_a_pipe_that_is_too_small(cli, project, tmp_path, existin
     assert cli("plot", path, "-o", svg, *flags).status == 0
     texts = [each.text for each in ElementTree.parse(svg).iterfind(".//{*}text")]
     assert {"007", "=$x$ <b>"} <= set(texts) and any(text.startswith(shown) for text in texts)
+
+
+PAGE = (ROOT / "docs" / "projects.md").read_text(encoding="utf-8")
+
+
+def test_the_manual_takes_a_workbook_to_a_checked_design(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    book = openpyxl.Workbook()
+    for title, table in re.findall(r"Sheet `(\w+)`.*\n\n((?:\|.*\n)+)", PAGE):
+        sheet = book.create_sheet(title)
+        for row in table.splitlines():
+            sheet.append(row.split("|")[1:-1])
+    book.save("survey.xlsx")
+    (tmp_path / "project.toml").write_text(re.search(r"```toml\n(.*?)```", PAGE, re.DOTALL)[1])
+    commands = re.findall(r"(?m)^ilsd (\w+ project.toml.*?) +#", PAGE)
+    assert [cli(*command.split()).status for command in commands] == [0] * 6
+    assert json.loads(cli("hgl", "project.toml", "--format", "json").out)["passes"]
+
+
+def test_the_manual_names_every_column():
+    forms = network.MANHOLES, network.PIPES, catchments.CATCHMENTS, inflows.INFLOWS
+    keys = {column.key for form in forms for column in form.columns}
+    by_rule = re.compile(r".*(pervious|noncontributing)_(percent|length|slope_percent)")
+    assert [key for key in keys if f"`{key}`" not in PAGE and not by_rule.fullmatch(key)] == []

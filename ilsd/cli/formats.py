@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ilsd.cli import files
+from ilsd.cli.console import tell
 from ilsd.cli.designing import warning_lines
 from ilsd.model.errors import InputError
 from ilsd.model.problem import Problem
@@ -20,6 +21,8 @@ def chosen_format(options: Namespace, batch: bool) -> str:
     suffix = "" if batch else Path(options.output or "").suffix.lower()
     implied = "csv" if options.table else suffix[1:] if suffix in (".xlsx", ".geojson") else None
     style: str = options.format or implied or "printout"
+    if suffix in (".json", ".csv") and not (options.format or implied):
+        tell(f"{files.shown(options.output)}: note: without --format this is the printout")
     if options.table and style != "csv":
         raise InputError(f"--table chooses what --format csv holds, and does not go with {style}")
     if style == "xlsx":
