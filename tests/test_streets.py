@@ -246,11 +246,31 @@ def test_unusable_allowances_are_refused(cli, subdivision, message, table):
     assert message in cli("run", subdivision(*WITH_ALLOWANCES, allowances=table)).err
 
 
-def test_the_walk_through_prints_what_it_says(cli, tmp_path, monkeypatch):
+@pytest.fixture
+def page(tmp_path, monkeypatch):
+    """The walk-through, with its files in the working folder."""
     page = (ROOT / "docs" / "rain-to-pipe.md").read_text()
     monkeypatch.chdir(tmp_path)
     for name, text in re.findall(r"`([\w.]+)`:\n\n```\w+\n(.*?)```", page, re.DOTALL):
         (tmp_path / name).write_text(text)
+    return page
+
+
+def test_an_atlas_14_file_drives_a_storm_of_alternating_blocks(result, tmp_path, page):
+    project, blocks = (
+        tmp_path / "project.toml",
+        '[rain]\nstorm = "blocks"\nduration = 60\ninterval = 10',
+    )
+    project.write_text(project.read_text().replace("[rain]", blocks))
+    design = result(project, "--set", "flows.method=hydrograph", "--optimizer", "dddp")
+    assert design["rain"][0] == approx({"duration": 5, "intensity": 7.764, "rainfall": 0.647})
+    fallen = [block["rainfall"] for block in design["hyetograph"]]
+    assert fallen == approx([0.150, 0.300, 0.999, 0.411, 0.178, 0.132], abs=0.001)
+    # The first catchment, of 5 minutes, runs off the whole of the wettest block.
+    assert column(design["sewers"], "design_flow")["MH1"] == approx(0.315 * 0.999 * 6, rel=0.01)
+
+
+def test_the_walk_through_prints_what_it_says(cli, tmp_path, page):
     first, *others = (cli(*line.split()) for line in re.findall(r"(?m)^ilsd ([^#\n]*)", page))
     assert [ran.status for ran in (first, *others)] == [0] * 4
     shown = re.findall(r"```text\n(.*?)```", page, re.DOTALL)

@@ -3,11 +3,12 @@
 from ilsd.model.result import Design
 from ilsd.report.sheet import Row, sheet_rows
 from ilsd.report.street_dry_weather import dry_weather_rows
+from ilsd.report.street_rain import rain_records
 from ilsd.report.street_tables import allowances, major_in_order
 
 
 def street_records(design: Design) -> dict[str, list[Row]]:
-    """Those of "sheet", "inlets", "major", "allowances" and "dry_weather" that the design has."""
+    """Each of these tables that the design has, by its name."""
     problem, results = design.problem, design.streets
     records = {}
     if problem.flows.method == "rational":
@@ -20,4 +21,4 @@ def street_records(design: Design) -> dict[str, list[Row]]:
         records["allowances"] = list(map(vars, allowed))
     if dry := dry_weather_rows(design):
         records["dry_weather"] = dry
-    return records
+    return records | rain_records(problem.rain)
