@@ -101,7 +101,7 @@ def test_the_kinds_of_inflow(project):
 
 def test_an_empty_table_is_remarked(project):
     warnings = ilsd.read(project(catchments="manhole,area\n")).source.warnings
-    assert "project.toml:6: the table of catchments has no rows" in warnings[0]
+    assert warnings[0] == "project.toml:6: the table of catchments has no rows"
 
 
 def test_a_project_copied_with_its_fence(project):

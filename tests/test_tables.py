@@ -92,7 +92,9 @@ def test_a_table_as_people_save_it(way):
         (CLEAN.encode("cp1252"), '"Église 3" is a guess'),
         (CLEAN.replace(",x", ",x,Remarks,tailwatr"), '"Remarks", "tailwatr" (is it tailwater?)'),
         (f"{CLEAN}Total,3107.75,\n", "t:5: passed over, as a total"),
+        (workbook(S=[*CELLS, ["Total", "=SUM(B2:B4)"]]), "t#S:5: passed over, as a total"),
     ],
+    ids=["encoding", "columns", "total", "formula"],
 )
 def test_what_is_guessed_or_passed_over_is_said_once(table, warning):
     values, warnings = read(table)

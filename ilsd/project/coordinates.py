@@ -1,5 +1,7 @@
 """The plan positions of manholes, from the table that --coordinates names."""
 
+from pathlib import Path
+
 from ilsd.model.errors import InputError
 from ilsd.model.network import Manhole
 from ilsd.model.problem import Problem, Source, with_source
@@ -23,7 +25,7 @@ def with_coordinates(
     problem: Problem, data: bytes, name: str, sheet: str | None = None, encoding: str | None = None
 ) -> tuple[Problem, list[str]]:
     """The problem with the table's points in place of its own, and the warnings on the table."""
-    faults, manholes = Faults(), problem.grounds()
+    faults, manholes = Faults(Path(name).parent), problem.grounds()
     points: dict[Manhole, tuple[float, float]] = {}
     for row in TableReader(problem.units, faults, encoding).rows(data, name, FORM, sheet):
         if row.sound and (manhole := _manhole(row, problem)) is not None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from ilsd.model.errors import InputError
@@ -34,7 +35,8 @@ class Origin(Protocol):
 class Faults:
     """Collects what is wrong with a project, so that one run shows it all."""
 
-    def __init__(self) -> None:
+    def __init__(self, folder: Path = Path()) -> None:
+        self.folder = folder
         self.warnings: list[str] = []
         self._errors: dict[Place, list[str]] = {}
         self._origins: dict[int, tuple[object, tuple[Origin, ...]]] = {}
@@ -50,6 +52,9 @@ class Faults:
             raise InputError(f"{self._listed()}\n{place.file}: stopped at {self.count} errors")
 
     def warn(self, place: Place, text: str) -> None:
+        # A warning goes into the results, which must not depend on where the project is kept.
+        if (path := Path(place.file)).is_relative_to(self.folder):
+            place = place._replace(file=path.relative_to(self.folder).as_posix())
         shown = printable(f"{place}: {text}" + f" ({place.where})" * bool(place.where))
         if isinstance(text, Notice):
             shown = Notice(shown, text.kind, text.place or str(place), text.severity)

@@ -65,7 +65,7 @@ def read_project(
     data: bytes, name: str, folder: Path, encoding: str | None, read_model: ModelReader
 ) -> Project:
     """`encoding` is for the files that are not Unicode."""
-    faults = Faults()
+    faults = Faults(folder)
     top = project_file(decoded(data, name, encoding), name, faults)
     _check_version(top)
     top.read(_TOP)

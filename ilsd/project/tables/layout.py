@@ -173,7 +173,7 @@ def _starts_data(line: Line, layout: Layout) -> bool:
 
 
 def _is_footer(line: Line) -> bool:
-    texts = [str(cell) for cell in line.cells if cell != "" and not holds_number(cell)]
+    texts = [c for c in line.cells if c and isinstance(c, str) and not holds_number(c)]
     alone = len(texts) == 1 and not any(map(holds_number, line.cells))
     if alone and (":" in texts[0] or len(texts[0].split()) > 2):
         return True
