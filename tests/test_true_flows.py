@@ -220,33 +220,36 @@ def test_a_governing_storm_can_be_replayed(flows):
     assert direct[1].max() == approx(laid[1].design_flow) and not direct[:, -1].any()
 
 
+@pytest.mark.parametrize("basins", [0, 4, 12])
 @pytest.mark.parametrize(("runoff_step", "step"), [(1.0, 1.0), (5.0, 2.0), (0.6, 3.0)])
-def test_superposed_responses_equal_routing_each_storm_again(monkeypatch, runoff_step, step):
-    problem = random_tree(
-        5, count=12, criteria=replace(CRITERIA, time_step=step, routing_time=60.0)
-    )
-    catchments = [
-        Catchment(
-            s.upstream,
-            3.0,
-            0.5,
-            k % 3 / 4,
-            k % 4 / 3,
-            k % 2 / 5,
-            None,
-            2.0 + k,
-            20.0 - k,
-            soil_group=1 + k % 4,
-        )
-        for k, s in enumerate(problem.sewers[2:])
-    ]
+def test_superposed_responses_equal_routing_each_storm_again(
+    monkeypatch, runoff_step, step, basins
+):
+    clock = replace(CRITERIA, time_step=step, routing_time=60.0)
+    problem = random_tree(5, count=12, criteria=clock)
+    catchments = []
+    for k, sewer in enumerate(problem.sewers[2:]):
+        surfaces, entry_times = (0.5, k % 3 / 4, k % 4 / 3, k % 2 / 5, None), (2.0 + k, 20.0 - k)
+        catchments += [
+            Catchment(sewer.upstream, 3.0, *surfaces, *entry_times, soil_group=1 + k % 4)
+        ]
     inflows = (*catchments, *problem.inflows[:4], TabulatedInflow(101, (1.0, 2.0), 5.0, 3.0, 0.5))
     problem = replace(problem, inflows=inflows, rain=Rain(STORMS[0], Losses(0.1, 0.2), runoff_step))
-    design, found = ilsd.design(problem), []
+    design, found, stored = ilsd.design(problem), [], []
+    tree, pipes, limit = Tree(design.sewers), Pipes.of(design), np.full(12, np.inf)
+    for k in np.linspace(1, 11, basins).astype(int):
+        limit[k] = 0.3 * design.sewers[k].design_flow
     for depth in (0, math.inf):
         monkeypatch.setattr(superposition, "LEAST_MEAN_DEPTH", depth)
-        found.append(np.array([flows for _, _, flows, _ in manhole_flows(design)]))
+        router, hydrographs = FlowModel(problem, tree).router(), []
+        for line in tree.lines:
+            router.inflow(line)
+            router.release(line, pipes.take(line.sewers), limit[line.sewers])
+            hydrographs.append(router.entering)
+        found.append(np.concatenate(hydrographs))
+        stored.append(router.storage_in_any_storm)
     assert found[0] == approx(found[1], abs=1e-11) and not np.array_equal(*found)
+    assert stored[0] == approx(stored[1]) and stored[0].any() == bool(basins)
 
 
 def test_chosen_sewers_print_their_hydrographs(cli):

@@ -45,13 +45,13 @@ def pervious_excess(
     at_final_rate, decay = FINAL_RATE[soil_group - 1] * hours, -np.expm1(-DECAY_PER_HOUR * hours)
     taken = INITIAL_MOISTURE[soil_group - 1, moisture - 1] + _SOIL_SPACING * (soil_group - 1)
     stored = np.zeros(len(supply))
-    excess = np.zeros(supply.shape[::-1])
-    for index, arriving in enumerate(np.diff(supply, axis=1).T.copy(), start=1):
-        stored += arriving
-        # Eq. 10.
-        infiltrated = np.minimum(stored, at_final_rate + decay * np.interp(taken, *table))
+    # A row for each step: first what arrives, and then what is on the surface at its end.
+    surface = np.zeros(supply.shape[::-1])
+    np.subtract(supply.T[1:], supply.T[:-1], out=surface[1:])
+    for water in surface[1:]:
+        water += stored
+        infiltrated = np.minimum(water, at_final_rate + decay * np.interp(taken, *table))  # Eq. 10
         taken += infiltrated
-        stored -= infiltrated
-        excess[index] = spilled = np.maximum(stored - store_size, 0.0)
-        stored -= spilled
-    return np.cumsum(excess, axis=0).T
+        water -= infiltrated
+        stored = np.minimum(water, store_size)
+    return np.cumsum(np.maximum(surface - store_size, 0.0), axis=0).T

@@ -32,7 +32,9 @@ class LagRouter(Router):
     def _gather(self, line: Line) -> Floats:
         rained_on = self.inlets.storm_per_sewer and self._choose_storms(line)
         if self._linear:
-            self.entering = self._linear.inflow(line, self.storm_duration[line.sewers])
+            self.entering = self._linear.inflow(
+                line, self.storm_duration[line.sewers], self.storage_in_any_storm
+            )
         elif rained_on:
             self.entering = self._own_storm_inflow(line)
         else:
@@ -55,13 +57,14 @@ class LagRouter(Router):
             self._released[holds], _, most = through_basin(
                 self.entering[holds], self.limit[basins], step
             )
-            self._linear = None
+            if self._linear and not self._linear.takes(len(basins)):
+                self._linear = None
             self.storage[basins] = most.max(axis=1)
             self.fullest_time[basins] = self.inlets.times[most.argmax(axis=1) + 1]
         self._leaving = delayed(self._released, self._shift[sewers])
         self._done.append(line)
         if self._linear:
-            self._linear.send(line, self._shift[sewers])
+            self._linear.send(line, self._shift[sewers], self.limit[sewers])
 
     def basin(self, line: Line, sewer: int) -> BasinInflow:
         return BasinInflow(self.entering[[sewer - line.sewers.start]], self.inlets.step)
