@@ -81,7 +81,7 @@ class Beam:
         for front in reversed(self.fronts):
             points = rows(front.points, which)
             which = np.sort(points.feeders[points.feeders >= 0])
-            chosen.append(points._replace(feeders=points.sewer))
+            chosen.append(points._replace(feeders=points.feeders[:, :0]))  # of no more use
         return stacked(chosen)
 
     def _front(self, line: Line, points: Points) -> Front:

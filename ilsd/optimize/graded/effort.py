@@ -30,7 +30,8 @@ def further_reaches(tree: Tree) -> list[Reach]:
         return [Reach(NEAR, (0.1,), rounds=2, precision=4e-3)]
     if work(tree) > 100:
         return [Reach(NEAR, (0.05,), radius=radius, rounds=3) for radius in (0.2, 0.05)]
-    ladder = (0.03, 0.08, 0.16, 0.3, 0.5, 0.8, 1.3)
-    broad = Reach((-2, -1, 0, 1, 2, 3), ladder, ladder[1:5], radius=0.3, rounds=8)
-    radii = (0.3, 0.1, 0.1, 0.03, 0.03, 0.01, 0.003)
-    return [broad, *(Reach(NEAR, radius=radius, rounds=6, precision=2e-5) for radius in radii)]
+    ladder = (0.03, 0.08, 0.16, 0.3, 0.45, 0.6, 0.8, 1.0, 1.3, 1.7, 2.2)
+    rounds = 700 // work(tree)
+    broad = Reach((-2, -1, 0, 1, 2, 3), ladder, ladder[1:5], radius=0.3, rounds=rounds)
+    close = Reach(NEAR, rounds=6, precision=2e-5, repeats=4)
+    return [broad, *(close._replace(radius=radius) for radius in (0.3, 0.1, 0.03, 0.01, 0.003))]

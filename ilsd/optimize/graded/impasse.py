@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ilsd.model.arrays import Floats
 from ilsd.model.errors import InfeasibleError
-from ilsd.model.network import Sewer
 from ilsd.optimize.graded.beam import DeadEnd
 from ilsd.optimize.graded.partial import Points, rows
 from ilsd.optimize.graded.scheme import Reach
@@ -24,6 +24,10 @@ class Step(NamedTuple):
     too_high: float
     surcharge: float
     head_lost: float  # beyond its own fall
+
+    @property
+    def excess(self) -> float:
+        return max(self.too_high, self.surcharge)
 
 
 def refuse_drowned_manholes(water: Water) -> None:
@@ -46,9 +50,9 @@ def explained(water: Water, dead_end: DeadEnd | None) -> str:
         return "no design was found whose grade line passes under its own flows."
     rules = water.stock.rules
     records, length = rules.sewers.records, rules.problem.units.length
-    if not (way := _way_up(water, dead_end)):
+    if not (way := _way_up(water, dead_end, water.tailwater)):
         return _no_pipe(water, int(dead_end.starts.sewer[0]))
-    at = max(range(len(way)), key=lambda k: max(way[k].too_high, way[k].surcharge))
+    at = max(range(len(way)), key=lambda k: way[k].excess)
     step, sewer = way[at], records[way[at].sewer]
     if step.surcharge > step.too_high:
         breach = (
@@ -61,10 +65,11 @@ def explained(water: Water, dead_end: DeadEnd | None) -> str:
             f"{sewer.upstream}: in the best that was found the water stands at "
             f"{_elevation(water, step.level)}, and the ground is at {sewer.ground:g}"
         )
-    return f"{breach}. {_cause(water, way[: at + 1], records[way[0].sewer])}"
+    free = _way_up(water, dead_end, np.full_like(water.tailwater, -np.inf))[at]
+    return f"{breach}. {_cause(water, way[: at + 1], free.excess < step.excess - 1e-3)}"
 
 
-def _way_up(water: Water, dead_end: DeadEnd) -> list[Step]:
+def _way_up(water: Water, dead_end: DeadEnd, tailwater: Floats) -> list[Step]:
     """From the least bad pipe, along the feeders that can stand the least."""
     beam, starts, stock = dead_end.beam, dead_end.starts, water.stock
     trials = trial_pipes(stock, starts, beam.demand, beam.near, Reach(None))
@@ -72,7 +77,7 @@ def _way_up(water: Water, dead_end: DeadEnd) -> list[Step]:
         return []
     least_bad = water.excess(beam.wet(trials, starts)).argsort()[:1]
     pipe, feeders = rows(trials, least_bad), starts.feeders[trials.start[least_bad]]
-    tail, way = water.tailwater[pipe.sewer], []
+    tail, way = tailwater[pipe.sewer], []
     laid = pipe.sewer, pipe.size, pipe.up, pipe.down
     for above in [*reversed(beam.fronts), None]:
         wet = beam.wet_below(above, *laid, feeders)
@@ -89,7 +94,7 @@ def _way_up(water: Water, dead_end: DeadEnd) -> list[Step]:
     return way
 
 
-def _cause(water: Water, way: list[Step], stuck: Sewer) -> str:
+def _cause(water: Water, way: list[Step], backed_up: bool) -> str:
     rules, stock, first = water.stock.rules, water.stock, way[0].sewer
     units, causes = rules.problem.units, []
     tight = max(way, key=lambda step: step.head_lost)
@@ -100,12 +105,15 @@ def _cause(water: Water, way: list[Step], stuck: Sewer) -> str:
             causes.append(f"the existing {name} is a bottleneck ({load})")
         else:
             causes.append(f"no pipe that is large enough fits on the inverts of {name} ({load})")
-    if water.tailwater[first] > rules.levels.down_top[first] - stock.rise[first].max():
+    if backed_up:
         causes.append(f"the tailwater of {_elevation(water, water.tailwater[first])} backs it up")
     if not causes:
-        fixed = rules.sewers.existing[first] or not stock.may_move[first]
-        why = "its inverts are fixed" if fixed else "of the limits on its elevations"
-        causes.append(f"{stuck} cannot lie lower, because {why}")
+        kept = [step.sewer for step in way if step.kept or not stock.may_move[step.sewer]]
+        stuck = rules.sewers.records[kept[-1] if kept else first]
+        why = "its inverts are fixed" if kept else "of the limits on its elevations"
+        causes.append(
+            f"{stuck} needs that head to pass its flow, and cannot lie lower, because {why}"
+        )
     cause = ", and ".join(causes)
     return f"{cause[0].upper()}{cause[1:]}.{_remedy(water, way)}"
 

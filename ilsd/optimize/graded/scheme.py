@@ -41,3 +41,4 @@ class Reach(NamedTuple):
     radius: float = 0.0  # feet by which each end may move from the scheme's
     rounds: int = 0  # of choosing partial designs; with none, each sewer keeps one
     precision: float = 2e-4  # of levels, in feet
+    repeats: int = 1  # at most, while it pays

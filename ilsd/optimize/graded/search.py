@@ -14,6 +14,7 @@ from ilsd.optimize.graded.water import Water
 # Shares by which the flows are overstated, in turn, while plans fail under their own flows.
 MARGINS = (0.002, 0.01, 0.03, 0.1)
 REPAIRS = 3
+LEAST_GAIN = 1e-5
 # Shares of its peak inflow that a basin may be made to release.
 RELEASES = (np.inf, 0.7, 0.45, 0.25, 0.1, 0.0)
 # For trying releases, in the unit of `work`.
@@ -39,8 +40,15 @@ class Search:
                 self._improve(other, first)
             self._vary_releases(first)
             for reach in further_reaches(tree):
-                self._improve(self._best.scheme, reach)
+                self._descend(reach)
         return self._best
+
+    def _descend(self, reach: Reach) -> None:
+        for _ in range(reach.repeats):
+            before = self._best.cost
+            self._improve(self._best.scheme, reach)
+            if self._best.cost > before * (1 - LEAST_GAIN):
+                return
 
     @property
     def _best(self) -> Settled:
