@@ -142,6 +142,7 @@ REFUSED = {
     't:2: error: a quotation mark (") opens a cell': 'id,ground\n"A,1\nB,2',
     'the unit m is SI, but the project has units = "english"': "id,ground (m)\nA,1\n",
     '"NaN" is not a number': "id,ground\nA,NaN\n",
+    "ground of 1e+308 is too large": "id,ground\nA,1e308 mi\n",
     "stopped at 100 errors": "id,ground\n" + "A,high\n" * 500,
     "limit of 200,000 rows": "id,ground\n" + "A,1\n" * 200_001,
     "limit of 1,000 columns": "id,ground" + ",z" * 1000,

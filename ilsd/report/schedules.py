@@ -6,11 +6,20 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ilsd.hydraulics.grade_line import backwater
+from ilsd.model.network import Manhole
+from ilsd.model.problem import Problem
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.settings import NONE, SETTINGS, settings_of
 from ilsd.model.tree import feeders_of
 
 Row = dict[str, Any]
+
+
+def outlet_types(problem: Problem) -> dict[Manhole, str]:
+    """In a SWMM model a tree may also end at a boundary: a pump, a weir, a loop or the like."""
+    nodes = problem.host.nodes if problem.host else {}
+    inner = {name for name, node in nodes.items() if node.kind != "outfall"}
+    return {o.manhole: "boundary" if o.manhole in inner else "outfall" for o in problem.outlets}
 
 
 def manhole_rows(design: Design) -> list[Row]:
@@ -19,7 +28,7 @@ def manhole_rows(design: Design) -> list[Row]:
     leaving, grounds = {sewer.upstream: sewer for sewer in design.sewers}, problem.grounds()
     levels = {outlet.manhole: problem.tailwater_at(outlet) for outlet in problem.outlets}
     levels |= {grade.upstream: grade.manhole_level for grade in backwater(design).sewers}
-    rows = []
+    rows, ends = [], outlet_types(problem)
     for manhole, level in levels.items():
         sewer, ground = leaving.get(manhole), grounds[manhole]
         inverts = [feeder.downstream_invert for feeder in feeders[manhole]]
@@ -28,7 +37,7 @@ def manhole_rows(design: Design) -> list[Row]:
         rows.append(
             {
                 "id": manhole,
-                "type": "outfall" if not sewer else "basin" if sewer.storage else "manhole",
+                "type": ("basin" if sewer.storage else "manhole") if sewer else ends[manhole],
                 "x": x,
                 "y": y,
                 "ground": ground,

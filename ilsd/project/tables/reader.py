@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any
 
 from ilsd.model.errors import InputError
+from ilsd.model.limits import MAX_MAGNITUDE
 from ilsd.model.notices import Notice
 from ilsd.model.units import Units
 from ilsd.project.faults import Faults, Place, either, quoted
@@ -163,6 +164,8 @@ class TableReader:
             try:
                 if number.unit:
                     scale = self._scale_of(number.unit, slot)
+                if scale != 1 and abs(value) > MAX_MAGNITUDE**2:
+                    raise ValueError(f"{key} of {value:g} is too large")
                 if kind == "whole" and not value.is_integer():
                     raise ValueError(f"{key} must be a whole number, not {value:g}")
             except ValueError as error:

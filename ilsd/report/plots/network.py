@@ -11,6 +11,7 @@ from ilsd.model.result import Design, SewerDesign
 from ilsd.model.schematic import Point, places
 from ilsd.report.plots.labels import Labels, shortened
 from ilsd.report.plots.profile import ACTIONS, WATER, size_labels
+from ilsd.report.schedules import outlet_types
 
 # Beyond this many sewers only the profile's manholes and the replaced sewers are labelled.
 FULLY_LABELLED = 60
@@ -19,7 +20,7 @@ _BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.5
 
 def draw_network(axes: Axes, design: Design, path: list[int], labels: Labels) -> None:
     problem, points, sewers = design.problem, places(design), design.sewers
-    outlets, widest = [each.manhole for each in problem.outlets], max(s.diameter for s in sewers)
+    outlets, widest = outlet_types(problem), max(s.diameter for s in sewers)
     small, on_path = len(sewers) <= FULLY_LABELLED, [sewers[index] for index in path]
 
     def add_lines(members: Sequence[SewerDesign], least_width: float, **style: Any) -> None:
@@ -40,7 +41,8 @@ def draw_network(axes: Axes, design: Design, path: list[int], labels: Labels) ->
     marks = (
         ("manhole", "o", "black", 3.0, [s.upstream for s in sewers] if small else []),
         ("basin", "s", WATER, 7.0, [s.upstream for s in sewers if s.storage]),
-        ("outlet", "^", "darkgreen", 8.0, outlets),
+        ("outlet", "^", "darkgreen", 8.0, [m for m in outlets if outlets[m] == "outfall"]),
+        ("boundary", "D", "gray", 4.0, [m for m in outlets if outlets[m] == "boundary"]),
         ("no coordinates", "x", "darkviolet", 7.0, guessed),
     )
     for name, marker, colour, size, manholes in marks:

@@ -102,7 +102,8 @@ def draw_profile(axes: Axes, line: GradeLine, path: list[int], labels: Labels) -
     low, high = float(bottom.min()), max(*ground, *(sewer.upstream_crown for sewer in sewers))
     ceiling = high + MOST_HEADROOM * (high - low)
     cut = f" (rises to {max(levels):,.1f})" * (max(levels) > ceiling)
-    axes.plot(along, levels, color=WATER, linewidth=1.3, label=f"hydraulic grade{cut}")
+    name = "steady grade, not SWMM's" if problem.host else "hydraulic grade"
+    axes.plot(along, levels, color=WATER, linewidth=1.3, label=name + cut)
 
     for k in (0, len(sewers), *range(1, len(sewers))):
         basin = "\nbasin" if k < len(sewers) and sewers[k].storage else ""
