@@ -18,6 +18,7 @@ from samples import (
     random_options,
     random_tree,
     steady,
+    with_sewers,
 )
 
 import ilsd
@@ -88,6 +89,25 @@ def test_a_higher_flow_that_still_fits_draws_no_warning():
         for s in problem.sewers
     )
     assert ilsd.design(replace(problem, sewers=roomy)).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("basin", "warned"),
+    [
+        ({"existing_storage": 5000.0}, False),
+        ({"existing_storage": 100.0}, True),
+        ({"diameter": 27.0, "max_outflow": 10.0}, True),
+    ],
+)
+def test_a_basin_that_1984_leaves_dry_is_checked_too(basin, warned):
+    problem = ilsd.read_deck(CASES / "existing-lag.deck")
+    problem = with_sewers(
+        problem, lambda s: {"storage": "relief", **basin} if s.upstream == 3 else {}
+    )
+    design = ilsd.design(problem)
+    found = [w for w in design.warnings if "worst storms" in w]
+    assert not design.sewers[0].storage and len(found) == warned
+    assert all("the basin at manhole 3 needs" in w and "not 0" in w for w in found)
 
 
 @pytest.mark.parametrize("flows", [FlowMethods(), TRUE, FlowMethods("rational")])

@@ -13,6 +13,7 @@ from ilsd.hydrology.time_lag import LagRouter
 from ilsd.model.arrays import Bools, Floats
 from ilsd.model.inflows import SuppliedInflow
 from ilsd.model.limits import MAX_MANHOLE_STEPS, MAX_STEPS
+from ilsd.model.notices import Notice
 from ilsd.model.problem import Problem, whole_steps
 
 # A peak or volume counts as cut off when a longer clock raises it by this share.
@@ -23,7 +24,7 @@ SPARE_TIME = 1.15
 WELL_SAMPLED = 0.9
 
 
-def inlet_warnings(problem: Problem) -> Iterator[tuple[object, str]]:
+def inlet_warnings(problem: Problem) -> Iterator[tuple[object, Notice]]:
     """Each supplied hydrograph whose peak the clock misses, with the reason."""
     criteria, methods = problem.criteria, problem.flows
     if methods.method == "rational" or methods.storms == "worst":
@@ -34,17 +35,17 @@ def inlet_warnings(problem: Problem) -> Iterator[tuple[object, str]]:
     for inflow, seen in zip(supplied, sampled, strict=True):
         time, peak = supplied_peak(inflow, step)
         if time > times[-1] and seen < peak:
-            yield (
-                inflow,
+            text = (
                 f"TLMT of {criteria.routing_time:g} min cuts off its peak, which comes at "
-                f"{time:g} min; TLMT = {_enough(time, step):g} would reach it",
+                f"{time:g} min; TLMT = {_enough(time, step):g} would reach it"
             )
+            yield inflow, Notice(text, "inflows peak after TLMT", str(inflow), time)
         elif seen < WELL_SAMPLED * peak and methods.routing == "lag":
-            yield (
-                inflow,
+            text = (
                 f"sampled at its time steps it peaks at {seen:.4g}, not {peak:.4g} "
-                f"{problem.units.flow}; use a shorter DT or DDT",
+                f"{problem.units.flow}; use a shorter DT or DDT"
             )
+            yield inflow, Notice(text, "inflows peak between steps", str(inflow), 1 - seen / peak)
 
 
 def clock_warnings(flows: LagRouter, pipes: Pipes, limit: Floats) -> Iterator[str]:

@@ -83,6 +83,11 @@ def in_worst_storms(design: Design) -> Router:
     """The design's pipes and basins under `flows.routing = wave` and `flows.storms = worst`."""
     tree, pipes = Tree(design.sewers), Pipes.of(design)
     problem = replace(design.problem, flows=FlowMethods(routing="wave", storms="worst"))
-    router = FlowModel(problem, tree).router()
-    router.route(pipes, basin_limits(design))
+    router, limit = FlowModel(problem, tree).router(), basin_limits(design)
+    # A basin that exists, or a capped outflow, holds water back even if the design saw none.
+    for sewer in problem.sewers:
+        if sewer.can_store and (sewer.existing_storage or sewer.max_outflow < math.inf):
+            number = tree.position[sewer.upstream]
+            limit[number] = min(limit[number], design.sewers[number].capacity, sewer.max_outflow)
+    router.route(pipes, limit)
     return router

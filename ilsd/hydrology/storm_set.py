@@ -20,12 +20,14 @@ from ilsd.model.arrays import Floats, Ints
 from ilsd.model.limits import MAX_MANHOLE_STEPS, MAX_STEPS
 from ilsd.model.units import MINUTES_PER_HOUR
 
-# A peak or a volume varies so little near its worst duration that these come within about 2%.
+# A peak or a volume varies little near its worst duration.
 DURATIONS = np.append(
-    [1.0, 2, 3, 5, 7, 10, 12, 15, 20, 25, 30, 45],
-    MINUTES_PER_HOUR * np.array([1, 1.5, 2, 3, 4, 6, 9, 12, 18, 24, 36, 48]),
+    [1.0, 2, 3, 4, 5, 7, 8.5, 10, 12, 15, 20, 25, 30, 45],
+    MINUTES_PER_HOUR * np.array([1, 1.5, 2, 2.5, 3, 4, 6, 9, 12, 18, 24, 36, 48]),
 )
 FEWEST_COLUMNS = 64
+# Up to so many in all, steps of half the length cost next to nothing.
+FEW_ORDINATES = 60_000
 # The most steps for the usual travel down the longest path.
 MOST_TRAVEL_STEPS = 2000
 # Ordinates of runoff per numpy call: few enough to stay in the cache.
@@ -60,6 +62,10 @@ class StormSet:
         else:
             self._search(self._runoff)
 
+    def step_of(self, duration: float) -> float:
+        """That of the storm of this duration, or else of the only storm."""
+        return float(self.steps[(self.durations == duration).argmax()])
+
     def _search(self, runoff: Runoff) -> None:
         """No storm shorter than every entry time can govern; long ones do where water is stored."""
         assert runoff.rain.curve is not None
@@ -71,12 +77,8 @@ class StormSet:
             self.durations = every[: every.searchsorted(max(3 * concentration, 120.0)) + 1]
             self._tabulate(self.durations)
             # Grass may need a longer storm to soak it.
-            peaks = self.flows.max(axis=2)
-            rising = peaks[:, -1] >= 0.8 * peaks.max(axis=1)
-            if (
-                len(self.durations) == len(every)
-                or not rising[self.sources.rows(self.sources.rained_on)].any()
-            ):
+            peaks = self.flows.max(axis=2)[self.sources.rows(self.sources.rained_on)]
+            if len(self.durations) == len(every) or (peaks[:, -1] < 0.8 * peaks.max(axis=1)).all():
                 return
         self.durations = every
         self._tabulate(every)
@@ -122,6 +124,8 @@ class StormSet:
         most = min(max(MAX_MANHOLE_STEPS // series, FEWEST_COLUMNS), MAX_STEPS)
         finest = round_up(np.maximum(ends / most, self._travel / MOST_TRAVEL_STEPS))
         self.coarseness = float((finest / wanted).max())  # above 1, a step is longer than wanted
+        if series * (ends / wanted).max() <= FEW_ORDINATES:
+            wanted = wanted / 2
         steps = np.maximum(wanted, finest)
         # The storms that have columns to spare take finer steps.
         steps = np.clip(round_up(ends / (ends / steps).max()), finest, steps)

@@ -10,7 +10,6 @@ from ilsd.hydrology.replay import in_worst_storms
 from ilsd.hydrology.routing import Router
 from ilsd.model.arrays import Floats
 from ilsd.model.result import Design
-from ilsd.model.tree import Tree
 
 # A flow or a volume must come out this many times as high to count.
 NOTABLY_HIGHER = 1.1
@@ -55,12 +54,12 @@ def _flows(design: Design, true: Router) -> Iterator[str]:
 
 
 def _volumes(design: Design, true: Router) -> Iterator[str]:
-    designed, records = (
-        _column(design, "storage"),
-        Tree(design.sewers).ordered(design.problem.sewers),
-    )
-    built = np.maximum(designed, [sewer.existing_storage * sewer.existing for sewer in records])
-    count, worst = _worst(true.storage, designed, built)
+    designed = _column(design, "storage")
+    existing = {s.upstream: s.existing_storage for s in design.problem.sewers if s.existing}
+    built = np.maximum(designed, [existing.get(s.upstream, 0.0) for s in design.sewers])
+    # Any volume is notably more than none, so there the inflow must be.
+    counts = (designed > 0) | (true.peak > NOTABLY_HIGHER * _column(design, "peak_inflow"))
+    count, worst = _worst(true.storage * counts, designed, built)
     if count:
         yield (
             f"{RECHECKED}, the basin at manhole {design.sewers[worst].upstream} needs "

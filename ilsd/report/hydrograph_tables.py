@@ -8,8 +8,9 @@ import numpy as np
 
 from ilsd.hydrology.catchments import fine_runoff, with_surfaces
 from ilsd.hydrology.replay import manhole_flows
-from ilsd.hydrology.resolution import runoff_steps
 from ilsd.hydrology.runoff import Runoff
+from ilsd.hydrology.sources import Sources
+from ilsd.hydrology.storm_set import StormSet
 from ilsd.hydrology.storms import basin_duration, cumulative_rain, total_depth
 from ilsd.model.arrays import Floats
 from ilsd.model.inflows import RainedOn
@@ -17,7 +18,7 @@ from ilsd.model.network import Manhole
 from ilsd.model.problem import Problem
 from ilsd.model.rain import BlockStorm, Hyetograph, Rain
 from ilsd.model.result import Design
-from ilsd.model.tree import feeders_of
+from ilsd.model.tree import Tree, feeders_of
 from ilsd.report.tables import Column, Decimals, Table, each, manhole_columns
 
 PER_ROW = 10
@@ -69,11 +70,12 @@ def storm_tables(design: Design, rain: Rain) -> Iterator[Table]:
     chosen = [
         c for c in rained_on if problem.print_hydrographs or getattr(c, "print_hydrograph", False)
     ]
+    searched = chosen and problem.flows.storms == "worst"
+    tried = StormSet(Sources(problem, Tree(design.sewers))) if searched else None
     if not storm_for_each(problem, rain):
         if chosen:
-            yield _runoff(
-                "SIMULATED INLET HYDROGRAPHS", problem, rain, chosen, basin_duration(rain)
-            )
+            title = "SIMULATED INLET HYDROGRAPHS"
+            yield _runoff(title, problem, rain, chosen, basin_duration(rain), tried)
         return
     storms = {sewer: sewer.storm_duration for sewer in design.sewers if sewer.storm_duration}
     if not storms:
@@ -95,9 +97,8 @@ def storm_tables(design: Design, rain: Rain) -> Iterator[Table]:
             catchments = [catchment for catchment in rained_on if catchment.manhole in manholes]
             name = f"DESIGN STORM OF SEWER {sewer.upstream} TO {sewer.downstream}"
             yield hyetograph(name, problem, rain, duration)
-            yield _runoff(
-                f"SIMULATED INLET HYDROGRAPHS IN THE {name}", problem, rain, catchments, duration
-            )
+            title = f"SIMULATED INLET HYDROGRAPHS IN THE {name}"
+            yield _runoff(title, problem, rain, catchments, duration, tried)
 
 
 def _storm_columns(
@@ -111,12 +112,17 @@ def _storm_columns(
 
 
 def _runoff(
-    title: str, problem: Problem, rain: Rain, catchments: Sequence[RainedOn], duration: float
+    title: str,
+    problem: Problem,
+    rain: Rain,
+    catchments: Sequence[RainedOn],
+    duration: float,
+    tried: StormSet | None,
 ) -> Table:
+    """At the step on which the sewers were sized."""
     units, which = problem.units, np.arange(len(catchments))
-    if problem.flows.storms == "worst":
-        runoff = fine_runoff(catchments, rain, units)
-        step = float(runoff_steps(runoff, np.array([duration]))[0])
+    if tried:
+        runoff, step = fine_runoff(catchments, rain, units), tried.step_of(duration)
         end = duration + runoff.draining.max() + 2 * step
     else:
         runoff = Runoff([with_surfaces(one, rain, units) for one in catchments], rain, units)
