@@ -24,8 +24,10 @@ class Network(NamedTuple):
 def read_network(cursor: Cursor, count_card: Card | None) -> Network:
     if count_card is None:
         raise Lost  # nothing would show a miscount
-    sewers = []
+    sewers: list[Sewer] = []
     while _names(cursor.peek(), "downstream"):
+        if len(sewers) >= count_card.values["manhole_count"]:
+            raise Lost
         first, second = cursor.take(columns.NETWORK_1), cursor.take(columns.NETWORK_2)
         line = cursor.peek()
         goes_on = line and not (_names(line, "upstream") or _names(line, "downstream"))

@@ -33,9 +33,11 @@ def read_rain(cursor: Cursor, units: Units) -> Rain:
     first = cursor.take(columns.RAIN_1)
     option = first.steering("option")
     needed, optional = _USES[option]
+    like_card_2 = not (first.typed("option") or first.typed("interval"))
     for key in needed:
         if key not in first.values:
-            cursor.error(first, key, f"rain option {option} needs the {{field}}")
+            text = f"rain option {option} needs the {{field}}"
+            cursor.error(first, key, text, misfit=like_card_2)
     step = first.values.get("time_step", first.values.get("interval", DEFAULT_RAIN_STEP))
     used = {
         "option",

@@ -1,1 +1,1 @@
-"""Find the lost or extra card behind a run of errors."""
+"""For a deck that does not count out: find the spacing, or the lost or extra card."""

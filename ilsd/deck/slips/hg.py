@@ -16,6 +16,10 @@ def read_inflows(cursor: Cursor, routing_step: float) -> hg.Inflows:
     if (line := cursor.peek()) and shapes.starts_inflow(line) and "." in line.text[10:]:
         cursor.report(line, f"{columns.HG_1.name} is missing before this card")
         raise Lost
+    if line and shapes.continues_sewer(line):
+        text = f"{columns.HG_1.name} belongs here, after the outlet's card, but NK is blank"
+        cursor.report(line, text, note="If this is a sewer's card, move it above the outlet's.")
+        raise Lost
     first = cursor.take(columns.HG_1)
     count, inflows = first.values["inflow_count"], list[Inflow]()
     countable = isinstance(count, int)
