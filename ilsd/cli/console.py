@@ -11,7 +11,7 @@ from typing import Any
 
 from ilsd.model.errors import IlsdError, InfeasibleError, InputError
 
-QUIET_SECONDS = 1.5
+QUIET_SECONDS = 1.0  # with the start of Python, well under two seconds
 REDRAW_SECONDS = 0.2
 
 
