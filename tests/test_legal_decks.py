@@ -41,7 +41,7 @@ def test_an_si_deck_that_prices_nothing_needs_no_prices():
     design = ilsd.design(case("si-existing"))
     (sewer,) = design.sewers
     assert (sewer.design_flow, sewer.capacity) == pytest.approx((0.2, 0.2851), abs=5e-5)
-    assert design.total_cost == 0
+    assert (design.total_cost, design.warnings) == (0, ())
 
 
 def test_rounding_noise_in_an_area_counts_as_none():

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from ilsd.checks.finding import Finding
+from ilsd.checks.prices import any_priced
 from ilsd.checks.rain import rain_doubts
 from ilsd.costs.built_in import sizes_on_sale
 from ilsd.hydrology.clock import inlet_warnings
@@ -35,6 +36,8 @@ def doubts(problem: Problem) -> Iterator[Finding]:
         from ilsd.checks.streets import street_doubts  # late: no deck has streets
 
         yield from street_doubts(problem)
+    elif problem.criteria.max_spread is not None:
+        yield Finding(problem.criteria, "max_spread", "{field} has no effect without street inlets")
     if problem.risk:
         yield from _risk(problem.risk, problem)
 
@@ -76,7 +79,7 @@ def _criteria(problem: Problem) -> Iterator[Finding]:
     yield from _unusual(criteria, "min_velocity", criteria.min_velocity, 0.0, 6 * foot)
     yield from _unusual(criteria, "max_velocity", criteria.max_velocity, 5 * foot, 100 * foot)
     offers = [*prices.classes, *prices.materials] if isinstance(prices, PriceTables) else [prices]
-    for offer in offers:
+    for offer in offers if any_priced(problem) else ():
         sizes = getattr(offer, "sizes", None) or sizes_on_sale(prices)
         for index, size in enumerate(sizes):
             if found := list(_unusual_size(offer, f"sizes[{index}]", size, problem)):

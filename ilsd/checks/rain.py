@@ -1,6 +1,6 @@
 """Rain that cannot be used, or is doubtful. As in `consistency`, every test is false for NaN."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +11,7 @@ from ilsd.hydrology.intensity import intensity, longest_duration
 from ilsd.hydrology.runoff import inlet_time
 from ilsd.hydrology.storms import formula_duration
 from ilsd.model.errors import InputError
-from ilsd.model.inflows import RainedOn
+from ilsd.model.inflows import Inflow, PathLeg, RainedOn
 from ilsd.model.limits import MAX_STEPS
 from ilsd.model.problem import Problem
 from ilsd.model.rain import (
@@ -33,6 +33,8 @@ USUAL_INTENSITY = (0.3, 16.0)
 TYPICAL_DURATION = 15.0
 # The kinds of flow whose time depends on the rain and on a roughness.
 THIN_FLOW = ("sheet", "overland")
+# Feet. Beyond this, water has gathered into rills, and runs faster (HEC-22).
+LONGEST_SHEET = 300.0
 
 
 def curves(problem: Problem) -> list[IntensityCurve]:
@@ -69,8 +71,7 @@ def _curve_needed(problem: Problem, catchments: list[RainedOn]) -> Iterator[Find
         yield Finding(problem.flows, "method", f"{{field}} = rational {needs}")
         return
     for catchment in catchments:
-        legs = getattr(catchment, "inlet_time", None)
-        for leg in legs if isinstance(legs, tuple | list) else ():
+        for leg in _legs(catchment):
             if getattr(leg, "kind", None) in THIN_FLOW:
                 yield Finding(catchment, "inlet_time", f"the time of {leg.kind} flow {needs}")
 
@@ -118,6 +119,7 @@ def _unfilled_loss(
 
 
 def rain_doubts(problem: Problem) -> Iterator[Finding]:
+    yield from _long_sheets(problem)
     for curve in curves(problem):
         if isinstance(curve, IntensityTable):
             yield from _disorder(curve)
@@ -130,6 +132,24 @@ def rain_doubts(problem: Problem) -> Iterator[Finding]:
                 f"{minutes:g} min, which is implausible; check its units"
             )
             yield Finding(curve, "intensity" if isinstance(curve, IntensityTable) else "a", text)
+
+
+def _long_sheets(problem: Problem) -> Iterator[Finding]:
+    longest, unit = LONGEST_SHEET * problem.units.foot, problem.units.length
+    for inflow in problem.inflows:
+        for index, leg in enumerate(_legs(inflow)):
+            if leg.kind == "sheet" and leg.length > longest:
+                text = (
+                    f"sheet flow of {leg.length:g} {unit} is over the {longest:.3g} {unit} that it "
+                    "can last, so the inlet time may be too long and the flow too small"
+                )
+                key, kind = f"inlet_time[{index}].length", "paths have too long a sheet flow"
+                yield Finding(inflow, key, text, kind=kind, severity=leg.length)
+
+
+def _legs(inflow: Inflow) -> Sequence[PathLeg]:
+    path = getattr(inflow, "inlet_time", None)
+    return path if isinstance(path, tuple | list) else ()
 
 
 def _disorder(table: IntensityTable) -> Iterator[Finding]:

@@ -124,4 +124,4 @@ def street_doubts(problem: Problem) -> Iterator[Finding]:
     for inlet in problem.inlets:
         if inlet.type == "slotted" and Opening.of(inlet, problem.units).width < 0.98 * TESTED_SLOT:
             text = "{field} is less than the 1.75 in. (45 mm) for which the slot equations hold"
-            yield Finding(inlet, "width", text)
+            yield Finding(inlet, "width", text, kind="slots are narrower than those tested")

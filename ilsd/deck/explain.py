@@ -61,6 +61,7 @@ def beyond_1984(problem: Problem) -> Iterator[str]:
         ("the number of manholes on one isonodal line", map(len, lines), 5),
         ("the highest manhole number", list(map(int, problem.grounds())), 9999),
         ("the number of routing steps, TLMT/DT,", [problem.criteria.steps], 59),
+        ("the number of lattice points", [problem.criteria.lattice_points], 9),
         ("the number of pipe sizes", sizes, 24),
         ("the number of depth ranges", [len(s.rates) for s in tables.soils] if tables else [], 10),
         ("the number of flows in one hydrograph", flows, 60),
