@@ -10,6 +10,10 @@ from ilsd.optimize.solve import solve
 
 
 def finished_design(problem: Problem, progress: Progress | None = None) -> Design:
+    if getattr(problem, "host", None):
+        from ilsd.swmm.cure import hosted_design  # late: it loads the SWMM engine
+
+        return hosted_design(problem, progress)
     design = solve(problem, progress)
     if problem.inlets or problem.streets:
         from ilsd.streets.results import with_streets  # late: no deck has streets

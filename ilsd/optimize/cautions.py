@@ -1,6 +1,7 @@
 """What an engineer should be told about a finished design."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,7 +24,7 @@ def design_warnings(laid: Laid, design: Design) -> Iterator[str]:
     yield from _of_basins(laid, design)
     yield from _of_depth(laid)
     yield from slow_in_dry_weather(laid.rules.sewers, laid.pipes, laid.up)
-    if design.problem.criteria.binds_grade_line and laid.kept.all():
+    if design.problem.criteria.binds_grade_line and laid.kept.all() and not design.problem.host:
         yield from _of_grade_line(design)
 
 
@@ -31,6 +32,9 @@ def _of_existing_sewers(laid: Laid, design: Design) -> Iterator[Notice]:
     records, units = laid.rules.sewers.records, design.problem.units
     for number in [n for n, sewer in enumerate(design.sewers) if sewer.action != "new"]:
         sewer, found, below = records[number], design.sewers[number], laid.rules.tree.parent[number]
+        if design.problem.host:  # SWMM judges a model's water levels
+            others = tuple(each for each in found.conditions if each != "surcharged")
+            found = replace(found, conditions=others, surcharge_head=0.0, design_flow=0.0)
         # A replacement that is merely backed up is no worse than a new sewer.
         if found.conditions and (found.existing or found.conditions != ("surcharged",)):
             yield _troubled(sewer, found, units)

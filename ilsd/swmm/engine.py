@@ -55,7 +55,8 @@ def toolkit() -> tuple[Any, Any]:
     try:
         from swmm.toolkit import shared_enum, solver
     except ImportError:
-        raise InputError("this needs the EPA SWMM engine: pip install 'ilsd[swmm]'") from None
+        text = 'this needs the SWMM engine, ilsd[swmm]: in your clone, pip install ".[swmm]"'
+        raise InputError(text) from None
     return solver, shared_enum
 
 
@@ -88,6 +89,9 @@ class Simulation:
         """Runs what is left of the model."""
         for _ in self.steps():
             pass
+        return self.so_far()
+
+    def so_far(self) -> Run:
         solver = self.solver
         if solver.simulation_get_setting(self.enums.SimOption.IGNORE_ROUTE):
             raise InputError("the model routes no flow: its option IGNORE_ROUTING is on")

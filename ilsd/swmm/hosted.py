@@ -1,6 +1,6 @@
 """Runs of a user's whole model with other pipes. Names are the model's; flows are cfs or cms."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from weakref import WeakKeyDictionary
 
 from ilsd.model.host import HostModel
@@ -10,29 +10,30 @@ from ilsd.swmm.runnable import own_name, runnable
 from ilsd.swmm.text import ModelText
 from ilsd.swmm.writer import NewPipe, edits_for, host_of, new_pipes
 
-# Runs are dear, so no model is run twice with the same pipes and tailwater.
-_RUNS: WeakKeyDictionary[HostModel, dict[Hashable, Run]] = WeakKeyDictionary()
+# Reading a model runs it, and runs are dear.
+_AS_BUILT: WeakKeyDictionary[HostModel, Run] = WeakKeyDictionary()
 
 
 def remember_as_built(host: HostModel, run: Run) -> Run:
-    _RUNS[host] = {(frozenset(), None): (run := _converted(host, run))}
-    return run
+    return _AS_BUILT.setdefault(host, converted(host, run))
 
 
-def simulate_pipes(host: HostModel, pipes: Mapping[str, NewPipe], tailwater: float | None) -> Run:
+def model_with(host: HostModel, pipes: Mapping[str, NewPipe], tailwater: float | None) -> str:
+    """As the engine is to be given it."""
     model = ModelText(host.text)
-    edits, runs = edits_for(model, host, pipes), _RUNS.setdefault(host, {})
-    if (case := (frozenset(edits.items()), tailwater)) not in runs:
-        copy = runnable(ModelText(model.edited(edits)), host.name, host.folder, tailwater)
-        runs[case] = _converted(host, simulate(copy.text, host.name))
-    return runs[case]
+    changed = ModelText(model.edited(edits_for(model, host, pipes)))
+    return runnable(changed, host.name, host.folder, tailwater).text
 
 
 def simulate_design(design: Design) -> Run:
-    return simulate_pipes(host_of(design), new_pipes(design), design.problem.criteria.tailwater)
+    host = host_of(design)
+    model = model_with(host, new_pipes(design), design.problem.criteria.tailwater)
+    if host in _AS_BUILT and model == model_with(host, {}, None):
+        return _AS_BUILT[host]
+    return converted(host, simulate(model, host.name))
 
 
-def _converted(host: HostModel, run: Run) -> Run:
+def converted(host: HostModel, run: Run) -> Run:
     factor = host.flow_factor
     nodes = {
         own_name(name): node._replace(

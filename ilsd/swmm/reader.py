@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
+from statistics import mode
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from ilsd.model.network import Manhole, Outlet, Sewer
 from ilsd.model.problem import Criteria, Problem, Source, with_source
 from ilsd.model.settings import modern_defaults, with_values
 from ilsd.model.tree import isonodal_lines
+from ilsd.model.units import Units
 from ilsd.swmm import hosted
 from ilsd.swmm.engine import Run
 from ilsd.swmm.listing import kept_parts, model_doubts
@@ -50,12 +52,14 @@ def read_model(
         raise InputError(f"{name}: error: the model has no circular or box conduit to evaluate")
     in_trees = {sewer.name for sewer in sewers}
     others = {name: link for name, link in links.items() if name not in in_trees}
-    outlet, *other_outlets = _outlets(model, host, sewers, run)
+    outlet, *other_outlets = _outlets(model, host, sewers, run, survey.units)
     samples = len(survey.inflows[str(outlet.manhole)])
     clock = {
         "flows.time_step": survey.step,
         "flows.routing_time": survey.step * max(samples - 1, 1),
     }
+    # New pipes are taken to be as rough as most of the model's, until the criteria say otherwise.
+    usual = {"criteria.roughness": mode(sewer.roughness for sewer in sewers)}
     titles = model.sections["TITLE"]
     problem = Problem(
         title=model.lines[titles[0].line].strip() if titles else "",
@@ -69,7 +73,7 @@ def read_model(
         host=host,
     )
     problem = replace(problem, coordinates=dict(_coordinates(model, problem)))
-    problem = with_values(problem, modern_defaults(survey.units) | clock)
+    problem = with_values(problem, modern_defaults(survey.units) | clock | usual)
     warnings = (
         *copy.notes,
         *kept_parts(model, problem, host, pipes),
@@ -116,7 +120,9 @@ def _is_throttled(conduit: Row) -> bool:
     return conduit.number(8) > 0
 
 
-def _outlets(model: ModelText, host: HostModel, sewers: list[Sewer], run: Run) -> Iterator[Outlet]:
+def _outlets(
+    model: ModelText, host: HostModel, sewers: list[Sewer], run: Run, units: Units
+) -> Iterator[Outlet]:
     """Where the trees end: at an outfall, or at a part of the model that stays as it is."""
     outfalls, starts = model.named("OUTFALL"), {sewer.upstream for sewer in sewers}
     last = {str(sewer.downstream): sewer for sewer in sewers if sewer.downstream not in starts}
@@ -125,14 +131,20 @@ def _outlets(model: ModelText, host: HostModel, sewers: list[Sewer], run: Run) -
         if (outfall := outfalls.get(key(name))) is None:
             yield Outlet(name, node.ground, node.invert, level)
             continue
-        # SWMM gives an outfall no ground, so its pipe is taken to end as deep as it starts.
-        link = host.links[sewer.name]
-        ground = max(sewer.ground - link.upstream_invert + link.downstream_invert, node.ground)
+        ground = max(_ground_at_outfall(sewer, host.links[sewer.name], units), node.ground)
         if is_free(outfall):
             yield Outlet(name, round(ground, DECIMALS), node.invert)
         else:
             level = outfall.number(3) if outfall.word(2).startswith("FIXED") else level
             yield Outlet(name, round(max(ground, level), DECIMALS), node.invert, level)
+
+
+def _ground_at_outfall(sewer: Sewer, link: HostLink, units: Units) -> float:
+    """SWMM gives none. The pipe ends as deep as it starts, or with cover for twice its size."""
+    rise = (sewer.diameter or 0.0) / units.sizes_per_length
+    covered = link.downstream_invert + 2 * rise + Criteria.defaults(units).min_cover
+    as_deep = sewer.ground - link.upstream_invert + link.downstream_invert
+    return max(as_deep, min(covered, sewer.ground))
 
 
 def _with_swmm_flows(

@@ -1,29 +1,25 @@
-"""Replacements on the old inverts, for a search that has another judge than our grade line."""
+"""Replacements on given inverts, for a search that has another judge than our grade line."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.model.arrays import Ints
-from ilsd.model.errors import InfeasibleError
-from ilsd.model.network import Manhole
+from ilsd.model.network import Manhole, Sewer
 from ilsd.model.problem import Problem
-from ilsd.model.result import Design
+from ilsd.model.result import SewerDesign
 from ilsd.optimize.graded.scheme import Scheme
-from ilsd.optimize.graded.search import Search
 from ilsd.optimize.graded.stock import Stock
 from ilsd.optimize.graded.sweeps import laid_out, routed
-from ilsd.optimize.graded.water import NO_CEILING, Water
-from ilsd.optimize.outcome import Solution
 from ilsd.optimize.results import Laid
-from ilsd.optimize.rules import Progress
 from ilsd.optimize.settle import Draft, Plan
-from ilsd.optimize.solve import described, input_warnings
+
+AS_BUILT = -1
 
 
 class Replacement(NamedTuple):
-    size: int  # a place in the catalogue
+    size: int  # a place in the catalogue, or AS_BUILT
     diameter: float  # inches or metres
     barrels: int
     roughness: float
@@ -31,14 +27,16 @@ class Replacement(NamedTuple):
 
 
 class InPlace:
-    """Sewers are known by their upstream manholes."""
+    """The inverts are those of the sewers that exist, or of those `relaid` in their place.
 
-    def __init__(self, problem: Problem, progress: Progress | None = None) -> None:
-        self._warnings = input_warnings(problem)
-        self.problem, self._stock = problem, (stock := Stock.for_upgrade(problem, progress))
-        stock.may_move = ~stock.renewable
+    Sewers are known by their upstream manholes.
+    """
+
+    def __init__(self, problem: Problem, relaid: Iterable[SewerDesign] = ()) -> None:
+        self._relaid = {sewer.upstream: sewer for sewer in relaid}
+        self.start = replace(problem, sewers=tuple(map(self._as_it_lies, problem.sewers)))
+        self._stock = stock = Stock.for_upgrade(self.start, None)
         rules, catalogue = stock.rules, stock.rules.catalogue
-        self._as_built = Scheme.of(Draft(stock.as_built, Plan.open(rules.tree.size)), stock)
         sewer, size = np.nonzero(stock.in_place[:, : stock.own])
         cost = stock.installation(sewer, size, *stock.crowns_in_place(sewer, size), 0.0)
         columns = catalogue.sizes[size], catalogue.barrels[size], catalogue.roughness[sewer, size]
@@ -49,31 +47,36 @@ class InPlace:
         for number, *row in zip(*(c.tolist() for c in (sewer, size, *columns, cost)), strict=True):
             self.choices[rules.sewers.records[number].upstream].append(Replacement(*row))
 
-    def proposal(self) -> dict[Manhole, Replacement]:
-        """The cheapest under the steady grade line, giving up manholes that no pipes can save."""
-        water = Water(self._stock)
-        water.may_surcharge = True
-        largest = {manhole: each[-1] for manhole, each in self.choices.items() if each}
-        grade = water.walked(self._laid(largest))
-        water.ceiling = water.ceiling + NO_CEILING * (grade.excess > 0)
-        try:
-            size: Ints = Search(water).run(self._as_built).scheme.size
-        except InfeasibleError:
-            return {}
-        position = self._stock.rules.tree.position
-        return {
-            manhole: choice
-            for manhole, choices in self.choices.items()
-            for choice in choices
-            if choice.size == size[position[manhole]]
+    def _as_it_lies(self, sewer: Sewer) -> Sewer:
+        if (new := self._relaid.get(sewer.upstream)) is None:
+            return sewer
+        names = "diameter", "barrels", "roughness", "upstream_crown", "downstream_crown"
+        return replace(sewer, **{name: getattr(new, name) for name in names})
+
+    def own(self, sewer: Sewer) -> Replacement:
+        """The pipe that a sewer of the `start` has."""
+        size, cost = AS_BUILT, 0.0
+        if new := self._relaid.get(sewer.upstream):
+            on_sale = self._stock.rules.catalogue.choices
+            same = (on_sale.sizes == new.diameter) & (on_sale.barrels == new.barrels)
+            size, cost = int((same & (on_sale.material == new.material)).argmax()), new.cost
+        roughness = self.start.roughness_of(sewer)
+        return Replacement(size, sewer.diameter or 0.0, sewer.barrels, roughness, cost)
+
+    def laid(self, chosen: Mapping[Manhole, Replacement], peaks: Mapping[str, float]) -> Laid:
+        """With these pipes, whether or not that meets the criteria.
+
+        Sewers with a fixed design flow take it from `peaks`, by their names.
+        """
+        sewers = tuple(
+            each if each.design_flow is None else replace(each, design_flow=peaks[each.name])
+            for each in self.start.sewers
+        )
+        stock = Stock.for_upgrade(replace(self.start, sewers=sewers), None)
+        scheme = Scheme.of(Draft(stock.as_built, Plan.open(len(sewers))), stock)
+        chosen = {s.upstream: self.own(s) for s in sewers if s.upstream in self._relaid} | {
+            **chosen
         }
-
-    def design(self, chosen: Mapping[Manhole, Replacement]) -> Design:
-        """With these replaced and the rest kept, whether or not that meets the criteria."""
-        return described(self.problem, Solution(self._laid(chosen), iterations=0), self._warnings)
-
-    def _laid(self, chosen: Mapping[Manhole, Replacement]) -> Laid:
-        stock, scheme = self._stock, self._as_built
         size, up, down = scheme.size.copy(), scheme.up.copy(), scheme.down.copy()
         sewer = np.array([stock.rules.tree.position[manhole] for manhole in chosen], dtype=np.intp)
         size[sewer] = [choice.size for choice in chosen.values()]

@@ -1,0 +1,26 @@
+"""The design of a SWMM model: ilsd proposes, and SWMM's run of the whole model decides."""
+
+from dataclasses import replace
+
+from ilsd.model.problem import Problem, Renewal, with_source
+from ilsd.model.result import Design
+from ilsd.optimize.renewal import replaceable
+from ilsd.optimize.rules import Progress
+from ilsd.optimize.solve import solve
+from ilsd.swmm.cure.findings import faults
+from ilsd.swmm.cure.judge import verdict_of
+from ilsd.swmm.cure.renewing import renewed
+from ilsd.swmm.hosted import simulate_design
+from ilsd.swmm.writer import new_pipes
+
+
+def hosted_design(problem: Problem, progress: Progress | None) -> Design:
+    kept = solve(with_source(problem, problem.source, network=Renewal()), progress)
+    kept, mode = replace(kept, problem=problem), problem.network.existing
+    run = simulate_design(kept)
+    verdict = verdict_of(problem, run, new_pipes(kept), run)
+    if mode == "upgrade" and not verdict.failing:
+        return replace(kept, optimality="no sewer needs to be replaced: the model holds in SWMM")
+    if mode == "keep" or not any(map(replaceable, problem.sewers)):
+        return replace(kept, warnings=(*kept.warnings, *faults(problem, verdict, run)))
+    return renewed(kept, run, progress)
