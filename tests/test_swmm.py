@@ -133,7 +133,7 @@ def test_a_steep_entrance_is_under_inlet_control(cli):
 
 def check_levels(problem):
     line = ilsd.grade_line(ilsd.design(problem))
-    nodes = simulate(swmm_model(line.design, line)).nodes
+    nodes = simulate(swmm_model(line.design, losses_from=line)).nodes
     assert all(grade.surcharged and not grade.above_ground for grade in line.sewers)
     for grade in line.sewers:
         assert grade.manhole_level == approx(nodes[str(grade.upstream)].max_head, abs=0.02)

@@ -24,7 +24,8 @@ def swmm(options: Namespace) -> Status:
 
 def _exported(design: Design, options: Namespace) -> tuple[str, list[str]]:
     duration = None if options.storm is None else storm_named(design, options.storm)
-    model = swmm_model(design, backwater(design) if options.losses else None, duration)
+    line = backwater(design) if options.losses else None
+    model = swmm_model(design, losses_from=line, duration=duration)
     return model, [*storm_notes(design, duration), *swmm_notes(design, options.losses)]
 
 

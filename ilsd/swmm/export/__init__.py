@@ -1,6 +1,7 @@
 """A design as an EPA SWMM 5 dynamic-wave model."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cache
 from pathlib import Path
@@ -8,7 +9,9 @@ from pathlib import Path
 import jinja2
 
 from ilsd.hydraulics.grade_line import GradeLine
+from ilsd.model.problem import Coordinates
 from ilsd.model.result import Design
+from ilsd.model.settings import with_values
 from ilsd.model.text import printable
 from ilsd.model.units import SECONDS_PER_MINUTE
 from ilsd.swmm.export.inflows import Inflows
@@ -41,11 +44,23 @@ def swmm_notes(design: Design, with_losses: bool) -> Iterator[str]:
 
 def swmm_model(
     design: Design,
+    tailwater: float | None = None,
+    coordinates: Coordinates | None = None,
     losses_from: GradeLine | None = None,
+    *,
     duration: float | None = None,
     routing_step: float | None = None,
 ) -> str:
-    """The model in the storm of this many minutes; by default, in that of each outlet sewer."""
+    """The model in the storm of this many minutes; by default, in that of each outlet sewer.
+
+    Without a tailwater or coordinates, those of the design's problem are taken.
+    """
+    problem = design.problem
+    if tailwater is not None:
+        problem = with_values(problem, {"criteria.tailwater": tailwater})
+    design = replace(
+        design, problem=replace(problem, coordinates=coordinates or problem.coordinates)
+    )
     network, inflows = Network(design, losses_from), Inflows(design, duration)
     points = network.coordinates()
     sections = network.sections() | inflows.sections(network.names)

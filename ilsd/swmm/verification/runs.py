@@ -91,8 +91,10 @@ def _missed_storms(design: Design) -> list[float]:
 
 def _settled_run(design: Design, line: GradeLine, storm: Storm) -> Run:
     """A step that is too long makes or loses water, most of all in a basin."""
-    run = simulate(swmm_model(design, line, storm))
+    run = simulate(swmm_model(design, losses_from=line, duration=storm))
     spilt = any(node.flooded and node.max_stored for node in run.nodes.values())
     if spilt or abs(run.continuity_error) > DOUBTFUL_CONTINUITY:
-        return simulate(swmm_model(design, line, storm, FINE_STEP_SECONDS))
+        return simulate(
+            swmm_model(design, losses_from=line, duration=storm, routing_step=FINE_STEP_SECONDS)
+        )
     return run
