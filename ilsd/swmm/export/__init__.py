@@ -16,11 +16,10 @@ from ilsd.model.text import printable
 from ilsd.model.units import SECONDS_PER_MINUTE
 from ilsd.swmm.export.inflows import Inflows
 from ilsd.swmm.export.network import Network, Row
+from ilsd.swmm.export.steps import stable_step
 from ilsd.swmm.export.storms import storm_notes
 
 START = datetime(2000, 1, 1)
-# The longest routing step. In a long one the water could leap past the band where a basin is wide.
-STEP_SECONDS, BASIN_STEP_SECONDS = 5.0, 2.0
 
 
 def swmm_notes(design: Design, with_losses: bool) -> Iterator[str]:
@@ -68,7 +67,7 @@ def swmm_model(
     _, xs, ys = zip(*points, strict=True)
     margin = 0.05 * max(max(xs) - min(xs), max(ys) - min(ys))
     step = round(design.problem.criteria.time_step * SECONDS_PER_MINUTE)
-    with_losses, basins = losses_from is not None, any(sewer.storage for sewer in design.sewers)
+    with_losses = losses_from is not None
     return _template().render(
         design=design,
         with_losses=with_losses,
@@ -78,7 +77,7 @@ def swmm_model(
             "REPORT_START": START,
             "END": START + timedelta(minutes=inflows.end),
         },
-        routing_step=routing_step or (BASIN_STEP_SECONDS if basins else STEP_SECONDS),
+        routing_step=routing_step or stable_step(design),
         report_step=timedelta(seconds=max(min(step, 60), 5)),
         extent=_line((min(xs) - margin, min(ys) - margin, max(xs) + margin, max(ys) + margin)),
         sections=[(*key.split(";"), map(_line, rows)) for key, rows in sections.items() if rows],
