@@ -11,7 +11,7 @@ from ilsd.hydraulics.pipes import Friction, Pipes
 from ilsd.model.network import Manhole
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.schematic import places
-from ilsd.swmm.export.basins import basin_curve
+from ilsd.swmm.export.basins import MANHOLE_SQUARE_FEET, basin_curve
 from ilsd.swmm.export.losses import Loss, conduit_losses
 from ilsd.swmm.names import Names
 
@@ -45,15 +45,17 @@ class Network:
         sewers, names = self.design.sewers, self.names
         basins = [sewer for sewer in sewers if sewer.storage]
         lost = conduit_losses(self.losses_from) if self.losses_from else {}
+        shafts, area = self._shafts(), MANHOLE_SQUARE_FEET * self.design.problem.units.foot**2
         return {
             "JUNCTIONS;Name Invert MaxDepth InitDepth": [
-                self._node(s) for s in sewers if not s.storage
+                self._node(s) for s in sewers if not (s.storage or s.upstream in shafts)
             ],
             "OUTFALLS;Name Invert Type Stage": list(map(self._outfall, self._last)),
             "STORAGE;Name Invert MaxDepth InitDepth Shape Curve": [
                 (*self._node(s), "TABULAR", f"basin_{names.start[s.upstream]}", 0, 0)
                 for s in basins
-            ],
+            ]
+            + [(*self._node(s), "FUNCTIONAL", 0, 0, area, 0, 0) for s in shafts.values()],
             "CONDUITS;Name From To Length Roughness InOffset OutOffset InitFlow MaxFlow": list(
                 self._conduits()
             ),
@@ -73,6 +75,18 @@ class Network:
         return [(name, *points[manhole]) for manhole, name in names.start.items()] + [
             (names.end[sewer.upstream], *points[sewer.downstream]) for sewer in self._last
         ]
+
+    def _shafts(self) -> dict[Manhole, SewerDesign]:
+        """The manholes that the grade line fills above the crown, which need a volume of their own.
+
+        A junction has none while its pipes have a surface. It then fills too suddenly, and surges.
+        """
+        grades = self.losses_from.sewers if self.losses_from else ()
+        return {
+            sewer.upstream: sewer
+            for sewer, grade in zip(self.design.sewers, grades, strict=False)
+            if grade.manhole_level > sewer.upstream_crown and not sewer.storage
+        }
 
     def _still_water(self) -> dict[Manhole, float]:
         """The level of the tailwater in each manhole that it reaches."""

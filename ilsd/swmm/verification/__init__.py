@@ -39,7 +39,7 @@ def verified(design: Design, progress: Progress | None = None) -> Verification:
     return Verification(
         design,
         holds=not failed,
-        verdict=verdict(problem, manholes, failed),
+        verdict=verdict(problem, manholes, sewers, failed),
         storms=tuple(sorted(filter(None, runs.by_storm))),
         continuity_error=continuity,
         manholes=manholes,
@@ -60,7 +60,7 @@ def _manholes(runs: Runs) -> Iterator[ManholeCheck]:
             freeboard=node.freeboard,
             flooded=node.flooded,
             flood_volume=node.flood_volume,
-            max_stored=max(each.max_stored for each, _ in nodes),
+            max_stored=max(each.max_stored for each, _ in nodes) * (manhole in runs.basins),
             storm_duration=storm,
         )
 

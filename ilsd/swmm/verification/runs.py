@@ -12,6 +12,7 @@ from ilsd.optimize.rules import Progress
 from ilsd.optimize.self_check import NOTABLY_HIGHER
 from ilsd.swmm.engine import Run, simulate
 from ilsd.swmm.export import swmm_model, swmm_notes
+from ilsd.swmm.export.steps import stable_step
 from ilsd.swmm.export.storms import governing_storms
 from ilsd.swmm.hosted import simulate_design
 from ilsd.swmm.names import Names
@@ -19,7 +20,8 @@ from ilsd.swmm.verification.verdict import DOUBTFUL_CONTINUITY
 
 # Past this many, storms of near durations share a run.
 MOST_STORMS = 30
-FINE_STEP_SECONDS = 0.5
+# The step of a second run, over that of the first.
+FINER = 0.25
 
 Storm = float | None  # its minutes; None if the design has only one
 
@@ -28,6 +30,7 @@ class Runs(NamedTuple):
     by_storm: Mapping[Storm, Run]
     nodes: Mapping[Manhole, str]  # SWMM's name for each manhole
     links: Mapping[Manhole, str]  # and for the sewer that leaves it
+    basins: Collection[Manhole]  # where a stored volume is worth telling
     judges_freeboard: Collection[Manhole]  # where no grade line has found enough of it
     assumptions: Sequence[str]
 
@@ -37,7 +40,7 @@ def of_host(design: Design) -> Runs:
     links = {sewer.upstream: sewer.id for sewer in design.sewers}
     nodes: dict[Manhole, str] = {name: name for name, n in run.nodes.items() if not n.outfall}
     whole = "the whole model was run with the designed pipes, and its own rain, losses and options"
-    return Runs({None: run}, nodes, links, links.keys(), [whole])
+    return Runs({None: run}, nodes, links, nodes.keys(), links.keys(), [whole])
 
 
 def of_export(design: Design, progress: Progress | None) -> Runs:
@@ -47,11 +50,11 @@ def of_export(design: Design, progress: Progress | None) -> Runs:
     finer = replace(design, problem=replace(problem, flows=replace(problem.flows, storms="worst")))
     cases: dict[Storm, Design] = dict.fromkeys(storms, design) or {None: design}
     cases |= dict.fromkeys(missed, finer)
-    runs = {}
+    runs, basins = {}, {sewer.upstream for sewer in design.sewers if sewer.storage}
     for count, (storm, source) in enumerate(cases.items(), 1):
         if progress:
             progress(f"running SWMM, storm {count} of {len(cases)}", 0)
-        runs[storm] = _settled_run(source, line, storm)
+        runs[storm] = _settled_run(source, line, storm, [names.start[m] for m in basins])
 
     assumptions = list(swmm_notes(design, with_losses=True))
     if len(storms) < len(governing):
@@ -66,7 +69,7 @@ def of_export(design: Design, progress: Progress | None) -> Runs:
             f"were run too: {', '.join(f'{storm:g}' for storm in missed)} min"
         )
     short = {grade.upstream for grade in line.sewers if grade.low_freeboard}
-    return Runs(runs, names.start, names.link, short, assumptions)
+    return Runs(runs, names.start, names.link, basins, short, assumptions)
 
 
 def thinned(storms: Sequence[float]) -> list[float]:
@@ -89,12 +92,11 @@ def _missed_storms(design: Design) -> list[float]:
     return sorted({duration for duration in durations if duration > 0})
 
 
-def _settled_run(design: Design, line: GradeLine, storm: Storm) -> Run:
+def _settled_run(design: Design, line: GradeLine, storm: Storm, basins: Sequence[str]) -> Run:
     """A step that is too long makes or loses water, most of all in a basin."""
     run = simulate(swmm_model(design, losses_from=line, duration=storm))
-    spilt = any(node.flooded and node.max_stored for node in run.nodes.values())
+    spilt = any(run.nodes[name].flooded for name in basins)
     if spilt or abs(run.continuity_error) > DOUBTFUL_CONTINUITY:
-        return simulate(
-            swmm_model(design, losses_from=line, duration=storm, routing_step=FINE_STEP_SECONDS)
-        )
+        step = FINER * stable_step(design)
+        return simulate(swmm_model(design, losses_from=line, duration=storm, routing_step=step))
     return run

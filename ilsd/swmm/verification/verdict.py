@@ -66,9 +66,18 @@ def failures(
         yield f"with a continuity error of {continuity:.1f}% the run proves nothing"
 
 
-def verdict(problem: Problem, manholes: Sequence[ManholeCheck], failed: Sequence[str]) -> str:
+def verdict(
+    problem: Problem,
+    manholes: Sequence[ManholeCheck],
+    sewers: Sequence[SewerCheck],
+    failed: Sequence[str],
+) -> str:
     if failed:
-        return f"the design does not hold in SWMM: {'; '.join(failed)}"
+        floods = any(manhole.flooded for manhole in manholes)
+        remedy = _remedy(problem, sewers) if floods and not problem.host else None
+        return f"the design does not hold in SWMM: {'; '.join(failed)}" + f". {remedy}" * bool(
+            remedy
+        )
     least = min(manholes, key=lambda manhole: manhole.freeboard)
     return (
         "the design holds in SWMM: no manhole floods. The least freeboard is "
@@ -110,6 +119,20 @@ def warnings(
             )
     if abs(continuity) > DOUBTFUL_CONTINUITY:
         yield f"SWMM's continuity error is {continuity:.1f}%, so its figures are less sure"
+
+
+def _remedy(problem: Problem, sewers: Sequence[SewerCheck]) -> str:
+    """The first of the settings that leave a flood unforeseen."""
+    flows = problem.flows
+    if flows.method == "rational":
+        more = any(sewer.swmm_peak > HIGH_PEAK * sewer.design_flow for sewer in sewers)
+        if more and flows.partial_area != "share":
+            return "A short storm gives more than the sheet: try flows.partial_area = share"
+    elif (flows.routing, flows.storms) != ("wave", "worst"):
+        return "Try --modern, which designs for the true flows and the grade line"
+    if problem.criteria.freeboard is None:
+        return "Set criteria.freeboard, to design for the grade line"
+    return "A greater criteria.freeboard leaves room for surges, which the grade line cannot see"
 
 
 def _is_short(problem: Problem, manhole: ManholeCheck) -> bool:
