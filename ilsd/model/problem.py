@@ -31,7 +31,7 @@ def whole_steps(duration: float, step: float) -> int:
 
 @dataclass(frozen=True)
 class Criteria:
-    """The design rules, the routing clock and DDDP's corridor. Start from `defaults`.
+    """The design rules, the routing clock and the searches' limits. Start from `defaults`.
 
     The settings table gives each field's meaning. `None` is no limit.
     """
@@ -61,6 +61,7 @@ class Criteria:
     roughness_height: float | None = None
     max_barrels: int = 1
     max_spread: float | None = None
+    effort: int = 1
 
     @staticmethod
     def defaults(units: Units) -> "Criteria":

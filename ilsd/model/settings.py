@@ -130,6 +130,7 @@ SETTINGS = {setting.key: setting for setting in (
     Setting("criteria.max_spread", Number(1e-2, 1e3, _LENGTH), "The greatest width of water in a gutter"),
     Setting("network.existing", ("keep", "upgrade", "redesign"), "Keep the sewers that exist, replace those that need it, or lay them all anew"),
     Setting("network.free_inverts", bool, "Whether a sewer that an upgrade replaces may lie at other levels"),
+    Setting("search.effort", Number(1, 10, optional=False, whole=True), "How long the exact optimizer refines a design under the grade-line rule, or an upgrade", kept_in="criteria"),
     Setting("dddp.lattice_points", Number(2, MAX_LATTICE_POINTS, optional=False, whole=True), "Trial crowns at each end of a sewer (NELEV)", kept_in="criteria"),
     Setting("dddp.first_increment", _INCREMENT, "Their first spacing (DSTATE)", kept_in="criteria"),
     Setting("dddp.least_increment", _INCREMENT, "Their least spacing", kept_in="criteria"),

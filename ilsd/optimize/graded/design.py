@@ -3,7 +3,6 @@
 from ilsd.model.problem import Problem
 from ilsd.optimize.dddp.iteration import dddp
 from ilsd.optimize.exact.search import exact
-from ilsd.optimize.feasible import first_design
 from ilsd.optimize.graded.effort import is_large
 from ilsd.optimize.graded.impasse import refuse_drowned_manholes
 from ilsd.optimize.graded.scheme import Scheme
@@ -22,10 +21,10 @@ UNDER_THE_RULE = "best found under the grade-line rule; no least cost is proven"
 def graded(rules: Rules) -> Solution:
     water = Water(stock := Stock(rules))
     refuse_drowned_manholes(water)
-    # A large network all but never passes by chance, and a rough start is as good as any.
-    if is_large(rules.tree) and not rules.basins.can_throttle.any():
-        return _searched(Search(water), UNDER_THE_RULE, Scheme.of(first_design(rules)[0], stock))
     outcomes = [dddp(rules)]
+    # A large network all but never passes by chance, so there only basins repay the exact method.
+    if is_large(rules.tree) and not rules.basins.can_throttle.any():
+        return _searched(Search(water), UNDER_THE_RULE, Scheme.of(outcomes[0].draft, stock))
     if rules.problem.optimizer == "exact":
         outcomes.append(exact(rules, outcomes[0]))
     found = [judged(water, Scheme.of(o.draft, stock), Laid.of(o.draft)) for o in outcomes]

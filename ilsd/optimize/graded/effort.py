@@ -4,6 +4,7 @@ from ilsd.model.tree import Tree
 from ilsd.optimize.graded.scheme import Reach
 
 WIDE, NEAR = (-2, -1, 0, 1, 2, 4, 7), (-1, 0, 1)
+LADDER = (0.03, 0.08, 0.16, 0.3, 0.45, 0.6, 0.8, 1.0, 1.3, 1.7, 2.2)
 # The fixed cost of a line, in sewers.
 LINE_WORK = 6
 
@@ -24,14 +25,17 @@ def first_reaches(tree: Tree) -> list[Reach]:
     return [Reach(WIDE, (0.15,), rounds=3), Reach(NEAR, (0.1,), radius=0.15, rounds=2)]
 
 
-def further_reaches(tree: Tree) -> list[Reach]:
-    """Those that the exact optimizer adds."""
+def further_reaches(tree: Tree, effort: int) -> list[Reach]:
+    """Those that the exact optimizer adds. More effort only adds to them."""
+    extra = [
+        Reach(NEAR, LADDER[:3], radius=radius, rounds=2 * effort, repeats=effort - 1)
+        for radius in (0.3, 0.05)
+    ]
     if is_large(tree):
-        return [Reach(NEAR, (0.1,), rounds=2, precision=4e-3)]
+        return [Reach(NEAR, (0.1,), rounds=2, precision=4e-3), *extra]
     if work(tree) > 100:
-        return [Reach(NEAR, (0.05,), radius=radius, rounds=3) for radius in (0.2, 0.05)]
-    ladder = (0.03, 0.08, 0.16, 0.3, 0.45, 0.6, 0.8, 1.0, 1.3, 1.7, 2.2)
-    rounds = 700 // work(tree)
-    broad = Reach((-2, -1, 0, 1, 2, 3), ladder, ladder[1:5], radius=0.3, rounds=rounds)
+        return [*(Reach(NEAR, (0.05,), radius=radius, rounds=3) for radius in (0.2, 0.05)), *extra]
+    broad = Reach((-2, -1, 0, 1, 2, 3), LADDER, LADDER[1:5], radius=0.3, rounds=700 // work(tree))
     close = Reach(NEAR, rounds=6, precision=2e-5, repeats=4)
-    return [broad, *(close._replace(radius=radius) for radius in (0.3, 0.1, 0.03, 0.01, 0.003))]
+    radii = 0.3, 0.1, 0.03, 0.01, 0.003
+    return [broad, *(close._replace(radius=radius) for radius in radii), *extra]

@@ -39,7 +39,7 @@ class Search:
             for other in further_starts:
                 self._improve(other, first)
             self._vary_releases(first)
-            for reach in further_reaches(tree):
+            for reach in further_reaches(tree, self.rules.problem.criteria.effort):
                 self._descend(reach)
         return self._best
 
