@@ -4,12 +4,13 @@ import random
 
 import pytest
 from punching import as_bytes, cards, errors, inserted, punch, without
-from samples import DECKS, problem_of
+from samples import DECKS, ROOT, problem_of
 
 import ilsd
 from ilsd.model.limits import MAX_FILE_BYTES, MAX_MANHOLES, MOST_ERRORS_SHOWN
 
 CLEAN = cards()
+TRIANGLE = (ROOT / "tests/data/cases/hg-other-order-control.deck").read_text().splitlines()
 
 
 def length(text):
@@ -54,6 +55,7 @@ SLIPS = {
     "blank RAIN card 1": (punch(CLEAN, 71, 1, " " * 80), 72, ["RAIN card 1 is missing"]),
     "card after the outlet": (inserted(CLEAN, 52, CLEAN[37]), 52, ["move it above the outlet"]),
     "after a long gap": (inserted(length("39O."), 22, *[""] * 5000), 5023, ["letter O"]),
+    "last triangle has no peak": (punch(TRIANGLE, 20, 61, " " * 10), 20, ["QP", "61-70"]),
     "no RAIN card 2": (without(CLEAN, 72), 71, ["RAIN card 2 is missing"]),
     "cut short": (CLEAN[:31], 31, ["missing", "the deck ends"]),
     "extra header card": (inserted(CLEAN, 4, CLEAN[3]), 5, ["extra card"]),

@@ -148,6 +148,13 @@ def test_a_named_encoding_is_no_guess():
     assert (problem.title, problem.source.warnings) == ("Ливневая канализация, улица Мира", ())
 
 
+@pytest.mark.parametrize(("price", "doubted"), [("5.E2", True), ("4.", False)])
+def test_a_price_of_storage_that_is_more_like_a_damage_cost(price, doubted):
+    lines = (CASES / "damage-column.deck").read_text().splitlines()
+    warnings = read(punch(lines, 20, 51, price.rjust(10))).warnings
+    assert ["DAMC" in each.text for each in warnings] == [True] * doubted
+
+
 def test_three_fields_where_the_guides_prose_puts_them():
     lines = (CASES / "damage-column.deck").read_text().splitlines()
     deck = read(punch(lines, 20, 41, "       0.5      1.E5    1"))

@@ -10,8 +10,9 @@ from ilsd.deck.cards.messages import Message
 from ilsd.model.problem import Problem
 from ilsd.model.risk import RiskEquations
 
-# Dollars for a cubic foot or metre. Beyond these a number is a damage cost, or a volume.
-DEAREST_STORAGE = 1000.0
+# Dollars for a cubic foot. A higher price is more likely a damage cost.
+DEAREST_STORAGE = 30.0
+# Cubic feet or metres. A smaller volume is more likely a price.
 SMALLEST_BASIN = 10.0
 
 
@@ -52,7 +53,7 @@ def _as_in_the_prose(card: Card, problem: Problem) -> Iterator[tuple[str, str]]:
     priced = values.get("storage") == columns.STORAGE_OPTIONS.index("detention")
     volume, price = values.get("existing_storage"), values.get("storage_price")
     as_damage = bool(problem.risk and price) and (
-        not priced or values["storage_price"] >= DEAREST_STORAGE
+        not priced or values["storage_price"] * problem.units.foot**3 >= DEAREST_STORAGE
     )
     if priced and volume and volume < SMALLEST_BASIN and (price is None or as_damage):
         yield "existing_storage", "storage_price"

@@ -132,6 +132,8 @@ def _counts_out(cursor: Cursor, count: int) -> bool:
 
 def _flows_before_next_inflow(cursor: Cursor, count: int) -> int | None:
     """How many flows there are, if whole cards of them are missing."""
+    if cursor.peek() is None:
+        return 0
     for span, line in zip(columns.HG_3.spans(count), cursor.coming(), strict=False):
         if line.text[6:10].isdigit() or "." not in line.text[:10]:
             full = len(line.text[: len(span) * columns.HG_3.item.width].split()) == len(span)

@@ -1,5 +1,7 @@
 """NETWORK cards that do not count out, told apart by their look: one slip stays one error."""
 
+from itertools import islice
+
 from ilsd.deck import columns
 from ilsd.deck.cards.card import Card, Lost
 from ilsd.deck.cards.cursor import Cursor
@@ -42,7 +44,7 @@ def refuse_too_many_manholes(cursor: Cursor) -> None:
     if len(cursor.lines) <= MAX_MANHOLES:
         return
     count = 1
-    for line in cursor.coming():
+    for line in islice(cursor.coming(), 3 * MAX_MANHOLES):  # a sewer has up to three cards
         upstream, downstream = shapes.manhole_columns(line)
         if upstream and not downstream.strip("0") and upstream.strip("0"):
             return
