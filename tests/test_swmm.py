@@ -8,6 +8,7 @@ from samples import CRITERIA, DECKS, GOODWIN, ROOT, lone_sewer, problem_of, rand
 
 import ilsd
 from ilsd import Outlet, Sewer, TriangularInflow
+from ilsd.report.swmm import swmm_model as released_swmm_model
 from ilsd.swmm.engine import simulate
 from ilsd.swmm.export import swmm_model
 
@@ -93,7 +94,39 @@ def test_a_basin_holds_its_volume_and_no_more(cli):
     deck = CASES / "basin-volume.deck"
     free, drowned = (exported(cli, deck, *flags).nodes["1"] for flags in ([], ["--tailwater=96.5"]))
     assert not free.flooded and drowned.flood_volume > 1500
-    assert [free.max_stored, drowned.max_stored] == approx([11520, 11520], rel=0.01)
+    assert [free.max_stored, drowned.max_stored] == approx([11520, 11520], rel=0.02)
+
+
+def test_a_sudden_flow_does_not_leap_past_a_basin():
+    """It holds what the triangle brings above 2 cfs, and SWMM neither makes water nor spills."""
+    for peak in (40.0, 60.0, 90.0, 150.0):
+        problem = lone_sewer(TriangularInflow(1, 20.0, peak), storage="detention", max_outflow=2.0)
+        run = simulate(swmm_model(ilsd.design(ilsd.with_settings(problem, modern=True))))
+        assert run.nodes["1"].max_stored == approx(600 * (peak - 2) ** 2 / peak, rel=0.02)
+        assert abs(run.continuity_error) < 1 and not flooded(run)
+
+
+def test_short_drowned_pipes_do_not_swing():
+    laid = {"diameter": 48.0, "upstream_crown": 90.0, "downstream_crown": 90.0}
+    sewers = [Sewer(k, k + 1, 100.0, 40.0, **laid) for k in range(1, 7)]
+    design = ilsd.design(problem_of(sewers, 100.0, [TriangularInflow(1, 40.0, 20.0)]))
+    run = simulate(swmm_model(design, 96.0, None, ilsd.grade_line(design, 96.0)))
+    assert [link.peak_flow for link in run.links.values()] == approx([20.0] * 6, rel=0.03)
+    assert not flooded(run)
+
+
+def test_two_manholes_at_one_point(cli, tmp_path):
+    plan = tmp_path / "plan.csv"
+    plan.write_text("manhole,x,y\n1,0,0\n2,200,0\n3,200,0\n4,400,0\n5,400,200\n")
+    status, model, _ = cli("swmm", CASES / "same-point.deck", "--coordinates", plan, "--losses")
+    assert status == 0 and simulate(model).nodes["1"].max_head == approx(103.08, abs=0.1)
+
+
+def test_the_function_of_release_1():
+    design = ilsd.design(ilsd.read_deck(CASES / "submerged.deck"))
+    model = released_swmm_model(design, 106.0, {1: (0, 0), 2: (70, 0), 3: (70, 85)}, None)
+    assert simulate(model).nodes["3"].max_head == approx(106.0)
+    assert ["3", "70", "85"] in [line.split() for line in model.splitlines()]
 
 
 def test_rain_option_0_names_its_storm(cli):

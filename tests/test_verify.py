@@ -2,10 +2,14 @@
 
 import json
 import sys
+from dataclasses import replace
 
+import pytest
 from pytest import approx
-from samples import GOODWIN, ROOT
+from samples import GOODWIN, ROOT, lone_sewer, steady
 
+import ilsd
+from benchmarks.towns import town, trial
 from ilsd.swmm.verification.runs import MOST_STORMS, thinned
 
 CASES = ROOT / "tests" / "data" / "cases"
@@ -29,7 +33,7 @@ def test_a_basin_that_is_too_small_fails(cli):
     assert verify(cli, *arguments)["flooded"] == [1]
     status, out, err = cli("verify", *arguments)
     assert status == 1 and "FLOODED" in out
-    assert all("does not hold in SWMM" in text for text in (out, err))
+    assert all("does not hold in SWMM" in text for text in (out, err)) and "Try --modern" in err
 
 
 def test_each_sewer_is_tested_in_its_own_storm(cli):
@@ -55,6 +59,19 @@ def test_a_peak_that_the_design_missed_is_told_of(cli):
     result = verify(cli, CASES / "existing-lag.deck")
     assert result["by_manhole"][3]["swmm_peak"] > 1.5 * result["by_manhole"][3]["design_flow"]
     assert any(text.startswith("sewer 3-4 peaks at") for text in result["warnings"])
+
+
+def test_a_fixed_design_flow_that_no_inflow_brings_is_not_called_tested():
+    problem = lone_sewer(steady(1, 2.0), design_flow=8.0)
+    result = ilsd.verify(ilsd.design(problem))
+    assert result.holds and "tested at only 25% of its fixed design flow" in result.warnings[0]
+    assert not ilsd.verify(ilsd.design(replace(problem, inflows=()))).holds
+
+
+@pytest.mark.parametrize("seed", [3, 4, 6, 9])
+def test_a_modern_town_passes_the_grade_line_and_floods_nowhere(seed):
+    result = trial(town(seed, 10), modern=True)
+    assert result.passes and not result.flooded and abs(result.continuity) < 2
 
 
 def test_many_storms_are_thinned_where_they_crowd():

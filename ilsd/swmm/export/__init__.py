@@ -70,7 +70,7 @@ def swmm_model(
     with_losses = losses_from is not None
     return _template().render(
         design=design,
-        with_losses=with_losses,
+        fills_manholes=network.line is not None,
         notes=[*storm_notes(design, duration), *swmm_notes(design, with_losses)],
         moments={
             "START": START - timedelta(minutes=inflows.lead),

@@ -10,9 +10,9 @@ from ilsd.model.units import Units
 
 # SWMM's own plan area for a manhole.
 MANHOLE_SQUARE_FEET = 12.566
-# Of the volume, the part that tapers from the band up to the rim.
-NECK_SHARE = 0.01
-_POINTS = 8  # on each side of the widest, and in the neck
+# What the funnel below the band holds, over the designed volume.
+FUNNEL_SHARE = 0.01
+_POINTS = 8  # on each side of the widest, and in the funnel
 
 
 def basin_curve(
@@ -22,19 +22,18 @@ def basin_curve(
 
     SWMM finds a new level from the area at its last guess, so a sudden change of area makes or
     loses water. The area therefore grows by equal ratios to the band's middle, and shrinks again.
-    A guess may still leap over the band; the neck is wide enough to send the next one back.
+    In the bare shaft one step could still leap deep into the band, so a funnel slows the rise.
     """
-    shaft = MANHOLE_SQUARE_FEET * units.foot**2
+    shaft, near = MANHOLE_SQUARE_FEET * units.foot**2, height / _POINTS
     shares = np.linspace(0.0, 1.0, 2 * _POINTS + 1)
-    room = max(depth - base, height)
-    heights = np.append(height * shares, np.geomspace(height, room, _POINTS)[1:])
+    heights = np.append(near - np.geomspace(base + near, near, _POINTS)[:-1], height * shares)
     growth = math.log(2 + volume / (shaft * height))
-    band = np.pad(np.expm1(growth * (1 - np.abs(2 * shares - 1))), (0, _POINTS - 1))
-    neck = (heights > height / 2) / np.maximum(heights, height / 2)
-    added = (1 - NECK_SHARE) * _of_unit_volume(band, heights)
-    added += NECK_SHARE * _of_unit_volume(neck, heights)
-    widened = zip((base + heights).tolist(), (shaft + volume * added).tolist(), strict=True)
-    points = [(0.0, shaft), *widened, (base + room + units.foot, shaft)]
+    band = np.pad(np.expm1(growth * (1 - np.abs(2 * shares - 1))), (_POINTS - 1, 0))
+    funnel = (heights < height / 2) / (near - np.minimum(heights, 0.0))
+    added = _of_unit_volume(band, heights) + FUNNEL_SHARE * _of_unit_volume(funnel, heights)
+    depths = np.maximum(base + heights, 0.0).round(8)
+    points = [*zip(depths.tolist(), (shaft + volume * added).tolist(), strict=True)]
+    points.append((max(depth, base + height) + units.foot, shaft))
     return [points[0], *(this for last, this in pairwise(points) if this[0] > last[0] + 1e-6)]
 
 

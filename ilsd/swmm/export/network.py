@@ -31,6 +31,9 @@ class Network:
     def __init__(self, design: Design, losses_from: GradeLine | None = None) -> None:
         problem, sewers = design.problem, design.sewers
         self.design, self.names, self.losses_from = design, Names(design), losses_from
+        binds = problem.criteria.binds_grade_line
+        # A design may be meant to fill its manholes, and then has a grade line even without losses.
+        self.line = losses_from or (backwater(design) if binds else None)
         self._grounds = problem.grounds()
         self._tailwaters = {o.manhole: problem.tailwater_at(o) for o in problem.outlets}
         self._last = [sewer for sewer in sewers if sewer.downstream in self._tailwaters]
@@ -81,7 +84,7 @@ class Network:
 
         A junction has none while its pipes have a surface. It then fills too suddenly, and surges.
         """
-        grades = self.losses_from.sewers if self.losses_from else ()
+        grades = self.line.sewers if self.line else ()
         return {
             sewer.upstream: sewer
             for sewer, grade in zip(self.design.sewers, grades, strict=False)
@@ -139,9 +142,9 @@ class Network:
     def _curves(self, basins: list[SewerDesign]) -> Iterator[Row]:
         problem = self.design.problem
         units, levels, height = problem.units, self._still, BASIN_FEET
-        if problem.criteria.binds_grade_line:
-            line = self.losses_from or backwater(self.design)
-            levels, height = {g.upstream: g.manhole_level for g in line.sewers}, THIN_BASIN_FEET
+        if self.line and problem.criteria.binds_grade_line:
+            levels = {grade.upstream: grade.manhole_level for grade in self.line.sewers}
+            height = THIN_BASIN_FEET
         for sewer in basins:
             name, invert, depth, _ = self._node(sewer)
             band = min(height * units.foot, depth)

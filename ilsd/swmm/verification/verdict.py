@@ -45,6 +45,7 @@ class SewerCheck:
 def failures(
     problem: Problem,
     manholes: Sequence[ManholeCheck],
+    sewers: Sequence[SewerCheck],
     judges_freeboard: Collection[Manhole],
     continuity: float,
 ) -> Iterator[str]:
@@ -64,6 +65,8 @@ def failures(
         )
     if abs(continuity) > BROKEN_CONTINUITY:
         yield f"with a continuity error of {continuity:.1f}% the run proves nothing"
+    if not problem.inflows and _untested(problem, sewers):
+        yield "the design flows are fixed and there are no inflows, so the run proves nothing"
 
 
 def verdict(
@@ -117,8 +120,23 @@ def warnings(
                 f"sewer {sewer.id}, {peak}",
                 sewer.swmm_peak - sewer.design_flow,
             )
+    for sewer in _untested(problem, sewers):
+        share = f"{sewer.swmm_peak / sewer.design_flow:.0%}"
+        yield Notice(
+            f"sewer {sewer.id} is tested at only {share} of its fixed design flow, "
+            f"{sewer.design_flow:.4g} {units.flow}: SWMM routes the inflows",
+            "sewers are not tested at their fixed design flows",
+            f"sewer {sewer.id}, {share}",
+            sewer.design_flow - sewer.swmm_peak,
+        )
     if abs(continuity) > DOUBTFUL_CONTINUITY:
         yield f"SWMM's continuity error is {continuity:.1f}%, so its figures are less sure"
+
+
+def _untested(problem: Problem, sewers: Sequence[SewerCheck]) -> list[SewerCheck]:
+    """Those whose design flow is fixed, and is more than the inflows bring."""
+    fixed = {sewer.upstream for sewer in problem.sewers if sewer.design_flow and not problem.host}
+    return [s for s in sewers if s.upstream in fixed and HIGH_PEAK * s.swmm_peak < s.design_flow]
 
 
 def _remedy(problem: Problem, sewers: Sequence[SewerCheck]) -> str:
