@@ -10,7 +10,8 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("[dg]*/*.md"))]
 
 def test_the_readme_shows_the_real_table():
     printout = (ROOT / "golden" / "goodwin.out").read_text()
-    assert printout[printout.index(" TRACE BACK") :] in (ROOT / "README.md").read_text()
+    table = printout[printout.index(" TRACE BACK") : printout.index("\n WARNINGS")]
+    assert table in (ROOT / "README.md").read_text()
 
 
 def test_the_python_examples_print_what_they_say(capsys, monkeypatch):
