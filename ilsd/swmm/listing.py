@@ -59,6 +59,11 @@ def model_doubts(model: ModelText, survey: Survey) -> Iterator[str]:
             f"FLOW_ROUTING {model.option('FLOW_ROUTING')} knows no backwater or surcharge: SWMM "
             "floods whatever a pipe cannot carry just full. DYNWAVE would judge the levels"
         )
+    if survey.unreported > 0:
+        yield (
+            f"the report starts {survey.unreported:g} min into the run (REPORT_START_TIME), and "
+            "SWMM counts no flood before that"
+        )
     if not survey.whole:
         start = survey.start / MINUTES_PER_HOUR
         hours = len(next(iter(survey.inflows.values()))) * survey.step / MINUTES_PER_HOUR

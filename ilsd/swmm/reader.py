@@ -49,7 +49,8 @@ def read_model(
     pipes = dict(_pipes(model, survey, links))
     sewers = [pipes[name] for name in tree_conduits(host.nodes, links, pipes, volumes)]
     if not sewers:
-        raise InputError(f"{name}: error: the model has no circular or box conduit to evaluate")
+        text = f"none of the model's {len(links)} links is a circular or closed box conduit"
+        raise InputError(f"{name}: error: {text}, and ilsd evaluates only those")
     in_trees = {sewer.name for sewer in sewers}
     others = {name: link for name, link in links.items() if name not in in_trees}
     outlet, *other_outlets = _outlets(model, host, sewers, run, survey.units)

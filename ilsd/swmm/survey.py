@@ -45,6 +45,7 @@ class Survey(NamedTuple):
     flows: dict[str, Floats]  # in each link, as drawn
     run: Run  # as the engine gives it
     steps: int
+    unreported: float  # minutes before the report starts, of which SWMM keeps no statistics
 
 
 def surveyed(model: str, name: str) -> Survey:
@@ -55,7 +56,9 @@ def surveyed(model: str, name: str) -> Survey:
         if len(nodes) > MAX_MANHOLES:
             text = f"there are {len(nodes):,} nodes; the limit is {MAX_MANHOLES:,}"
             raise InputError(f"{name}: error: {text}")
-        links = dict(_links(simulation, nodes))
+        if not (links := dict(_links(simulation, nodes))):  # its statistics would crash the engine
+            raise InputError(f"{name}: error: the model has no links, so no pipes to evaluate")
+        unreported = _seconds_to(simulation, "REPORT_DATE")
         recorder = _Recorder(simulation, len(nodes), len(links))
         start, samples = recorder.record()
         run = simulation.finish()
@@ -73,6 +76,7 @@ def surveyed(model: str, name: str) -> Survey:
         dict(zip(links, series[len(nodes) :], strict=True)),
         run,
         recorder.steps,
+        unreported / SECONDS_PER_MINUTE,
     )
 
 
@@ -104,22 +108,21 @@ def _links(simulation: Simulation, nodes: dict[str, HostNode]) -> Iterator[tuple
         yield own_name(name), link.turned() if turned else link
 
 
+def _seconds_to(simulation: Simulation, date: str) -> float:
+    solver, times = simulation.solver, simulation.enums.TimeProperty
+    start, end = (datetime(*solver.simulation_get_datetime(times[k])) for k in ("START_DATE", date))
+    return (end - start).total_seconds()
+
+
 class _Recorder:
     """Samples the inflow of each node and then the flow of each link, at equal intervals."""
 
     def __init__(self, simulation: Simulation, nodes: int, links: int) -> None:
         self.simulation, self.nodes, self.links = simulation, range(nodes), range(links)
         self.room = max(min(MOST_SAMPLES, MOST_VALUES // max(nodes + links, 1)), FEWEST_SAMPLES)
-        self.interval = min(SECONDS_PER_MINUTE, max(self._seconds() // FEWEST_SAMPLES, 1.0))
+        seconds = _seconds_to(simulation, "END_DATE")
+        self.interval = min(SECONDS_PER_MINUTE, max(seconds // FEWEST_SAMPLES, 1.0))
         self.taken = self.steps = 0
-
-    def _seconds(self) -> float:
-        solver, times = self.simulation.solver, self.simulation.enums.TimeProperty
-        start, end = (
-            datetime(*solver.simulation_get_datetime(each))
-            for each in (times.START_DATE, times.END_DATE)
-        )
-        return (end - start).total_seconds()
 
     def record(self) -> tuple[int, Floats]:
         """Runs the model. Returns the number of the first sample kept, and those kept."""

@@ -10,16 +10,21 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from ilsd.model.errors import InfeasibleError
 from ilsd.model.network import Manhole, Outlet, Sewer
 from ilsd.model.notices import Notice
 from ilsd.model.problem import Problem, Source, with_source
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.tree import isonodal_lines
+from ilsd.optimize.graded.in_place import InPlace
+from ilsd.optimize.graded.water import NO_CEILING
 from ilsd.optimize.renewal import replaceable
 from ilsd.optimize.rules import Progress
 from ilsd.optimize.solve import solve
 from ilsd.swmm.cure.judge import Hearing, Judge
+from ilsd.swmm.cure.options import Options
 from ilsd.swmm.writer import fixed_nodes, new_pipes
 
 ROUNDS = 6
@@ -45,10 +50,9 @@ class Relaying:
         # Design flows, where the engine cannot find them from the piece's own inflows.
         self._flows: dict[Manhole, float] = {}
         routed = {sewer.upstream: sewer.design_flow for sewer in as_built.sewers}
-        fed = {s.downstream for s in problem.sewers if s.upstream in self._fixed}
-        for piece in self._pieces.values():
-            if any(sewer.upstream in fed for sewer in piece):
-                self._flows |= {sewer.upstream: routed[sewer.upstream] for sewer in piece}
+        self._entering = _entering(problem, self._pieces, routed)
+        for end in self._entering:
+            self._flows |= {s.upstream: routed[s.upstream] for s in self._pieces[end]}
         self._outlets = {end: self._outlet(end) for end in self._pieces}
         self._laid: dict[Manhole, Sequence[SewerDesign]] = {}
         self._refusals: dict[Manhole, Notice] = {}
@@ -104,7 +108,7 @@ class Relaying:
         return with_source(
             self.problem,
             Source((), ()),
-            sewers=sewers,
+            sewers=(*sewers, *self._entering.get(end, ())),
             outlet=outlet,
             other_outlets=(),
             inflows=tuple(each for each in self.problem.inflows if each.manhole in manholes),
@@ -125,7 +129,7 @@ class Relaying:
             return False
         for line in reversed(isonodal_lines(piece)):
             troubled |= {sewer.downstream for sewer in line if sewer.upstream in troubled}
-        for laid in self._laid[end]:
+        for laid in (each for each in self._laid[end] if each.upstream not in self._fixed):
             flow = laid.design_flow * (GROWTH if laid.upstream in troubled else 1)
             self._flows[laid.upstream] = max(flow, lasting.flow[laid.id])
         if not hearing.verdict.run.nodes[str(end)].outfall and end not in hearing.verdict.failing:
@@ -152,3 +156,30 @@ def _pieces(sewers: Sequence[Sewer]) -> dict[Manhole, list[Sewer]]:
             ends[sewer.upstream] = end = ends.get(sewer.downstream, sewer.downstream)
             pieces[end].append(sewer)
     return dict(pieces)
+
+
+def _entering(
+    problem: Problem, pieces: Mapping[Manhole, Sequence[Sewer]], flows: Mapping[Manhole, float]
+) -> dict[Manhole, list[Sewer]]:
+    """The sewers that stay on their inverts and feed each piece, for it to be laid below them.
+
+    Each is as large as it may have to become, and is given no water of its own to fail by.
+    """
+    ends = {sewer.upstream: end for end, piece in pieces.items() for sewer in piece}
+    options, entering = Options(InPlace(problem)), defaultdict(list)
+    capacity, rise = options.pipes.capacity(), options.pipes.rise
+    for k, sewer in enumerate(options.sewers):
+        if sewer.upstream not in ends and sewer.downstream in ends:
+            option = int(np.argmax(capacity[k, : len(options.offers[k])] >= flows[sewer.upstream]))
+            grown = replace(
+                sewer,
+                ground=sewer.ground + NO_CEILING,
+                diameter=options.offers[k][option].diameter,
+                barrels=options.offers[k][option].barrels,
+                upstream_crown=float(options.up_invert[k, 0] + rise[k, option]),
+                downstream_crown=float(options.down_invert[k, 0] + rise[k, option]),
+                design_flow=0.0,
+                keep=True,
+            )
+            entering[ends[sewer.downstream]].append(grown)
+    return dict(entering)
