@@ -77,13 +77,10 @@ class Runoff:
         _, roofs, grass, _ = self.areas.T
         roof_share = np.divide(roofs, grass, out=np.zeros(len(grass)), where=grass > 0)
         shares = np.column_stack([np.full(len(grass), PAVING), 0 * grass, roof_share])
-        number: dict[tuple[float, ...], int] = {}
-        shed_of = [
-            number.setdefault((*own, share), len(number))
-            for own, three in zip(losses, shares.tolist(), strict=True)
-            for share in three
-        ]
-        self.sheds, self.shed_of = np.array(list(number)), np.reshape(shed_of, (-1, 3))
+        every = np.column_stack([np.repeat(losses, 3, axis=0), shares.ravel()])
+        # In order: sheds that are alike then look up Horton's curve at nearly the same place.
+        self.sheds, shed_of = np.unique(every, axis=0, return_inverse=True)
+        self.shed_of = shed_of.reshape(-1, 3)
 
     def hydrographs(self, which: Ints, durations: Floats, times: Floats) -> Floats:
         """The flow at `times` from each catchment in `which`, under a storm of its duration."""

@@ -36,7 +36,9 @@ def _routing_steps_per_runoff_step(inlets: Inlets) -> Fraction:
 
 def pays(inlets: Inlets, tree: Tree) -> bool:
     """Not where the two clocks seldom tick together, or the responses need too much memory."""
-    if not inlets.storm_per_sewer or tree.depth.mean() < LEAST_MEAN_DEPTH:
+    # Copies of a network share the calls of routing again, but not those of superposing.
+    least_depth = LEAST_MEAN_DEPTH * (1 if len(tree.table) == 1 else 4)
+    if not inlets.storm_per_sewer or tree.depth.mean() < least_depth:
         return False
     ratio = _routing_steps_per_runoff_step(inlets)
     responses = inlets.runoff.shed_of.size * len(tree.table) * ratio.denominator
@@ -195,7 +197,7 @@ class Superposition:
         excess = np.zeros((len(shed), longest * self._phases))
         # Storms of like length are worked out together.
         batches = min(math.ceil(excess.size / BATCH), len(shed))
-        for rows in np.array_split(rounds.argsort(), batches) if batches else ():
+        for rows in np.array_split(rounds.argsort(kind="stable"), batches) if batches else ():
             steps, columns = np.full(len(rows), self._step), rounds[rows[-1]] * self._phases
             so_far = self._runoff.excess(shed[rows], durations[rows], steps, columns + 1)
             excess[rows, :columns] = so_far[:, 1:] - so_far[:, :-1]
