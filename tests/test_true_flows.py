@@ -272,6 +272,22 @@ def test_superposed_responses_equal_routing_each_storm_again(
     assert stored[0] == approx(stored[1]) and stored[0].any() == bool(basins)
 
 
+def test_a_pass_does_not_depend_on_the_last(monkeypatch):
+    monkeypatch.setattr(superposition, "LEAST_MEAN_DEPTH", 0)
+    problem = random_tree(8, count=14, rain=Rain(STORMS[0], Losses(0.1, 0.2), 2.0))
+    catchments = [paved(s.upstream, 0.5, 4.0 + k) for k, s in enumerate(problem.sewers) if k % 3]
+    design = ilsd.design(replace(problem, inflows=(*problem.inflows, *catchments)))
+    tree, pipes = Tree(design.sewers), Pipes.of(design)
+    model, everyone = FlowModel(design.problem, tree), np.arange(tree.size)
+    for wider, basin in [(-1, -1), (12, -1), (5, -1), (5, 9), (5, 9), (5, -1), (5, -1), (0, 3)]:
+        trial = pipes._replace(rise=pipes.rise + (everyone == wider))
+        again, afresh = model.router(), FlowModel(design.problem, tree).router()
+        for router in again, afresh:
+            router.route(trial, np.where(everyone == basin, 0.4, np.inf))
+        assert again.peak == approx(afresh.peak, rel=1e-12)
+        assert again.storage_in_any_storm == approx(afresh.storage_in_any_storm)
+
+
 def test_chosen_sewers_print_their_hydrographs(cli):
     out = cli("run", CASES / "chain-peak-loss.deck", "--hydrographs", "1").out
     (table,) = out.split("INFLOW HYDROGRAPH OF SEWER ")[1:]

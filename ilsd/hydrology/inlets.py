@@ -7,6 +7,7 @@ import numpy as np
 
 from ilsd.hydrology.catchments import with_surfaces
 from ilsd.hydrology.hydrographs import supplied_end, supplied_flows, true_flows
+from ilsd.hydrology.last_pass import Found
 from ilsd.hydrology.resolution import supplied_step
 from ilsd.hydrology.runoff import Runoff
 from ilsd.hydrology.sources import Sources, add_rows
@@ -48,6 +49,7 @@ class Inlets:
         self.common = sources.totals(sources.supplied, sampled)
         self.inlet_time = np.full(len(self.common), -np.inf)
         self.storm_per_sewer = bool(rain and rain.storm_per_sewer)
+        self.last_pass: Found | None = None  # of superposed storms
         if rain is None:
             return
         self.catchments = [with_surfaces(each, rain, problem.units) for each in sources.rained_on]

@@ -15,7 +15,8 @@ import numpy as np
 from ilsd.hydrology.detention import through_basin
 from ilsd.hydrology.hydrographs import delayed, joined, resampled, summed_runs
 from ilsd.hydrology.inlets import Inlets
-from ilsd.model.arrays import Floats, Ints, Quantity
+from ilsd.hydrology.last_pass import Found, Repeats
+from ilsd.model.arrays import Bools, Floats, Ints, Quantity
 from ilsd.model.limits import MAX_MANHOLE_STEPS
 from ilsd.model.tree import Line, Tree
 
@@ -91,6 +92,10 @@ class Superposition:
         )
         self._supplied = np.zeros((0, len(inlets.times)))
         self._basins: list[_Basin] = []  # from the heads down
+        last = inlets.last_pass
+        if last is None or len(last.lag) != tree.size:
+            last = Found.nothing(tree.size, len(inlets.times))
+        self._repeats = Repeats(last)
 
     def inflow(self, line: Line, durations: Floats, most_stored: Floats) -> Floats:
         """The hydrographs that enter the line's manholes, each in the storm of its duration.
@@ -100,17 +105,28 @@ class Superposition:
         start, direct = line.sewers.start, self._inlets.common[self._tree.origin[line.sewers]]
         self._supplied = joined(line, direct, self._supplied)
         self._add_catchments(line)
-        sewer, shed = np.divmod(self._keys, self._sheds)
+        same = self._repeats.of(line, durations)
+        flows = np.where(same[:, None], self._repeats.last.inflow[line.sewers], self._supplied)
+        if not same.all():
+            wanted = ~same[self._keys // self._sheds - start]
+            self._add_storms(line, flows, wanted, durations, most_stored)
+        self._repeats.found.inflow[line.sewers] = flows
+        if not start:
+            self._inlets.last_pass = self._repeats.found
+        return flows
+
+    def _add_storms(
+        self, line: Line, flows: Floats, wanted: Bools, durations: Floats, most_stored: Floats
+    ) -> None:
+        """The runoff of the `wanted` responses, and the outflows of the basins above."""
+        start, (sewer, shed) = line.sewers.start, np.divmod(self._keys[wanted], self._sheds)
         whose = [sewer, *(np.full(len(basin.sheds), basin.drains_to) for basin in self._basins)]
         sheds = np.concatenate([shed, *(basin.sheds for basin in self._basins)])
         excess = self._excess(sheds, durations[np.concatenate(whose) - start])
-
-        flows = self._supplied.copy()
         bounds = sewer.searchsorted(np.append(line.members, line.sewers.stop)).tolist()
-        self._add_runoff(flows, bounds, excess[: len(shed)], self._responses)
+        self._add_runoff(flows, bounds, excess[: len(shed)], self._responses[wanted])
         for below, flow in self._from_basins(excess[len(shed) :], most_stored).items():
             flows[below - start] += flow
-        return flows
 
     def _from_basins(self, excess: Floats, most_stored: Floats) -> dict[int, Quantity]:
         """Their outflows, summed at each manhole of the line that they reach."""
@@ -145,6 +161,7 @@ class Superposition:
 
     def send(self, line: Line, steps: Floats, limit: Floats) -> None:
         """Through the line's basins, where the limit is finite, and down its pipes."""
+        self._repeats.send(line, steps, limit < np.inf)
         for row in np.flatnonzero(limit < np.inf).tolist():
             self._hold(line.sewers.start + row, row, limit[[row]])
         for basin in self._basins:

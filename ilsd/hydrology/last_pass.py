@@ -1,0 +1,43 @@
+"""Spare a pass down the tree the work that the last one did.
+
+From one trial design to the next, most sewers have the same lags above them, and so the same
+storm and the same inflow.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ilsd.model.arrays import Bools, Floats
+from ilsd.model.tree import Line
+
+
+class Found(NamedTuple):
+    """What one pass found, with a row for each sewer."""
+
+    inflow: Floats
+    duration: Floats  # zero where no rain arrives
+    lag: Floats  # NaN where a basin holds water: it is filled anew in every pass
+
+    @staticmethod
+    def nothing(sewers: int, columns: int) -> "Found":
+        return Found(np.empty((sewers, columns)), *np.full((2, sewers), np.nan))
+
+
+class Repeats:
+    """Follows a pass, line by line, for as long as each branch repeats the last."""
+
+    def __init__(self, last: Found) -> None:
+        self.last, self.found = last, Found.nothing(*last.inflow.shape)
+        self._same = self._leaving_same = np.zeros(0, dtype=bool)
+
+    def of(self, line: Line, durations: Floats) -> Bools:
+        """The sewers of the line whose inflow is that of the last pass."""
+        self.found.duration[line.sewers] = durations = np.nan_to_num(durations)
+        self._same = durations == self.last.duration[line.sewers]
+        self._same &= line.gather(np.minimum, self._leaving_same, 1.0) > 0
+        return np.asarray(self._same)
+
+    def send(self, line: Line, lags: Floats, holds: Bools) -> None:
+        self.found.lag[line.sewers] = lags = np.where(holds, np.nan, lags)
+        self._leaving_same = self._same & (lags == self.last.lag[line.sewers])
