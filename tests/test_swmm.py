@@ -97,13 +97,15 @@ def test_a_basin_holds_its_volume_and_no_more(cli):
     assert [free.max_stored, drowned.max_stored] == approx([11520, 11520], rel=0.02)
 
 
-def test_a_sudden_flow_does_not_leap_past_a_basin():
-    """It holds what the triangle brings above 2 cfs, and SWMM neither makes water nor spills."""
-    for peak in (40.0, 60.0, 90.0, 150.0):
-        problem = lone_sewer(TriangularInflow(1, 20.0, peak), storage="detention", max_outflow=2.0)
-        run = simulate(swmm_model(ilsd.design(ilsd.with_settings(problem, modern=True))))
-        assert run.nodes["1"].max_stored == approx(600 * (peak - 2) ** 2 / peak, rel=0.02)
-        assert abs(run.continuity_error) < 1 and not flooded(run)
+@pytest.mark.parametrize(("minutes", "peak", "outflow"), [(10.0, 300.0, 4.0), (30.0, 40.0, 20.0)])
+def test_a_sudden_flow_does_not_leap_past_a_basin(minutes, peak, outflow):
+    """It holds the tip of the triangle, and SWMM neither makes water nor spills."""
+    inflow = TriangularInflow(1, minutes, peak)
+    problem = lone_sewer(inflow, storage="detention", max_outflow=outflow)
+    run = simulate(swmm_model(ilsd.design(ilsd.with_settings(problem, modern=True))))
+    tip = 30 * minutes * (peak - outflow) ** 2 / peak
+    assert run.nodes["1"].max_stored == approx(tip, rel=0.02)
+    assert abs(run.continuity_error) < 1 and not flooded(run)
 
 
 def test_short_drowned_pipes_do_not_swing():

@@ -5,6 +5,7 @@ from copy import copy
 
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.clock import clock_warnings
+from ilsd.hydrology.drowned import drowned
 from ilsd.hydrology.inlets import Inlets, divisions_of
 from ilsd.hydrology.rational import RationalRouter
 from ilsd.hydrology.rational_areas import Areas
@@ -31,6 +32,7 @@ class FlowModel:
         sources = Sources(problem, tree)
         self._fixed_flow = sources.fixed_flow()
         self.travel_time = wave_time if methods.routing == "wave" else full_bore_time
+        self._drowned = drowned(sources) & (methods.routing == "wave")
         self._direct: Areas | StormSet | Inlets
         if methods.method == "rational":
             self._direct, self.travel_time = Areas(sources), SHEET_TIMES[methods.travel]
@@ -49,9 +51,14 @@ class FlowModel:
         tree, direct, fixed = self._tree, self._direct, self._fixed_flow[self._tree.origin]
         if isinstance(direct, Areas):
             return RationalRouter(tree, fixed, direct, self.travel_time)
-        if isinstance(direct, StormSet):
-            return WorstStormRouter(tree, fixed, direct, self.travel_time)
-        return LagRouter(tree, fixed, direct, self.travel_time)
+        router = (
+            WorstStormRouter(tree, fixed, direct, self.travel_time)
+            if isinstance(direct, StormSet)
+            else LagRouter(tree, fixed, direct, self.travel_time)
+        )
+        if self._drowned.any():
+            router.drowned = self._drowned[tree.origin]
+        return router
 
     def warnings(self, routed: Router, pipes: Pipes, limit: Floats) -> Iterator[str]:
         """What is doubtful in the flows of a finished design."""

@@ -44,6 +44,7 @@ class Router(ABC):
 
     def __init__(self, tree: Tree, fixed_flow: Floats) -> None:
         self.tree, self.fixed_flow = tree, fixed_flow
+        self.drowned: Bools | None = None  # the sewers that pass a wave on at once
         self.peak = np.zeros(tree.size)  # of the inflow to the manhole
         self.flow = np.zeros(tree.size)  # the design flow: the peak that enters the pipe
         self.limit = np.full(tree.size, np.inf)  # finite only where a basin holds water
@@ -64,6 +65,8 @@ class Router(ABC):
         self.flow[line.sewers] = np.where(holds, limit, peak)
         if holds.any():
             self.limit[line.members[holds]] = limit[holds]
+        if self.drowned is not None:
+            pipes = pipes._replace(length=pipes.length * ~self.drowned[line.sewers])
         self._send(line, pipes, holds)
 
     def route(self, pipes: Pipes, limit: Floats) -> None:
