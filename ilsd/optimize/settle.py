@@ -152,10 +152,12 @@ class Draft:
     def _lay_as_planned(self, sewers: Ints, starts: Floats) -> Bools:
         rules, plan = self.rules, self.plan
         size = plan.size[sewers]
+        if not (planned := size != NO_SIZE).any():
+            return np.asarray(planned)
         start = np.minimum(starts[np.arange(len(size)), size], plan.up_top[sewers])
         down_top = np.minimum(rules.levels.down_top[sewers], plan.down_top[sewers])
         up, down = laid_highest(start, down_top, *self._fall_limits(sewers, size))
-        fits = (size != NO_SIZE) & rules.levels.above_floors(sewers, size, up, down)
+        fits = planned & rules.levels.above_floors(sewers, size, up, down)
         if not rules.costs.pricer.on_sale_at_every_depth:
             cost = rules.costs.installation(sewers[fits], size[fits], up[fits], down[fits], 0.0)
             fits[fits] = np.isfinite(cost)

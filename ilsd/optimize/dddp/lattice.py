@@ -53,11 +53,12 @@ class Sweep:
         self.any_size = (
             rules.basins.can_throttle | rules.costs.weighs_risk | rules.catalogue.has_alternatives
         )
-        self.first_fit, self.fit_count, has_gaps = self._sizes_that_fit()
+        self.first_fit, self.fit_end, has_gaps = self._sizes_that_fit()
         self.price_all = self.any_size | has_gaps | (not rules.costs.pricer.on_sale_at_every_depth)
         # For each upstream crown of the sewer below, and each downstream crown of its feeder.
         self._start = np.where(rules.levels.binds[:, None], self.up[rules.tree.parent], -np.inf)
         self._arrives = down[:, None] >= (self._start + self.clearance)[..., None] - TOLERANCE / 10
+        self._girth = rules.catalogue.girth * rules.levels.binds[:, None]
         # For each downstream crown: the least cumulative cost, and the choices that give it.
         self.cost = np.zeros(down.shape)
         self.size, self.best_up = np.zeros((2, *down.shape), dtype=np.intp)
@@ -80,8 +81,8 @@ class Sweep:
         return None if np.isinf(self.cost.min(axis=1)).any() else self._trace_back()
 
     def _sizes_that_fit(self) -> tuple[Ints, Ints, Bools]:
-        """For each pair of crowns, the first size that will do whatever the feeders, and how many
-        will; and the sewers where those are not all in a row.
+        """For each pair of crowns, the first size that will do whatever the feeders and the one
+        past the last; and the sewers where those that will do are not all in a row.
 
         This needs no order, so all the sewers share the numpy calls that the lines cannot.
         """
@@ -98,12 +99,14 @@ class Sweep:
             for size in sizes:
                 fits = (fall >= least[size]) & (fall <= most[size])
                 fits &= up >= levels.up_floor[batch, size] - TOLERANCE / 10
-                fits &= down >= levels.down_floor[batch, size] - TOLERANCE / 10
+                if levels.has_floors:
+                    fits &= down >= levels.down_floor[batch, size] - TOLERANCE / 10
                 fit += fits
                 unfit += fit == 0
                 opened += fits > before
                 before = fits
-        return first.transpose(2, 0, 1), count.transpose(2, 0, 1), runs.max(axis=(0, 1)) > 1
+        first, end = (each.transpose(2, 0, 1).copy() for each in (first, first + count))
+        return first, end, runs.max(axis=(0, 1)) > 1
 
     def _feeders(self, line: Line) -> tuple[Floats, Floats, Floats]:
         """For each upstream crown: the cost above, the widest feeder, and the least diameter
@@ -112,13 +115,13 @@ class Sweep:
         cost = np.where(self._arrives[feeders], self.cost[feeders, None, :], np.inf)
         self.taken[feeders] = taken = cost.argmin(axis=2)
         feeder = rules.everyone[feeders, None]
-        pipe = feeder, self.size[feeder, taken]
-        invert = self.down[feeder, taken] - rules.catalogue.rise[pipe]
+        end = feeder * self.size.shape[1] + taken
+        pipe = feeder * self._girth.shape[1] + self.size.take(end)
+        invert = self.down.take(end) - rules.catalogue.rise.take(pipe)
         to_invert = self._start[feeders] - invert + rules.levels.min_drop
-        girth = rules.catalogue.girth[pipe] * rules.levels.binds[feeders, None]
         return (
             line.gather(np.add, cost.min(axis=2), 0.0),
-            line.gather(np.maximum, girth, 0.0),
+            line.gather(np.maximum, self._girth.take(pipe), 0.0),
             line.gather(np.maximum, to_invert, 0.0),
         )
 
@@ -142,9 +145,9 @@ class Sweep:
         """The 1984 rule: for each pair of crowns, the smallest size that will do."""
         rules, sewers = self.rules, line.sewers
         needed = np.maximum(self._least_girth(sewers, widest), smallest - TOLERANCE / 10)
-        first = self.first_fit[sewers]
-        size = np.maximum(first, rules.catalogue.diameter.searchsorted(needed)[:, :, None])
-        fits = size < first + self.fit_count[sewers]
+        follows = rules.catalogue.diameter.searchsorted(needed)
+        size = np.maximum(self.first_fit[sewers], follows[:, :, None])
+        fits = size < self.fit_end[sewers]
         size *= fits
         cost = rules.costs.installation(
             line.members[:, None, None],

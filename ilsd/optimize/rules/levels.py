@@ -53,6 +53,8 @@ class Levels:
         return np.where(sewers.existing, fixed, top), floor
 
     def above_floors(self, sewer: Ints, size: Ints, up: Floats, down: Floats) -> Bools:
+        if not self.has_floors:
+            return np.asarray(self._catalogue.allowed[sewer, size] & (down > -np.inf))
         return np.asarray(
             (up >= self.up_floor[sewer, size] - TOLERANCE)
             & (down >= self.down_floor[sewer, size] - TOLERANCE)
