@@ -31,16 +31,16 @@ class Copies:
         if isinstance(start.flows, LagRouter):
             self._flows = TrialFlows(start.flows, whole_clock=False)
 
-    def laid(self, best: Draft, plans: Sequence[Plan], pins: Ints) -> list[Variant]:
+    def laid(self, best: Draft, plans: Sequence[Plan], pins: Ints, sweeps: int) -> list[Variant]:
         """Each plan at its cheapest, with every size chosen afresh but those in `pins`."""
-        variants, cut_short = self._replanned(best, plans, pins)
+        variants, cut_short = self._replanned(best, plans, pins, sweeps)
         if cut_short and isinstance(self._flows, TrialFlows) and self._flows.stops_early:
             self._flows = TrialFlows(self._flows.routed, whole_clock=True)
-            return self.laid(best, plans, pins)
+            return self.laid(best, plans, pins, sweeps)
         return variants
 
     def _replanned(
-        self, best: Draft, plans: Sequence[Plan], pins: Ints
+        self, best: Draft, plans: Sequence[Plan], pins: Ints, sweeps: int
     ) -> tuple[list[Variant], bool]:
         """Also whether the clock stopped too soon for a variant that looked the cheapest."""
         rules, thorough = self.rules, self._thorough
@@ -48,7 +48,7 @@ class Copies:
         variants, cut_short = [Variant(np.inf, plan) for plan in plans], False
         table = Plan._make(map(np.array, zip(*plans, strict=True)))  # a row for each variant
         active, was_late, lowest = np.arange(len(plans)), best.flows.late(), best.cost
-        for sweeps_left in reversed(range(3 if thorough else 2)):
+        for sweeps_left in reversed(range(sweeps + 1)):
             copies = Rules(rules.problem, rules.progress, len(active), self._flows)
             tree = copies.tree
             draft = Draft(copies, Plan._make(column[tree.copy, tree.origin] for column in table))

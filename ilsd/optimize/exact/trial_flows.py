@@ -10,7 +10,9 @@ from ilsd.hydrology.time_lag import LagRouter
 from ilsd.model.arrays import Floats, Ints
 
 # Runoff is worked out for durations this far apart, as a ratio, and interpolated between them.
-RUNG = 1.01
+RUNG = 1.02
+# So many rungs are worked out at a time, since the next variants will want them.
+RUNGS_AT_ONCE = 8
 
 
 class TrialFlows(FlowModel):
@@ -35,7 +37,8 @@ class _RememberedInlets(Inlets):
 
     def __init__(self, inlets: Inlets, steps: int) -> None:
         super().__init__(inlets.sources, inlets.divisions, steps)
-        self._keys = np.zeros(0, dtype=np.intp)  # rung·sewers + sewer, in order
+        self._blocks = np.zeros(0, dtype=np.intp)  # block of rungs·sewers + sewer, in order
+        self._first_row = np.zeros(0, dtype=np.intp)
         self._known = np.zeros((0, len(self.times)))
 
     def flows(self, sewers: Ints, storm_durations: Floats | None = None) -> Floats:
@@ -43,17 +46,22 @@ class _RememberedInlets(Inlets):
             return super().flows(sewers)
         place = np.log(np.nan_to_num(storm_durations, nan=1.0)) / math.log(RUNG)
         rung = np.floor(place).astype(np.intp)
-        shorter, longer = self._rows((rung + [[0], [1]]) * len(self.common) + sewers)
-        flows, rise = self._known[shorter], self._known[longer]
+        block, within = np.divmod(rung, RUNGS_AT_ONCE)
+        shorter = self._rows(block * len(self.common) + sewers) + within
+        flows, rise = self._known[shorter], self._known[shorter + 1]
         rise -= flows
         rise *= (place - rung)[:, None]
         flows += rise
         return np.asarray(flows)
 
-    def _rows(self, keys: Ints) -> Ints:
-        if len(new := np.setdiff1d(keys, self._keys)):
-            rung, sewer = np.divmod(new, len(self.common))
-            at = self._keys.searchsorted(new)
-            self._keys = np.insert(self._keys, at, new)
-            self._known = np.insert(self._known, at, super().flows(sewer, RUNG**rung), axis=0)
-        return np.asarray(self._keys.searchsorted(keys))
+    def _rows(self, blocks: Ints) -> Ints:
+        """Where each block begins. It ends with the first rung of the next."""
+        if len(new := np.setdiff1d(blocks, self._blocks)):
+            block, sewer = np.divmod(new, len(self.common))
+            rungs = block[:, None] * RUNGS_AT_ONCE + np.arange(RUNGS_AT_ONCE + 1)
+            at, rows = self._blocks.searchsorted(new), rungs.shape[1] * np.arange(len(new))
+            self._blocks = np.insert(self._blocks, at, new)
+            self._first_row = np.insert(self._first_row, at, len(self._known) + rows)
+            flows = super().flows(sewer.repeat(rungs.shape[1]), RUNG ** rungs.ravel())
+            self._known = np.concatenate([self._known, flows])
+        return np.asarray(self._first_row[self._blocks.searchsorted(blocks)])

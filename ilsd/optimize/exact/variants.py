@@ -4,6 +4,7 @@ The fronts take the flows as given, so they cannot weigh these. Each variant is 
 planned and routed whole, which counts what it saves in all the sewers below.
 """
 
+from collections.abc import Iterable
 from itertools import product
 
 import numpy as np
@@ -17,9 +18,12 @@ from ilsd.optimize.settle import NO_SIZE, Draft, Plan
 GENERATION_SEWERS = 8_000
 SMALL_NETWORK = 30
 FEW_BASINS = 4
+# The search moves in the few cheapest valleys, and diagonally in the first of those.
+VALLEYS, DIAGONAL_VALLEYS = 5, 2
 SCAN_SHARES = (np.inf, 0.75, 0.5, 0.3, 0.12)
 # The search ends when a step changes the cost of storage by less than this share of the total.
 FINE_ENOUGH = 3e-4
+LEAST_GAIN = 1e-9
 
 
 def varied(start: Draft) -> Draft:
@@ -67,9 +71,10 @@ class _VariantSearch:
         while step > (2e-4 if self.small else 0.02):
             at_stake = self._at_stake(peak * step)
             if step < 0.02 and at_stake < FINE_ENOUGH * self.best.cost:
-                return
+                break
             self._move_nearby(peak * step, at_stake)
             step *= 0.55
+        self._adopt(self.valleys.values(), LEAST_GAIN)
 
     def _at_stake(self, step: Floats) -> float:
         """What it would cost in storage to lower every outflow by a step."""
@@ -90,13 +95,18 @@ class _VariantSearch:
         moves = np.array(list(product(offsets, repeat=count))) * step
         valleys = sorted(self.valleys.values(), key=lambda variant: variant.cost)
         valleys = [each for each in valleys if each.cost < self.best.cost + at_stake]
-        centres, plans = [each.plan for each in valleys[: min(5, self.budget // len(moves))]], []
-        for plan in centres or [self._now()]:
+        centres, plans = (
+            [each.plan for each in valleys[: min(VALLEYS, self.budget // len(moves))]],
+            [],
+        )
+        for rank, plan in enumerate(centres or [self._now()]):
+            if rank == DIAGONAL_VALLEYS:
+                moves = moves[(moves != 0).sum(axis=1) <= 1]
             release = plan.release[self.basins]
             moved = np.where(moves == 0, release, np.minimum(release, self.peak) + moves)
             moved = np.unique(np.where(moved > self.peak, np.inf, moved), axis=0)
             plans += [self._with(plan, each) for each in moved]
-        self._try(plans)
+        self._try(plans, near=True)
 
     def _move_each(self, targets: list[Floats]) -> None:
         """Move each basin alone; then the best moves together."""
@@ -132,16 +142,23 @@ class _VariantSearch:
             if self.best.cost >= before * (1 - 1e-6):
                 return
 
-    def _try(self, plans: list[Plan], pins: Ints | None = None) -> Floats:
-        """The cost of each variant. The best so far is updated."""
+    def _try(self, plans: list[Plan], pins: Ints | None = None, near: bool = False) -> Floats:
+        """The cost of each variant. The best so far is updated.
+
+        For plans `near` their valleys one sweep will do, and a small gain can wait for the next.
+        """
         if pins is None:
             pins = np.full((len(plans), self.rules.tree.size), NO_SIZE)
-        variants = self.copies.laid(self.best, plans, pins)
+        variants = self.copies.laid(self.best, plans, pins, 2 if self.small and not near else 1)
         for variant in variants:
             known = self.valleys.setdefault(variant.plan.size.tobytes(), variant)
             if variant.cost < known.cost:
                 self.valleys[variant.plan.size.tobytes()] = variant
-        cheapest = min(variants, key=lambda variant: variant.cost)
-        if cheapest.cost < self.best.cost * (1 - 1e-9):
-            self.best = min(self.best, Draft(self.rules, cheapest.plan), key=lambda d: d.cost)
+        self._adopt(variants, FINE_ENOUGH if near else LEAST_GAIN)
         return np.array([variant.cost for variant in variants])
+
+    def _adopt(self, variants: Iterable[Variant], least_gain: float) -> None:
+        """Route the cheapest in full, if it seems to save this share, and keep it if it saves."""
+        cheapest = min(variants, key=lambda variant: variant.cost, default=None)
+        if cheapest and cheapest.cost < self.best.cost * (1 - least_gain):
+            self.best = min(self.best, Draft(self.rules, cheapest.plan), key=lambda d: d.cost)
