@@ -6,7 +6,7 @@ The finished design's check and the optimizer both take it, on arrays of many pi
 from collections.abc import Callable
 from functools import partial
 
-from ilsd.hydraulics import hec22, momentum
+from ilsd.hydraulics import momentum
 from ilsd.hydraulics.flowing import Flowing, Headwater
 from ilsd.hydraulics.manholes import Manholes
 from ilsd.model.arrays import Bools, Floats
@@ -20,5 +20,7 @@ LossMethod = Callable[[Flowing, Floats, Bools, Manholes], Headwater]
 def loss_method(problem: Problem) -> LossMethod:
     criteria = problem.criteria
     if criteria.losses == "hec22":
+        from ilsd.hydraulics import hec22  # late, so that a 1984 run starts sooner
+
         return partial(hec22.access_hole, benching=criteria.benching)
     return momentum.with_losses if criteria.losses == "momentum" else momentum.without_losses

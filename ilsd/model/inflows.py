@@ -1,9 +1,9 @@
 """What enters the manholes: supplied hydrographs, and catchments that turn rain into runoff."""
 
-from dataclasses import dataclass
 from typing import Literal
 
 from ilsd.model.network import Manhole
+from ilsd.model.record import dataclass
 
 SURFACES = (
     "direct_impervious",

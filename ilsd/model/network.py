@@ -1,8 +1,9 @@
 """Sewers and outlets."""
 
 import math
-from dataclasses import dataclass
 from typing import Literal
+
+from ilsd.model.record import dataclass
 
 # A number on cards; text in a project or a SWMM model.
 Manhole = int | str

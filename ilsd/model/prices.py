@@ -1,9 +1,9 @@
 """The ways to price a sewer. Sizes are in inches or metres, as on the cards."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from ilsd.model.arrays import Floats
+from ilsd.model.record import dataclass
 
 
 @dataclass(frozen=True)

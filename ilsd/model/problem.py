@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any, NamedTuple
 
 from ilsd.model.arrays import Floats
@@ -11,6 +11,7 @@ from ilsd.model.inflows import Catchment, Inflow
 from ilsd.model.network import Manhole, Outlet, Sewer
 from ilsd.model.prices import Prices
 from ilsd.model.rain import Rain
+from ilsd.model.record import dataclass
 from ilsd.model.risk import Risk
 from ilsd.model.streets import StreetInlet, Streets
 from ilsd.model.units import Units

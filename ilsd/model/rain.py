@@ -1,8 +1,8 @@
 """Storms and the losses that they meet. Depths are in inches or millimetres."""
 
-from dataclasses import dataclass
 from typing import Literal
 
+from ilsd.model.record import dataclass
 from ilsd.model.units import Units
 
 DEFAULT_RAIN_STEP = 5.0

@@ -1,10 +1,10 @@
 """A finished design, in the problem's units."""
 
 import math
-from dataclasses import dataclass
 
 from ilsd.model.network import Manhole, Shape
 from ilsd.model.problem import Problem
+from ilsd.model.record import dataclass
 from ilsd.model.streets import StreetResults
 
 

@@ -1,6 +1,6 @@
 """The two risk models of ILSD-2."""
 
-from dataclasses import dataclass
+from ilsd.model.record import dataclass
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,11 @@
 """Gutters, inlets, house drains and the major system. Lengths in feet or metres."""
 
-from dataclasses import dataclass
 from typing import Literal
 
 from ilsd.model.inflows import RationalCatchment, SteadyInflow
 from ilsd.model.network import Manhole
 from ilsd.model.rain import IntensityCurve
+from ilsd.model.record import dataclass
 
 InletType = Literal["grate", "curb", "slotted", "combination"]
 RoadClass = Literal["local", "collector", "arterial"]

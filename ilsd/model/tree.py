@@ -58,6 +58,8 @@ class Line(NamedTuple):
 
     def gather(self, combine: np.ufunc, of_feeders: Floats, start: float) -> Floats:
         """Combine the feeders' values for each sewer of the line; `start` where there are none."""
+        if len(self.members) == len(self.fed) == len(of_feeders):
+            return of_feeders.astype(float)
         result = np.empty((len(self.members), *of_feeders.shape[1:]))
         result.fill(start)
         joins = len(self.fed) < len(of_feeders)
