@@ -160,6 +160,7 @@ def main():
     grounds = design.problem.grounds()
     deepest = max(grounds[sewer.downstream] - sewer.downstream_invert for sewer in design.sewers)
     print(f"{len(pipes)} pipes: {cost:,.0f} yuan in {seconds:.2f} s, at most {deepest:.1f} m deep")
+    print(f"The search priced it at {design.total_cost:,.0f}, without the outlet's manhole.")
     print(
         f"The 2012 paper's figure without a pump is {PAPERS_YUAN:,.0f} yuan. It does not define "
         "its buried depth; ours is the dearer reading, to the invert."

@@ -11,10 +11,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 import ilsd
-from benchmarks.networks import network, save_project
+from benchmarks.networks import STEPS, network, save_project
 
 GOODWIN = Path(__file__).parent.parent / "decks" / "goodwin.deck"
 RUN_SWMM = "import sys; from swmm.toolkit import solver; solver.swmm_run(*sys.argv[1:])"
+# The export chooses a step and an end of its own, so the unit fixes them.
+SWMM_OPTIONS = {
+    "ROUTING_STEP": "5",
+    "VARIABLE_STEP": "0",
+    "THREADS": "1",
+    "START_DATE": "01/01/2000",
+    "START_TIME": "00:00:00",
+    "END_DATE": "01/01/2000",
+    "END_TIME": f"{STEPS // 60:02d}:{STEPS % 60:02d}:00",
+}
 EXACT = "--optimizer", "exact"
 
 
@@ -85,7 +95,11 @@ def simulation(deck):
     """One dynamic-wave run of the designed network, at a fixed 5 s step on one thread."""
     model = deck.with_suffix(".inp")
     once(["-m", "ilsd", "swmm", deck, "-o", model])
-    model.write_text(re.sub(r"VARIABLE_STEP.*", "VARIABLE_STEP 0", model.read_text()))
+    text = model.read_text()
+    for option, value in SWMM_OPTIONS.items():
+        text, found = re.subn(rf"^{option}\s.*", f"{option} {value}", text, flags=re.MULTILINE)
+        assert found == 1, option
+    model.write_text(text)
     return "-c", RUN_SWMM, model, deck.with_suffix(".rpt"), deck.with_suffix(".bin")
 
 
@@ -113,6 +127,7 @@ def against_swmm(folder, repeats):
     show("One SWMM run of 1,000 sewers", *figures(swmm), 1, "")
     for case, usage in zip(CASES, usages, strict=True):
         show(case, *figures(usage), *ratio(usage, swmm, case.target))
+    return usages
 
 
 def ratio(usage, unit, target):
@@ -120,27 +135,27 @@ def ratio(usage, unit, target):
     return f"{reached:.2f}", f"{target}{', missed' * (reached > target)}" if target else ""
 
 
-def tenfold(folder):
-    heading("Case", "Seconds", "Peak MB", "Time, over a tenth of the size", "Memory")
-    for case in (case for case in CASES if case.count <= 1000):
-        large = case._replace(count=10 * case.count, basins=10 * case.basins)
-        before, after = measure([case.command(folder), large.command(folder)], 1)
-        growth = (f"{new / old:.1f}" for old, new in zip(before, after, strict=True))
-        show(large, *figures(after), *growth)
+def tenfold(folder, usages):
+    """Each case once more at ten times its size, where ilsd's limits allow that."""
+    heading("Ten times the size", "Seconds", "Peak MB", "Time, over before", "Memory")
+    for case, before in zip(CASES, usages, strict=True):
+        if case.count <= 1000:
+            large = case._replace(count=10 * case.count, basins=10 * case.basins)
+            after = once(large.command(folder))
+            growth = (f"{new / old:.1f}" for old, new in zip(before, after, strict=True))
+            show(large, *figures(after), *growth)
 
 
 def main():
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=5)
-    parser.add_argument(
-        "--tenfold", action="store_true", help="run each case at ten times its size"
-    )
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--quick", action="store_true", help="leave out the tenfold sizes")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        if options.tenfold:
-            tenfold(folder)
-        else:
-            against_swmm(folder, options.repeats)
+        usages = against_swmm(folder, options.repeats)
+        if not options.quick:
+            print()
+            tenfold(folder, usages)
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from ilsd.hydraulics.pipes import SHAPES, Friction, Pipes
 from ilsd.hydraulics.sizing import just_full
 from ilsd.model.arrays import Bools, Floats, Ints, Quantity
 from ilsd.model.errors import InputError
+from ilsd.model.limits import MAX_MAGNITUDE
 from ilsd.optimize.rules.dry_weather import cleansing_slope
 from ilsd.optimize.rules.sewers import Sewers
 
@@ -81,9 +82,11 @@ class Catalogue:
         least: dict[str, Quantity] = {"min_slope": criteria.min_slope or 0.0}
         most = np.full(self.rise.shape, np.inf)
         if not problem.sizing_rule:
-            least["min_velocity"], most = just_full(
-                self.rise, 0 * self.rise, self.roughness, problem
-            )
+            with np.errstate(over="ignore"):  # a huge greatest velocity is no limit
+                least["min_velocity"], most = just_full(
+                    self.rise, 0 * self.rise, self.roughness, problem
+                )
+            most[most > MAX_MAGNITUDE] = np.inf
         if criteria.min_dry_velocity:
             flow = self._sewers.dry_flow[:, None]
             least["min_dry_velocity"] = cleansing_slope(pipes, flow, criteria.min_dry_velocity)
