@@ -90,6 +90,11 @@ def test_a_replacement_needs_its_cover_unless_its_inverts_are_free():
     assert sewer.action == "replaced" and sewer.upstream_crown <= 96.5
 
 
+def test_free_inverts_cost_no_more():
+    problem = old_network(3, 7)
+    assert upgraded(problem, network__free_inverts=True).total_cost <= upgraded(problem).total_cost
+
+
 def test_a_sewer_marked_to_keep_stays():
     problem = old_network(0)
     head, *others = problem.sewers

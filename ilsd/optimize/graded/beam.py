@@ -14,7 +14,7 @@ from ilsd.hydraulics.manholes import Laid, turn_angles
 from ilsd.hydrology.detention import BasinInflow
 from ilsd.hydrology.routing import OVERFLOW_SHARE
 from ilsd.model.arrays import Floats, Ints
-from ilsd.model.tree import Line
+from ilsd.model.tree import Line, opens
 from ilsd.optimize.graded.choosing import Chooser
 from ilsd.optimize.graded.partial import Points, Starts, rows, stacked
 from ilsd.optimize.graded.roots import highest_safe
@@ -178,7 +178,7 @@ class Beam:
         anchored, feeders = trials.anchored | (not reach.rounds), starts.feeders[start]
         points = Points(sewer, size, up, down, trials.in_place, cost, tolerable, anchored, feeders)
         points = rows(points, np.isfinite(cost))
-        if not len(points.sewer) or reach.ranks == ():
+        if opens(points.sewer).all():  # nothing to choose between
             return points
         return rows(points, self.chooser.chosen(Starts.below(points, self.stock), points.sewer))
 

@@ -2,6 +2,7 @@
 
 from ilsd.model.tree import Tree
 from ilsd.optimize.graded.scheme import Reach
+from ilsd.optimize.graded.stock import Stock
 
 WIDE, NEAR = (-2, -1, 0, 1, 2, 4, 7), (-1, 0, 1)
 LADDER = (0.03, 0.08, 0.16, 0.3, 0.45, 0.6, 0.8, 1.0, 1.3, 1.7, 2.2)
@@ -18,19 +19,24 @@ def is_large(tree: Tree) -> bool:
     return work(tree) > 600
 
 
-def first_reaches(tree: Tree) -> list[Reach]:
+def first_reaches(stock: Stock) -> list[Reach]:
     """The sweeps that both optimizers make."""
-    if is_large(tree):
+    if _only_sizes_vary(stock):
+        return [Reach(None, rounds=4)]
+    if is_large(stock.rules.tree):
         return [Reach(WIDE, rounds=2, precision=4e-3)]
     return [Reach(WIDE, (0.15,), rounds=3), Reach(NEAR, (0.1,), radius=0.15, rounds=2)]
 
 
-def further_reaches(tree: Tree, effort: int) -> list[Reach]:
+def further_reaches(stock: Stock) -> list[Reach]:
     """Those that the exact optimizer adds. More effort only adds to them."""
+    tree, effort = stock.rules.tree, stock.rules.problem.criteria.effort
     extra = [
         Reach(NEAR, LADDER[:3], radius=radius, rounds=2 * effort, repeats=effort - 1)
         for radius in (0.3, 0.05)
     ]
+    if _only_sizes_vary(stock):
+        return [Reach(None, rounds=min(4 + 4000 // work(tree), 25), repeats=2), *extra]
     if is_large(tree):
         return [Reach(NEAR, (0.1,), rounds=2, precision=4e-3), *extra]
     if work(tree) > 100:
@@ -39,3 +45,8 @@ def further_reaches(tree: Tree, effort: int) -> list[Reach]:
     close = Reach(NEAR, rounds=6, precision=2e-5, repeats=4)
     radii = 0.3, 0.1, 0.03, 0.01, 0.003
     return [broad, *(close._replace(radius=radius) for radius in radii), *extra]
+
+
+def _only_sizes_vary(stock: Stock) -> bool:
+    """As in an upgrade on the old inverts. Then there are few pipes to try, so all are."""
+    return bool((~stock.may_move | stock.rules.sewers.existing).all())

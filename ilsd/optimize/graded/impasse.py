@@ -12,6 +12,8 @@ from ilsd.optimize.graded.scheme import Reach
 from ilsd.optimize.graded.trials import trial_pipes
 from ilsd.optimize.graded.water import Water
 
+FREE_INVERTS = " network.free_inverts = true would let replaced sewers lie at other levels."
+
 
 class Step(NamedTuple):
     """One sewer of the way up from a dead end."""
@@ -111,6 +113,10 @@ def _cause(water: Water, way: list[Step], backed_up: bool) -> str:
         kept = [step.sewer for step in way if step.kept or not stock.may_move[step.sewer]]
         stuck = rules.sewers.records[kept[-1] if kept else first]
         why = "its inverts are fixed" if kept else "of the limits on its elevations"
+        if kept and stock.renewable[kept[-1]]:
+            why += (
+                "; the cover and the greatest velocity allow no pipe on them that is large enough"
+            )
         causes.append(
             f"{stuck} needs that head to pass its flow, and cannot lie lower, because {why}"
         )
@@ -123,7 +129,7 @@ def _remedy(water: Water, way: list[Step]) -> str:
     if problem.network.existing == "keep" and any(step.kept for step in way):
         return " network.existing = upgrade would let existing sewers be replaced."
     if not water.stock.may_move[[step.sewer for step in way]].all():
-        return " network.free_inverts = true would let replaced sewers lie at other levels."
+        return FREE_INVERTS
     return ""
 
 
@@ -136,9 +142,9 @@ def _no_pipe(water: Water, number: int) -> str:
             f"leaves manhole {sewer.upstream} within the limits on its elevations and velocity."
         )
     return (
-        f"no upgrade found for {sewer}: no pipe that fits on its inverts, with its cover, carries "
-        f"the flow from manhole {sewer.upstream} and follows its feeders in size and level. "
-        "network.free_inverts = true would let replaced sewers lie at other levels."
+        f"no upgrade found for {sewer}: no pipe that fits on its inverts, with its cover and "
+        f"within the greatest velocity, carries the flow from manhole {sewer.upstream} and follows "
+        f"its feeders in size and level.{FREE_INVERTS}"
     )
 
 

@@ -30,8 +30,7 @@ class Search:
 
     def run(self, start: Scheme, *further_starts: Scheme) -> Settled:
         """The exact optimizer goes on from where DDDP stops, so it is never dearer."""
-        tree = self.rules.tree
-        first, *others = first_reaches(tree)
+        first, *others = first_reaches(self.stock)
         self._find_any(start, first)
         for reach in others:
             self._improve(self._best.scheme, reach)
@@ -39,7 +38,7 @@ class Search:
             for other in further_starts:
                 self._improve(other, first)
             self._vary_releases(first)
-            for reach in further_reaches(tree, self.rules.problem.criteria.effort):
+            for reach in further_reaches(self.stock):
                 self._descend(reach)
         return self._best
 

@@ -36,7 +36,8 @@ def trial_pipes(stock: Stock, starts: Starts, demand: Demand, near: Scheme, reac
     """All that meet every rule but the grade line's. `demand` is by sewer."""
     trials = [_laid_freely(stock, starts, demand, near, reach)]
     if stock.renewable[starts.sewer].any():
-        trials.append(_in_place(stock, starts, demand, near, reach))
+        # First, so that it wins a tie with a free pipe that happens to lie on the same inverts.
+        trials.insert(0, _in_place(stock, starts, demand, near, reach))
     return stacked(trials)
 
 
