@@ -12,8 +12,6 @@ from ilsd.report.grade_report import grade_text
 
 def hgl(options: Namespace) -> Status:
     line = backwater(design_of(options))
-    # With no rule, a failure is water above the ground, of which there is a warning already.
-    ruled = line.design.problem.criteria.binds_grade_line
-    failure = (line.verdict,) if ruled and not line.passes else ()
+    failure = () if line.passes else (line.verdict,)
     tell(warning_lines(files.shown(options.deck), (*line.warnings, *failure)))
     return deliver(options, grade_text(line, options.format))
