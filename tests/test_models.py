@@ -165,13 +165,14 @@ def test_a_model_comes_back_byte_for_byte(tmp_path, cli, encoding, line_end):
     ("text", "message"),
     [
         (model(("P2 B C", "P2 B X")), "model.inp:24: error: SWMM says: ERROR 209"),
+        (model(("P2 B C", "P2\xa0B C")), "invisible character U+00A0"),
         (model(**IN_A_FILE), "error: the model needs the file my rain.dat"),
         (model(CONDUITS="", XSECTIONS=""), "has no links"),
         (model(("CIRCULAR", "EGG")), "none of the model's 3 links"),
         (model(OPTIONS="+IGNORE_ROUTING YES"), "routes no flow"),
         (model(("END_DATE 06", "END_DATE 05")), "ERROR 191"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_broken_model_gives_one_error(tmp_path, cli, text, message):
     status, out, err = cli("run", saved(tmp_path, text))

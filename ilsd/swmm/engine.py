@@ -141,7 +141,7 @@ def opened(model: str | bytes, name: str = "SWMM") -> Iterator[Simulation]:
         except Exception as error:
             if type(error) is not Exception:  # the toolkit raises nothing more exact
                 raise
-            written = report.read_text(errors="replace") if report.exists() else ""
+            written = report.read_text("utf-8", errors="replace") if report.exists() else ""
             raise InputError(_errors(written, name) or f"{name}: error: {error}") from None
 
 
@@ -155,8 +155,15 @@ def _errors(report: str, name: str) -> str:
         f"{name}{':' * bool(number)}{number}: error: SWMM says: "
         + printable(text.partition("\n")[0].strip())
         + (f"\n  {printable(line.strip())[:200]}" if number else "")
+        + _unseen(line)
         for text, number, line in _ERROR.findall(report)
     ]
     if len(found) > MAX_ERRORS:
         found[MAX_ERRORS:] = [f"{name}: and {len(found) - MAX_ERRORS} more errors"]
     return "\n".join(found)
+
+
+def _unseen(line: str) -> str:
+    """Such as a no-break space, which SWMM takes for part of a word."""
+    odd = [sign for sign in line.strip() if not (sign.isprintable() or sign == "\t")]
+    return f"\n  The line holds the invisible character U+{ord(odd[0]):04X}." if odd else ""

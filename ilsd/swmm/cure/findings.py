@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterator
 
 from ilsd.model.notices import Notice
 from ilsd.model.problem import Problem
+from ilsd.model.units import Units
 from ilsd.swmm.cure.judge import Verdict
 from ilsd.swmm.cure.search import Search
 from ilsd.swmm.engine import Run
 from ilsd.swmm.text import ModelText, key
 
 MOST_NAMED = 60
+NOTABLY_MORE = 1.1
 
 
 def faults(
@@ -24,12 +26,14 @@ def faults(
         cause, earlier = f"; {why(name)}" if why else "", before.nodes[name]
         if node.flooded:
             figure = f"{_volume(node.flood_volume)} {units.volume}"
-            state, severity = "floods in SWMM", node.flood_volume
+            severity = node.flood_volume
             if name in verdict.harmed:
                 state, kind = "was dry, but now floods in SWMM", "were dry, but now flood in SWMM"
+            elif node.flood_volume > NOTABLY_MORE * earlier.flood_volume:
+                state, kind = "floods more than before in SWMM", "flood more than before in SWMM"
             else:
-                state, kind = still + state, f"{still}flood in SWMM"
-                figure += f" ({_volume(earlier.flood_volume)} before)" * bool(why)
+                state, kind = f"{still}floods in SWMM", f"{still}flood in SWMM"
+            figure += f" ({_volume(earlier.flood_volume)} before)" * bool(why)
             text = f"{state}, by {figure}"
         elif (severity := (problem.criteria.freeboard or 0.0) - node.freeboard) > 0:
             figure = f"{node.freeboard:.2f} {units.length}"
@@ -42,12 +46,15 @@ def faults(
         yield Notice(f"node {name} {text}{cause}", f"nodes {kind}", f"{name}, {figure}", severity)
 
 
-def standing(verdict: Verdict, before: Run) -> str:
+def standing(verdict: Verdict, before: Run, units: Units) -> str:
     """One sentence that names all that is left."""
-    earlier = sum(node.flooded and not node.outfall for node in before.nodes.values())
-    parts = [f"nodes that flood in SWMM: {earlier} before, {len(verdict.flooded)} now"]
+    earlier = [node for node in before.nodes.values() if node.flooded and not node.outfall]
+    parts = [f"nodes that flood in SWMM: {len(earlier)} before, {len(verdict.flooded)} now"]
     if verdict.flooded:
+        old = _volume(sum(node.flood_volume for node in earlier))
+        new = _volume(sum(verdict.run.nodes[name].flood_volume for name in verdict.flooded))
         parts[0] += f" ({_listed(verdict.flooded)})"
+        parts.append(f"water lost: {old} {units.volume} before, {new} now")
     if others := verdict.failing - verdict.flooded:
         parts.append(f"dry but outside the criteria: {len(others)} ({_listed(others)})")
     return "; ".join(parts)
@@ -119,10 +126,8 @@ class Causes:
         )
         if cover > problem.criteria.min_cover + rise:
             return " (see the sizes on sale and criteria.max_velocity)"
+        in_place = problem.network.existing == "upgrade" and not problem.network.free_inverts
         return (
             f" (its cover is {cover:.2f} {problem.units.length}, and criteria.min_cover is "
-            f"{problem.criteria.min_cover:g}{'' if problem.network.free_inverts else _DEEPER})"
+            f"{problem.criteria.min_cover:g}{'; see also network.free_inverts' * in_place})"
         )
-
-
-_DEEPER = "; network.free_inverts may lay it deeper"

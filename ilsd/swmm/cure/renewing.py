@@ -37,7 +37,7 @@ def renewed(kept: Design, as_built: Run, progress: Progress | None) -> Design:
             begun((), judge.heard(new_pipes(kept), 0.0, None)).run(IN_PLACE_SHARE if free else 1.0)
         if relaying:
             relaying.run(searches[0].best.hearing if upgrade else None)
-            if relaying.best:
+            if relaying.best and (relaying.best.sewers or not upgrade):
                 begun(relaying.best.sewers, relaying.best.hearing).run(1.0)
     except KeyboardInterrupt:
         if relaying and relaying.best:
@@ -50,12 +50,14 @@ def renewed(kept: Design, as_built: Run, progress: Progress | None) -> Design:
     verdict, options = search.best.verdict, search.options
     peaks = {name: link.peak_flow for name, link in verdict.run.links.items()}
     laid = options.in_place.laid(options.replacements(search.best.choice), peaks)
-    summary = standing(verdict, as_built)
+    summary = standing(verdict, as_built, problem.units)
     if relaying and (verdict.failing or not upgrade):
         notes += relaying.notices()
     if verdict.failing:
         notes += [f"the criteria are not met; {summary}"]
         notes += faults(problem, verdict, as_built, Causes(search))
+    if problem.criteria.max_depth_ratio and any(search.best.choice):
+        notes.append("criteria.max_depth_ratio does not bind a pipe that SWMM's runs have sized")
     if not search.best.hearing.sound:
         notes.append(f"SWMM's continuity error is {verdict.run.continuity_error:.1f}%: not proven")
     claim = f"best found, no least cost is proven; SWMM runs: {judge.runs}; {summary}"
