@@ -51,7 +51,8 @@ def never_less_for_larger(table, diameter, depth):
     Far below ground the fits make a 1.05 m pipe cheaper than a 0.6 m one, and a wide manhole
     cheaper than a narrow one. No real price behaves so, and the search must not gain by it.
     """
-    return price(table, np.minimum(SIZES, diameter[..., None]), depth[..., None]).max(axis=-1)
+    smaller = np.minimum(SIZES, np.asarray(diameter)[..., None])
+    return price(table, smaller, np.asarray(depth)[..., None]).max(axis=-1)
 
 
 def depth_ratio(diameter):
@@ -110,7 +111,7 @@ def uniform_flow(sewer, flow):
     return (1 - math.cos(angle / 2)) / 2, flow / area
 
 
-def audit(pipes, design):
+def audit(pipes, design, price=price):
     """The pipes that break each rule, and the cost on the CSV's own ground with all 80 manholes."""
     laid = {sewer.upstream: sewer for sewer in design.sewers}
     broken, cost, slack = {}, 0.0, 1e-6
@@ -160,7 +161,9 @@ def main():
     grounds = design.problem.grounds()
     deepest = max(grounds[sewer.downstream] - sewer.downstream_invert for sewer in design.sewers)
     print(f"{len(pipes)} pipes: {cost:,.0f} yuan in {seconds:.2f} s, at most {deepest:.1f} m deep")
-    print(f"The search priced it at {design.total_cost:,.0f}, without the outlet's manhole.")
+    _, dearer = audit(pipes, design, never_less_for_larger)
+    largest = max(sewer.diameter for sewer in design.sewers)
+    print(f"With no size cheaper than a smaller one, {dearer:,.0f}. The largest is {largest:g} m.")
     print(
         f"The 2012 paper's figure without a pump is {PAPERS_YUAN:,.0f} yuan. It does not define "
         "its buried depth; ours is the dearer reading, to the invert."
