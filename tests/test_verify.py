@@ -87,6 +87,12 @@ def test_peaks_meet_in_a_trunk_that_the_tailwater_keeps_full():
     assert result.holds and result.sewers[0].swmm_peak == approx(20.0, rel=0.05)
 
 
+def test_a_rational_project_is_tested_near_the_flows_of_its_sheet(cli):
+    result = verify(cli, ROOT / "examples" / "subdivision")
+    ratios = [sewer["swmm_peak"] / sewer["design_flow"] for sewer in result["sewers"]]
+    assert result["holds"] and ratios == approx([1.0] * 16, abs=0.1)
+
+
 def test_many_storms_are_thinned_where_they_crowd():
     storms = [5.0, 10.0, *(30 + k / 100 for k in range(500)), 120.0]
     kept = thinned(storms)

@@ -46,6 +46,15 @@ def _input(path: str) -> str:
     return path
 
 
+def _one_input(path: str) -> str:
+    """Where there can be no batch, a folder stands for its project.toml, whatever else it holds."""
+    project = Path(path, PROJECT_FILE)
+    with suppress(OSError, ValueError):
+        if path != "-" and project.is_file():
+            return str(project)
+    return path
+
+
 class _Version(Action):
     def __call__(self, parser: ArgumentParser, *_: Any, **__: Any) -> None:
         from importlib.metadata import version  # late: it is slow to import
@@ -129,7 +138,7 @@ def parse(arguments: list[str] | None) -> Namespace:
 
     def single(name: str, purpose: str, *options: str) -> ArgumentParser:
         added = command(name, purpose, *options, *_SHARED)
-        added.add_argument("deck", metavar="INPUT", type=_input, help=INPUT_HELP)
+        added.add_argument("deck", metavar="INPUT", type=_one_input, help=INPUT_HELP)
         return added
 
     run = command("run", "design one input or many", *_SHARED)

@@ -150,7 +150,7 @@ def _remedy(problem: Problem, sewers: Sequence[SewerCheck]) -> str:
         return "Try --modern, which designs for the true flows and the grade line"
     if problem.criteria.freeboard is None:
         return "Set criteria.freeboard, to design for the grade line"
-    return "A greater criteria.freeboard leaves room for surges, which the grade line cannot see"
+    return "The grade line cannot see a surge: try a greater criteria.freeboard"
 
 
 def _is_short(problem: Problem, manhole: ManholeCheck) -> bool:
