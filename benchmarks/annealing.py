@@ -13,11 +13,11 @@ from pathlib import Path
 import numpy as np
 
 import ilsd
-from ilsd.hydraulics.flowing import flowing
-from ilsd.hydraulics.headwater import loss_method
-from ilsd.hydraulics.manholes import Laid, feeder_table, turn_angles
+from ilsd.hydraulics.grade.flowing import flowing
+from ilsd.hydraulics.grade.headwater import loss_method
+from ilsd.hydraulics.grade.manholes import Laid, feeder_table, turn_angles
+from ilsd.hydraulics.grade.walk import walk
 from ilsd.hydraulics.pipes import Friction, Pipes
-from ilsd.hydraulics.walk import walk
 from ilsd.optimize.rules import Rules
 
 GOODWIN = Path(__file__).parent.parent / "decks" / "goodwin-1984-flows.deck"

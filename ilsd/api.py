@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from ilsd.deck.cards.decoding import file_bytes
 from ilsd.deck.reader import parse_deck
 from ilsd.deck.writer import deck_text
-from ilsd.hydraulics.grade_line import GradeLine, ManholeLoss, backwater
+from ilsd.hydraulics.grade.line import GradeLine, ManholeLoss, backwater
 from ilsd.hydraulics.sizing import PartFullRule
 from ilsd.inputs import configured, load
 from ilsd.model.errors import IlsdError, InfeasibleError, InputError
@@ -136,7 +136,7 @@ def with_settings(
 
 def printout(result: Design) -> str:
     """The listing that `ilsd run` prints."""
-    from ilsd.report.printout import printout_text  # late: only this needs Jinja
+    from ilsd.report.printout.listing import printout_text  # late: only this needs Jinja
 
     return printout_text(result)
 

@@ -10,7 +10,7 @@ from samples import DECKS
 
 import ilsd
 from ilsd import ENGLISH, ManholeLoss
-from ilsd.hydraulics import losses
+from ilsd.hydraulics.grade import losses
 from ilsd.hydraulics.part_full import normal_depth
 
 

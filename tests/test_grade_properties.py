@@ -10,9 +10,9 @@ from pytest import approx
 from samples import random_tree
 
 import ilsd
-from ilsd.hydraulics import momentum
-from ilsd.hydraulics.flowing import flowing
-from ilsd.hydraulics.manholes import Manholes, turn_angles
+from ilsd.hydraulics.grade import momentum
+from ilsd.hydraulics.grade.flowing import flowing
+from ilsd.hydraulics.grade.manholes import Manholes, turn_angles
 from ilsd.hydraulics.pipes import Friction, Pipes
 
 

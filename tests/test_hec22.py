@@ -9,9 +9,9 @@ from existing_pipes import evaluated, existing, under
 from pytest import approx
 
 import ilsd
-from ilsd.hydraulics import hec22
-from ilsd.hydraulics.flowing import flowing
-from ilsd.hydraulics.manholes import Manholes
+from ilsd.hydraulics.grade import hec22
+from ilsd.hydraulics.grade.flowing import flowing
+from ilsd.hydraulics.grade.manholes import Manholes
 from ilsd.hydraulics.pipes import Friction, Pipes
 
 # Lower EGL and HGL, upper EGL and HGL, and the upper hole's EGL, as published.

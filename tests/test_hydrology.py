@@ -23,7 +23,7 @@ from ilsd import (
     TriangularStorm,
 )
 from ilsd.hydrology.replay import inlet_flows
-from ilsd.hydrology.runoff import entry_time, inlet_time
+from ilsd.hydrology.runoff.surfaces import entry_time, inlet_time
 
 ACRE_INCH = 3630.0  # cubic feet
 LONG_CLOCK = replace(CRITERIA, time_step=1.0, routing_time=240.0)

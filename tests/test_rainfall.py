@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from ilsd import InputError
-from ilsd.hydrology.intensity import intensity
+from ilsd.hydrology.runoff.intensity import intensity
 from ilsd.inputs import load
 
 # The 2- and 10-year depths of NOAA Atlas 14 for Champaign, Illinois.

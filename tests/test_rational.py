@@ -10,9 +10,9 @@ from samples import CRITERIA, lone_sewer, problem_of, random_tree
 
 import ilsd
 from ilsd import ENGLISH, SI, Catchment, Criteria, Losses, Rain, Sewer
-from ilsd.hydrology.inlet_time import inlet_minutes
+from ilsd.hydrology.rational.sheet import design_sheet
 from ilsd.hydrology.replay import inlet_flows
-from ilsd.hydrology.sheet import design_sheet
+from ilsd.hydrology.runoff.inlet_time import inlet_minutes
 from ilsd.model.inflows import PathLeg, RationalCatchment, SteadyInflow
 from ilsd.model.problem import FlowMethods
 from ilsd.model.rain import CurveStorm, IntensityFormula, IntensityTable

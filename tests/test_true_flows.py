@@ -23,12 +23,12 @@ from samples import (
 
 import ilsd
 from ilsd import Catchment, Losses, Rain, Sewer, TabulatedInflow, TriangularInflow
-from ilsd.hydraulics.grade_line import backwater
+from ilsd.hydraulics.grade.line import backwater
 from ilsd.hydraulics.pipes import Pipes
-from ilsd.hydrology import superposition
 from ilsd.hydrology.methods import FlowModel
 from ilsd.hydrology.replay import inlet_flows, manhole_flows
-from ilsd.hydrology.routing import basin_limits
+from ilsd.hydrology.routing import superposition
+from ilsd.hydrology.routing.interface import basin_limits
 from ilsd.model.inflows import RationalCatchment, SteadyInflow
 from ilsd.model.problem import FlowMethods
 from ilsd.model.rain import BlockStorm, CurveStorm, IntensityFormula, IntensityTable

@@ -8,7 +8,7 @@ from ilsd.checks.finding import Finding
 from ilsd.checks.prices import any_priced
 from ilsd.checks.rain import rain_doubts
 from ilsd.costs.built_in import sizes_on_sale
-from ilsd.hydrology.clock import inlet_warnings
+from ilsd.hydrology.routing.clock import inlet_warnings
 from ilsd.model.inflows import Catchment, RationalCatchment, TriangularInflow
 from ilsd.model.network import Sewer
 from ilsd.model.prices import Material, PipeClass, PriceFunctions, PriceTables

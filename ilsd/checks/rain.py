@@ -7,9 +7,9 @@ import numpy as np
 
 from ilsd.checks.finding import Finding
 from ilsd.checks.lists import SUM_TOLERANCE, counted, not_empty, rising
-from ilsd.hydrology.intensity import intensity, longest_duration
-from ilsd.hydrology.runoff import inlet_time
-from ilsd.hydrology.storms import formula_duration
+from ilsd.hydrology.runoff.intensity import intensity, longest_duration
+from ilsd.hydrology.runoff.storms import formula_duration
+from ilsd.hydrology.runoff.surfaces import inlet_time
 from ilsd.model.errors import InputError
 from ilsd.model.inflows import Inflow, PathLeg, RainedOn
 from ilsd.model.limits import MAX_STEPS

@@ -8,7 +8,7 @@ from ilsd.checks.grouping import ALL_LISTED, NAMED, grouped, without_figures
 from ilsd.cli import files
 from ilsd.deck.cards.messages import deck_error, warning_text
 from ilsd.deck.findings import on_formula
-from ilsd.hydrology.storms import UnfilledLoss
+from ilsd.hydrology.runoff.storms import UnfilledLoss
 from ilsd.inputs import Loaded, configured, load
 from ilsd.model.notices import Notice
 from ilsd.model.problem import Problem

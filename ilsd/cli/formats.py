@@ -48,7 +48,7 @@ def formatted(
     design: Design, style: str = "printout", table: str | None = None, crs: str | None = None
 ) -> str | bytes:
     if style == "printout":
-        from ilsd.report.printout import printout_text
+        from ilsd.report.printout.listing import printout_text
 
         return printout_text(design)
     if style == "xlsx":

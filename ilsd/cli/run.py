@@ -15,7 +15,7 @@ from ilsd.cli.formats import SUFFIXES, check_mappable, chosen_format, formatted
 from ilsd.deck.cards.decoding import file_bytes, text_lines
 from ilsd.model.errors import InputError
 from ilsd.optimize.rules import Progress
-from ilsd.report.tables import Column, Table, table_lines
+from ilsd.report.printout.tables import Column, Table, table_lines
 
 STATUS_WORDS = {
     Status.DONE: "ok",

@@ -6,7 +6,7 @@ from itertools import count
 from typing import NamedTuple
 
 from ilsd.deck import columns
-from ilsd.hydrology.intensity import alternating_blocks, depth
+from ilsd.hydrology.runoff.intensity import alternating_blocks, depth
 from ilsd.model.errors import InputError
 from ilsd.model.inflows import Inflow, RationalCatchment, SteadyInflow, TabulatedInflow
 from ilsd.model.limits import MAX_MANHOLES

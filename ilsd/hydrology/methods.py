@@ -4,19 +4,19 @@ from collections.abc import Iterator
 from copy import copy
 
 from ilsd.hydraulics.pipes import Pipes
-from ilsd.hydrology.clock import clock_warnings
-from ilsd.hydrology.drowned import drowned
-from ilsd.hydrology.inlets import Inlets, divisions_of
-from ilsd.hydrology.rational import RationalRouter
-from ilsd.hydrology.rational_areas import Areas
-from ilsd.hydrology.routing import Router
-from ilsd.hydrology.sheet import sheet_warnings
-from ilsd.hydrology.sources import Sources
-from ilsd.hydrology.storm_set import StormSet
-from ilsd.hydrology.storm_warnings import storm_set_warnings
-from ilsd.hydrology.time_lag import LagRouter
-from ilsd.hydrology.travel import SHEET_TIMES, full_bore_time, wave_time
-from ilsd.hydrology.worst import WorstStormRouter
+from ilsd.hydrology.rational.areas import Areas
+from ilsd.hydrology.rational.flows import RationalRouter
+from ilsd.hydrology.rational.sheet import sheet_warnings
+from ilsd.hydrology.routing.clock import clock_warnings
+from ilsd.hydrology.routing.drowned import drowned
+from ilsd.hydrology.routing.interface import Router
+from ilsd.hydrology.routing.storm_warnings import storm_set_warnings
+from ilsd.hydrology.routing.time_lag import LagRouter
+from ilsd.hydrology.routing.travel import SHEET_TIMES, full_bore_time, wave_time
+from ilsd.hydrology.routing.worst import WorstStormRouter
+from ilsd.hydrology.runoff.inlets import Inlets, divisions_of
+from ilsd.hydrology.runoff.sources import Sources
+from ilsd.hydrology.runoff.storm_set import StormSet
 from ilsd.model.arrays import Floats
 from ilsd.model.problem import Problem
 from ilsd.model.tree import Tree

@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from ilsd.hydraulics.pipes import Pipes
-from ilsd.hydrology.inlets import Inlets, divisions_of
 from ilsd.hydrology.methods import FlowModel
-from ilsd.hydrology.rational_areas import Areas
-from ilsd.hydrology.routing import Router, basin_limits
-from ilsd.hydrology.sources import Sources
-from ilsd.hydrology.storm_set import StormSet
+from ilsd.hydrology.rational.areas import Areas
+from ilsd.hydrology.routing.interface import Router, basin_limits
+from ilsd.hydrology.runoff.inlets import Inlets, divisions_of
+from ilsd.hydrology.runoff.sources import Sources
+from ilsd.hydrology.runoff.storm_set import StormSet
 from ilsd.model.arrays import Floats
 from ilsd.model.limits import MAX_STEPS
 from ilsd.model.network import Manhole

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ilsd.checks.plausibility import DEEP_FEET
-from ilsd.hydraulics.walk import breaches, water_in
+from ilsd.hydraulics.grade.walk import breaches, water_in
 from ilsd.model.network import Sewer
 from ilsd.model.notices import Notice
 from ilsd.model.result import Design, SewerDesign

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ilsd.hydraulics.flowing import TOLERANCE
-from ilsd.hydraulics.walk import water_in
+from ilsd.hydraulics.grade.flowing import TOLERANCE
+from ilsd.hydraulics.grade.walk import water_in
 from ilsd.hydrology.replay import in_worst_storms
-from ilsd.hydrology.routing import Router
+from ilsd.hydrology.routing.interface import Router
 from ilsd.model.arrays import Floats
 from ilsd.model.result import Design
 

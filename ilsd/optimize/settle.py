@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.hydrology.detention import BasinInflow
 from ilsd.hydrology.methods import Router
+from ilsd.hydrology.routing.detention import BasinInflow
 from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.model.tree import Line
 from ilsd.optimize.rules import Rules

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ilsd.checks import problem_warnings
 from ilsd.costs.built_in import stand_in
-from ilsd.hydraulics.surcharge import with_surcharge
+from ilsd.hydraulics.grade.surcharge import with_surcharge
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
 from ilsd.optimize.cautions import design_warnings

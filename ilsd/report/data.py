@@ -9,7 +9,7 @@ from ilsd.model.result import Design
 from ilsd.model.settings import settings_of
 from ilsd.project.tables import writer
 from ilsd.report.schedules import SCHEDULES, Row
-from ilsd.report.street_data import street_records
+from ilsd.report.streets.records import street_records
 
 FORMAT_VERSION = 1
 _NEEDS = {

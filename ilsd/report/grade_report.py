@@ -1,11 +1,11 @@
 """The grade line as a printout, JSON or CSV."""
 
-from ilsd.hydraulics.grade_line import GradeLine, SewerGrade
+from ilsd.hydraulics.grade.line import GradeLine, SewerGrade
 from ilsd.report.data import csv_text, heading, json_text
-from ilsd.report.input_tables import settings_tables
-from ilsd.report.rendering import render
-from ilsd.report.result_tables import section
-from ilsd.report.tables import Column, Decimals, Table, each, manhole_columns
+from ilsd.report.printout.input_tables import settings_tables
+from ilsd.report.printout.rendering import render
+from ilsd.report.printout.result_tables import section
+from ilsd.report.printout.tables import Column, Decimals, Table, each, manhole_columns
 
 
 def grade_text(line: GradeLine, style: str) -> str:

@@ -1,8 +1,8 @@
 """What SWMM made of a design, as a printout or JSON."""
 
 from ilsd.report.data import heading, json_text
-from ilsd.report.rendering import render
-from ilsd.report.tables import Column, Decimals, Table, each, manhole_columns
+from ilsd.report.printout.rendering import render
+from ilsd.report.printout.tables import Column, Decimals, Table, each, manhole_columns
 from ilsd.swmm.verification import Verification
 
 

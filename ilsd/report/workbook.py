@@ -19,9 +19,9 @@ from ilsd.model.text import printable
 from ilsd.model.units import Units
 from ilsd.project.tables.writer import FORMULA
 from ilsd.report.data import sewer_rows, summary
+from ilsd.report.printout.tables import SLOPE_DECIMALS, Decimals
 from ilsd.report.schedules import SCHEDULES, Row
-from ilsd.report.street_data import street_records
-from ilsd.report.tables import SLOPE_DECIMALS, Decimals
+from ilsd.report.streets.records import street_records
 
 # A result holds no date, so that one input always gives the same bytes.
 _NO_DATE = datetime(1984, 1, 1)

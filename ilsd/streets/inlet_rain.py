@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ilsd.hydrology.intensity import intensity
+from ilsd.hydrology.runoff.intensity import intensity
 from ilsd.model.rain import Hyetograph, Storm, TriangularStorm
 from ilsd.model.units import MINUTES_PER_HOUR
 

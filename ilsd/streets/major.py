@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ilsd.hydrology.sheet import design_sheet
+from ilsd.hydrology.rational.sheet import design_sheet
 from ilsd.model.arrays import Floats
 from ilsd.model.result import Design
 from ilsd.model.streets import Street, StreetFlow, Streets

@@ -4,8 +4,8 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from ilsd.hydrology.inlet_time import inlet_minutes
-from ilsd.hydrology.rational_areas import rational_flow
+from ilsd.hydrology.rational.areas import rational_flow
+from ilsd.hydrology.runoff.inlet_time import inlet_minutes
 from ilsd.model.network import Manhole, Sewer
 from ilsd.model.problem import Problem
 from ilsd.model.rain import Rain

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ilsd.hydrology.detention import BasinInflow
+from ilsd.hydrology.routing.detention import BasinInflow
 from ilsd.model.arrays import Floats
 from ilsd.optimize.dddp.lattice import Inflows, Sweep, Trajectory
 from ilsd.optimize.feasible import first_design, replanned

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.hydrology.time_lag import LagRouter
+from ilsd.hydrology.routing.time_lag import LagRouter
 from ilsd.model.arrays import Floats, Ints
 from ilsd.optimize.exact.trial_flows import TrialFlows
 from ilsd.optimize.fronts.sizes import Sizes

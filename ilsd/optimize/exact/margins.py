@@ -7,9 +7,9 @@ that it has. The model only proposes: what it proposes is planned and routed in 
 
 import numpy as np
 
-from ilsd.hydrology.detention import storage_volume, through_basin
-from ilsd.hydrology.routing import ManholeFlows
-from ilsd.hydrology.time_lag import LagRouter
+from ilsd.hydrology.routing.detention import storage_volume, through_basin
+from ilsd.hydrology.routing.interface import ManholeFlows
+from ilsd.hydrology.routing.time_lag import LagRouter
 from ilsd.model.arrays import Floats
 from ilsd.optimize.rules.basins import Demand
 from ilsd.optimize.settle import Draft, outflow_limit, slowest_outflow

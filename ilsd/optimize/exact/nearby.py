@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ilsd.hydrology.time_lag import LagRouter
+from ilsd.hydrology.routing.time_lag import LagRouter
 from ilsd.model.arrays import Floats
 from ilsd.optimize.exact.margins import Margins
 from ilsd.optimize.feasible import envelope

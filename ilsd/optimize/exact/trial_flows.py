@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ilsd.hydrology.inlets import Inlets
 from ilsd.hydrology.methods import FlowModel
-from ilsd.hydrology.time_lag import LagRouter
+from ilsd.hydrology.routing.time_lag import LagRouter
+from ilsd.hydrology.runoff.inlets import Inlets
 from ilsd.model.arrays import Floats, Ints
 
 # Runoff is worked out for durations this far apart, as a ratio, and interpolated between them.

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.hydraulics.flowing import Flowing, flowing
-from ilsd.hydraulics.manholes import Laid, turn_angles
-from ilsd.hydrology.detention import BasinInflow
-from ilsd.hydrology.routing import OVERFLOW_SHARE
+from ilsd.hydraulics.grade.flowing import Flowing, flowing
+from ilsd.hydraulics.grade.manholes import Laid, turn_angles
+from ilsd.hydrology.routing.detention import BasinInflow
+from ilsd.hydrology.routing.interface import OVERFLOW_SHARE
 from ilsd.model.arrays import Floats, Ints
 from ilsd.model.tree import Line, opens
 from ilsd.optimize.graded.choosing import Chooser

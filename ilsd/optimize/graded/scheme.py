@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.hydrology.detention import BasinInflow
+from ilsd.hydrology.routing.detention import BasinInflow
 from ilsd.model.arrays import Floats, Ints
 from ilsd.optimize.graded.stock import Stock
 from ilsd.optimize.rules.basins import BARELY_THROTTLED

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.hydrology.detention import BasinInflow
 from ilsd.hydrology.methods import Router
+from ilsd.hydrology.routing.detention import BasinInflow
 from ilsd.model.arrays import Floats, Ints
 from ilsd.optimize.graded.beam import Beam
 from ilsd.optimize.graded.scheme import Reach, Scheme

@@ -4,10 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.hydraulics.flowing import TOLERANCE, Flowing, Headwater, flowing
-from ilsd.hydraulics.headwater import loss_method
-from ilsd.hydraulics.manholes import Laid, Manholes, feeder_table, surveyed_angles, turn_angles
-from ilsd.hydraulics.walk import tailwaters, walk
+from ilsd.hydraulics.grade.flowing import TOLERANCE, Flowing, Headwater, flowing
+from ilsd.hydraulics.grade.headwater import loss_method
+from ilsd.hydraulics.grade.manholes import (
+    Laid,
+    Manholes,
+    feeder_table,
+    surveyed_angles,
+    turn_angles,
+)
+from ilsd.hydraulics.grade.walk import tailwaters, walk
 from ilsd.model.arrays import Bools, Floats, Ints, Quantity
 from ilsd.optimize import results
 from ilsd.optimize.graded.roots import highest_safe

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.hydrology.detention import BasinInflow
-from ilsd.hydrology.routing import OVERFLOW_SHARE
+from ilsd.hydrology.routing.detention import BasinInflow
+from ilsd.hydrology.routing.interface import OVERFLOW_SHARE
 from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.optimize.rules.sewers import Sewers
 

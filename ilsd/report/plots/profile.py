@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from ilsd.hydraulics.grade_line import GradeLine
+from ilsd.hydraulics.grade.line import GradeLine
 from ilsd.model.errors import InputError
 from ilsd.model.network import Manhole, Sewer
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.schematic import distances
 from ilsd.report.plots.labels import Labels, shortened
-from ilsd.report.tables import SLOPE_DECIMALS, number
+from ilsd.report.printout.tables import SLOPE_DECIMALS, number
 
 GROUND, WATER = "#7a5230", "#1668c1"
 MOST_HEADROOM = 0.5  # above the ground, as a share of the height of ground and pipes

@@ -1,0 +1,1 @@
+"""The steady grade line, and the losses at manholes."""

@@ -1,0 +1,104 @@
+"""The manhole at each pipe's upper end, with the feeders that enter it."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ilsd.hydraulics.grade.flowing import Flowing, Headwater
+from ilsd.model.arrays import Bools, Floats, Ints, Quantity
+from ilsd.model.problem import Coordinates
+from ilsd.model.tree import Link
+
+LATERAL_ANGLE = 90.0
+# Feeders within this share of the largest flow have a claim to be the one that runs straight.
+NEAR_TIE = 0.05
+# The height of a place in the padding, where no water reaches.
+NO_FEEDER = 1e9
+
+
+class Manholes(NamedTuple):
+    """Heights are above the outgoing invert. The feeders lie along a last axis.
+
+    That axis is padded with no flow at a height of NO_FEEDER. A dry feeder has its real height.
+    """
+
+    rim: Floats
+    stores: Bools  # a basin holds water
+    feeders: Flowing
+    height: Floats  # of each feeder's lower invert
+    angle: Floats  # degrees by which its water must turn
+
+    def take(self, which: Quantity) -> "Manholes":
+        rim, stores, feeders, height, angle = self
+        return Manholes(rim[which], stores[which], feeders.take(which), height[which], angle[which])
+
+
+class Laid(NamedTuple):
+    """A network as arrays with one entry for each sewer, in the order of its Tree."""
+
+    sewers: Flowing
+    feeders: Ints  # from `feeder_table`
+    ground: Floats  # at the upper manhole
+    upper_invert: Floats
+    lower_invert: Floats
+    stores: Bools
+    angle: Floats  # from `turn_angles`
+
+    def manholes(self, which: Quantity = slice(None)) -> Manholes:
+        """At the upper ends of these sewers, such as those of one Line."""
+        index, invert = self.feeders[which], self.upper_invert[which]
+        index = index[:, : max(np.count_nonzero(index.max(axis=0, initial=-1) >= 0), 1)]
+        real, feeders = index >= 0, self.sewers.take(index)
+        return Manholes(
+            self.ground[which] - invert,
+            self.stores[which],
+            feeders._replace(flow=feeders.flow * real),
+            np.where(real, self.lower_invert[index] - invert[:, None], NO_FEEDER),
+            self.angle[index],
+        )
+
+    def freeboard(self, water: Headwater) -> Floats:
+        return np.asarray(self.ground - (self.upper_invert + water.level))
+
+
+def feeder_table(parent: Ints) -> Ints:
+    """A row for each sewer with the numbers of its feeders, padded with -1."""
+    feeders = np.flatnonzero(parent >= 0)
+    feeders = feeders[np.argsort(parent[feeders], kind="stable")]
+    below = parent[feeders]
+    place = np.arange(len(feeders)) - np.searchsorted(below, below)
+    table = np.full((len(parent), place.max(initial=0) + 1), -1, dtype=np.int32)
+    table[below, place] = feeders
+    return table
+
+
+def surveyed_angles(sewers: Sequence[Link], coordinates: Coordinates) -> Floats:
+    """Each sewer's turn at its lower manhole, in degrees.
+
+    NaN at an outlet, and where one of the three points is missing or repeats its neighbour.
+    """
+    if not coordinates:
+        return np.full(len(sewers), np.nan)
+    points = {manhole: complex(*point) for manhole, point in coordinates.items()}
+    runs = {
+        s.upstream: points.get(s.downstream, math.nan) - points.get(s.upstream, math.nan)
+        for s in sewers
+    }
+    turn = np.array([runs.get(s.downstream, 0j) * runs[s.upstream].conjugate() for s in sewers])
+    return np.where(turn == 0, np.nan, np.abs(np.angle(turn, deg=True)))
+
+
+def turn_angles(surveyed: Floats, parent: Ints, flow: Floats) -> Floats:
+    """The surveyed angles. Without one, the largest feeder runs straight and the others turn.
+
+    Feeders of nearly equal flow share the turn, so that no level jumps when one passes another.
+    """
+    manhole = parent + 1
+    largest = np.zeros(len(parent) + 1)
+    np.maximum.at(largest, manhole, flow)
+    shortfall = (largest[manhole] - flow) / np.maximum(largest[manhole], 1e-300)
+    claim = np.maximum(1 - shortfall / NEAR_TIE, 0.0)
+    assumed = LATERAL_ANGLE * (1 - claim / np.bincount(manhole, claim)[manhole])
+    return np.where(np.isnan(surveyed), assumed, surveyed)

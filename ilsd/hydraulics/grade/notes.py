@@ -1,0 +1,145 @@
+"""What a grade line assumes, what it warns of, and its verdict, in words."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ilsd.hydraulics.grade.flowing import TOLERANCE, Headwater
+from ilsd.hydraulics.grade.losses import SHARPEST_BEND
+from ilsd.hydraulics.grade.manholes import LATERAL_ANGLE, Laid, surveyed_angles
+from ilsd.hydraulics.grade.walk import breaches
+from ilsd.model.arrays import Bools
+from ilsd.model.network import Manhole, Outlet
+from ilsd.model.problem import Problem
+from ilsd.model.result import Design
+
+_LOSSES = {
+    "momentum": "manhole losses are the steel pipe manual's, with inlet control by FHWA's HDS-5",
+    "hec22": "manhole losses are by FHWA's HEC-22, with {benching} floors; a manhole's level is "
+    "its energy grade",
+    "none": "there are no manhole losses: the hydraulic grade is level across each manhole, which "
+    "puts it too low wherever the flow speeds up there",
+}
+_DEFAULT_ANGLES = (
+    "the feeder with the largest flow runs straight through each manhole and the others enter "
+    f"at {LATERAL_ANGLE:g} degrees"
+)
+# A sharp bend is told of once its angle is past the data by more than a survey's error.
+_SURVEY_ERROR = 1.0
+_MOST_NAMED = 5
+
+
+def assumptions(design: Design, laid: Laid, water: Headwater) -> Iterator[str]:
+    problem, criteria = design.problem, design.problem.criteria
+    yield "every sewer carries its design flow at once, steadily"
+    if problem.host:
+        yield "SWMM's own run is the last judge of a model: `ilsd verify` reports it"
+    if (laid.freeboard(water) < -TOLERANCE).any():
+        yield "no water escapes to the street, so the levels at and above a flood are overstated"
+    yield from _outfalls(problem)
+    yield _LOSSES[criteria.losses].format(benching=criteria.benching)
+    if not problem.coordinates:
+        yield f"with no coordinates, {_DEFAULT_ANGLES}"
+    if any(sewer.storage for sewer in design.sewers):
+        yield "a basin stands no higher than its outflow needs; the input does not give its shape"
+
+
+def warnings(design: Design, laid: Laid, water: Headwater) -> Iterator[str]:
+    problem, count = design.problem, len(design.sewers)
+    for outlet in problem.outlets:
+        if (level := problem.tailwater_at(outlet)) is not None and level > outlet.ground:
+            yield f"the tailwater is above the ground at {_name(problem, outlet)}"
+    if problem.coordinates and problem.criteria.losses != "none":
+        yield from _angle_warnings(design, laid)
+    if surcharged := laid.sewers.surcharged(water).sum():
+        yield f"the grade line is above the crown in {surcharged} of {count} sewers"
+    freeboard, length = laid.freeboard(water), problem.units.length
+    worst, least = design.sewers[freeboard.argmin()].upstream, freeboard.min()
+    if flooded := (freeboard < -TOLERANCE).sum():
+        yield (
+            f"water stands above the ground at {flooded} of {count} manholes, by up to "
+            f"{_distance(-least)} {length} at manhole {worst}"
+        )
+    elif short := breaches(problem.criteria, laid, water)[0].sum():
+        needed = problem.criteria.freeboard or 0.0
+        yield (
+            f"the freeboard is under {needed:g} {length} at {short} of {count} "
+            f"manholes; manhole {worst} lacks {_distance(needed - least)}"
+        )
+
+
+def verdict(design: Design, laid: Laid, water: Headwater) -> str:
+    criteria, length = design.problem.criteria, design.problem.units.length
+    short, surcharged = breaches(criteria, laid, water)
+    freeboard, count = laid.freeboard(water), len(design.sewers)
+    limit = f"{criteria.freeboard:g} {length} of freeboard" if criteria.freeboard else None
+    if short.any():
+        lack = f"less than {limit}" if limit else "water above the ground"
+        findings = [f"there is {lack} at {short.sum()} of {count} manholes"]
+    else:
+        findings = [f"every manhole has {limit}" if limit else "no water stands above the ground"]
+    if surcharged.any():
+        over = laid.sewers.surcharge(water).argmax()
+        findings.append(
+            f"surcharge is not allowed, and is found in {surcharged.sum()} of {count} sewers, "
+            f"worst in sewer {design.sewers[over].id}"
+        )
+    elif not criteria.surcharge:
+        findings.append("no sewer is surcharged")
+    return (
+        f"the design {'fails' if (short | surcharged).any() else 'passes'}: {'; '.join(findings)}. "
+        f"The least freeboard is {round(freeboard.min(), 2) + 0:.2f} {length}, at manhole "
+        f"{design.sewers[freeboard.argmin()].upstream}"
+    )
+
+
+def _outfalls(problem: Problem) -> Iterator[str]:
+    levels, length = list(map(problem.tailwater_at, problem.outlets)), problem.units.length
+    if len(levels) <= _MOST_NAMED:
+        for outlet, level in zip(problem.outlets, levels, strict=True):
+            if level is None:
+                yield f"{outlet if problem.other_outlets else 'the outfall'} is free"
+            else:
+                yield f"the water at {_name(problem, outlet)} stands at {level:g} {length}"
+        return
+    if free := levels.count(None):
+        yield f"the outfall is free at {free} of {len(levels)} outlets"
+    if held := [level for level in levels if level is not None]:
+        yield (
+            f"the water at {len(held)} of {len(levels)} outlets stands between {min(held):g} and "
+            f"{max(held):g} {length} (JSON lists each)"
+        )
+
+
+def _angle_warnings(design: Design, laid: Laid) -> Iterator[str]:
+    def lower_manholes(where: Bools) -> list[Manhole]:
+        from_the_heads = np.flatnonzero(where)[::-1]
+        return list(dict.fromkeys(design.sewers[k].downstream for k in from_the_heads))
+
+    surveyed = surveyed_angles(design.sewers, design.problem.coordinates)
+    feeds = np.isin(np.arange(len(surveyed)), laid.feeders)
+    if unknown := lower_manholes(np.isnan(surveyed) & feeds):
+        yield (
+            f"a coordinate is missing or repeated, so an angle is unknown at {_listed(unknown)}; "
+            f"there {_DEFAULT_ANGLES}"
+        )
+    sharp = lower_manholes((surveyed > SHARPEST_BEND + _SURVEY_ERROR) & (laid.sewers.flow > 0))
+    if sharp and design.problem.criteria.losses == "momentum":
+        yield (
+            f"the flow turns by more than {SHARPEST_BEND:g} degrees at {_listed(sharp)}; "
+            "no data go so far, and the loss there is an estimate"
+        )
+
+
+def _listed(manholes: Sequence[Manhole]) -> str:
+    named, more = ", ".join(map(str, manholes[:_MOST_NAMED])), len(manholes) - _MOST_NAMED
+    return f"manhole{'s' * (len(manholes) > 1)} {named}{f' and {more} more' * (more > 0)}"
+
+
+def _name(problem: Problem, outlet: Outlet) -> str:
+    return str(outlet) if problem.other_outlets else "the outlet"
+
+
+def _distance(value: float) -> str:
+    """Two decimals, or more where those would show nothing."""
+    return f"{value:.2f}" if value >= 0.005 else f"{value:.6f}".rstrip("0")

@@ -1,0 +1,83 @@
+"""The grade line of a whole network, from the outlets upstream, one isonodal line at a time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ilsd.hydraulics.grade.flowing import GIVEN, TOLERANCE, Headwater, flowing
+from ilsd.hydraulics.grade.headwater import LossMethod, loss_method
+from ilsd.hydraulics.grade.manholes import (
+    Laid,
+    Manholes,
+    feeder_table,
+    surveyed_angles,
+    turn_angles,
+)
+from ilsd.hydraulics.grade.momentum import entering
+from ilsd.hydraulics.pipes import Pipes
+from ilsd.model.arrays import Bools, Floats
+from ilsd.model.problem import Criteria, Problem
+from ilsd.model.result import Design
+from ilsd.model.tree import Link, Tree
+
+
+def water_in(
+    design: Design, flow: Floats | None = None, given: Floats | None = None
+) -> tuple[Laid, Headwater]:
+    """At these flows or else the design's, with its problem's tailwaters, angles and losses."""
+    problem, sewers, tree = design.problem, design.sewers, Tree(design.sewers)
+    grounds = problem.grounds()
+    design_flow, ground, upper, lower, storage = np.array(
+        [
+            (s.design_flow, grounds[s.upstream], s.upstream_invert, s.downstream_invert, s.storage)
+            for s in sewers
+        ]
+    ).T
+    carrying = flowing(Pipes.of(design), design_flow if flow is None else flow)
+    angle = turn_angles(surveyed_angles(sewers, problem.coordinates), tree.parent, carrying.flow)
+    laid = Laid(carrying, feeder_table(tree.parent), ground, upper, lower, storage > 0, angle)
+    return laid, walk(laid, tree, tailwaters(problem, sewers), loss_method(problem), given)
+
+
+def breaches(criteria: Criteria, laid: Laid, water: Headwater) -> tuple[Bools, Bools]:
+    """Where the freeboard is too small, and where there is a surcharge that is not allowed.
+
+    With no freeboard set, the water may reach the ground.
+    """
+    short = laid.freeboard(water) < (criteria.freeboard or 0.0) - TOLERANCE
+    return short, laid.sewers.surcharged(water) & (not criteria.surcharge)
+
+
+def tailwaters(problem: Problem, sewers: Sequence[Link]) -> Floats:
+    """The level below each sewer that ends at an outlet. Elsewhere, or for a free fall, -inf."""
+    levels = {outlet.manhole: problem.tailwater_at(outlet) for outlet in problem.outlets}
+    below = (levels.get(sewer.downstream) for sewer in sewers)
+    return np.array([-np.inf if level is None else level for level in below])
+
+
+def walk(
+    laid: Laid, tree: Tree, tailwater: Floats, method: LossMethod, given: Floats | None = None
+) -> Headwater:
+    """`given` has a row for each sewer: the two coefficients of a ManholeLoss, or NaN."""
+    level, found = np.zeros(tree.size), list[Headwater]()
+    for line in reversed(tree.lines):
+        which = line.sewers
+        sewers, manholes, parent = laid.sewers.take(which), laid.manholes(which), tree.parent[which]
+        below = level[parent] if found else tailwater[which]
+        water = method(sewers, below - laid.lower_invert[which], parent < 0, manholes)
+        if given is not None:
+            water = _with_given_loss(water, manholes, given[which])
+        level[which] = laid.upper_invert[which] + water.level
+        found.append(water)
+    return Headwater(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def _with_given_loss(water: Headwater, manholes: Manholes, given: Floats) -> Headwater:
+    reach, area = entering(manholes, water.depth)
+    main = (manholes.feeders.flow * reach).argmax(axis=-1)
+    approach = (manholes.feeders.head(area) * reach)[np.arange(len(main)), main]
+    (outflow, change), head = given.T, water.energy - water.depth
+    usual = np.isnan(outflow)
+    loss = np.where(usual, water.loss, outflow * head + change * np.abs(head - approach))
+    kind = np.where(usual, water.kind, GIVEN)
+    return water._replace(level=water.level - water.loss + loss, loss=loss, kind=kind)

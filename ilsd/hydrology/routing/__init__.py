@@ -1,0 +1,1 @@
+"""From what enters the manholes to the hydrograph in each sewer."""

@@ -1,0 +1,108 @@
+"""What every method of finding design flows offers to the optimizers."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from ilsd.hydraulics.pipes import Pipes
+from ilsd.hydrology.routing.detention import BasinInflow, through_basin
+from ilsd.model.arrays import Bools, Floats
+from ilsd.model.result import Design
+from ilsd.model.tree import Line, Tree
+from ilsd.model.units import SECONDS_PER_MINUTE
+
+# An inflow must pass a limit by this share to count, so that rounding never builds a basin.
+OVERFLOW_SHARE = 1e-9
+
+
+class ManholeFlows(NamedTuple):
+    """The hydrographs at one manhole, at evenly spaced times."""
+
+    times: Floats
+    entering: Floats
+    released: Floats  # into the pipe
+
+    @staticmethod
+    def until_empty(entering: Floats, step: float, limit: float) -> "ManholeFlows":
+        """From an inflow that has become constant by its end, on until the basin is empty."""
+        outflow = np.array(min(limit, entering.max()))
+        if outflow > entering[-1]:
+            left = through_basin(entering, outflow, step).held[-1] / SECONDS_PER_MINUTE
+            steps = min(math.ceil(left / (outflow - entering[-1]) / step), 10 * len(entering))
+            entering = np.pad(entering, (0, steps), "edge")
+        released = through_basin(entering, outflow, step).outflow if limit < np.inf else entering
+        return ManholeFlows(step * np.arange(len(entering)), entering, released)
+
+
+class Router(ABC):
+    """One pass from the heads to the outlet: `inflow` and then `release`, for each line in turn.
+
+    The two steps are apart so that a sewer can be sized for the flow that really reaches it.
+    """
+
+    def __init__(self, tree: Tree, fixed_flow: Floats) -> None:
+        self.tree, self.fixed_flow = tree, fixed_flow
+        self.drowned: Bools | None = None  # the sewers that pass a wave on at once
+        self.peak = np.zeros(tree.size)  # of the inflow to the manhole
+        self.flow = np.zeros(tree.size)  # the design flow: the peak that enters the pipe
+        self.limit = np.full(tree.size, np.inf)  # finite only where a basin holds water
+        self.storage = np.zeros(tree.size)
+        self.storage_in_any_storm = np.zeros(tree.size)  # those of the sewers below included
+        self.storm_duration = np.full(tree.size, np.nan)
+        self.basin_storm_duration = np.full(tree.size, np.nan)
+
+    def inflow(self, line: Line) -> None:
+        """Find the `peak` that enters each of the line's manholes."""
+        fixed = self.fixed_flow[line.sewers]
+        self.peak[line.sewers] = np.where(np.isnan(fixed), self._gather(line), fixed)
+
+    def release(self, line: Line, pipes: Pipes, limit: Floats) -> None:
+        """Send the inflow down the line's pipes, storing what exceeds the limits."""
+        peak = self.peak[line.sewers]
+        holds = peak > limit * (1 + OVERFLOW_SHARE)
+        self.flow[line.sewers] = np.where(holds, limit, peak)
+        if holds.any():
+            self.limit[line.members[holds]] = limit[holds]
+        if self.drowned is not None:
+            pipes = pipes._replace(length=pipes.length * ~self.drowned[line.sewers])
+        self._send(line, pipes, holds)
+
+    def route(self, pipes: Pipes, limit: Floats) -> None:
+        """The whole pass, through pipes that are all chosen."""
+        for line in self.tree.lines:
+            self.inflow(line)
+            self.release(line, pipes.take(line.sewers), limit[line.sewers])
+
+    def columns(self) -> dict[str, Floats]:
+        """The results of this method, by their names in SewerDesign. NaN is None."""
+        return {
+            "storm_duration": self.storm_duration,
+            "basin_storm_duration": self.basin_storm_duration,
+        }
+
+    @abstractmethod
+    def _gather(self, line: Line) -> Floats:
+        """Join the direct inflows and the feeders', and return the peaks."""
+
+    @abstractmethod
+    def _send(self, line: Line, pipes: Pipes, holds: Bools) -> None:
+        """Fill the basins that hold water, and pass the flows on to the next line."""
+
+    @abstractmethod
+    def basin(self, line: Line, sewer: int) -> BasinInflow:
+        """What reaches a manhole of the line whose `inflow` was the last to be found."""
+
+    @abstractmethod
+    def hydrographs(self, line: Line, sewer: int) -> ManholeFlows:
+        """At a manhole of the line last released, in the storm that sizes its basin or sewer."""
+
+    @abstractmethod
+    def late(self) -> Bools:
+        """Where the clock stops too soon: a basin still filling, a peak in transit."""
+
+
+def basin_limits(design: Design) -> Floats:
+    """The outflow of each basin that holds water in a finished design; elsewhere infinite."""
+    return np.array([sewer.design_flow if sewer.storage else np.inf for sewer in design.sewers])

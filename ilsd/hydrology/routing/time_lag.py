@@ -1,0 +1,117 @@
+"""Hydrograph time-lag routing down the tree, on the clock and in the storms of the cards."""
+
+import numpy as np
+
+from ilsd.hydraulics.pipes import Pipes
+from ilsd.hydrology.routing.detention import BasinInflow, through_basin
+from ilsd.hydrology.routing.hydrographs import delayed, joined
+from ilsd.hydrology.routing.interface import ManholeFlows, Router
+from ilsd.hydrology.routing.superposition import Superposition, pays
+from ilsd.hydrology.routing.travel import TravelTime, WholeSteps
+from ilsd.hydrology.runoff.inlets import Inlets
+from ilsd.hydrology.runoff.storms import formula_duration
+from ilsd.model.arrays import Bools, Floats
+from ilsd.model.tree import Line, Tree
+
+
+class LagRouter(Router):
+    """On a divided clock the lags are whole steps; on DT they are interpolated, as in 1984."""
+
+    def __init__(self, tree: Tree, fixed_flow: Floats, inlets: Inlets, lag: TravelTime) -> None:
+        super().__init__(tree, fixed_flow)
+        self.inlets, self.travel_time = inlets, lag
+        self.lag, self.peak_time, self.fullest_time, self._shift = np.zeros((4, tree.size))
+        # The current line's hydrographs: into the manholes, into the pipes, out of the pipes.
+        self.entering = self._released = self._leaving = np.zeros((0, len(inlets.times)))
+        self._whole_steps = WholeSteps()
+        self._concentration = inlets.inlet_time[tree.origin]
+        self._storm_owner = np.arange(tree.size)
+        self._done: list[Line] = []
+        self._linear = Superposition(inlets, tree) if pays(inlets, tree) else None
+
+    def _gather(self, line: Line) -> Floats:
+        rained_on = self.inlets.storm_per_sewer and self._choose_storms(line)
+        if self._linear:
+            self.entering = self._linear.inflow(
+                line, self.storm_duration[line.sewers], self.storage_in_any_storm
+            )
+        elif rained_on:
+            self.entering = self._own_storm_inflow(line)
+        else:
+            direct = self.inlets.flows(self.tree.origin[line.sewers])
+            self.entering = joined(line, direct, self._leaving)
+        highest = self.entering.argmax(axis=1)
+        self.peak_time[line.sewers] = self.inlets.times[highest]
+        return np.asarray(self.entering[np.arange(len(highest)), highest])
+
+    def _send(self, line: Line, pipes: Pipes, holds: Bools) -> None:
+        sewers, step, self._released = line.sewers, self.inlets.step, self.entering
+        self.lag[sewers] = lag = self.travel_time(pipes, self.flow[sewers])
+        self._shift[sewers] = (
+            self._whole_steps.of(line, lag / step, self.flow[sewers])
+            if self.inlets.divisions
+            else lag / step
+        )
+        if holds.any():
+            basins, self._released = line.members[holds], self.entering.copy()
+            self._released[holds], _, most = through_basin(
+                self.entering[holds], self.limit[basins], step
+            )
+            if self._linear and not self._linear.takes(len(basins)):
+                self._linear = None
+            self.storage[basins] = most.max(axis=1)
+            self.fullest_time[basins] = self.inlets.times[most.argmax(axis=1) + 1]
+        self._leaving = delayed(self._released, self._shift[sewers])
+        self._done.append(line)
+        if self._linear:
+            self._linear.send(line, self._shift[sewers], self.limit[sewers])
+
+    def basin(self, line: Line, sewer: int) -> BasinInflow:
+        return BasinInflow(self.entering[[sewer - line.sewers.start]], self.inlets.step)
+
+    def hydrographs(self, line: Line, sewer: int) -> ManholeFlows:
+        row = sewer - line.sewers.start
+        return ManholeFlows(self.inlets.times, self.entering[row], self._released[row])
+
+    def late(self) -> Bools:
+        end = self.inlets.times[-1]
+        in_transit = (self.peak_time > 0) & (self.peak_time + self.lag > end)
+        return np.asarray((self.fullest_time >= end) | (in_transit & (self.tree.parent >= 0)))
+
+    def _choose_storms(self, line: Line) -> bool:
+        """Rain option 0: each sewer's storm from its time of concentration, if any has one."""
+        assert self.inlets.rain is not None
+        sewers, feeders = line.sewers, line.feeders
+        arriving = self._concentration[feeders] + self.lag[feeders]
+        concentration = self._concentration[sewers]
+        np.maximum(concentration, line.gather(np.maximum, arriving, -np.inf), out=concentration)
+        self._storm_owner[sewers.stop :] = self.tree.parent[self._storm_owner[sewers.stop :]]
+        if not (rained_on := np.isfinite(concentration)).any():
+            return False
+        self.storm_duration[line.members[rained_on]] = formula_duration(
+            self.inlets.rain, concentration[rained_on]
+        )
+        return True
+
+    def _own_storm_inflow(self, line: Line) -> Floats:
+        """The line's sewers drain separate areas, so one pass from the heads serves them all."""
+        start = line.sewers.start
+        direct = self.inlets.flows(
+            self.tree.origin[start:], self.storm_duration[self._storm_owner[start:]]
+        )
+        leaving = direct[:0]
+        for above in self._done:
+            rows = slice(above.sewers.start - start, above.sewers.stop - start)
+            leaving = self._pass_on(above, joined(above, direct[rows], leaving))
+        return joined(line, direct[: len(line.members)], leaving)
+
+    def _pass_on(self, line: Line, flows: Floats) -> Floats:
+        """Route a lower sewer's storm through sewers whose lags and basins are settled."""
+        holds = np.isfinite(self.limit[line.sewers])
+        if holds.any():
+            basins = line.members[holds]
+            flows[holds], _, most = through_basin(
+                flows[holds], self.limit[basins], self.inlets.step
+            )
+            np.maximum.at(self.storage_in_any_storm, basins, most.max(axis=1))
+        return delayed(flows, self._shift[line.sewers])

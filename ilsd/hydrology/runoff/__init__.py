@@ -1,0 +1,1 @@
+"""From rain and given hydrographs to what enters each manhole."""

@@ -1,0 +1,44 @@
+"""Either kind of catchment under either method."""
+
+from collections.abc import Sequence
+
+from ilsd.hydrology.runoff.inlet_time import inlet_minutes
+from ilsd.hydrology.runoff.surfaces import Runoff, inlet_time
+from ilsd.model.inflows import Catchment, RainedOn, RationalCatchment
+from ilsd.model.rain import Rain
+from ilsd.model.units import Units
+
+# The runoff coefficients of the Corrugated Steel Pipe Design Manual, chapter 5.
+PAVING, GRASS = 0.95, 0.20
+# Minutes. The guide gives roofs no entry time, so in ever finer steps their water is a spike.
+ROOF_TIME = 1.0
+
+
+def with_surfaces(catchment: RainedOn, rain: Rain, units: Units) -> Catchment:
+    """The share C of the area sheds all its rain, evenly over the inlet time."""
+    if isinstance(catchment, Catchment):
+        return catchment
+    return Catchment(
+        catchment.manhole,
+        catchment.area,
+        direct_impervious=catchment.runoff_coefficient * catchment.area,
+        noncontributing=None,
+        direct_impervious_entry=inlet_minutes(catchment, rain.curve, units),
+        impervious_loss=0.0,
+    )
+
+
+def fine_runoff(catchments: Sequence[RainedOn], rain: Rain, units: Units) -> Runoff:
+    """For steps of our own choosing."""
+    return Runoff([with_surfaces(each, rain, units) for each in catchments], rain, units, ROOF_TIME)
+
+
+def with_coefficient(catchment: RainedOn, units: Units) -> RationalCatchment:
+    """C is the mean over the surfaces that contribute, and the inlet time is Eq. 7's."""
+    if isinstance(catchment, RationalCatchment):
+        return catchment
+    paving = catchment.direct_impervious + catchment.supplemental_impervious
+    grass = catchment.direct_pervious + catchment.supplemental_pervious
+    area = paving + grass
+    coefficient = catchment.rain_factor * (PAVING * paving + GRASS * grass) / area if area else 0.0
+    return RationalCatchment(catchment.manhole, area, coefficient, inlet_time(catchment, units))

@@ -1,0 +1,160 @@
+"""Catchment runoff: four surfaces, their losses, and linear time-area curves."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ilsd.hydrology.routing.hydrographs import delayed, resampled
+from ilsd.hydrology.runoff.infiltration import pervious_excess
+from ilsd.hydrology.runoff.storms import cumulative_rain
+from ilsd.model.arrays import Floats, Ints, Quantity
+from ilsd.model.inflows import SURFACES, TIMED_SURFACES, Catchment, FlowPath
+from ilsd.model.rain import Rain
+from ilsd.model.units import SECONDS_PER_MINUTE, Units
+
+IMPERVIOUS_ROUGHNESS = 0.02
+PERVIOUS_ROUGHNESS = 0.05
+# One flow path sets the inlet time alone when its weighted area is this many times the other's.
+DOMINANT_AREA_RATIO = 4.0
+# Marks a paved shed, in the place where one of grass has its share of roof water.
+PAVING = -1.0
+
+
+def entry_time(catchment: Catchment, surface: str, units: Units) -> float:
+    """Minutes, as given or by the guide's Eq. 6. A surface with no area has none."""
+    entry: float | FlowPath = getattr(catchment, f"{surface}_entry")
+    if not getattr(catchment, surface):
+        return 0.0
+    if not isinstance(entry, FlowPath):
+        return entry
+    roughness = IMPERVIOUS_ROUGHNESS if surface == "direct_impervious" else PERVIOUS_ROUGHNESS
+    root_slope = math.sqrt(entry.slope_percent / 100)
+    return units.overland_factor * math.pow(roughness * entry.length / root_slope, 0.6)
+
+
+def inlet_time(catchment: Catchment, units: Units) -> float:
+    """Eq. 7: the time of the longer flow path, unless the other carries nearly all the water."""
+    paved, grass, grass_to_paved = (entry_time(catchment, s, units) for s in TIMED_SURFACES)
+    paved_weight = catchment.supplemental_pervious + 2 * catchment.direct_impervious
+    grass_weight = 2 * catchment.supplemental_impervious + catchment.direct_pervious
+    if paved_weight > DOMINANT_AREA_RATIO * grass_weight:
+        return grass_to_paved + paved
+    if grass_weight > DOMINANT_AREA_RATIO * paved_weight:
+        return grass
+    return max(grass_to_paved + paved, grass)
+
+
+def own_or_common(catchment: Catchment, rain: Rain, name: str) -> Quantity:
+    """A catchment's soil group, moisture or initial loss, or else the basin's."""
+    own = getattr(catchment, name)
+    return getattr(rain.losses, name) if own is None else own
+
+
+class Runoff:
+    """The catchments of a problem as arrays, to turn many storms into hydrographs at once.
+
+    A shed is a surface with its losses. Each catchment has three: its paving, its grass, and its
+    grass with the roof water that crosses it. Catchments share most, and so share their excess.
+    """
+
+    def __init__(
+        self, catchments: Sequence[Catchment], rain: Rain, units: Units, roof_time: float = 0.0
+    ) -> None:
+        """Roof water is averaged over `roof_time` minutes, or over one step if that is longer."""
+        self.rain, self.units, self._roof_time = rain, units, roof_time
+        self.areas = np.array([[getattr(c, s) for s in SURFACES] for c in catchments], dtype=float)
+        self.entry_times = np.array(
+            [[entry_time(c, s, units) for s in TIMED_SURFACES] for c in catchments], dtype=float
+        )
+        self.inlet_times = np.array([inlet_time(c, units) for c in catchments], dtype=float)
+        paved_time, grass_time, upper_time = self.entry_times.T
+        # The minutes that each catchment runs on after the rain.
+        self.draining: Floats = np.maximum(paved_time + upper_time, grass_time + roof_time)
+
+        names = ("soil_group", "moisture", "impervious_loss", "pervious_loss")
+        losses = [[own_or_common(c, rain, n) for n in names] + [c.rain_factor] for c in catchments]
+        _, roofs, grass, _ = self.areas.T
+        roof_share = np.divide(roofs, grass, out=np.zeros(len(grass)), where=grass > 0)
+        shares = np.column_stack([np.full(len(grass), PAVING), 0 * grass, roof_share])
+        every = np.column_stack([np.repeat(losses, 3, axis=0), shares.ravel()])
+        # In order: sheds that are alike then look up Horton's curve at nearly the same place.
+        self.sheds, shed_of = np.unique(every, axis=0, return_inverse=True)
+        self.shed_of = shed_of.reshape(-1, 3)
+
+    def hydrographs(self, which: Ints, durations: Floats, times: Floats) -> Floats:
+        """The flow at `times` from each catchment in `which`, under a storm of its duration."""
+        step = self.rain.time_step
+        wanted = math.ceil(times[-1] / step) + 1
+        flows = self.stepped(which, durations, np.full(len(which), step), wanted)
+        return resampled(flows, step, times)
+
+    def stepped(self, which: Ints, durations: Floats, steps: Floats, columns: int) -> Floats:
+        """The flows at every runoff step, which is the same in storms of the same duration.
+
+        There are fewer columns than asked for if all the catchments have run dry by then.
+        """
+        rainy = min(columns, math.ceil((durations / steps).max()) + 1)
+        columns = min(columns, rainy + math.ceil((self.draining[which] / steps).max()) + 2)
+        _, storm = np.unique(durations, return_inverse=True)
+        sheds = self.shed_of[which].T
+        _, first, case = np.unique(
+            storm * len(self.sheds) + sheds, return_index=True, return_inverse=True
+        )
+        row = first % len(which)
+        excess = self.excess(sheds.ravel()[first], durations[row], steps[row], rainy)
+        excess = excess.take(np.arange(columns), axis=1, mode="clip")
+        return np.asarray(
+            np.maximum(self._at_inlet(which, steps, excess[case.reshape(3, -1)]), 0.0)
+        )
+
+    def excess(self, shed: Ints, durations: Floats, steps: Floats, columns: int) -> Floats:
+        """The cumulative depth that runs off each shed, in the storm of its duration."""
+        soil, moisture, paved_loss, store, factor, roof_share = self.sheds[shed].T
+        storms, first, storm = np.unique(durations, return_index=True, return_inverse=True)
+        fallen = cumulative_rain(self.rain, storms, steps[first, None] * np.arange(columns))
+        rain = fallen[storm] * factor[:, None]
+        excess: Floats = np.maximum(rain - paved_loss[:, None], 0.0)
+        grass, inch = np.flatnonzero(roof_share != PAVING), self.units.inch
+        excess[grass] = inch * pervious_excess(
+            (rain[grass] + roof_share[grass, None] * excess[grass]) / inch,
+            soil[grass].astype(np.intp),
+            moisture[grass].astype(np.intp),
+            store[grass] / inch,
+            steps[grass],
+        )
+        return excess
+
+    def unit_responses(self, until: float) -> Floats:
+        """For each catchment and each of its sheds, the flows from a unit of excess in step one."""
+        step, which = self.rain.time_step, np.arange(len(self.areas))
+        columns = math.ceil(min(self.draining.max(), until) / step) + 5
+        unit = np.broadcast_to(np.minimum(np.arange(columns), 1.0), (len(which), columns))
+        steps = np.full(len(which), step)
+        return np.stack(
+            [self._at_inlet(which, steps, one[:, None, None] * unit) for one in np.eye(3)], axis=1
+        )
+
+    def _at_inlet(self, which: Ints, steps: Floats, excess: Floats) -> Floats:
+        """The flows from the cumulative excess of the three sheds."""
+        paved, roofs, grass, upper_grass = self.areas[which].T[:, :, None]
+        paved_steps, grass_steps, upper_steps = self.entry_times[which].T / steps
+        impervious, pervious, with_roofs = excess
+        # Roof water that crosses grass is worth the excess with it, less the excess without.
+        roof_volume = grass * (with_roofs - pervious) + roofs * (grass == 0) * impervious
+        # Supplemental water enters at the top of the direct area, and takes its whole entry time.
+        volumes = (
+            paved * _time_area(impervious, paved_steps)
+            + grass * _time_area(pervious, grass_steps)
+            + upper_grass * delayed(_time_area(pervious, upper_steps), paved_steps)
+            + delayed(_time_area(roof_volume, self._roof_time / steps), grass_steps)
+        )
+        return np.asarray(
+            volumes * (self.units.runoff_volume / (steps[:, None] * SECONDS_PER_MINUTE))
+        )
+
+
+def _time_area(cumulative: Floats, entry_steps: Floats) -> Floats:
+    """Depth per step at the inlet: the mean excess over the last entry time."""
+    window = np.maximum(entry_steps, 1.0)  # within one step the excess is uniform
+    return np.asarray((cumulative - delayed(cumulative, window)) / window[:, None])

@@ -1,0 +1,41 @@
+"""The line-printer listing of a design. The same design gives the same bytes."""
+
+from ilsd.model.result import Design
+from ilsd.report.printout import result_tables
+from ilsd.report.printout.hydrograph_tables import sewer_hydrographs
+from ilsd.report.printout.inflow_tables import inflow_tables
+from ilsd.report.printout.input_tables import (
+    criteria_table,
+    risk_tables,
+    settings_tables,
+    sewer_tables,
+)
+from ilsd.report.printout.price_tables import price_tables
+from ilsd.report.printout.rendering import render
+from ilsd.report.streets.tables import street_tables
+
+
+def printout_text(design: Design) -> str:
+    problem = design.problem
+    cards = problem.source.cards if problem.source else ()
+    inputs = [
+        criteria_table(problem),
+        *settings_tables(problem),
+        *price_tables(problem),
+        *risk_tables(problem),
+        *inflow_tables(design),
+        *sewer_tables(problem),
+    ]
+    return render(
+        "printout.j2",
+        design=design,
+        cards=[f"{number:5d} |{card}" for number, card in enumerate(cards, start=1)],
+        inputs=inputs,
+        traceback=result_tables.traceback(design),
+        totals=result_tables.totals(design),
+        details=[
+            *result_tables.details(design),
+            *street_tables(design),
+            *sewer_hydrographs(design),
+        ],
+    )

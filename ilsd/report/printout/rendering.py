@@ -1,0 +1,34 @@
+"""The Jinja environment of the printouts."""
+
+import textwrap
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from ilsd.model.text import printable
+from ilsd.report.printout.tables import number, table_lines
+
+PRINTER_WIDTH = 132
+
+
+def _wrapped(text: str) -> list[str]:
+    return textwrap.wrap(printable(text), PRINTER_WIDTH - 4, subsequent_indent="  ")
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters.update(number=number, lines=table_lines, wrapped=_wrapped, text=printable)
+    return environment
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(values)

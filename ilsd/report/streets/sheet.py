@@ -1,0 +1,156 @@
+"""The rational method's design sheet."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ilsd.hydrology.rational.sheet import design_sheet
+from ilsd.model.network import Manhole
+from ilsd.model.problem import Problem
+from ilsd.model.result import Design
+from ilsd.model.tree import feeders_of
+from ilsd.report.printout.tables import SLOPE_DECIMALS, Column, Decimals, Table, size_column
+
+Row = dict[str, Any]
+
+_VELOCITY = {
+    "normal": "AT NORMAL DEPTH",
+    "full": "CAPACITY OVER FULL AREA",
+    "flow": "FLOW OVER FULL AREA",
+}
+
+
+def sheet_order(problem: Problem) -> list[Manhole]:
+    """Each sewer's upper manhole, branch by branch from the heads down, as a sheet is worked."""
+    feeders = feeders_of(problem.sewers)
+    ahead = [sewer for outlet in problem.outlets for sewer in feeders[outlet.manhole]]
+    uphill = []
+    while ahead:
+        uphill.append(ahead.pop().upstream)
+        ahead += feeders[uphill[-1]]
+    return uphill[::-1]
+
+
+def sheet_rows(design: Design) -> list[Row]:
+    sheet, feeders = design_sheet(design), feeders_of(design.sewers)
+    rows = {}
+    for index, sewer in enumerate(design.sewers):
+
+        def worked(name: str, index: int = index) -> float | None:
+            value = float(getattr(sheet, name)[index])
+            return value if math.isfinite(value) else None
+
+        area, ca = float(sheet.area[index]), float(sheet.ca[index])
+        entering = [feeder.downstream_invert for feeder in feeders[sewer.upstream]]
+        rows[sewer.upstream] = {
+            "id": sewer.id,
+            "upstream": sewer.upstream,
+            "downstream": sewer.downstream,
+            "length": sewer.length,
+            "area": area,
+            "runoff_coefficient": ca / area if area else None,
+            "ca": ca,
+            **{name: worked(name) for name in ("sum_ca", "inlet_time", "time_of_concentration")},
+            **{name: worked(name) for name in ("duration", "counted_ca", "intensity")},
+            "other_flow": worked("steady"),
+            "design_flow": sewer.design_flow,
+            "slope": sewer.slope,
+            "material": sewer.material,
+            "roughness": sewer.roughness,
+            "diameter": sewer.diameter,
+            "shape": sewer.shape,
+            "span": sewer.span,
+            "barrels": sewer.barrels,
+            "capacity": sewer.capacity,
+            "flow_ratio": sewer.design_flow / sewer.capacity if sewer.capacity else None,
+            **{name: worked(name) for name in ("depth_ratio", "velocity", "travel_time")},
+            "fall": sewer.upstream_invert - sewer.downstream_invert,
+            "manhole_drop": min(entering) - sewer.upstream_invert if entering else None,
+            "upstream_invert": sewer.upstream_invert,
+            "downstream_invert": sewer.downstream_invert,
+        }
+    return [rows[manhole] for manhole in sheet_order(design.problem)]
+
+
+def sheet_tables(design: Design) -> Iterator[Table]:
+    """The runoff and the pipes apart, since one table would not fit the page."""
+    problem, rows = design.problem, sheet_rows(design)
+    ends = [
+        Column("from", [row["upstream"] for row in rows]),
+        Column("to", [row["downstream"] for row in rows]),
+    ]
+    named = any(sewer.id is not None for sewer in problem.sewers)
+    runoff = [_column(rows, "pipe", "id", None)] * named + ends + _runoff_columns(rows, problem)
+    yield Table("RATIONAL METHOD DESIGN SHEET: RUNOFF", runoff, _runoff_notes(rows, problem))
+    note = (
+        f"V IS {_VELOCITY[problem.flows.travel]}. THE DROP IS ACROSS THE UPPER MANHOLE, "
+        "FROM THE LOWEST INVERT THAT ENTERS IT."
+    )
+    yield Table("RATIONAL METHOD DESIGN SHEET: PIPES", ends + _pipe_columns(rows, problem), [note])
+
+
+def _column(rows: Sequence[Row], heading: str, key: str, decimals: int | None) -> Column:
+    return Column(heading, [row[key] for row in rows], decimals)
+
+
+def _runoff_columns(rows: Sequence[Row], problem: Problem) -> list[Column]:
+    units, decimals = problem.units, Decimals.of(problem.units)
+    area = 2 if units.name == "english" else 3
+    columns = [
+        (f"length|({units.length})", "length", 1),
+        (f"area|({units.area})", "area", area),
+        ("C", "runoff_coefficient", 2),
+        (f"CA|({units.area})", "ca", area),
+        (f"sum of CA|({units.area})", "sum_ca", area),
+        ("inlet time|(min)", "inlet_time", 2),
+        ("tc|(min)", "time_of_concentration", 2),
+        ("i read at|(min)", "duration", 2),
+        (f"CA counted|({units.area})", "counted_ca", area),
+        (f"i|({units.rain}/h)", "intensity", 2),
+        (f"other flow|({units.flow})", "other_flow", decimals.flow + 1),
+        (f"Q|({units.flow})", "design_flow", decimals.flow),
+    ]
+    unneeded = {
+        "other_flow": not any(row["other_flow"] for row in rows),
+        "counted_ca": problem.flows.partial_area == "none",
+        "duration": all(row["duration"] == row["time_of_concentration"] for row in rows),
+    }
+    return [_column(rows, *column) for column in columns if not unneeded.get(column[1])]
+
+
+def _pipe_columns(rows: Sequence[Row], problem: Problem) -> list[Column]:
+    units, decimals = problem.units, Decimals.of(problem.units)
+    spans = size_column([row["span"] for row in rows], units)
+    several = any(row["barrels"] > 1 for row in rows)
+    columns = [
+        (f"capacity|({units.flow})", "capacity", decimals.flow),
+        ("Q over|capacity", "flow_ratio", 2),
+        ("depth|ratio", "depth_ratio", 2),
+        (f"V|({units.length}/s)", "velocity", 2),
+        ("travel|(min)", "travel_time", 2),
+        (f"fall|({units.length})", "fall", decimals.length),
+        (f"drop|({units.length})", "manhole_drop", decimals.length),
+        (f"U/S invert|({units.length})", "upstream_invert", decimals.length),
+        (f"D/S invert|({units.length})", "downstream_invert", decimals.length),
+    ]
+    return [
+        _column(rows, "slope", "slope", SLOPE_DECIMALS),
+        *([_column(rows, "n", "roughness", 4)] * (problem.criteria.friction == "manning")),
+        size_column([row["diameter"] for row in rows], units),
+        *([spans._replace(heading=f"span|({units.size})")] * any(spans.values)),
+        *([_column(rows, "barrels", "barrels", None)] * several),
+        *(_column(rows, *column) for column in columns),
+    ]
+
+
+def _runoff_notes(rows: Sequence[Row], problem: Problem) -> list[str]:
+    whole = problem.flows.partial_area == "none"
+    product = ("SUM OF CA" if whole else "CA COUNTED") + " / 360" * (problem.units.name == "si")
+    notes = [f"Q = I X {product}, AND NO LESS THAN IN ANY ONE SEWER THAT FEEDS IT."]
+    if any(row["other_flow"] for row in rows):
+        notes.append("OTHER FLOW IS ADDED: STEADY FLOWS, BASIN OUTFLOWS AND SUPPLIED PEAKS.")
+    if not whole:
+        notes.append("WHERE I IS READ AT LESS THAN TC, A QUICKER PART OF THE AREA GOVERNS.")
+    if any(sewer.can_store or sewer.design_flow is not None for sewer in problem.sewers):
+        notes.append("AT STORAGE OR A FIXED DESIGN FLOW, Q IS WHAT THAT LETS THROUGH.")
+    return [" ".join(notes)]
