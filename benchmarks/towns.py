@@ -6,6 +6,7 @@ python -m benchmarks.towns [SEED ...]
 import random
 import statistics
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -103,13 +104,21 @@ def trial(problem, modern):
     )
 
 
+def both_trials(seed):
+    return trial(town(seed), modern=False), trial(town(seed), modern=True)
+
+
+def in_parallel(seeds):
+    with ProcessPoolExecutor() as pool:
+        yield from pool.map(both_trials, seeds)
+
+
 def main(seeds):
     print("| Seed | Town | Sewers | 1984: floods | Modern: hgl | Floods | Freeboard | Cost over |")
     print("|---" * 8 + "|")
     pairs = []
-    for seed in seeds:
+    for seed, (old, new) in zip(seeds, in_parallel(seeds), strict=True):
         problem = town(seed)
-        old, new = trial(problem, modern=False), trial(problem, modern=True)
         pairs.append((old, new))
         print(
             f"| {seed} | {problem.title} | {len(problem.sewers)} | {old.flooded} "

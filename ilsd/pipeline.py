@@ -10,7 +10,7 @@ from ilsd.optimize.solve import solve
 
 
 def finished_design(problem: Problem, progress: Progress | None = None) -> Design:
-    if getattr(problem, "host", None):
+    if problem.host:
         from ilsd.swmm.cure import hosted_design  # late: it loads the SWMM engine
 
         return hosted_design(problem, progress)
