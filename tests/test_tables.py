@@ -111,6 +111,14 @@ def test_a_row_of_names_is_no_heading():
     assert read("from,to\nUp,Down\n", PIPES)[0] == [{"from": "Up", "to": "Down"}]
 
 
+@pytest.mark.parametrize("heading", ["from,to", "from,to,length", "from,to,id", "US MH,DS MH,note"])
+@pytest.mark.parametrize("first", ["M2,M3", "S,H", "IN,L", "-1,-2", "Unit,M", "A,B,m"])
+def test_ids_that_look_like_units_are_data(heading, first):
+    cells = first.split(",")[: 2 if "length" in heading else heading.count(",") + 1]
+    rows, _ = read(f"{heading}\n{','.join(cells)}\nX,Y\n", PIPES)
+    assert [[row["from"], row["to"]] for row in rows] == [cells[:2], ["X", "Y"]]
+
+
 def test_stated_units_are_converted():
     table = "from,to,length (km),diameter\n,,,mm\nA,B,0.25,375\nB,C,30 m,0.45 m\n"
     rows = read(table, PIPES, ilsd.SI)[0]

@@ -203,7 +203,7 @@ def _crown(row: Row, end: str, manhole: Row, units: Units) -> float | None:
     if "diameter" not in values:
         if invert in values:
             note = f"For a new pipe leave it blank, or give {end}_min_invert or a fixed {crown}."
-            row.error(invert, f"a pipe with an {invert} exists, and needs its diameter", note)
+            row.error(invert, f"a pipe with its {invert} exists, and needs its diameter", note)
         return values.get(crown)
     if crown in values and invert not in values:
         return float(values[crown])

@@ -66,4 +66,11 @@ def _joined(top: Line, bottom: Line, form: Form) -> Iterator[str]:
         if not heading_of(above, form):
             readings.append(str(below))
         known = (reading for reading in readings if heading_of(reading, form))
-        yield next(known, f"{above} {below}".strip())
+        joined = next(known, f"{above} {below}".strip())
+        yield "" if _is_id_below(joined, below, form) else joined
+
+
+def _is_id_below(joined: str, below: Cell, form: Form) -> bool:
+    """A column of ids has no unit, so M2 under its heading is a manhole."""
+    heading = heading_of(joined, form)
+    return bool(heading and heading.column.kind == "text" and heading.unit == below != "")

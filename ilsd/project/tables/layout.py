@@ -15,6 +15,7 @@ from ilsd.project.tables.headings import find_heading, headings_in, holds_number
 from ilsd.project.tables.measures import factor, is_unit
 
 _RULE = re.compile(r"```\w*|[-=_:+|\s]*")
+_NO_ID = re.compile(r"-*|[(\[].*[)\]]|units?\W*", re.IGNORECASE)
 _TOTAL = re.compile(r"((grand|sub)_?)?(totals?|sum)")
 
 
@@ -129,12 +130,14 @@ def _numeric_cells(line: Line, layout: Layout) -> list[Cell]:
 
 
 def _gives_units(line: Line, layout: Layout) -> bool:
-    if any(map(holds_number, _numeric_cells(line, layout))):
+    """An id such as M2 or S looks like a unit, so only a column of numbers can show one."""
+    measures = _numeric_cells(line, layout)
+    if any(map(holds_number, measures)):
         return False
-    cells = [str(cell) for cell in line.cells if cell != ""]
-    return any(is_unit(cell) or words(cell) in ("unit", "units") for cell in cells) or all(
-        cell[0] in "([-" for cell in cells
-    )
+    ids = (cell_at(line, s.index) for s in layout.slots.values() if s.column.kind == "text")
+    names_nothing = all(_NO_ID.fullmatch(str(cell)) for cell in ids)
+    marked = any(is_unit(str(c)) or (c and _NO_ID.fullmatch(str(c))) for c in line.cells)
+    return any(is_unit(str(cell)) for cell in measures) or (names_nothing and marked)
 
 
 def _with_units(
