@@ -7,6 +7,7 @@ import pytest
 from swmm_models import model, saved
 
 import ilsd
+from ilsd.report.plots.figure import drawn
 
 GALLON = 231 / 1728
 BY_ELEVATION = (
@@ -183,3 +184,35 @@ def test_without_the_engine_one_line_says_how_to_get_it(tmp_path, cli, monkeypat
     monkeypatch.setitem(sys.modules, "swmm.toolkit", None)
     status, _, err = cli("run", saved(tmp_path, model()))
     assert (status, err.count("\n")) == (2, 1) and 'pip install ".[swmm]"' in err
+
+
+def test_a_tailwater_stands_in_the_pipes_from_the_start(tmp_path, cli):
+    """With no inflow, nothing may move."""
+    path = saved(tmp_path, model(("0:15 8", "0:15 0"), ("C 100 8 0 0 0", "C 100 8")))
+    status, out, _ = cli("verify", path, "--tailwater", 106.5, "--format", "json")
+    levels = [manhole["max_level"] for manhole in json.loads(out)["manholes"]]
+    assert status == 0 and levels == pytest.approx([106.5] * 3, abs=0.05)
+
+
+def test_a_sealed_node_under_pressure_is_told_of(tmp_path):
+    _, warnings = evaluated(tmp_path, model((" 8 0 0 0", " 8 0 200 0")))
+    assert "node B is dry only because the model seals it" in warnings
+    assert "node C is dry only" not in warnings
+
+
+@pytest.mark.parametrize(("allowed", "status"), [("true", 0), ("false", 1)])
+def test_verify_keeps_to_the_rule_on_surcharge(tmp_path, cli, allowed, status):
+    """P2 carries 1.1 cfs just full."""
+    path = saved(tmp_path, model(("0:15 8", "0:15 2")))
+    assert cli("verify", path, "--set", f"criteria.surcharge={allowed}").status == status
+
+
+def test_schedules_and_drawings_show_swmms_own_water(tmp_path, cli):
+    """B floods, so the water stands at its rim, and P3 gets only what P2 passes."""
+    path = saved(tmp_path, model())
+    features = json.loads(cli("run", path, "--format", "geojson").out)["features"]
+    (flooded,) = (each["properties"] for each in features if each["properties"]["id"] == "B")
+    assert flooded["water_level"] == pytest.approx(110)
+    profile, _, hydrograph = drawn(ilsd.grade_line(ilsd.design(ilsd.read(path))), "all", None).axes
+    assert max(profile.lines[-1].get_ydata()) <= 112.001
+    assert 2 < max(hydrograph.lines[0].get_ydata()) < 4

@@ -30,5 +30,6 @@ def plot(options: Namespace) -> Status:
     )
     line = backwater(design)
     drawing = picture(line, options.view, start, style)
-    tell(warning_lines(files.shown(options.deck), (*line.warnings, *drawing.warnings)))
+    of_water = () if design.problem.host else line.warnings  # a model's levels are SWMM's
+    tell(warning_lines(files.shown(options.deck), (*of_water, *drawing.warnings)))
     return deliver(options, drawing.content)

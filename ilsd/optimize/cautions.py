@@ -124,6 +124,11 @@ def _of_depth(laid: Laid) -> Iterator[str]:
     if criteria.binds_grade_line and criteria.max_depth is None and not laid.kept.all():
         depth = depth * ~laid.kept
         limit, advice = TRENCH_FEET * units.foot, "criteria.max_depth sets a limit"
+    elif criteria.max_depth and not laid.kept.all():
+        depth = depth * ~laid.kept
+        limit = min(limit, criteria.max_depth + TOLERANCE)
+        if limit > criteria.max_depth:
+            advice = "criteria.max_depth cannot bind a sewer that stays on its old inverts"
     if count := int((depth > limit).sum()):
         others = f"; {count - 1} more are over {limit:.0f} {units.length} deep" * (count > 1)
         deepest = rules.sewers.records[depth.argmax()]

@@ -23,13 +23,11 @@ def outlet_types(problem: Problem) -> dict[Manhole, str]:
 
 
 def manhole_rows(design: Design) -> list[Row]:
-    """The outfalls, then the manholes from there upstream. Water levels are the grade line's."""
+    """The outfalls, then the manholes from there upstream."""
     problem, feeders = design.problem, feeders_of(design.sewers)
     leaving, grounds = {sewer.upstream: sewer for sewer in design.sewers}, problem.grounds()
-    levels = {outlet.manhole: problem.tailwater_at(outlet) for outlet in problem.outlets}
-    levels |= {grade.upstream: grade.manhole_level for grade in backwater(design).sewers}
     rows, ends = [], outlet_types(problem)
-    for manhole, level in levels.items():
+    for manhole, level in _water_levels(design).items():
         sewer, ground = leaving.get(manhole), grounds[manhole]
         inverts = [feeder.downstream_invert for feeder in feeders[manhole]]
         invert = min([*inverts, sewer.upstream_invert] if sewer else inverts)
@@ -51,6 +49,18 @@ def manhole_rows(design: Design) -> list[Row]:
             }
         )
     return rows
+
+
+def _water_levels(design: Design) -> dict[Manhole, float | None]:
+    """By the design's own judge: the grade line, or for a SWMM model SWMM."""
+    problem = design.problem
+    levels = {outlet.manhole: problem.tailwater_at(outlet) for outlet in problem.outlets}
+    if not problem.host:
+        return levels | {grade.upstream: grade.manhole_level for grade in backwater(design).sewers}
+    from ilsd.swmm.hosted import simulate_design  # late: only a model needs it
+
+    nodes = simulate_design(design).nodes
+    return {m: nodes[str(m)].max_head for m in (*levels, *(s.upstream for s in design.sewers))}
 
 
 def quantity_rows(design: Design) -> list[Row]:

@@ -1,5 +1,6 @@
 """The profile along one path to the outlet."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ilsd.model.result import Design, SewerDesign
 from ilsd.model.schematic import distances
 from ilsd.report.plots.labels import Labels, shortened
 from ilsd.report.printout.tables import SLOPE_DECIMALS, number
+from ilsd.swmm.engine import Run
 
 GROUND, WATER = "#7a5230", "#1668c1"
 MOST_HEADROOM = 0.5  # above the ground, as a share of the height of ground and pipes
@@ -59,7 +61,10 @@ def path_from(design: Design, start: Manhole | None) -> list[int]:
     return path
 
 
-def draw_profile(axes: Axes, line: GradeLine, path: list[int], labels: Labels) -> None:
+def draw_profile(
+    axes: Axes, line: GradeLine, run: Run | None, path: list[int], labels: Labels
+) -> None:
+    """The water is that of a SWMM model's `run`, or else the grade line's."""
     problem, units = line.design.problem, line.design.problem.units
     sewers, grounds = [line.design.sewers[index] for index in path], problem.grounds()
     manholes = [*(sewer.upstream for sewer in sewers), sewers[-1].downstream]
@@ -91,18 +96,13 @@ def draw_profile(axes: Axes, line: GradeLine, path: list[int], labels: Labels) -
     width = min(2.5, 60 / len(manholes))
     axes.vlines(station, bottom, ground, color="dimgray", linewidth=width, label="manhole")
 
-    water: list[tuple[float, float]] = []
-    for index, sewer, start in zip(path, sewers, station, strict=False):
-        surface = line.surface(index)
-        level = sewer.upstream_invert - sewer.slope * surface.distance + surface.depth
-        water.append((start, line.sewers[index].manhole_level))
-        water += zip((start + surface.distance).tolist(), level.tolist(), strict=True)
+    water = _peak_levels(run, sewers, station) if run else _steady_levels(line, path, station)
     along, levels = zip(*water, strict=True)
     # A badly overloaded network has a grade line so high that it would flatten all the rest.
     low, high = float(bottom.min()), max(*ground, *(sewer.upstream_crown for sewer in sewers))
     ceiling = high + MOST_HEADROOM * (high - low)
     cut = f" (rises to {max(levels):,.1f})" * (max(levels) > ceiling)
-    name = "steady grade, not SWMM's" if problem.host else "hydraulic grade"
+    name = "SWMM's peak level" if run else "hydraulic grade"
     axes.plot(along, levels, color=WATER, linewidth=1.3, label=name + cut)
 
     for k in (0, len(sewers), *range(1, len(sewers))):
@@ -121,6 +121,26 @@ def draw_profile(axes: Axes, line: GradeLine, path: list[int], labels: Labels) -
     axes.set_xlabel(f"distance ({units.length})")
     axes.set_ylabel(f"elevation ({units.length})")
     title = f"Profile from manhole {shortened(str(manholes[0]))}, with sizes and slopes"
-    axes.set_title(title, loc="left", fontsize=11)
+    axes.set_title(title, loc="left", fontsize=11, pad=22)  # clear of the legend
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=6, frameon=False, fontsize=8)
     axes.grid(alpha=0.2)
+
+
+def _steady_levels(
+    line: GradeLine, path: list[int], station: list[float]
+) -> Iterator[tuple[float, float]]:
+    for index, start in zip(path, station, strict=False):
+        sewer, surface = line.design.sewers[index], line.surface(index)
+        level = sewer.upstream_invert - sewer.slope * surface.distance + surface.depth
+        yield start, line.sewers[index].manhole_level
+        yield from zip((start + surface.distance).tolist(), level.tolist(), strict=True)
+
+
+def _peak_levels(
+    run: Run, sewers: list[SewerDesign], station: list[float]
+) -> Iterator[tuple[float, float]]:
+    """SWMM knows them only at the nodes. Over a drop, the line follows the pipe to its end."""
+    for sewer, start, end in zip(sewers, station, station[1:], strict=False):
+        up, down = (run.nodes[str(m)].max_head for m in (sewer.upstream, sewer.downstream))
+        yield from ((start, up), (start, max(up, sewer.upstream_invert)))
+        yield from ((end, max(down, sewer.downstream_invert)), (end, down))

@@ -101,6 +101,8 @@ def _formula(problem: Problem, rain: Rain) -> Iterator[str]:
         form = "({:g} + DURATION)**{:g}" if curve.exponent_on_sum else "({:g} + DURATION**{:g})"
         below = form.format(curve.b, curve.c)
         yield f"MEAN INTENSITY ({problem.units.rain.upper()}/HR) = {scale} / {below}"
+        if storm.return_period and not isinstance(storm, FormulaStorm):
+            yield "THAT FORMULA ALONE GIVES THE RAIN; ANOTHER RETURN PERIOD NEEDS ANOTHER FORMULA."
 
 
 def _intensities(problem: Problem, table: IntensityTable) -> Table:

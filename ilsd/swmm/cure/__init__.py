@@ -7,7 +7,7 @@ from ilsd.model.result import Design
 from ilsd.optimize.renewal import replaceable
 from ilsd.optimize.rules import Progress
 from ilsd.optimize.solve import solve
-from ilsd.swmm.cure.findings import faults
+from ilsd.swmm.cure.findings import faults, under_pressure
 from ilsd.swmm.cure.judge import verdict_of
 from ilsd.swmm.cure.renewing import renewed
 from ilsd.swmm.hosted import simulate_design
@@ -20,7 +20,8 @@ def hosted_design(problem: Problem, progress: Progress | None) -> Design:
     run = simulate_design(kept)
     verdict = verdict_of(problem, run, new_pipes(kept), run)
     if mode == "upgrade" and not verdict.failing:
-        return replace(kept, optimality="no sewer needs to be replaced: the model holds in SWMM")
-    if mode == "keep" or not any(map(replaceable, problem.sewers)):
-        return replace(kept, warnings=(*kept.warnings, *faults(problem, verdict, run)))
-    return renewed(kept, run, progress)
+        kept = replace(kept, optimality="no sewer needs to be replaced: the model holds in SWMM")
+    elif mode != "keep" and any(map(replaceable, problem.sewers)):
+        return renewed(kept, run, progress)
+    found = *faults(problem, verdict, run), *under_pressure(problem, run)
+    return replace(kept, warnings=(*kept.warnings, *found))

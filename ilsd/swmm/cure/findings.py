@@ -9,6 +9,7 @@ from ilsd.model.units import Units
 from ilsd.swmm.cure.judge import Verdict
 from ilsd.swmm.cure.search import Search
 from ilsd.swmm.engine import Run
+from ilsd.swmm.hosted import TOLERANCE
 from ilsd.swmm.text import ModelText, key
 
 MOST_NAMED = 60
@@ -44,6 +45,22 @@ def faults(
             text = "has a sewer that surcharges in SWMM, which the criteria forbid"
             kind = "have sewers that surcharge in SWMM"
         yield Notice(f"node {name} {text}{cause}", f"nodes {kind}", f"{name}, {figure}", severity)
+
+
+def under_pressure(problem: Problem, run: Run) -> Iterator[Notice]:
+    """Nodes that stay dry only by their surcharge depth."""
+    assert problem.host
+    for name, node in run.nodes.items():
+        height = node.max_head - problem.host.nodes[name].ground
+        if height > TOLERANCE and not (node.outfall or node.flooded):
+            figure = f"{height:.2f} {problem.units.length}"
+            yield Notice(
+                f"node {name} is dry only because the model seals it with a surcharge depth: the "
+                f"head is {figure} above its ground",
+                "nodes are dry only because the model seals them",
+                f"{name}, {figure}",
+                height,
+            )
 
 
 def standing(verdict: Verdict, before: Run, units: Units) -> str:

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsd.model.arrays import Bools, Floats, Ints
-from ilsd.swmm.cure.judge import TOLERANCE, Hearing, Judge
+from ilsd.swmm.cure.judge import Hearing, Judge
 from ilsd.swmm.cure.options import Choice, Options
+from ilsd.swmm.hosted import TOLERANCE
 
 LEVELS = 200  # tried in each manhole, from its floor to its rim
 # How far a misfit is put down to friction, which shrinks with a larger pipe.

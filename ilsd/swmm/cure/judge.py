@@ -8,13 +8,12 @@ from ilsd.model.problem import Problem
 from ilsd.optimize.rules import Progress
 from ilsd.swmm.cure.watch import Lasting, watched
 from ilsd.swmm.engine import Run
-from ilsd.swmm.hosted import model_with
+from ilsd.swmm.hosted import TOLERANCE, model_with, wrongly_surcharged
 from ilsd.swmm.listing import has_backwater
 from ilsd.swmm.text import ModelText
 from ilsd.swmm.verification.verdict import BROKEN_CONTINUITY
 from ilsd.swmm.writer import NewPipe
 
-TOLERANCE = 1e-6
 # The effort goes by the model's size and not by the clock, so that results repeat.
 WORK = 2e8  # routing steps times links, in all
 FEWEST_WHOLE_RUNS, MOST_RUNS = 25, 200
@@ -51,24 +50,11 @@ class Hearing(NamedTuple):
 def verdict_of(problem: Problem, run: Run, pipes: Mapping[str, NewPipe], before: Run) -> Verdict:
     nodes = {name: node for name, node in run.nodes.items() if not node.outfall}
     flooded = frozenset(name for name, node in nodes.items() if node.flooded)
-    short = set() if problem.criteria.surcharge else _surcharged(problem, run, pipes)
+    short = wrongly_surcharged(problem, run, pipes)
     if needed := problem.criteria.freeboard:
         short |= {name for name, node in nodes.items() if node.freeboard < needed - TOLERANCE}
     harmed = frozenset(name for name in flooded if not before.nodes[name].flooded)
     return Verdict(run, flooded, flooded | short, harmed)
-
-
-def _surcharged(problem: Problem, run: Run, pipes: Mapping[str, NewPipe]) -> set[str]:
-    """The upstream manhole of each sewer that has water above its crown at either end."""
-    found = set()
-    for sewer in problem.sewers:
-        crowns = [sewer.upstream_crown, sewer.downstream_crown]
-        if new := pipes.get(sewer.name):
-            crowns = [new.upstream_invert + new.diameter, new.downstream_invert + new.diameter]
-        for end, crown in zip((sewer.upstream, sewer.downstream), crowns, strict=True):
-            if crown is not None and run.nodes[str(end)].max_head > crown + TOLERANCE:
-                found.add(str(sewer.upstream))
-    return found
 
 
 class Judge:

@@ -8,7 +8,7 @@ from ilsd.optimize.graded.in_place import InPlace
 from ilsd.optimize.outcome import Solution
 from ilsd.optimize.rules import Progress
 from ilsd.optimize.solve import described, input_warnings
-from ilsd.swmm.cure.findings import Causes, faults, standing
+from ilsd.swmm.cure.findings import Causes, faults, standing, under_pressure
 from ilsd.swmm.cure.judge import Hearing, Judge
 from ilsd.swmm.cure.options import Options
 from ilsd.swmm.cure.relaying import Relaying
@@ -56,6 +56,7 @@ def renewed(kept: Design, as_built: Run, progress: Progress | None) -> Design:
     if verdict.failing:
         notes += [f"the criteria are not met; {summary}"]
         notes += faults(problem, verdict, as_built, Causes(search))
+    notes += under_pressure(problem, verdict.run)
     if problem.criteria.max_depth_ratio and any(search.best.choice):
         notes.append("criteria.max_depth_ratio does not bind a pipe that SWMM's runs have sized")
     if not search.best.hearing.sound:

@@ -13,9 +13,10 @@ import numpy as np
 
 from ilsd.model.arrays import Bools
 from ilsd.swmm.cure.forecast import Faults, Forecast, Proposal
-from ilsd.swmm.cure.judge import TOLERANCE, Hearing, Judge, Verdict
+from ilsd.swmm.cure.judge import Hearing, Judge, Verdict
 from ilsd.swmm.cure.nearness import Nearness
 from ilsd.swmm.cure.options import KEEP, Choice, Options
+from ilsd.swmm.hosted import TOLERANCE
 
 # The share of the effort that may go to curing; the rest is for making the cure cheaper.
 CURING = 0.55

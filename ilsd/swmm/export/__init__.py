@@ -30,6 +30,8 @@ def swmm_notes(design: Design, with_losses: bool) -> Iterator[str]:
             "a basin's shape is assumed: it holds its designed volume and no more, just above "
             "its pipe and the water that backs up into it"
         )
+    if design.problem.inlets:
+        yield "an inlet's whole area drains to its own manhole; no bypass runs down the street"
     if criteria.friction == "darcy":
         yield "each pipe has the Manning's n that loses as much as Darcy's law at its design flow"
     if not with_losses:

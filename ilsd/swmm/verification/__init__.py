@@ -35,7 +35,9 @@ def verified(design: Design, progress: Progress | None = None) -> Verification:
     runs = of_host(design) if problem.host else of_export(design, progress)
     manholes, sewers = tuple(_manholes(runs)), tuple(_sewers(design, runs))
     continuity = max((run.continuity_error for run in runs.by_storm.values()), key=abs)
-    failed = list(failures(problem, manholes, sewers, runs.judges_freeboard, continuity))
+    failed = list(
+        failures(problem, manholes, sewers, runs.judges_freeboard, runs.surcharged, continuity)
+    )
     return Verification(
         design,
         holds=not failed,

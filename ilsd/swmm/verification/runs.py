@@ -7,16 +7,17 @@ from typing import NamedTuple
 from ilsd.hydraulics.grade.line import GradeLine, backwater
 from ilsd.hydrology.replay import in_worst_storms
 from ilsd.model.network import Manhole
-from ilsd.model.result import Design
+from ilsd.model.result import Design, SewerDesign
 from ilsd.optimize.rules import Progress
 from ilsd.optimize.self_check import NOTABLY_HIGHER
 from ilsd.swmm.engine import Run, simulate
 from ilsd.swmm.export import swmm_model, swmm_notes
 from ilsd.swmm.export.steps import stable_step
 from ilsd.swmm.export.storms import governing_storms
-from ilsd.swmm.hosted import simulate_design
+from ilsd.swmm.hosted import simulate_design, wrongly_surcharged
 from ilsd.swmm.names import Names
 from ilsd.swmm.verification.verdict import DOUBTFUL_CONTINUITY
+from ilsd.swmm.writer import new_pipes
 
 # Past this many, storms of near durations share a run.
 MOST_STORMS = 30
@@ -32,6 +33,7 @@ class Runs(NamedTuple):
     links: Mapping[Manhole, str]  # and for the sewer that leaves it
     basins: Collection[Manhole]  # where a stored volume is worth telling
     judges_freeboard: Collection[Manhole]  # where no grade line has found enough of it
+    surcharged: Collection[Manhole]  # the sewers that leave these, where that is forbidden
     assumptions: Sequence[str]
 
 
@@ -40,7 +42,8 @@ def of_host(design: Design) -> Runs:
     links = {sewer.upstream: sewer.id for sewer in design.sewers}
     nodes: dict[Manhole, str] = {name: name for name, n in run.nodes.items() if not n.outfall}
     whole = "the whole model was run with the designed pipes, and its own rain, losses and options"
-    return Runs({None: run}, nodes, links, nodes.keys(), links.keys(), [whole])
+    surcharged = wrongly_surcharged(design.problem, run, new_pipes(design))
+    return Runs({None: run}, nodes, links, nodes.keys(), links.keys(), surcharged, [whole])
 
 
 def of_export(design: Design, progress: Progress | None) -> Runs:
@@ -69,7 +72,18 @@ def of_export(design: Design, progress: Progress | None) -> Runs:
             f"were run too: {', '.join(f'{storm:g}' for storm in missed)} min"
         )
     short = {grade.upstream for grade in line.sewers if grade.low_freeboard}
-    return Runs(runs, names.start, names.link, basins, short, assumptions)
+    surcharged = [
+        sewer.upstream
+        for sewer, grade in zip(design.sewers, line.sewers, strict=True)
+        if grade.surcharged and not problem.criteria.surcharge
+        if any(_is_over_crown(sewer, names, run) for run in runs.values())
+    ]
+    return Runs(runs, names.start, names.link, basins, short, surcharged, assumptions)
+
+
+def _is_over_crown(sewer: SewerDesign, names: Names, run: Run) -> bool:
+    up, down = (run.nodes[ends[sewer.upstream]].max_head for ends in (names.start, names.end))
+    return up > sewer.upstream_crown or down > sewer.downstream_crown
 
 
 def thinned(storms: Sequence[float]) -> list[float]:

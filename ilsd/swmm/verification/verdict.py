@@ -47,6 +47,7 @@ def failures(
     manholes: Sequence[ManholeCheck],
     sewers: Sequence[SewerCheck],
     judges_freeboard: Collection[Manhole],
+    surcharged: Collection[Manhole],
     continuity: float,
 ) -> Iterator[str]:
     """Freeboard that the grade line has found is a margin, which SWMM's water may use."""
@@ -62,6 +63,11 @@ def failures(
             f"the freeboard is under {problem.criteria.freeboard:g} {problem.units.length} at "
             f"{len(short)} of {len(manholes)} manholes, least at manhole {least.id} "
             f"({least.freeboard:.2f})"
+        )
+    if full := [sewer.id for sewer in sewers if sewer.upstream in surcharged]:
+        yield (
+            f"water stands above the crown in {len(full)} of {len(sewers)} sewers, such as "
+            f"{full[0]}, which criteria.surcharge forbids"
         )
     if abs(continuity) > BROKEN_CONTINUITY:
         yield f"with a continuity error of {continuity:.1f}% the run proves nothing"
