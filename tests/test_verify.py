@@ -87,6 +87,13 @@ def test_peaks_meet_in_a_trunk_that_the_tailwater_keeps_full():
     assert result.holds and result.sewers[0].swmm_peak == approx(20.0, rel=0.05)
 
 
+def test_a_basin_that_is_backed_up_sends_no_surge_up_its_feeders():
+    """Two basins in a row, whose levels stand 3 ft above their crowns."""
+    problem = replace(town(23, 8), storage_price=0.03)
+    design = ilsd.design(ilsd.with_settings(problem, modern=True))
+    assert sum(sewer.storage > 0 for sewer in design.sewers) == 2 and ilsd.verify(design).holds
+
+
 def test_a_rational_project_is_tested_near_the_flows_of_its_sheet(cli):
     result = verify(cli, ROOT / "examples" / "subdivision")
     ratios = [sewer["swmm_peak"] / sewer["design_flow"] for sewer in result["sewers"]]

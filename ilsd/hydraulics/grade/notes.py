@@ -41,7 +41,7 @@ def assumptions(design: Design, laid: Laid, water: Headwater) -> Iterator[str]:
     if not problem.coordinates:
         yield f"with no coordinates, {_DEFAULT_ANGLES}"
     if any(sewer.storage for sewer in design.sewers):
-        yield "a basin stands no higher than its outflow needs; the input does not give its shape"
+        yield "a basin stands no higher than its outflow needs; its volume must lie above that"
 
 
 def warnings(design: Design, laid: Laid, water: Headwater) -> Iterator[str]:

@@ -14,6 +14,7 @@ from ilsd.model.result import Design
 from ilsd.model.settings import with_values
 from ilsd.model.text import printable
 from ilsd.model.units import SECONDS_PER_MINUTE
+from ilsd.swmm.export.basins import DEAD_SHARE
 from ilsd.swmm.export.inflows import Inflows
 from ilsd.swmm.export.network import Network, Row
 from ilsd.swmm.export.steps import stable_step
@@ -30,6 +31,11 @@ def swmm_notes(design: Design, with_losses: bool) -> Iterator[str]:
             "a basin's shape is assumed: it holds its designed volume and no more, just above "
             "its pipe and the water that backs up into it"
         )
+        if criteria.binds_grade_line:
+            yield (
+                f"where the sewers below back up into a basin, it has up to {DEAD_SHARE:.0%} more "
+                "room under that level, as dead storage"
+            )
     if design.problem.inlets:
         yield "an inlet's whole area drains to its own manhole; no bypass runs down the street"
     if criteria.friction == "darcy":

@@ -149,7 +149,13 @@ class Network:
             name, invert, depth, _ = self._node(sewer)
             band = min(height * units.foot, depth)
             base = max(sewer.upstream_crown, levels.get(sewer.upstream, -math.inf)) - invert
-            curve = basin_curve(sewer.storage, min(base, depth - band), band, depth, units)
+            below = max(sewer.downstream_crown, self._still.get(sewer.downstream, -math.inf))
+            backed_up = min(
+                levels.get(sewer.downstream, below) - below, base + invert - sewer.upstream_crown
+            )
+            curve = basin_curve(
+                sewer.storage, min(base, depth - band), band, depth, max(backed_up, 0.0), units
+            )
             for k, point in enumerate(curve):
                 yield f"basin_{name}", "" if k else "STORAGE", *point
 
