@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from argparse import ArgumentParser
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,6 +43,11 @@ class Case(NamedTuple):
         return f"{self.count:,} sewers, {self.name.format(self.basins)}"
 
     def saved(self, folder):
+        # Elsewhere, since a child's peak memory is never less than its parent's.
+        with ProcessPoolExecutor(1) as pool:
+            return pool.submit(self.save, folder).result()
+
+    def save(self, folder):
         problem = network(
             self.count, self.shape, self.inflow, ground=self.ground, basins=self.basins
         )
@@ -148,7 +154,7 @@ def tenfold(folder, usages):
 
 def main():
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--quick", action="store_true", help="leave out the tenfold sizes")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
