@@ -159,3 +159,22 @@ def test_each_run_is_reported_as_progress(tmp_path):
     tasks = []
     design = finished_design(problem, lambda task, _: tasks.append(task))
     assert sum(task.startswith("SWMM run") for task in tasks) == design.iterations > 1
+
+
+def test_a_redesign_leaves_the_floor_that_a_rule_measures_from(written):
+    rule = "RULE shut\nIF NODE b DEPTH > 30\nTHEN CONDUIT P1 STATUS = CLOSED"
+    text, _, err = written(model(CONTROLS=rule), "network.existing=redesign")
+    assert float(rows(text, "JUNCTIONS")["B"][0]) == 102 and "floor of node B is fixed" in err
+
+
+def test_a_redesign_keeps_the_level_of_the_water_that_a_node_starts_with(written):
+    tidal = model(("FREE", "FIXED 104"), ("C 100 8 0", "C 100 8 4"), ("B 102 8 0", "B 102 8 2"))
+    junctions = rows(written(tidal, "network.existing=redesign")[0], "JUNCTIONS")
+    for name, old in (("B", 102), ("C", 100)):
+        floor, _, depth = map(float, junctions[name][:3])
+        assert floor != old and floor + depth == pytest.approx(max(104, floor))
+
+
+def test_a_tailwater_that_no_outfall_takes_is_told_of(written):
+    _, _, err = written(model(("FREE", "FIXED 99")), "criteria.tailwater=105")
+    assert "criteria.tailwater has no effect" in err

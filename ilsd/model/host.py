@@ -39,3 +39,4 @@ class HostModel:
     links: Mapping[str, HostLink]
     flow_factor: float  # from its flow unit to cfs or cms
     work: int  # of one run: routing steps times links
+    gauged: frozenset[str] = frozenset()  # the nodes that a control rule reads

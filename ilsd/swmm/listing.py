@@ -6,6 +6,7 @@ from ilsd.model.host import HostModel
 from ilsd.model.notices import Notice
 from ilsd.model.problem import Problem
 from ilsd.model.units import MINUTES_PER_HOUR
+from ilsd.swmm.runnable import is_free
 from ilsd.swmm.survey import Survey
 from ilsd.swmm.text import ModelText, key
 
@@ -16,18 +17,22 @@ def kept_parts(
     """Every link and node that ilsd will not design. `pipes` are those of a shape that it knows."""
     sewers, sections = {sewer.name: sewer for sewer in problem.sewers}, model.named("XSECT")
     for name, link in host.links.items():
-        what, kind = link.kind, f"{link.kind}s"
+        what, kind, why = link.kind, f"{link.kind}s", ""
         if sewer := sewers.get(name):
             if not sewer.keep:
                 continue
             what = "box conduit" if sewer.shape == "box" else "flow-limited conduit"
             kind = f"{what}s"
+        elif name in pipes and host.nodes[link.upstream].kind == "outfall":
+            kind = "conduits that leave an outfall"
         elif name in pipes:
-            what, kind = "conduit", "conduits that close a loop or split a flow"
+            kind, why = (
+                "conduits that close a loop or split a flow",
+                " closes a loop or splits a flow, and",
+            )
         elif link.kind == "conduit":
             what = f"{sections[key(name)].word(1).lower()} conduit"
             kind = f"{what}s"
-        why = " closes a loop or splits a flow, and" * (name in pipes and not sewer)
         text = f"{what} {name}, from {link.upstream} to {link.downstream},{why} is kept as it is"
         yield Notice(text, f"{kind} are kept as they are", name)
     for name, node in host.nodes.items():
@@ -70,6 +75,21 @@ def model_doubts(model: ModelText, survey: Survey) -> Iterator[str]:
         yield (
             f"the run is long, so ilsd's own flows are those of the {hours:.3g} hours from hour "
             f"{start:.1f}, which hold the greatest inflow; SWMM judges floods over all of it"
+        )
+
+
+def setting_doubts(problem: Problem, host: HostModel) -> Iterator[str]:
+    """Where the settings ask for what the model overrides."""
+    model, tailwater = ModelText(host.text), problem.criteria.tailwater is not None
+    if tailwater and not any(map(is_free, model.sections["OUTFALL"])):
+        yield "criteria.tailwater has no effect: each outfall of the model has a level of its own"
+    hot = any((row.word(0), row.word(1)) == ("USE", "HOTSTART") for row in model.sections["FILE"])
+    mode = problem.network.existing
+    moves = mode == "redesign" or (mode == "upgrade" and problem.network.free_inverts)
+    if hot and (tailwater or moves):
+        yield (
+            "SWMM starts from the depths of the model's hot start file, which knows nothing of "
+            f"{'new levels' if moves else 'criteria.tailwater'}; early floods may be false"
         )
 
 

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from statistics import mode
 
@@ -42,7 +43,8 @@ def read_model(
     links = oriented(survey.nodes, survey.links, volumes)
     work = survey.steps * len(links)
     host = HostModel(
-        name, text, encoding, folder.absolute(), survey.nodes, links, survey.flow_factor, work
+        *(name, text, encoding, folder.absolute(), survey.nodes, links, survey.flow_factor, work),
+        gauged=_gauged(model, survey),
     )
     run = hosted.remember_as_built(host, survey.run)
 
@@ -82,6 +84,12 @@ def read_model(
         *problem_warnings(problem),
     )
     return with_source(problem, Source((), warnings)), tuple(copy.files.values())
+
+
+def _gauged(model: ModelText, survey: Survey) -> frozenset[str]:
+    pairs = (pair for row in model.sections["CONTROL"] for pair in pairwise(row.words))
+    named = {key(name) for kind, name in pairs if kind.upper() == "NODE"}
+    return frozenset(name for name in survey.nodes if key(name) in named)
 
 
 def _pipes(

@@ -105,7 +105,9 @@ class _Editor:
             if abs(end.invert - end.old_invert) >= SAME and end.node not in fixed
         }
         for name, floor in floors.items():
-            self.write(self.junctions[key(name)], 1, floor)
+            self.write(row := self.junctions[key(name)], 1, floor)
+            if depth := row.number(3):  # the water that it starts with keeps its level
+                self.write(row, 3, max(nodes[name].invert + depth - floor, 0.0))
         for end in ends:
             node = nodes[end.node]
             floor = floors.get(end.node, node.invert)
@@ -132,8 +134,11 @@ class _Editor:
 
 
 def fixed_nodes(host: HostModel, pipes: Collection[str]) -> set[str]:
-    """The nodes whose floor cannot follow these pipes: all but junctions that only they meet."""
-    fixed = {name for name, node in host.nodes.items() if node.kind != "junction"}
+    """The nodes whose floor cannot follow these pipes: all but junctions that only they meet.
+
+    A control rule measures depth from the floor, so that fixes it too.
+    """
+    fixed = {name for name, node in host.nodes.items() if node.kind != "junction"} | host.gauged
     for name, link in host.links.items():
         if name not in pipes:
             fixed |= {link.upstream, link.downstream}

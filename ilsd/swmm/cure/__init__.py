@@ -11,10 +11,16 @@ from ilsd.swmm.cure.findings import faults, under_pressure
 from ilsd.swmm.cure.judge import verdict_of
 from ilsd.swmm.cure.renewing import renewed
 from ilsd.swmm.hosted import simulate_design
-from ilsd.swmm.writer import new_pipes
+from ilsd.swmm.listing import setting_doubts
+from ilsd.swmm.writer import host_of, new_pipes
 
 
 def hosted_design(problem: Problem, progress: Progress | None) -> Design:
+    design = _judged(problem, progress)
+    return replace(design, warnings=(*design.warnings, *setting_doubts(problem, host_of(design))))
+
+
+def _judged(problem: Problem, progress: Progress | None) -> Design:
     kept = solve(with_source(problem, problem.source, network=Renewal()), progress)
     kept, mode = replace(kept, problem=problem), problem.network.existing
     run = simulate_design(kept)
