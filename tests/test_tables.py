@@ -8,6 +8,7 @@ import pytest
 from samples import GOODWIN
 
 import ilsd
+from ilsd.project.allowances import ALLOWANCES
 from ilsd.project.coordinates import with_coordinates
 from ilsd.project.faults import Faults
 from ilsd.project.network import MANHOLES, PIPES
@@ -125,6 +126,40 @@ def test_stated_units_are_converted():
     assert [(row["length"], row["diameter"]) for row in rows] == [(250, 0.375), (30, 0.45)]
 
 
+@pytest.mark.parametrize(
+    ("heading", "units", "length"),
+    [
+        ("Length (in feet)", ilsd.ENGLISH, 24),
+        ("Length (in m)", ilsd.SI, 24),
+        ("Length (ft in plan)", ilsd.ENGLISH, 24),
+        ("Length (in)", ilsd.ENGLISH, 2),
+        ("Length (in inches)", ilsd.ENGLISH, 2),
+    ],
+)
+def test_in_is_an_inch_only_by_itself(heading, units, length):
+    rows, warnings = read(f"from,to,{heading}\nA,B,24\n", PIPES, units)
+    assert (rows[0]["length"], warnings) == (length, "")
+
+
+def test_daily_rates_are_converted():
+    table = "manhole,area,infiltration (L/s/ha),per_person (m3/day)\nA,100,0.25,0.3\n"
+    (row,), _ = read(table, ALLOWANCES, ilsd.SI)
+    assert (row["infiltration"], row["per_person"]) == (21600, 300)
+
+
+@pytest.mark.parametrize(
+    ("table", "warning"),
+    [
+        ("id,ground,Invert In\nA,110,102\n", 'columns passed over: "Invert In"'),
+        ("id,ground,\nA,110,5\n", "having no heading: C"),
+        ("id,ground\n# 2,110\nA,100\n", "t:2: passed over as a comment"),
+        ("id,ground,x,y\nA,112,4,,\nB,110,,\n", "t:2: the row has more commas"),
+    ],
+)
+def test_no_value_is_lost_or_shifted_without_a_word(table, warning):
+    assert warning in read(table)[1]
+
+
 def test_a_number_with_two_readings():
     table = "from;to;length\nA;B;1.200\nB;C;300\n"
     assert '"1.200" may be 1.2 or 1200' in refusal(table, PIPES)
@@ -149,6 +184,7 @@ REFUSED = {
     "t:2: error: the row has too many columns": "id,ground\nA,112,5\n",
     't:2: error: a quotation mark (") opens a cell': 'id,ground\n"A,1\nB,2',
     'the unit m is SI, but the project has units = "english"': "id,ground (m)\nA,1\n",
+    "the unit 1000 ft has a multiplier": "id,ground (1000 ft)\nA,1\n",
     '"NaN" is not a number': "id,ground\nA,NaN\n",
     "ground of 1e+308 is too large": "id,ground\nA,1e308 mi\n",
     "stopped at 100 errors": "id,ground\n" + "A,high\n" * 500,

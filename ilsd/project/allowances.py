@@ -20,10 +20,10 @@ _SERVED = (
 )
 _RATES = (
     Column("people_per_building"),
-    Column("per_person", aliases="per_capita"),
+    Column("per_person", "number", "daily", aliases="per_capita"),
     Column("return_share", "number", "fraction"),
     Column("peaking_factor"),
-    Column("infiltration"),
+    Column("infiltration", "number", "daily_per_area"),
     Column("basement_density", aliases="density"),
     Column("per_basement", "number", "flow"),
     Column("drained_depth", "number", "rain"),

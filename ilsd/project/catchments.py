@@ -71,7 +71,12 @@ _PATH_KEYS = {
 
 
 def read_catchments(rows: Sequence[Row]) -> Iterator[Inflow]:
+    seen = set()
     for row in rows:
+        if (values := tuple(row.values.items())) in seen and "id" in row.values:
+            text = "the row repeats an earlier one, and both are counted"
+            row.warn("id", text, "rows repeat earlier ones, and are all counted")
+        seen.add(values)
         rational = row.pick("runoff_coefficient", *(column.key for column in INLET_TIME))
         surfaces = row.pick(*(column.key for column in _OF_SURFACES))
         if not {"manhole", "area"} <= row.values.keys():

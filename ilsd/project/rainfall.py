@@ -23,7 +23,7 @@ from ilsd.project.tables.measures import is_unit
 from ilsd.project.tables.reader import Row, TableReader
 
 _DURATION = Column("duration", "number", "minutes", True, r"\w*duration\w*|time|t[cd]?|min(ute)?s?")
-_FORM = Form("rainfall tables", (_DURATION, Column("rain", needed=True)))
+_FORM = Form("rainfall tables", (_DURATION, Column("rain", needed=True)), picked=True)
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _PERIOD = re.compile(rf"{_NUMBER}[\s_-]*(?:y|yrs?|years?)(?![a-z])|^(?:[a-z]+[ _=]*)?{_NUMBER}$")
 _GROUP_MARK = re.compile(r"[.,](?=000$)")

@@ -71,5 +71,9 @@ def _street(row: Row, common: dict[str, Any], section: Section) -> Street:
     if "width" in own:
         own.setdefault("capacity", None)
     street = Street(row.values["from"], downstream=row.values.get("to"), **common | own)
+    overruled = "capacity" in common and "capacity" not in own
+    for key in row.pick("slope", "depth", "road") if overruled else ():
+        why = "no effect beside major.capacity, unless the street has a width"
+        row.warn(key, f"{key} has {why}", f"values have {why}")
     row.faults.credit(street, row, section)
     return street

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from ilsd.project.tables.measures import Quantity, is_unit
 
 _BRACKETED = re.compile(r"(.*?)[(\[{]([^)\]}]*)[)\]}]?\W*", re.DOTALL)
+_LEVEL = re.compile(r"inv|crown|(^|_)il(_|$)")
 _LONGEST_HEADING = 120
 
 
@@ -26,6 +27,7 @@ class Form(NamedTuple):
     # The heading may be left out, other columns pass unremarked, and a doubt is only a warning.
     loose: bool = False
     most_rows: int | None = None  # where that is less than any table may have
+    picked: bool = False  # its reader blanks the headings of the columns that it does not want
 
 
 class Heading(NamedTuple):
@@ -50,6 +52,8 @@ def heading_of(cell: object, form: Form) -> Heading | None:
     if not isinstance(cell, str) or not 0 < len(cell) < _LONGEST_HEADING:
         return None
     readings = [(words(name), unit) for name, unit in _readings(cell)]
+    # "Invert In" goes with "Invert Out", and is not in inches.
+    readings = [(n, unit) for n, unit in readings if not (words(unit) == "in" and _LEVEL.search(n))]
     # "Impervious (%)" is another column than "Impervious".
     readings[:0] = [(f"{name}_percent", unit) for name, unit in readings if unit == "%"]
     for name, unit in readings:

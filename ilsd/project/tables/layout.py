@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ilsd.model.errors import InputError
+from ilsd.model.notices import Notice
 from ilsd.model.text import printable
 from ilsd.model.units import Units
 from ilsd.project.faults import Faults, Place, either, nearest, quoted
@@ -76,7 +77,9 @@ def data_lines(grid: Grid, form: Form, units: Units, faults: Faults) -> list[tup
     else:
         needed = either((column.key for column in form.columns if column.needed), "and")
         raise InputError(f"{grid.name}: error: found no row of headings; {form.name} need {needed}")
-    lines = [line for line in lines if not _is_comment(line)]
+    lines = list(_without_comments(lines, layout, faults))
+    if not (form.loose or form.picked):
+        _say_unheaded(heading, lines, layout, faults)
     units_line = lines.pop(0) if lines and _gives_units(lines[0], layout) else None
     layout = _with_units(layout, heading, units_line, units, faults)
     lines = _without_margins(lines, layout, form, faults)
@@ -94,6 +97,22 @@ def _is_comment(line: Line) -> bool:
     """`#1` may be an id, so a comment is `# ...`, or stands alone in its row."""
     first = str(line.cells[0])
     return first.startswith("# ") or (first.startswith("#") and not any(line.cells[1:]))
+
+
+def _without_comments(lines: list[Line], layout: Layout, faults: Faults) -> Iterator[Line]:
+    for line in lines:
+        if not _is_comment(line):
+            yield line
+        elif any(map(holds_number, _numeric_cells(line, layout))):
+            text = "passed over as a comment, since it begins with #"
+            faults.warn(layout.place(line), Notice(text, "rows are passed over as comments", ""))
+
+
+def _say_unheaded(heading: Line, lines: list[Line], layout: Layout, faults: Faults) -> None:
+    blank = [index for index, cell in enumerate(heading.cells) if cell == ""]
+    if filled := [k for k in blank if any(cell_at(line, k) != "" for line in lines)]:
+        text = f"columns passed over, having no heading: {', '.join(map(letters, filled[:20]))}"
+        faults.warn(Place(layout.file, heading.number), text)
 
 
 def _layout(name: str, line: Line, form: Form, faults: Faults) -> Layout:

@@ -10,7 +10,7 @@ from ilsd.model.units import Units
 # A "plan" coordinate is kept in whatever unit it has.
 Quantity = Literal[
     "", "plan", "length", "size", "rain", "area", "volume", "flow", "intensity", "minutes",
-    "fraction", "percent",
+    "fraction", "percent", "daily", "daily_per_area",
 ]  # fmt: skip
 
 _LENGTHS = {
@@ -53,6 +53,17 @@ _SIZES: dict[Quantity, dict[str, dict[str, str]]] = {
             "day days": "1440",
         }
     },
+    "daily": {
+        "english": {"gpd gpcd galday gald galcapday galpersonday gallonsperday": "1"},
+        "si": {"lpd lpcd lday ld lcd lcapday lpersonday litresperday": "1", "m3day m3d": "1000"},
+    },
+    "daily_per_area": {
+        "english": {
+            "gpad gpdac gpdacre galdayacre galacreday galacday": "1",
+            "cfsac cfsacre": "149299200/231",
+        },
+        "si": {"ldayha ldha lhaday lhad": "1", "lsha lhas": "86400", "m3sha": "86400000"},
+    },
     "fraction": _RATIOS,
     "percent": _RATIOS,
 }
@@ -66,6 +77,7 @@ _UNITS = {
     for quantity, systems in _SIZES.items()
 }
 _SPELLINGS = {spelling for units in _UNITS.values() for spelling in units}
+_MULTIPLIER = re.compile(r"(?<![\d.])10+(?!\d)|thousand|million|hundred", re.IGNORECASE)
 # The project's own unit, where it is not the one of size 1.
 _OWN = {("size", "english"): "in", ("rain", "english"): "in", ("rain", "si"): "mm"}
 
@@ -87,8 +99,13 @@ def factor(unit: str, quantity: Quantity, units: Units) -> Fraction | None:
     """
     if quantity not in _UNITS or not _spelling(unit):
         return Fraction(1)
-    known = _UNITS[quantity]
-    for spelling in map(_spelling, (unit, *re.split(r"[\s,]+", unit))):
+    if _MULTIPLIER.search(unit):
+        raise ValueError(f"the unit {unit} has a multiplier; give the values in a plain unit")
+    known, parts = _UNITS[quantity], re.split(r"[\s,]+", unit.strip())
+    # Beside another word that is a unit, or ahead of any, "in" is no inch.
+    if len(parts) > 1 and (_spelling(parts[0]) == "in" or sum(map(is_unit, parts)) > 1):
+        parts = [part for part in parts if part.casefold() != "in"]
+    for spelling in map(_spelling, (unit, "".join(parts), *parts)):
         if spelling in known:
             system, size = known[spelling]
             if system not in ("", units.name):

@@ -93,6 +93,8 @@ class TableReader:
                 for key, slot in row.layout.slots.items():
                     if typed := _read_cell(row, slot):
                         numbers[key].append((row, typed))
+        if grid.separator == "," and not form.loose:
+            _doubt_commas(rows)
         marks = {key: _marks_shown(cells) for key, cells in numbers.items()}
         in_table = set[str]().union(*marks.values())
         for key, cells in numbers.items():
@@ -194,6 +196,18 @@ def _fits(row: Row, separator: str, form: Form) -> bool:
     elif separator.startswith(" ") and len(row.line.cells) < row.layout.width and not form.loose:
         row.error("", "the row has too few columns; where blanks separate, type - in an empty one")
     return row.sound
+
+
+def _doubt_commas(rows: Sequence[Row]) -> None:
+    """A decimal comma that pushes only blank cells off the end shows as a row that is longer."""
+    if len({len(row.line.cells) for row in rows}) < 2:
+        return
+    for row in rows:
+        text = ",".join(map(str, row.line.cells))
+        longer = row.sound and len(row.line.cells) > row.layout.width
+        if longer and "." not in text and re.search(r",-?\d+,\d+,", text):
+            doubt = "has more commas than its heading; a decimal comma would shift its columns"
+            row.warn("", f"the row {doubt}", "rows have more commas than their heading")
 
 
 def _read_cell(row: Row, slot: Slot) -> list[Typed] | None:
