@@ -98,3 +98,28 @@ def test_a_modern_run_warns_of_a_deep_trench():
     sewers = [ilsd.Sewer(1, 2, 100.0, 400.0)]
     problem = ilsd.with_settings(problem_of(sewers, 120.0, [steady(1, 2.0)]), modern=True)
     assert "criteria.max_depth" in ilsd.design(problem).warnings[-1]
+
+
+def test_a_design_that_fits_only_under_its_own_lower_flows_is_found(tmp_path):
+    """Large pipes just clear the tailwater, and their slower water lowers the rational flows."""
+    files = {
+        "manholes.csv": "id,ground,x,y\nO,100,0,0\nA,100.32,279,9\nB,104.74,201,335\n"
+        "C,102.3,449,286\nD,102.23,354,464\nE,102,496,490\nF,102,285,529\nG,106.44,264,325",
+        "pipes.csv": "from,to\nA,O\nB,A\nC,A\nD,C\nE,D\nF,E\nG,A",
+        "catchments.csv": "manhole,area,c,tc\nA,2.3,.684,4.8\nB,1.01,.772,8.8\nC,3.78,.82,11.5\n"
+        "D,1.447,.451,10.4\nE,1.674,.644,19.8\nF,.964,.529,21.9\nG,.42,.315,17.9",
+        "inflows.csv": "manhole,flow\nA,.142\nD,.085\nE,.245\nF,.321",
+    }
+    files["project.toml"] = f"""format_version = 1
+        units = "english"
+        network = {{ {", ".join(f'{name[:-4]} = "{name}"' for name in files)} }}
+        flows.method = "rational"
+        rain.idf = {{ a = 145.9, b = 19 }}
+        criteria = {{ surcharge = false, tailwater = 96.046, min_dry_velocity = 1.5 }}
+        prices.sizes = [12, 15, 18, 24, 30, 36, 48]
+        prices.pipe = [40, 50, 60, 95, 140, 220, 400]
+        prices.trench = 18
+        prices.manhole = 400"""
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    assert ilsd.grade_line(ilsd.design(ilsd.read(tmp_path / "project.toml"))).passes

@@ -57,9 +57,12 @@ def explained(water: Water, dead_end: DeadEnd | None) -> str:
     at = max(range(len(way)), key=lambda k: way[k].excess)
     step, sewer = way[at], records[way[at].sewer]
     if step.surcharge > step.too_high:
+        over = (
+            f"stands {step.surcharge:.2f} {length} above" if step.surcharge > 0.005 else "reaches"
+        )
         breach = (
             f"no design keeps the grade line within {sewer}, below manhole {sewer.upstream}: in "
-            f"the best that was found it stands {step.surcharge:.2f} {length} above the crown"
+            f"the best that was found it {over} the crown"
         )
     else:
         breach = (

@@ -13,6 +13,8 @@ from ilsd.optimize.graded.water import Water
 
 # Shares by which the flows are overstated, in turn, while plans fail under their own flows.
 MARGINS = (0.002, 0.01, 0.03, 0.1)
+# Larger, slower pipes lower the flows, so a first plan is also sought for these shares of them.
+UNDERSTATED = (0.97, 0.85)
 REPAIRS = 3
 LEAST_GAIN = 1e-5
 # Shares of its peak inflow that a basin may be made to release.
@@ -58,7 +60,11 @@ class Search:
         everything = reach._replace(ranks=None, steeper=(0.3,), rounds=reach.rounds + 1)
         if self._improve(start, reach) or self.best or self._improve(start, everything):
             return
-        basins = self.rules.basins.can_throttle
+        basins, at_true_flows = self.rules.basins.can_throttle, self._dead_end
+        for share in UNDERSTATED:
+            if self._improve(start._replace(peak=share * start.peak), everything):
+                return
+        self._dead_end = at_true_flows
         for share in RELEASES if basins.any() else ():
             if self._improve(self._released(start, np.where(basins, share, np.inf)), everything):
                 return
