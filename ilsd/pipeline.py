@@ -10,7 +10,7 @@ from ilsd.optimize.solve import solve
 
 
 def finished_design(problem: Problem, progress: Progress | None = None) -> Design:
-    if problem.host:
+    if getattr(problem, "host", None):  # what is no problem at all gets its error from `solve`
         from ilsd.swmm.cure import hosted_design  # late: it loads the SWMM engine
 
         return hosted_design(problem, progress)
