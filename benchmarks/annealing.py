@@ -73,10 +73,10 @@ class Copies:
             (criteria.freeboard or 0.0) - laid.freeboard(water),
             laid.sewers.surcharge(water) * (not criteria.surcharge),
             up - down - most,
-            levels.down_floor[self.rules.everyone, size] - down,
+            levels.down_floor[self.rules.all_sewers, size] - down,
             (bore - bore[tree.parent]) * (tree.parent >= 0),
         ]
-        cost = self.rules.costs.installation(self.rules.everyone, size, up, down, 0.0)
+        cost = self.rules.costs.installation(self.rules.all_sewers, size, up, down, 0.0)
         return cost[tree.table].sum(axis=1), np.maximum(breaches, 0).sum(axis=0)[tree.table].sum(1)
 
 

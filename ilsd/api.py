@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ilsd.deck.cards.decoding import file_bytes
 from ilsd.deck.reader import parse_deck
 from ilsd.deck.writer import deck_text
+from ilsd.files.decoding import file_bytes
 from ilsd.hydraulics.grade.line import GradeLine, ManholeLoss, backwater
 from ilsd.hydraulics.sizing import PartFullRule
 from ilsd.inputs import configured, load

@@ -3,7 +3,7 @@
 import re
 from typing import Literal
 
-from ilsd.deck.cards.decoding import plain_text
+from ilsd.files.decoding import plain_text
 from ilsd.model.errors import InputError
 
 Kind = Literal["deck", "project", "model"]

@@ -11,7 +11,7 @@ from ilsd.optimize.solve import solve
 
 def finished_design(problem: Problem, progress: Progress | None = None) -> Design:
     if getattr(problem, "host", None):  # what is no problem at all gets its error from `solve`
-        from ilsd.swmm.cure import hosted_design  # late: it loads the SWMM engine
+        from ilsd.optimize.upgrade import hosted_design  # late: it loads the SWMM engine
 
         return hosted_design(problem, progress)
     design = solve(problem, progress)

@@ -6,7 +6,7 @@ import pytest
 
 from ilsd.cli.main import main
 
-pytest.register_assert_rewrite("checker", "punching")
+pytest.register_assert_rewrite("tests.support")
 
 
 class Ran(NamedTuple):

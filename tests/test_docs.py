@@ -3,7 +3,8 @@
 import re
 
 import pytest
-from samples import ROOT
+
+from tests.support.samples import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("[dg]*/*.md"))]
 

@@ -3,9 +3,9 @@
 import csv
 
 import pytest
-from samples import GOODWIN, GOODWIN_FLOWS, ROOT
 
 import ilsd
+from tests.support.samples import GOODWIN, GOODWIN_FLOWS, ROOT
 
 with (ROOT / "tests" / "data" / "goodwin-1984-result.csv").open(newline="") as file:
     FIG_9 = list(csv.DictReader(file))

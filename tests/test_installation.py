@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 
-from samples import GOODWIN, ROOT
+from tests.support.samples import GOODWIN, ROOT
 
 
 def python(*arguments, **settings):

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from pytest import approx
-from samples import GOODWIN, lone_sewer, random_tree, steady
 
 import ilsd
+from tests.support.samples import GOODWIN, lone_sewer, random_tree, steady
 
 each_optimizer = pytest.mark.parametrize("optimizer", ["dddp", "exact"])
 PRICES = ilsd.CustomPrices(

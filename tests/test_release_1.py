@@ -5,7 +5,8 @@ import os
 
 import pytest
 from pytest import approx
-from release_1 import program
+
+from tests.release_1 import program
 
 each_deck = pytest.mark.parametrize(
     "deck", sorted(program.HERE.glob("*.deck")), ids=lambda deck: deck.stem

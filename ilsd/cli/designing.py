@@ -24,8 +24,8 @@ def prepared(data: bytes, path: str, options: Namespace, warn: Callable[[str], N
     loaded = load(data, name, Path(path).parent, options.encoding)
     problem = loaded.problem
     if options.coordinates:
+        from ilsd.files.tables.reader import sheet_named
         from ilsd.project.coordinates import with_coordinates  # late: most runs have none
-        from ilsd.project.tables.reader import sheet_named
 
         plan, sheet = sheet_named(options.coordinates)
         table = files.input_bytes(plan), files.shown(plan), sheet, options.encoding

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from ilsd.cli import files
 from ilsd.cli.console import Status, write_result
-from ilsd.deck.cards.decoding import text_lines
+from ilsd.files.decoding import text_lines
 from ilsd.report.comparison import Results, differences, read_results
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from ilsd.cli.arguments import PROJECT_FILE
 from ilsd.cli.console import tell
-from ilsd.deck.cards.decoding import file_bytes
+from ilsd.files.decoding import file_bytes
 from ilsd.input_kinds import Kind, kind_of
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MAX_FILE_BYTES

@@ -12,7 +12,7 @@ from ilsd.cli import files
 from ilsd.cli.console import Status, deck_progress, failure, sewer_progress, tell, write_result
 from ilsd.cli.designing import designed, prepared
 from ilsd.cli.formats import SUFFIXES, check_mappable, chosen_format, formatted
-from ilsd.deck.cards.decoding import file_bytes, text_lines
+from ilsd.files.decoding import file_bytes, text_lines
 from ilsd.model.errors import InputError
 from ilsd.optimize.rules import Progress
 from ilsd.report.printout.tables import Column, Table, table_lines

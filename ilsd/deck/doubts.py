@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from ilsd.deck import columns
 from ilsd.deck.cards.card import Card, SeriesCard
-from ilsd.deck.cards.decoding import guessed_encoding
 from ilsd.deck.cards.fields import CardForm
 from ilsd.deck.cards.messages import Message
+from ilsd.files.decoding import guessed_encoding
 from ilsd.model.problem import Problem
 from ilsd.model.risk import RiskEquations
 

@@ -13,7 +13,6 @@ from ilsd.checks import errors
 from ilsd.checks.plausibility import doubts
 from ilsd.deck.cards.card import Card, Lost, SeriesCard
 from ilsd.deck.cards.cursor import Cursor
-from ilsd.deck.cards.decoding import text_lines
 from ilsd.deck.cards.lines import deck_lines
 from ilsd.deck.cards.messages import Line, Message, deck_error
 from ilsd.deck.doubts import card_doubts, title_doubts
@@ -26,6 +25,7 @@ from ilsd.deck.slips import network as network_by_look
 from ilsd.deck.slips import rain as rain_by_look
 from ilsd.deck.slips.alignment import aligned_header
 from ilsd.deck.slips.stacked import next_deck
+from ilsd.files.decoding import text_lines
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MOST_ERRORS_SHOWN
 from ilsd.model.problem import Problem, Source, with_source

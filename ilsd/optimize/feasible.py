@@ -43,7 +43,7 @@ def replanned(rules: Rules, draft: Draft) -> Draft | str:
                 return no_room(fronts)
             demand = draft.demand
             continue
-        overfull = np.flatnonzero(rules.basins.overfull(rules.everyone, draft.flows.storage))
+        overfull = np.flatnonzero(rules.basins.overfull(rules.all_sewers, draft.flows.storage))
         if len(overfull):
             return too_much_storage(draft, int(overfull[-1]))
         demand = envelope(demand, draft.demand)

@@ -34,7 +34,7 @@ class Laid(NamedTuple):
     @staticmethod
     def of(draft: Draft) -> "Laid":
         rules, size, up, down = draft.rules, draft.size, draft.up, draft.down
-        pipes = rules.catalogue.pipes(rules.everyone, size, up - down)
+        pipes = rules.catalogue.pipes(rules.all_sewers, size, up - down)
         kept = rules.sewers.existing
         return Laid(rules, size, up, down, pipes, draft.flows, draft.installation, kept)
 
@@ -63,7 +63,7 @@ def sewer_designs(problem: Problem, laid: Laid) -> Iterator[SewerDesign]:
 
 
 def _columns(laid: Laid) -> dict[str, Floats]:
-    rules, pipes, flows, everyone = laid.rules, laid.pipes, laid.flows, laid.rules.everyone
+    rules, pipes, flows, all_sewers = laid.rules, laid.pipes, laid.flows, laid.rules.all_sewers
     up, down = (crown + rules.problem.outlet.ground for crown in (laid.up, laid.down))
     capacity = pipes.capacity()
     head = (pipes.friction_slope(flows.flow) - pipes.slope) * pipes.length
@@ -82,12 +82,12 @@ def _columns(laid: Laid) -> dict[str, Floats]:
         "capacity": capacity,
         "storage": flows.storage,
         "cost": laid.installation,
-        "risk": rules.costs.risk(everyone, capacity, flows.flow),
+        "risk": rules.costs.risk(all_sewers, capacity, flows.flow),
         "pipe_class": rules.costs.pipe_class(laid.size, laid.up, laid.down) * ~laid.kept,
         "peak_inflow": flows.peak,
-        "added_storage": rules.basins.added_storage(everyone, flows.storage),
-        "storage_cost": rules.basins.storage_cost(everyone, flows.storage),
-        "damage_cost": rules.costs.expected_damage(everyone, capacity, flows.flow),
+        "added_storage": rules.basins.added_storage(all_sewers, flows.storage),
+        "storage_cost": rules.basins.storage_cost(all_sewers, flows.storage),
+        "damage_cost": rules.costs.expected_damage(all_sewers, capacity, flows.flow),
         "surcharge_head": np.where(over, head, 0.0),
     }
 

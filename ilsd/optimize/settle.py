@@ -59,13 +59,15 @@ class Draft:
         for line in rules.lines("routing"):
             self._settle_line(line)
 
-        everyone, flows = rules.everyone, self.flows
+        all_sewers, flows = rules.all_sewers, self.flows
         self.installation = rules.costs.installation(
-            everyone, self.size, self.up, self.down, self._widest
+            all_sewers, self.size, self.up, self.down, self._widest
         )
-        self.storage_cost = rules.basins.storage_cost(everyone, flows.storage)
-        self.damage = rules.costs.expected_damage(everyone, self.capacity, flows.flow)
-        self.failed |= rules.basins.overfull(everyone, flows.storage) | np.isinf(self.installation)
+        self.storage_cost = rules.basins.storage_cost(all_sewers, flows.storage)
+        self.damage = rules.costs.expected_damage(all_sewers, self.capacity, flows.flow)
+        self.failed |= rules.basins.overfull(all_sewers, flows.storage) | np.isinf(
+            self.installation
+        )
         self.costs = np.where(
             self.failed, np.inf, self.installation + self.storage_cost + self.damage
         )
@@ -79,8 +81,10 @@ class Draft:
         rules, sewers, feeders = self.rules, line.members, line.feeders
         self.flows.inflow(line)
         self.basin_inflow |= basin_inflows(rules, line, self.flows)
-        girth = rules.catalogue.girth[rules.everyone[feeders], self.size[feeders]]
-        self._widest[sewers] = line.gather(np.maximum, girth, 0.0)
+        equivalent_diameter = rules.catalogue.equivalent_diameter[
+            rules.all_sewers[feeders], self.size[feeders]
+        ]
+        self._widest[sewers] = line.gather(np.maximum, equivalent_diameter, 0.0)
 
         waiting = np.arange(len(sewers))
         for attempt, demand in enumerate(self._demands(sewers)):
@@ -127,7 +131,7 @@ class Draft:
 
     def _starts(self, line: Line, may_shrink: Bools) -> Floats:
         """The highest upstream crown for each sewer of the line (rows) and size (columns)."""
-        rules, feeders = self.rules, self.rules.everyone[line.feeders, None]
+        rules, feeders = self.rules, self.rules.all_sewers[line.feeders, None]
         fed = rules.tree.parent[feeders] - line.sewers.start
         below_feeder = rules.levels.highest_start(
             feeders,

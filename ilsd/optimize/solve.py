@@ -30,14 +30,14 @@ def input_warnings(problem: Problem) -> list[str]:
 def _solution(problem: Problem, progress: Progress | None) -> Solution:
     # The imports are late, so that a 1984 run starts sooner.
     if problem.network.existing == "upgrade" and any(map(replaceable, problem.sewers)):
-        from ilsd.optimize.graded.design import upgraded
+        from ilsd.optimize.hgl_search.design import upgraded
 
         return upgraded(problem, progress)
     redesign = problem.network.existing == "redesign"
     rules = Rules(laid_anew(problem) if redesign else problem, progress)
     # With nothing to choose, a run is an evaluation: it warns of the grade line and goes on.
     if problem.criteria.binds_grade_line and not rules.sewers.existing.all():
-        from ilsd.optimize.graded.design import graded
+        from ilsd.optimize.hgl_search.design import graded
 
         return graded(rules)
     outcome = dddp(rules)
@@ -57,7 +57,7 @@ def described(problem: Problem, solution: Solution, of_input: list[str]) -> Desi
     if (built_in := stand_in(problem.prices)) and not laid.kept.all():
         warnings.append(f"{built_in} are stand-ins: those of the 1984 program were never published")
     warnings += solution.warnings
-    limit = outflow_limit(rules, rules.everyone, laid.pipes.capacity())
+    limit = outflow_limit(rules, rules.all_sewers, laid.pipes.capacity())
     warnings += rules.flows.warnings(laid.flows, laid.pipes, limit)
     warnings += design_warnings(laid, design)
     return replace(design, warnings=tuple(warnings))

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from ilsd.checks.allowed import Range
+from ilsd.files.tables.form import Column, Form
+from ilsd.files.tables.reader import Row
 from ilsd.model.streets import Allowance, AllowanceKind
 from ilsd.model.units import Units
 from ilsd.project.network import MANHOLE
 from ilsd.project.sections import Section
-from ilsd.project.tables.form import Column, Form
-from ilsd.project.tables.reader import Row
 from ilsd.streets.allowances import basements_on, daily_flow, subdrain_flow, usual_rates
 
 _SERVED = (

@@ -4,6 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ilsd.files.tables.form import Column, Form
+from ilsd.files.tables.reader import Row
+from ilsd.files.tables.writer import stated
 from ilsd.model.inflows import (
     SURFACES,
     TIMED_SURFACES,
@@ -14,9 +17,6 @@ from ilsd.model.inflows import (
     RationalCatchment,
 )
 from ilsd.project.network import MANHOLE
-from ilsd.project.tables.form import Column, Form
-from ilsd.project.tables.reader import Row
-from ilsd.project.tables.writer import stated
 
 AREA = Column("area", "number", "area", True, r"(catchment|drainage|total)_area")
 RUNOFF_COEFFICIENT = Column(

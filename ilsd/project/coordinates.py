@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
+from ilsd.files.faults import Faults, quoted
+from ilsd.files.tables.form import Column, Form
+from ilsd.files.tables.numbers import typed_number
+from ilsd.files.tables.reader import Row, TableReader
 from ilsd.model.errors import InputError
 from ilsd.model.network import Manhole
 from ilsd.model.problem import Problem, Source, with_source
-from ilsd.project.faults import Faults, quoted
-from ilsd.project.tables.form import Column, Form
-from ilsd.project.tables.numbers import typed_number
-from ilsd.project.tables.reader import Row, TableReader
 
 FORM = Form(
     "coordinates",

@@ -8,6 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ilsd.files.tables.form import Column, Form
+from ilsd.files.tables.reader import Row
+from ilsd.files.tables.writer import stated
 from ilsd.model.inflows import (
     Inflow,
     SteadyInflow,
@@ -17,9 +20,6 @@ from ilsd.model.inflows import (
 )
 from ilsd.model.limits import MAX_STEPS
 from ilsd.project.network import MANHOLE
-from ilsd.project.tables.form import Column, Form
-from ilsd.project.tables.reader import Row
-from ilsd.project.tables.writer import stated
 
 INFLOWS = Form(
     "inflows",

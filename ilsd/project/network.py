@@ -4,15 +4,15 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, get_args
 
+from ilsd.files.tables.form import Column, Form
+from ilsd.files.tables.measures import factor
+from ilsd.files.tables.reader import Row
+from ilsd.files.tables.writer import stated
 from ilsd.model.limits import MAX_MANHOLES
 from ilsd.model.network import Manhole, Outlet, Sewer, Shape, StorageUse
 from ilsd.model.problem import Problem
 from ilsd.model.units import Units
 from ilsd.project.references import joins_manholes, one_from_each
-from ilsd.project.tables.form import Column, Form
-from ilsd.project.tables.measures import factor
-from ilsd.project.tables.reader import Row
-from ilsd.project.tables.writer import stated
 
 _NODE = r"(manhole|mh|node|structure|junction)"
 _NUMBER = r"(_?(id|no|number|name|ref|label))?"

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ilsd.costs.built_in import default_prices
+from ilsd.files.tables.writer import stated
 from ilsd.model.prices import (
     BuiltInFunctions,
     BuiltInTables,
@@ -16,7 +17,6 @@ from ilsd.model.prices import (
 from ilsd.model.risk import Risk, RiskEquations, RiskIntegration
 from ilsd.model.units import Units
 from ilsd.project.sections import Kind, Section
-from ilsd.project.tables.writer import stated
 
 _PIPES: dict[str, Kind] = {"sizes": "series", "pipe": "series"}
 _SOIL: dict[str, Kind] = {"trench": "series", "trench_depths": "series"}

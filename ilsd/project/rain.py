@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from ilsd.files.tables.writer import stated
 from ilsd.model.rain import (
     BlockStorm,
     CurveStorm,
@@ -20,7 +21,6 @@ from ilsd.project.catchments import SOIL_GROUPS
 from ilsd.project.rainfall import curve_in_file
 from ilsd.project.sections import Kind, Section
 from ilsd.project.sources import Sources
-from ilsd.project.tables.writer import stated
 
 # What `read_curve` takes from a section.
 CURVE: dict[str, Kind] = {

@@ -9,18 +9,18 @@ from dataclasses import replace
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
+from ilsd.files.faults import Place, either, quoted
+from ilsd.files.tables.form import Column, Form, heading_of, words
+from ilsd.files.tables.grid import HEAD_ROWS, Cell, Grid, Line
+from ilsd.files.tables.headings import holds_number
+from ilsd.files.tables.layout import cell_at
+from ilsd.files.tables.measures import is_unit
+from ilsd.files.tables.reader import Row, TableReader
 from ilsd.model.rain import IntensityTable
 from ilsd.model.units import Units
-from ilsd.project.faults import Place, either, quoted
 from ilsd.project.rainfall_units import Measure, atlas_measure, stated_measure
 from ilsd.project.sections import Section
 from ilsd.project.sources import Sources
-from ilsd.project.tables.form import Column, Form, heading_of, words
-from ilsd.project.tables.grid import HEAD_ROWS, Cell, Grid, Line
-from ilsd.project.tables.headings import holds_number
-from ilsd.project.tables.layout import cell_at
-from ilsd.project.tables.measures import is_unit
-from ilsd.project.tables.reader import Row, TableReader
 
 _DURATION = Column("duration", "number", "minutes", True, r"\w*duration\w*|time|t[cd]?|min(ute)?s?")
 _FORM = Form("rainfall tables", (_DURATION, Column("rain", needed=True)), picked=True)

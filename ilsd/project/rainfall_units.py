@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ilsd.files.faults import quoted
 from ilsd.model.units import ENGLISH, MINUTES_PER_HOUR, SI, Units
-from ilsd.project.faults import quoted
 
 _ATLAS_TITLE = re.compile(r"point precipitation frequency estimates *\((.*)\)")
 _ATLAS_UNIT = re.compile(r"(inches|millimeters)(/hour)?")

@@ -10,6 +10,9 @@ from ilsd.checks import errors
 from ilsd.checks.finding import Finding
 from ilsd.checks.plausibility import doubts
 from ilsd.costs.built_in import sizes_on_sale
+from ilsd.files.faults import Faults, Place, quoted
+from ilsd.files.tables.grid import decoded
+from ilsd.files.tables.reader import TableReader
 from ilsd.model.network import Outlet
 from ilsd.model.prices import BuiltInTables
 from ilsd.model.problem import Criteria, Problem, Source, with_source
@@ -17,7 +20,6 @@ from ilsd.model.settings import modern_defaults, with_values
 from ilsd.model.units import ENGLISH, SI, Units
 from ilsd.project.allowances import ALLOWANCES, read_allowances
 from ilsd.project.catchments import CATCHMENTS, read_catchments
-from ilsd.project.faults import Faults, Place, quoted
 from ilsd.project.inflows import INFLOWS, read_inflows
 from ilsd.project.network import MANHOLES, PIPES, read_network
 from ilsd.project.prices import read_prices, read_risk
@@ -28,8 +30,6 @@ from ilsd.project.settings import SECTIONS, read_settings, setting_keys
 from ilsd.project.sources import Sources
 from ilsd.project.street_inlets import INLETS, read_inlets
 from ilsd.project.street_major import STREETS, read_major
-from ilsd.project.tables.grid import decoded
-from ilsd.project.tables.reader import TableReader
 
 FORMAT_VERSION = 1
 UNITS: dict[str, Units] = {units.name: units for units in (ENGLISH, SI)}

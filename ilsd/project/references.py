@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from ilsd.files.faults import nearest, quoted
+from ilsd.files.tables.reader import Row
 from ilsd.model.network import Manhole, Sewer
-from ilsd.project.faults import nearest, quoted
-from ilsd.project.tables.reader import Row
 
 
 def joins_manholes(row: Row, manholes: Mapping[Manhole, Row]) -> bool:

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from ilsd.files.faults import Faults, Place, either, nearest, quoted
 from ilsd.model.errors import InputError
 from ilsd.model.settings import SETTINGS
-from ilsd.project.faults import Faults, Place, either, nearest, quoted
 
 if sys.version_info >= (3, 11):
     import tomllib

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from ilsd.deck.cards.decoding import file_bytes
+from ilsd.files.decoding import file_bytes
+from ilsd.files.faults import nearest, quoted
+from ilsd.files.tables.form import Form
+from ilsd.files.tables.grid import decoded
+from ilsd.files.tables.reader import Row, TableReader, sheet_named
 from ilsd.model.errors import InputError
 from ilsd.model.text import printable
-from ilsd.project.faults import nearest, quoted
 from ilsd.project.sections import MAX_CHARACTERS, Section
-from ilsd.project.tables.form import Form
-from ilsd.project.tables.grid import decoded
-from ilsd.project.tables.reader import Row, TableReader, sheet_named
 
 
 class Named(NamedTuple):

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import get_args
 
+from ilsd.files.tables.form import Column, Form
+from ilsd.files.tables.reader import Row
 from ilsd.model.streets import InletType, StreetInlet
 from ilsd.project.catchments import AREA, INLET_TIME, RUNOFF_COEFFICIENT, inlet_time
 from ilsd.project.network import MANHOLE
-from ilsd.project.tables.form import Column, Form
-from ilsd.project.tables.reader import Row
 
 CROSS_SLOPE = Column("cross_slope", "number", "fraction", aliases="sx|crossfall")
 ROUGHNESS = Column("roughness", aliases=r"(manning(_?s)?_?)?n")

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, get_args
 
+from ilsd.files.tables.form import Column, Form
+from ilsd.files.tables.reader import Row
 from ilsd.model.rain import IntensityCurve
 from ilsd.model.streets import RoadClass, Street, Streets
 from ilsd.project.network import PIPES
@@ -12,8 +14,6 @@ from ilsd.project.rain import CURVE, read_curve
 from ilsd.project.sections import Kind, Section
 from ilsd.project.sources import Sources
 from ilsd.project.street_inlets import CROSS_SLOPE, ROUGHNESS
-from ilsd.project.tables.form import Column, Form
-from ilsd.project.tables.reader import Row
 
 # These have the names of a street's attributes. In [major] they hold for every street.
 _STREET = (

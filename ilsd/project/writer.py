@@ -6,6 +6,8 @@ from typing import Any
 
 import tomli_w
 
+from ilsd.files.tables.form import Form
+from ilsd.files.tables.writer import csv_text, tidy
 from ilsd.model.inflows import SuppliedInflow
 from ilsd.model.problem import Problem
 from ilsd.project.catchments import CATCHMENTS, catchment_rows
@@ -15,8 +17,6 @@ from ilsd.project.prices import price_values, risk_values
 from ilsd.project.rain import rain_values
 from ilsd.project.reader import FORMAT_VERSION, PRINT_FLAGS
 from ilsd.project.settings import setting_values
-from ilsd.project.tables.form import Form
-from ilsd.project.tables.writer import csv_text, tidy
 
 
 def deck_project(problem: Problem) -> tuple[str, dict[str, str]]:

@@ -4,10 +4,10 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ilsd.files.tables import writer
 from ilsd.model.errors import InputError
 from ilsd.model.result import Design
 from ilsd.model.settings import settings_of
-from ilsd.project.tables import writer
 from ilsd.report.schedules import SCHEDULES, Row
 from ilsd.report.streets.records import street_records
 

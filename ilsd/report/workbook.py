@@ -14,10 +14,10 @@ from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 from openpyxl.writer.excel import ExcelWriter
 
+from ilsd.files.tables.writer import FORMULA
 from ilsd.model.result import Design
 from ilsd.model.text import printable
 from ilsd.model.units import Units
-from ilsd.project.tables.writer import FORMULA
 from ilsd.report.data import sewer_rows, summary
 from ilsd.report.printout.tables import SLOPE_DECIMALS, Decimals
 from ilsd.report.schedules import SCHEDULES, Row

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ilsd.deck.cards.decoding import plain_text
+from ilsd.files.decoding import plain_text
 
 # SWMM knows a section by how its name begins, and takes the first of these that fits.
 _COMPUTED = (

@@ -4,9 +4,10 @@ import math
 import re
 from typing import Any, NamedTuple
 
-from ilsd.deck.cards.fields import CARD_WIDTH, SEQUENCE_START, TRUE_ZERO, CardForm, Field, Series
+from ilsd.deck.cards.fields import SEQUENCE_START, TRUE_ZERO, CardForm, Field, Series
 from ilsd.deck.cards.messages import Line, Message
 from ilsd.deck.cards.numbers import Unreadable, read_number, value_in_1984
+from ilsd.files.decoding import CARD_WIDTH
 from ilsd.model.limits import MAX_MAGNITUDE
 
 # Stands for a card that is supposed missing, while the reader tests that guess.

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+from ilsd.files.decoding import CARD_WIDTH
 from ilsd.model.units import Units
 
-CARD_WIDTH = 80
 # Columns 73-80 hold a sequence number on any card that has no field there.
 SEQUENCE_START = 72
 # The guide's way to punch a true zero, since a typed zero takes the default.

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from ilsd.deck.cards.card import ABSENT, SeriesCard, read_card
 from ilsd.deck.cards.cursor import Cursor
-from ilsd.deck.cards.fields import CARD_WIDTH, Series
+from ilsd.deck.cards.fields import Series
 from ilsd.deck.cards.messages import Message
+from ilsd.files.decoding import CARD_WIDTH
 
 _DIGITS = re.compile(r"[ .0-9]*")
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ilsd.checks.grouping import ALL_LISTED, NAMED, grouped, without_figures
-from ilsd.deck.cards.fields import CARD_WIDTH, SEQUENCE_START
+from ilsd.deck.cards.fields import SEQUENCE_START
+from ilsd.files.decoding import CARD_WIDTH
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MOST_ERRORS_SHOWN
 from ilsd.model.text import printable

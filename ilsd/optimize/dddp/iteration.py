@@ -80,12 +80,12 @@ def _trajectory_of(draft: Draft) -> Trajectory:
 
 def _capacity(rules: Rules, trajectory: Trajectory) -> Floats:
     return rules.catalogue.capacity(
-        rules.everyone, trajectory.size, trajectory.up - trajectory.down
+        rules.all_sewers, trajectory.size, trajectory.up - trajectory.down
     )
 
 
 def _limits(rules: Rules, trajectory: Trajectory) -> Floats:
-    return outflow_limit(rules, rules.everyone, _capacity(rules, trajectory))
+    return outflow_limit(rules, rules.all_sewers, _capacity(rules, trajectory))
 
 
 def _same_flows(rules: Rules, one: Trajectory, other: Trajectory) -> bool:
@@ -96,7 +96,9 @@ def _same_flows(rules: Rules, one: Trajectory, other: Trajectory) -> bool:
 def _route(rules: Rules, trajectory: Trajectory) -> Inflows:
     router, limit = rules.flows.router(), _limits(rules, trajectory)
     at_basins: dict[int, BasinInflow] = {}
-    pipes = rules.catalogue.pipes(rules.everyone, trajectory.size, trajectory.up - trajectory.down)
+    pipes = rules.catalogue.pipes(
+        rules.all_sewers, trajectory.size, trajectory.up - trajectory.down
+    )
     for line in rules.lines("routing"):
         router.inflow(line)
         at_basins |= basin_inflows(rules, line, router)

@@ -45,9 +45,9 @@ class Sweep:
             self.up = np.tile(up, 2)
             self.clearance = np.repeat([0.0, rules.levels.min_drop], up.shape[1])
         self.inflows, self.most_release = inflows, most_release
-        self.demand = rules.basins.unthrottled(rules.everyone, inflows.peak)
+        self.demand = rules.basins.unthrottled(rules.all_sewers, inflows.peak)
         least, most = rules.catalogue.fall_limits(
-            rules.everyone[:, None], rules.catalogue.every_size, self.demand.flow[:, None]
+            rules.all_sewers[:, None], rules.catalogue.every_size, self.demand.flow[:, None]
         )
         self.least, self.most = least - TOLERANCE / 10, most + TOLERANCE / 10
         self.any_size = (
@@ -58,7 +58,7 @@ class Sweep:
         # For each upstream crown of the sewer below, and each downstream crown of its feeder.
         self._start = np.where(rules.levels.binds[:, None], self.up[rules.tree.parent], -np.inf)
         self._arrives = down[:, None] >= (self._start + self.clearance)[..., None] - TOLERANCE / 10
-        self._girth = rules.catalogue.girth * rules.levels.binds[:, None]
+        self._girth = rules.catalogue.equivalent_diameter * rules.levels.binds[:, None]
         # For each downstream crown: the least cumulative cost, and the choices that give it.
         self.cost = np.zeros(down.shape)
         self.size, self.best_up = np.zeros((2, *down.shape), dtype=np.intp)
@@ -114,7 +114,7 @@ class Sweep:
         rules, feeders = self.rules, line.feeders
         cost = np.where(self._arrives[feeders], self.cost[feeders, None, :], np.inf)
         self.taken[feeders] = taken = cost.argmin(axis=2)
-        feeder = rules.everyone[feeders, None]
+        feeder = rules.all_sewers[feeders, None]
         end = feeder * self.size.shape[1] + taken
         pipe = feeder * self._girth.shape[1] + self.size.take(end)
         invert = self.down.take(end) - rules.catalogue.rise.take(pipe)
@@ -211,7 +211,7 @@ class Sweep:
         self.cost[sewers], self.size[sewers] = cost[chosen], size[chosen]
 
     def _trace_back(self) -> Trajectory:
-        tree, everyone = self.rules.tree, self.rules.everyone
+        tree, all_sewers = self.rules.tree, self.rules.all_sewers
         last = tree.lines[-1].members
         lower = np.zeros(tree.size, dtype=np.intp)
         lower[last] = self.cost[last].argmin(axis=1)
@@ -219,8 +219,8 @@ class Sweep:
             below = tree.parent[line.sewers]
             lower[line.sewers] = self.taken[line.members, self.best_up[below, lower[below]]]
         return Trajectory(
-            self.size[everyone, lower],
-            self.up[everyone, self.best_up[everyone, lower]],
-            self.down[everyone, lower],
+            self.size[all_sewers, lower],
+            self.up[all_sewers, self.best_up[all_sewers, lower]],
+            self.down[all_sewers, lower],
             float(self.cost[last, lower[last]].sum()),
         )

@@ -29,13 +29,13 @@ class Margins:
     def __init__(self, draft: Draft) -> None:
         self.draft, self.rules = draft, draft.rules
         rules, fall = draft.rules, draft.up - draft.down
-        self._pipes = rules.catalogue.pipes(rules.everyone, draft.size, fall)
-        self._limit = outflow_limit(rules, rules.everyone, draft.capacity)
+        self._pipes = rules.catalogue.pipes(rules.all_sewers, draft.size, fall)
+        self._limit = outflow_limit(rules, rules.all_sewers, draft.capacity)
         self._times, self._entering = self._hydrographs()
         self._peak = np.maximum(self._entering.max(axis=1), 1e-12)
 
         # For each sewer and size: the flow that fills it as this one is filled, and its cost.
-        everything = rules.everyone[:, None], rules.catalogue.every_size
+        everything = rules.all_sewers[:, None], rules.catalogue.every_size
         capacity = np.maximum.accumulate(rules.catalogue.capacity(*everything, fall[:, None]), 1)
         filled = np.minimum(self._peak, self._limit) / np.maximum(draft.capacity, 1e-12)
         self._flow = capacity * filled[:, None]
@@ -69,10 +69,10 @@ class Margins:
 
     def lag_costs(self) -> Floats:
         """For each sewer and size, what its lag would add to the cost of the sewers below."""
-        rules, size, everyone = self.rules, self.draft.size, self.rules.everyone
+        rules, size, all_sewers = self.rules, self.draft.size, self.rules.all_sewers
         smaller, larger = np.clip([size - 1, size + 1], 0, len(rules.catalogue.sizes) - 1)
         dearer, more = (
-            t[everyone, larger] - t[everyone, smaller] for t in (self._cost, self._flow)
+            t[all_sewers, larger] - t[all_sewers, smaller] for t in (self._cost, self._flow)
         )
         passes = self._limit >= self._peak
         per_flow = np.where(passes & (size > 0) & (more > 0), dearer / np.maximum(more, 1e-12), 0.0)
@@ -85,9 +85,11 @@ class Margins:
             below[line.sewers] = (price[parent] + below[parent]) * passes[line.sewers, None]
         per_minute = -(below * np.gradient(self._entering, self._times, axis=1)).sum(axis=1)
         fall, flow = self.draft.up - self.draft.down, self.draft.flows.flow
-        pipes = rules.catalogue.pipes(everyone[:, None], rules.catalogue.every_size, fall[:, None])
+        pipes = rules.catalogue.pipes(
+            all_sewers[:, None], rules.catalogue.every_size, fall[:, None]
+        )
         lag = rules.flows.travel_time(pipes, flow[:, None])
-        return np.asarray(per_minute[:, None] * (lag - lag[everyone, size, None]))
+        return np.asarray(per_minute[:, None] * (lag - lag[all_sewers, size, None]))
 
     def best_releases(self) -> Demand:
         """The demand once each basin in turn, downstream and back, has its cheapest outflow."""
@@ -104,7 +106,7 @@ class Margins:
         peak = draft.flows.peak * np.where(
             np.isnan(rules.sewers.fixed_flow), entering.max(axis=1) / self._peak, 1.0
         )
-        return rules.basins.at_release(rules.everyone, peak, release, draft.basin_inflow)
+        return rules.basins.at_release(rules.all_sewers, peak, release, draft.basin_inflow)
 
     def _cheapest(
         self, basin: int, tried: Floats, entering: Floats, limit: Floats, release: Floats

@@ -134,7 +134,7 @@ class _VariantSearch:
             for sewer, change in product(np.flatnonzero(rules.levels.binds).tolist(), (-1, 1, 2)):
                 size = self.best.size[sewer] + change
                 if 0 <= size < len(rules.catalogue.sizes) and rules.catalogue.allowed[sewer, size]:
-                    pins.append(np.where(rules.everyone == sewer, size, NO_SIZE))
+                    pins.append(np.where(rules.all_sewers == sewer, size, NO_SIZE))
             if pins:
                 now = self._with(self._now(), self._now().release[self.basins])
                 plans = [now._replace(size=np.where(p == NO_SIZE, now.size, p)) for p in pins]

@@ -18,7 +18,7 @@ class Sizes(NamedTuple):
 
     @staticmethod
     def every(rules: Rules) -> "Sizes":
-        first = np.zeros_like(rules.everyone)
+        first = np.zeros_like(rules.all_sewers)
         return Sizes(first, first + len(rules.catalogue.sizes) - 1)
 
     @staticmethod

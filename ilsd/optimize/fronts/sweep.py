@@ -57,7 +57,7 @@ class Fronts:
         # Tables by sewer and slot.
         on_trial = smallest[:, None] + np.arange((largest - smallest).max() + 1)
         self._size = np.minimum(on_trial, largest[:, None])
-        at = rules.everyone[:, None], self._size
+        at = rules.all_sewers[:, None], self._size
         self.least, self.most = rules.catalogue.fall_limits(
             *at, demand.flow[:, None], demand.most_capacity[:, None]
         )
@@ -95,7 +95,7 @@ class Fronts:
         if not len(line.fed) or not len(self._fronts[-1].sewer):
             return heads
         fed = self._staircases(
-            self._fronts[-1], len(line.fed) < len(self.rules.everyone[line.feeders])
+            self._fronts[-1], len(line.fed) < len(self.rules.all_sewers[line.feeders])
         )
         return Starts._make([np.concatenate(pair) for pair in zip(heads, fed, strict=True)])
 

@@ -40,7 +40,7 @@ def around(rules: Rules, draft: Draft, grid: int, reach: float) -> Trials:
         columns += [(0.0, 0.0, factor * rules.costs.weighs_risk) for factor in factors]
     if not (rules.costs.pricer.rises_with_depth or rules.costs.pricer.falls_only_in_steps):
         extra = GREATEST_EXTRA_DEPTH_FEET * rules.problem.units.foot
-        up, down = rules.levels.depths(rules.everyone, draft.size, draft.up, draft.down)
+        up, down = rules.levels.depths(rules.all_sewers, draft.size, draft.up, draft.down)
         for depth in rules.problem.criteria.min_cover + extra * spread:
             columns += [(0.0, depth, 0.0), (depth, depth, 0.0)]
         for shift in extra * nearby:

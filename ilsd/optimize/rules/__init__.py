@@ -33,7 +33,7 @@ class Rules:
         """`flows` are those of the same network, if they are at hand."""
         self.problem, self.progress = problem, progress
         self.tree = Tree(problem.sewers, copies)
-        self.everyone: Ints = np.arange(self.tree.size)
+        self.all_sewers: Ints = np.arange(self.tree.size)
         self.sewers = Sewers(problem, self.tree)
         self.catalogue = Catalogue(self.sewers)
         self.levels = Levels(self.sewers, self.catalogue)

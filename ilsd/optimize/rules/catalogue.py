@@ -63,7 +63,7 @@ class Catalogue:
         pipes = self.pipes(*everything, self.length[:, None])
         as_round = np.sqrt(pipes.full_area() / pipes.barrels * 4 / np.pi)
         # The diameter that counts in the order of sizes.
-        self.girth: Floats = equivalent_diameter(
+        self.equivalent_diameter: Floats = equivalent_diameter(
             np.where(pipes.shape == 0, self.rise, as_round), self._barrels
         )
         # Manning's capacity goes with the root of the slope, so one table serves every slope.

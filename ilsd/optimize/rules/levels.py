@@ -66,19 +66,28 @@ class Levels:
         return np.asarray(np.maximum(feeder_rise + self.min_drop - rise, 0.0))
 
     def start_below(
-        self, rise: Floats, girth: Floats, crown: Quantity, size: Ints, may_shrink: Quantity
+        self,
+        rise: Floats,
+        equivalent_diameter: Floats,
+        crown: Quantity,
+        size: Ints,
+        may_shrink: Quantity,
     ) -> Floats:
         """How high a pipe of `size` may start below one of this rise and girth that ends at
         `crown`. Minus infinity where the size is too small to follow."""
         start = crown - self.step_down(rise, self._catalogue.diameter[size])
-        return np.where(may_shrink | (self._catalogue.equivalent[size] >= girth), start, -np.inf)
+        return np.where(
+            may_shrink | (self._catalogue.equivalent[size] >= equivalent_diameter), start, -np.inf
+        )
 
     def highest_start(
         self, feeder: Ints, feeder_size: Ints, crown: Quantity, size: Ints, may_shrink: Quantity
     ) -> Floats:
         """`start_below` a feeder; infinity where that ends at an outlet or an existing sewer."""
         catalogue, at = self._catalogue, (feeder, feeder_size)
-        start = self.start_below(catalogue.rise[at], catalogue.girth[at], crown, size, may_shrink)
+        start = self.start_below(
+            catalogue.rise[at], catalogue.equivalent_diameter[at], crown, size, may_shrink
+        )
         return np.where(self.binds[feeder], start, np.inf)
 
     def depths(self, sewer: Ints, size: Ints, up: Floats, down: Floats) -> tuple[Floats, Floats]:

@@ -1,0 +1,284 @@
+"""From a table's file to typed rows, in the project's units."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from ilsd.files.faults import Faults, Place, either, quoted
+from ilsd.files.tables.form import Form, squashed
+from ilsd.files.tables.grid import Cell, Grid, Line, Score, Unusable, text_grid
+from ilsd.files.tables.headings import score
+from ilsd.files.tables.layout import Layout, Slot, cell_at, data_lines
+from ilsd.files.tables.measures import factor, is_unit
+from ilsd.files.tables.numbers import BLANKS, OTHER_MARK, Typed, typed_number
+from ilsd.files.tables.writer import FORMULA
+from ilsd.model.errors import InputError
+from ilsd.model.limits import MAX_MAGNITUDE
+from ilsd.model.notices import Notice
+from ilsd.model.units import Units
+
+_FLAGS = dict.fromkeys(("true", "yes", "y", "x", "1"), True)
+_FLAGS |= dict.fromkeys(("false", "no", "n", "0"), False)
+# Spreadsheets keep text from being computed or trimmed as '=A1 or as ="007".
+_GUARDED = re.compile(f"""'({FORMULA.pattern})|="(.*)\"""", re.DOTALL)
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+@dataclass
+class Row:
+    """One row's values by column key. A blank is left out, and a bad number is NaN."""
+
+    layout: Layout
+    line: Line
+    faults: Faults
+    values: dict[str, Any] = field(default_factory=dict)
+    # The columns that the attributes of a record made from this row come from, if not their own.
+    keys: Mapping[str, str] = field(default_factory=dict)
+    sound: bool = True  # no cell has an error
+
+    def pick(self, *keys: str) -> dict[str, Any]:
+        return {key: self.values[key] for key in keys if key in self.values}
+
+    def error(self, key: str, text: str, note: str = "") -> None:
+        self.sound = False
+        self.faults.error(self.place(key), text, note)
+
+    def warn(self, key: str, text: str, kind: str = "") -> None:
+        """A warning that many rows may draw has a `kind`, as a Notice does."""
+        self.faults.warn(self.place(key), Notice(text, kind, "") if kind else text)
+
+    def needs(self, why: str, *keys: str) -> bool:
+        """Whether these cells are all filled. `why` leads up to "needs"."""
+        for key in keys:
+            if key not in self.values and self.sound:
+                self.error(key, f"{why} needs its {key}")
+        return all(key in self.values for key in keys)
+
+    def place(self, key: str = "") -> Place:
+        return self.layout.place(self.line, self.label(key) or "")
+
+    def label(self, key: str) -> str | None:
+        for each in (key, key.partition("[")[0]):
+            if each in self.keys or each in self.layout.slots:
+                return self.keys.get(each, each)
+        return None
+
+
+@dataclass
+class TableReader:
+    """Reads the tables of one input, which share their units and their way with numbers."""
+
+    units: Units
+    faults: Faults
+    encoding: str | None = None  # of a file that is not Unicode
+    decimal_mark: str | None = None  # for numbers that can be read two ways
+    marks_seen: set[str] = field(default_factory=set)
+
+    def rows(self, data: bytes, name: str, form: Form, sheet: str | None = None) -> list[Row]:
+        """Errors in cells go to `faults`. Raises InputError if the table cannot be read at all."""
+        grid = self.grid(data, name, sheet, form.name, partial(score, form=form))
+        return self.rows_in(grid, form)
+
+    def rows_in(self, grid: Grid, form: Form) -> list[Row]:
+        laid = data_lines(grid, form, self.units, self.faults)
+        rows = [Row(layout, line, self.faults) for layout, line in laid]
+        numbers: dict[str, list[tuple[Row, list[Typed]]]] = defaultdict(list)
+        for row in rows:
+            if _fits(row, grid.separator, form):
+                for key, slot in row.layout.slots.items():
+                    if typed := _read_cell(row, slot):
+                        numbers[key].append((row, typed))
+        if grid.separator == "," and not form.loose:
+            _doubt_commas(rows)
+        marks = {key: _marks_shown(cells) for key, cells in numbers.items()}
+        in_table = set[str]().union(*marks.values())
+        for key, cells in numbers.items():
+            mark = self._mark(key, cells, marks[key] or in_table, grid.separator, form)
+            for row, typed in cells:
+                self._store(row, row.layout.slots[key], typed, mark)
+        self.marks_seen |= in_table
+        if grid.guessed_encoding:
+            _say_encoding(rows, self.faults)
+        return rows
+
+    def grid(
+        self,
+        data: bytes,
+        name: str,
+        sheet: str | None,
+        usual_sheet: str,
+        score: Score,
+    ) -> Grid:
+        if data.startswith(_ZIP):
+            from ilsd.files.tables.workbook import sheet_grid  # late: most tables are text
+
+            return sheet_grid(data, name, sheet, usual_sheet, score)
+        if data.startswith(_OLD_EXCEL):
+            text = "this is an old .xls workbook, or has a password; save it as .xlsx or CSV"
+            raise InputError(f"{name}: error: {text}")
+        if sheet is not None:
+            raise InputError(f"{name}: error: this is no .xlsx workbook, so it has no sheets")
+        return text_grid(data, name, self.encoding, score)
+
+    def _mark(
+        self,
+        key: str,
+        cells: Sequence[tuple[Row, list[Typed]]],
+        shown: set[str],
+        separator: str,
+        form: Form,
+    ) -> str:
+        """The decimal mark of a column's numbers that can be read two ways, such as 1,200."""
+        doubtful = [(row, each) for row, typed in cells for each in typed if each.two_ways]
+        if self.decimal_mark or not doubtful:
+            return self.decimal_mark or "."
+        if len(shown) == 1:
+            return min(shown)
+        row, number = max(doubtful, key=lambda pair: pair[1].mark == ",")
+        comma_likely = (
+            separator == ";" or "," in shown or ("," in self.marks_seen and separator != ",")
+        )
+        if number.mark == "." and not comma_likely:
+            return "."
+        cell = quoted(cell_at(row.line, row.layout.slots[key].index))
+        ways = f"{cell} may be {number.value:g} or {number.read(OTHER_MARK[number.mark]):g}"
+        all_alike = all(each.mark == number.mark for _, typed in cells for each in typed)
+        if separator == "," and not shown:
+            mark = "."
+        elif form.loose or (separator == ";" and all_alike):
+            mark = number.mark
+        else:
+            note = 'Set decimal = "," or "." under [network], or save the numbers without groups.'
+            row.error(key, f"{ways}, and the table's other numbers do not tell which", note)
+            return number.mark
+        self.faults.warn(row.place(key), f"{ways}; it is read as {number.read(mark):g}")
+        return mark
+
+    def _store(self, row: Row, slot: Slot, typed: Sequence[Typed], mark: str) -> None:
+        key, kind, values = slot.column.key, slot.column.kind, []
+        for number in typed:
+            scale, value = slot.scale, number.read(mark)
+            try:
+                if number.unit:
+                    scale = self._scale_of(number.unit, slot)
+                if scale != 1 and abs(value) > MAX_MAGNITUDE**2:
+                    raise ValueError(f"{key} of {value:g} is too large")
+                if kind == "whole" and not value.is_integer():
+                    raise ValueError(f"{key} must be a whole number, not {value:g}")
+            except ValueError as error:
+                row.error(key, str(error))
+                return
+            values.append(value if scale == 1 else float(Fraction(repr(value)) * scale))
+        row.values[key] = (
+            tuple(values) if kind == "series" else int(values[0]) if kind == "whole" else values[0]
+        )
+
+    def _scale_of(self, unit: str, slot: Slot) -> Fraction:
+        quantity = slot.column.quantity or "fraction"
+        return factor(unit, quantity, self.units) or Fraction(1)
+
+
+def _fits(row: Row, separator: str, form: Form) -> bool:
+    """Whether the row has no more cells than its heading, as a comma in a number would give it."""
+    extra = [str(cell) for cell in row.line.cells[row.layout.width :] if cell != ""]
+    if form.loose:
+        misfit = separator == "," and bool(extra) and all(map(str.isdigit, extra))
+    else:
+        misfit = bool(extra) and separator in (",", " ", "  ")
+    if misfit:
+        mark = "comma" if separator == "," else "blank"
+        row.error("", f"the row has too many columns; is there a {mark} inside a number or a name?")
+    elif separator.startswith(" ") and len(row.line.cells) < row.layout.width and not form.loose:
+        row.error("", "the row has too few columns; where blanks separate, type - in an empty one")
+    return row.sound
+
+
+def _doubt_commas(rows: Sequence[Row]) -> None:
+    """A decimal comma that pushes only blank cells off the end shows as a row that is longer."""
+    if len({len(row.line.cells) for row in rows}) < 2:
+        return
+    for row in rows:
+        text = ",".join(map(str, row.line.cells))
+        longer = row.sound and len(row.line.cells) > row.layout.width
+        if longer and "." not in text and re.search(r",-?\d+,\d+,", text):
+            doubt = "has more commas than its heading; a decimal comma would shift its columns"
+            row.warn("", f"the row {doubt}", "rows have more commas than their heading")
+
+
+def _read_cell(row: Row, slot: Slot) -> list[Typed] | None:
+    """Stores text, words and flags. Numbers are returned, to wait for their decimal mark."""
+    cell, (key, kind, _, needed, _) = cell_at(row.line, slot.index), slot.column
+    numeric = kind in ("number", "whole", "series")
+    blank = cell == "" or (isinstance(cell, str) and cell.lower() in BLANKS)
+    if blank and (cell == "" or kind != "text" or (cell == "-" and not needed)):
+        if not needed:
+            return None
+        row.error(key, f"{key} is blank" if cell == "" else f"{quoted(cell)} is no {key}")
+    elif isinstance(cell, Unusable):
+        row.error(key, f"{key} is {cell.why}")
+    elif not numeric:
+        _read_word(row, slot, f"{cell:.15g}" if isinstance(cell, float) else cell)
+    elif typed := _numbers(cell, kind == "series"):
+        row.values[key] = (math.nan,) if kind == "series" else math.nan
+        return typed
+    else:
+        slip = re.fullmatch(r"[-\d.,Oo]*\d[\d.,Oo]*", str(cell)) and "o" in str(cell).lower()
+        note = "The letter O stands where a zero may be meant." if slip else ""
+        what = "a list of numbers" if kind == "series" else "a number"
+        row.error(key, f"{quoted(cell)} is not {what}", note)
+    if numeric:
+        row.values[key] = (math.nan,) if kind == "series" else math.nan
+    return None
+
+
+def _read_word(row: Row, slot: Slot, text: str) -> None:
+    key, kind = slot.column.key, slot.column.kind
+    if kind == "text":
+        guarded = _GUARDED.fullmatch(text)
+        row.values[key] = (guarded[1] or guarded[2]) if guarded else text
+        return
+    allowed = _FLAGS if kind == "flag" else {squashed(word): word for word in kind}
+    if squashed(text) in allowed:
+        row.values[key] = allowed[squashed(text)]
+    else:
+        wanted = "yes or no" if kind == "flag" else either(kind)
+        row.error(key, f"{key} must be {wanted}, not {quoted(text)}")
+
+
+def _numbers(cell: Cell, series: bool) -> list[Typed] | None:
+    if not isinstance(cell, str):
+        return [Typed(cell)] if isinstance(cell, float) else None
+    texts = [cell]
+    if series:
+        texts = re.split(r",?\s+|\s*;\s*", cell.strip("[] "))
+        texts = texts[0].split(",") if len(texts) == 1 and texts[0].count(",") > 1 else texts
+    found = [typed_number(text) for text in texts]
+    typed = [each for each in found if each and (not each.unit or is_unit(each.unit))]
+    return typed if len(typed) == len(found) else None
+
+
+def _marks_shown(cells: Sequence[tuple[Row, list[Typed]]]) -> set[str]:
+    return {each.mark for _, typed in cells for each in typed if each.mark and not each.two_ways}
+
+
+def _say_encoding(rows: Sequence[Row], faults: Faults) -> None:
+    for row in rows:
+        for key, value in row.values.items():
+            if isinstance(value, str) and not value.isascii():
+                text = f"the file is not UTF-8, so {quoted(value)} is a guess"
+                faults.warn(row.place(key), f"{text}; --encoding names the code page")
+                return
+
+
+def sheet_named(path: str) -> tuple[str, str | None]:
+    """
+    >>> sheet_named("survey.xlsx#Manholes"), sheet_named("lot #4.csv")
+    (('survey.xlsx', 'Manholes'), ('lot #4.csv', None))
+    """
+    named = re.fullmatch(r"(.*\.xls[xm]?)#(.*)", path, re.IGNORECASE)
+    return (named[1], named[2]) if named else (path, None)

@@ -1,0 +1,114 @@
+"""`ilsd verify`, on the real EPA SWMM engine."""
+
+import json
+import sys
+from dataclasses import replace
+
+import pytest
+from pytest import approx
+
+import ilsd
+from benchmarks.towns import town, trial
+from ilsd.swmm.verification.runs import MOST_STORMS, thinned
+from tests.support.samples import GOODWIN, ROOT, lone_sewer, problem_of, steady
+
+CASES = ROOT / "tests" / "data" / "cases"
+
+
+def verify(cli, *arguments):
+    status, out, _ = cli("verify", *arguments, "--format", "json")
+    result = json.loads(out)
+    assert status == (0 if result["holds"] else 1)
+    return result | {"by_manhole": {sewer["upstream"]: sewer for sewer in result["sewers"]}}
+
+
+def test_a_sound_design_holds(cli):
+    result = verify(cli, CASES / "submerged.deck", "--tailwater", 106)
+    assert result["holds"] and result["flooded"] == [] and abs(result["continuity_error"]) < 1
+    assert [sewer["swmm_peak"] for sewer in result["sewers"]] == approx([30, 30], rel=0.02)
+
+
+def test_a_basin_that_is_too_small_fails(cli):
+    arguments = CASES / "basin-volume.deck", "--tailwater", 96.5
+    assert verify(cli, *arguments)["flooded"] == [1]
+    status, out, err = cli("verify", *arguments)
+    assert status == 1 and "FLOODED" in out
+    assert all("does not hold in SWMM" in text for text in (out, err)) and "Try --modern" in err
+
+
+def test_each_sewer_is_tested_in_its_own_storm(cli):
+    result = verify(cli, CASES / "own-storm.deck", "--set", "criteria.losses=none")
+    assert {7.06, 37.1} <= {round(storm, 2) for storm in result["storms"]}
+    assert result["by_manhole"][1]["swmm_peak"] > 0.98 * 15.67
+
+
+def test_manhole_losses_count(cli):
+    assert verify(cli, CASES / "own-storm.deck")["flooded"]
+    assert verify(cli, CASES / "own-storm.deck", "--set", "criteria.losses=none")["holds"]
+
+
+def test_a_basin_is_tested_in_the_long_storm_that_1984_missed(cli):
+    """It holds 16,404 cu ft, and by hand needs 32,780."""
+    result = verify(cli, CASES / "basin-duration.deck", "--set", "criteria.losses=none")
+    (basin,) = (manhole for manhole in result["manholes"] if manhole["flooded"])
+    assert basin["storm_duration"] > 60
+    assert basin["max_stored"] + basin["flood_volume"] == approx(32780, rel=0.05)
+
+
+def test_a_peak_that_the_design_missed_is_told_of(cli):
+    result = verify(cli, CASES / "existing-lag.deck")
+    assert result["by_manhole"][3]["swmm_peak"] > 1.5 * result["by_manhole"][3]["design_flow"]
+    assert any(text.startswith("sewer 3-4 peaks at") for text in result["warnings"])
+
+
+def test_a_fixed_design_flow_that_no_inflow_brings_is_not_called_tested():
+    problem = lone_sewer(steady(1, 2.0), design_flow=8.0)
+    result = ilsd.verify(ilsd.design(problem))
+    assert result.holds and "tested at only 25% of its fixed design flow" in result.warnings[0]
+    assert not ilsd.verify(ilsd.design(replace(problem, inflows=()))).holds
+
+
+@pytest.mark.parametrize("seed", [3, 6, 9])
+def test_a_modern_town_passes_the_grade_line_and_floods_nowhere(seed):
+    result = trial(town(seed, 10), modern=True)
+    assert result.passes and not result.flooded and abs(result.continuity) < 2
+
+
+def test_peaks_meet_in_a_trunk_that_the_tailwater_keeps_full():
+    sewers = [ilsd.Sewer(k, k + 1, 100.0, 400.0) for k in range(1, 5)]
+    inflows = [ilsd.TriangularInflow(k, 20.0, 5.0) for k in range(1, 5)]
+    problem = ilsd.with_settings(problem_of(sewers, 100.0, inflows), modern=True)
+    free, drowned = (
+        ilsd.design(ilsd.with_settings(problem, {"criteria.tailwater": level}))
+        for level in (None, 97.5)
+    )
+    assert free.sewers[0].design_flow < 18 and drowned.sewers[0].design_flow == approx(20.0)
+    result = ilsd.verify(drowned)
+    assert result.holds and result.sewers[0].swmm_peak == approx(20.0, rel=0.05)
+
+
+def test_a_basin_that_is_backed_up_sends_no_surge_up_its_feeders():
+    """Two basins in a row, whose levels stand 3 ft above their crowns."""
+    problem = replace(town(23, 8), storage_price=0.03)
+    design = ilsd.design(ilsd.with_settings(problem, modern=True))
+    assert sum(sewer.storage > 0 for sewer in design.sewers) == 2 and ilsd.verify(design).holds
+
+
+def test_a_rational_project_is_tested_near_the_flows_of_its_sheet(cli):
+    result = verify(cli, ROOT / "examples" / "subdivision")
+    ratios = [sewer["swmm_peak"] / sewer["design_flow"] for sewer in result["sewers"]]
+    assert result["holds"] and ratios == approx([1.0] * 16, abs=0.1)
+
+
+def test_many_storms_are_thinned_where_they_crowd():
+    storms = [5.0, 10.0, *(30 + k / 100 for k in range(500)), 120.0]
+    kept = thinned(storms)
+    assert len(kept) == MOST_STORMS and {5.0, 10.0, 120.0} < set(kept)
+    assert all(min(abs(storm / each - 1) for each in kept) < 0.01 for storm in storms)
+
+
+def test_without_the_engine_one_line_says_how_to_get_it(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "swmm.toolkit", None)
+    status, out, err = cli("verify", GOODWIN)
+    assert (status, out, err.count("\n")) == (2, "", 1) and "ilsd[swmm]" in err
+    assert cli("swmm", GOODWIN).status == 0
