@@ -18,10 +18,10 @@ golden: .venv/installed
 	$(BIN)/ilsd run decks -o golden
 
 reference: card-reference
-	$(BIN)/python -m ilsd.report.settings_page > docs/settings.md
+	$(BIN)/python -m ilsd.report.settings_page > docs/reference/settings.md
 
 card-reference: .venv/installed
-	$(BIN)/python -m ilsd.deck.reference > docs/cards.md
+	$(BIN)/python -m ilsd.deck.reference > docs/reference/cards.md
 
 bench: .venv/dev-installed
 	$(BIN)/python -m compileall -q ilsd

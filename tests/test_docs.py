@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.samples import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("[dg]*/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("[deg]*/**/*.md"))]
 
 
 def test_the_readme_shows_the_real_table():
@@ -17,7 +17,7 @@ def test_the_readme_shows_the_real_table():
 
 def test_the_python_examples_print_what_they_say(capsys, monkeypatch):
     monkeypatch.chdir(ROOT)
-    page = (ROOT / "docs" / "python.md").read_text()
+    page = (ROOT / "docs/reference/python.md").read_text()
     code = "".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
     exec(code, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", code)

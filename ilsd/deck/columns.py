@@ -1,7 +1,8 @@
 """Every card of the guide's chapter IV: the one statement of columns, names and defaults.
 
-The reader, the writer, the messages and docs/cards.md all come from here. Numeric defaults are
-those of the model's records. A name in lower case is ours, where the guide's is illegible.
+The reader, the writer, the messages and docs/reference/cards.md all come from here. Numeric
+defaults are those of the model's records. A name in lower case is ours, where the guide's is
+illegible.
 """
 
 from functools import partial

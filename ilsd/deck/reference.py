@@ -1,4 +1,4 @@
-"""Print docs/cards.md from the table of columns: `make card-reference`."""
+"""Print docs/reference/cards.md from the table of columns: `make card-reference`."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Print docs/settings.md from the settings table: `make reference`."""
+"""Print docs/reference/settings.md from the settings table: `make reference`."""
 
 from collections.abc import Iterator
 

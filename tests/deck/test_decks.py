@@ -42,4 +42,4 @@ def test_the_example_is_the_goodwin_deck(cli):
 
 
 def test_the_card_reference_is_current():
-    assert (ROOT / "docs" / "cards.md").read_text() == "\n".join(reference())
+    assert (ROOT / "docs/reference/cards.md").read_text() == "\n".join(reference())

@@ -88,4 +88,4 @@ def test_the_printout_keeps_the_cards_and_lists_what_differs_from_1984(cli):
 
 
 def test_the_settings_page_is_current():
-    assert (ROOT / "docs" / "settings.md").read_text() == "\n".join(settings_page()) + "\n"
+    assert (ROOT / "docs/reference/settings.md").read_text() == "\n".join(settings_page()) + "\n"

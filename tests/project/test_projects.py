@@ -222,7 +222,7 @@ def test_the_drawing_of_a_pipe_that_is_too_small(cli, project, tmp_path, existin
     assert {"007", "=$x$ <b>"} <= set(texts) and any(text.startswith(shown) for text in texts)
 
 
-PAGE = (ROOT / "docs" / "projects.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/reference/projects.md").read_text(encoding="utf-8")
 
 
 def test_the_manual_takes_a_workbook_to_a_checked_design(cli, tmp_path, monkeypatch):

@@ -250,7 +250,7 @@ def test_unusable_allowances_are_refused(cli, subdivision, message, table):
 @pytest.fixture
 def page(tmp_path, monkeypatch):
     """The walk-through, with its files in the working folder."""
-    page = (ROOT / "docs" / "rain-to-pipe.md").read_text()
+    page = (ROOT / "docs/how-to/rain-to-pipe.md").read_text()
     monkeypatch.chdir(tmp_path)
     for name, text in re.findall(r"`([\w.]+)`:\n\n```\w+\n(.*?)```", page, re.DOTALL):
         (tmp_path / name).write_text(text)
