@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ilsd.criteria.size_order import may_follow
 from ilsd.model.arrays import Bools, Floats, Ints, Quantity
 from ilsd.optimize.rules.catalogue import TOLERANCE, Catalogue
 from ilsd.optimize.rules.sewers import Sewers
@@ -76,9 +77,8 @@ class Levels:
         """How high a pipe of `size` may start below one of this rise and girth that ends at
         `crown`. Minus infinity where the size is too small to follow."""
         start = crown - self.step_down(rise, self._catalogue.diameter[size])
-        return np.where(
-            may_shrink | (self._catalogue.equivalent[size] >= equivalent_diameter), start, -np.inf
-        )
+        in_order = may_follow(self._catalogue.equivalent[size], equivalent_diameter, may_shrink)
+        return np.where(in_order, start, -np.inf)
 
     def highest_start(
         self, feeder: Ints, feeder_size: Ints, crown: Quantity, size: Ints, may_shrink: Quantity
