@@ -15,7 +15,7 @@ import numpy as np
 import ilsd
 from ilsd.hydraulics.grade.flowing import flowing
 from ilsd.hydraulics.grade.headwater import loss_method
-from ilsd.hydraulics.grade.manholes import Laid, feeder_table, turn_angles
+from ilsd.hydraulics.grade.manholes import HydraulicNetwork, feeder_table, turn_angles
 from ilsd.hydraulics.grade.walk import walk
 from ilsd.hydraulics.pipes import Friction, Pipes
 from ilsd.optimize.rules import Rules
@@ -58,7 +58,7 @@ class Copies:
 
         pipes = Pipes(Friction.of(problem), bore, length, (up - down) / length, roughness)
         angle = turn_angles(np.full(tree.size, np.nan), tree.parent, self.flow)
-        laid = Laid(
+        laid = HydraulicNetwork(
             flowing(pipes, self.flow),
             feeder_table(tree.parent),
             levels.up_ground,

@@ -30,16 +30,16 @@ def input_warnings(problem: Problem) -> list[str]:
 def _solution(problem: Problem, progress: Progress | None) -> Solution:
     # The imports are late, so that a 1984 run starts sooner.
     if problem.network.existing == "upgrade" and any(map(replaceable, problem.sewers)):
-        from ilsd.optimize.hgl_search.design import upgraded
+        from ilsd.optimize.hgl_search.design import upgrade_network
 
-        return upgraded(problem, progress)
+        return upgrade_network(problem, progress)
     redesign = problem.network.existing == "redesign"
     rules = Rules(laid_anew(problem) if redesign else problem, progress)
     # With nothing to choose, a run is an evaluation: it warns of the grade line and goes on.
     if problem.criteria.binds_grade_line and not rules.sewers.existing.all():
-        from ilsd.optimize.hgl_search.design import graded
+        from ilsd.optimize.hgl_search.design import design_under_grade_line
 
-        return graded(rules)
+        return design_under_grade_line(rules)
     outcome = dddp(rules)
     if problem.optimizer == "exact":
         from ilsd.optimize.exact.search import exact

@@ -9,7 +9,7 @@ import numpy as np
 
 from ilsd.hydraulics.grade import notes
 from ilsd.hydraulics.grade.flowing import LOSS_KINDS, TOLERANCE, Flowing, Headwater
-from ilsd.hydraulics.grade.manholes import Laid
+from ilsd.hydraulics.grade.manholes import HydraulicNetwork
 from ilsd.hydraulics.grade.surface import Surface, regimes, surface, with_rapid_ends
 from ilsd.hydraulics.grade.walk import breaches, water_in
 from ilsd.model.arrays import Floats
@@ -124,7 +124,7 @@ def _coefficients(design: Design, losses: Mapping[Manhole, ManholeLoss]) -> Floa
     return np.array([(loss.outflow, loss.change) for loss in given])
 
 
-def _columns(problem: Problem, laid: Laid, water: Headwater) -> dict[str, list[Any]]:
+def _columns(problem: Problem, laid: HydraulicNetwork, water: Headwater) -> dict[str, list[Any]]:
     sewers, upper, lower = laid.sewers, laid.upper_invert, laid.lower_invert
     freeboard = laid.freeboard(water)
     short, surcharged = breaches(problem.criteria, laid, water)

@@ -35,7 +35,7 @@ class Manholes(NamedTuple):
         return Manholes(rim[which], stores[which], feeders.take(which), height[which], angle[which])
 
 
-class Laid(NamedTuple):
+class HydraulicNetwork(NamedTuple):
     """A network as arrays with one entry for each sewer, in the order of its Tree."""
 
     sewers: Flowing

@@ -6,7 +6,7 @@ import numpy as np
 
 from ilsd.hydraulics.grade.flowing import TOLERANCE, Headwater
 from ilsd.hydraulics.grade.losses import SHARPEST_BEND
-from ilsd.hydraulics.grade.manholes import LATERAL_ANGLE, Laid, surveyed_angles
+from ilsd.hydraulics.grade.manholes import LATERAL_ANGLE, HydraulicNetwork, surveyed_angles
 from ilsd.hydraulics.grade.walk import breaches
 from ilsd.model.arrays import Bools
 from ilsd.model.network import Manhole, Outlet
@@ -29,7 +29,7 @@ _SURVEY_ERROR = 1.0
 _MOST_NAMED = 5
 
 
-def assumptions(design: Design, laid: Laid, water: Headwater) -> Iterator[str]:
+def assumptions(design: Design, laid: HydraulicNetwork, water: Headwater) -> Iterator[str]:
     problem, criteria = design.problem, design.problem.criteria
     yield "every sewer carries its design flow at once, steadily"
     if problem.host:
@@ -44,7 +44,7 @@ def assumptions(design: Design, laid: Laid, water: Headwater) -> Iterator[str]:
         yield "a basin stands no higher than its outflow needs; its volume must lie above that"
 
 
-def warnings(design: Design, laid: Laid, water: Headwater) -> Iterator[str]:
+def warnings(design: Design, laid: HydraulicNetwork, water: Headwater) -> Iterator[str]:
     problem, count = design.problem, len(design.sewers)
     for outlet in problem.outlets:
         if (level := problem.tailwater_at(outlet)) is not None and level > outlet.ground:
@@ -68,7 +68,7 @@ def warnings(design: Design, laid: Laid, water: Headwater) -> Iterator[str]:
         )
 
 
-def verdict(design: Design, laid: Laid, water: Headwater) -> str:
+def verdict(design: Design, laid: HydraulicNetwork, water: Headwater) -> str:
     criteria, length = design.problem.criteria, design.problem.units.length
     short, surcharged = breaches(criteria, laid, water)
     freeboard, count = laid.freeboard(water), len(design.sewers)
@@ -111,7 +111,7 @@ def _outfalls(problem: Problem) -> Iterator[str]:
         )
 
 
-def _angle_warnings(design: Design, laid: Laid) -> Iterator[str]:
+def _angle_warnings(design: Design, laid: HydraulicNetwork) -> Iterator[str]:
     def lower_manholes(where: Bools) -> list[Manhole]:
         from_the_heads = np.flatnonzero(where)[::-1]
         return list(dict.fromkeys(design.sewers[k].downstream for k in from_the_heads))

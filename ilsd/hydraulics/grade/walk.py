@@ -7,7 +7,7 @@ import numpy as np
 from ilsd.hydraulics.grade.flowing import GIVEN, TOLERANCE, Headwater, flowing
 from ilsd.hydraulics.grade.headwater import LossMethod, loss_method
 from ilsd.hydraulics.grade.manholes import (
-    Laid,
+    HydraulicNetwork,
     Manholes,
     feeder_table,
     surveyed_angles,
@@ -23,7 +23,7 @@ from ilsd.model.tree import Link, Tree
 
 def water_in(
     design: Design, flow: Floats | None = None, given: Floats | None = None
-) -> tuple[Laid, Headwater]:
+) -> tuple[HydraulicNetwork, Headwater]:
     """At these flows or else the design's, with its problem's tailwaters, angles and losses."""
     problem, sewers, tree = design.problem, design.sewers, Tree(design.sewers)
     grounds = problem.grounds()
@@ -35,11 +35,13 @@ def water_in(
     ).T
     carrying = flowing(Pipes.of(design), design_flow if flow is None else flow)
     angle = turn_angles(surveyed_angles(sewers, problem.coordinates), tree.parent, carrying.flow)
-    laid = Laid(carrying, feeder_table(tree.parent), ground, upper, lower, storage > 0, angle)
+    laid = HydraulicNetwork(
+        carrying, feeder_table(tree.parent), ground, upper, lower, storage > 0, angle
+    )
     return laid, walk(laid, tree, tailwaters(problem, sewers), loss_method(problem), given)
 
 
-def breaches(criteria: Criteria, laid: Laid, water: Headwater) -> tuple[Bools, Bools]:
+def breaches(criteria: Criteria, laid: HydraulicNetwork, water: Headwater) -> tuple[Bools, Bools]:
     """Where the freeboard is too small, and where there is a surcharge that is not allowed.
 
     With no freeboard set, the water may reach the ground.
@@ -56,7 +58,11 @@ def tailwaters(problem: Problem, sewers: Sequence[Link]) -> Floats:
 
 
 def walk(
-    laid: Laid, tree: Tree, tailwater: Floats, method: LossMethod, given: Floats | None = None
+    laid: HydraulicNetwork,
+    tree: Tree,
+    tailwater: Floats,
+    method: LossMethod,
+    given: Floats | None = None,
 ) -> Headwater:
     """`given` has a row for each sewer: the two coefficients of a ManholeLoss, or NaN."""
     level, found = np.zeros(tree.size), list[Headwater]()

@@ -9,9 +9,9 @@ import numpy as np
 from ilsd.model.network import Manhole, Sewer
 from ilsd.model.problem import Problem
 from ilsd.model.result import SewerDesign
+from ilsd.optimize.hgl_search.passes import laid_out, routed
+from ilsd.optimize.hgl_search.pipe_options import PipeOptions
 from ilsd.optimize.hgl_search.scheme import Scheme
-from ilsd.optimize.hgl_search.stock import PipeOptions
-from ilsd.optimize.hgl_search.sweeps import laid_out, routed
 from ilsd.optimize.results import Laid
 from ilsd.optimize.settle import Draft, Plan
 

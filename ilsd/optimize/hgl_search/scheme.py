@@ -6,7 +6,7 @@ import numpy as np
 
 from ilsd.hydrology.routing.detention import BasinInflow
 from ilsd.model.arrays import Floats, Ints
-from ilsd.optimize.hgl_search.stock import PipeOptions
+from ilsd.optimize.hgl_search.pipe_options import PipeOptions
 from ilsd.optimize.rules.basins import BARELY_THROTTLED
 from ilsd.optimize.settle import Draft
 

@@ -4,12 +4,12 @@ import numpy as np
 
 from ilsd.model.arrays import Floats
 from ilsd.model.errors import InfeasibleError
-from ilsd.optimize.hgl_search.beam import DeadEnd
-from ilsd.optimize.hgl_search.effort import first_reaches, further_reaches, work
-from ilsd.optimize.hgl_search.impasse import explained
+from ilsd.optimize.hgl_search.infeasibility import explained
+from ilsd.optimize.hgl_search.passes import Settled, planned, routed, settled
+from ilsd.optimize.hgl_search.rule import GradeLineRule
 from ilsd.optimize.hgl_search.scheme import Scheme, SearchWindow
-from ilsd.optimize.hgl_search.sweeps import Settled, planned, routed, settled
-from ilsd.optimize.hgl_search.water import GradeLineRule
+from ilsd.optimize.hgl_search.sweep import DeadEnd
+from ilsd.optimize.hgl_search.tuning import first_reaches, further_reaches, work
 
 # Shares by which the flows are overstated, in turn, while plans fail under their own flows.
 MARGINS = (0.002, 0.01, 0.03, 0.1)
@@ -23,7 +23,7 @@ RELEASES = (np.inf, 0.7, 0.45, 0.25, 0.1, 0.0)
 BASIN_WORK = 3000
 
 
-class Search:
+class GradeLineSearch:
     def __init__(self, water: GradeLineRule, best: Settled | None = None) -> None:
         self.water, self.stock, self.rules = water, water.stock, water.stock.rules
         self.best = best

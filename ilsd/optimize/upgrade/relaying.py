@@ -19,7 +19,7 @@ from ilsd.model.problem import Problem, Source, with_source
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.tree import isonodal_lines
 from ilsd.optimize.hgl_search.in_place import InPlace
-from ilsd.optimize.hgl_search.water import NO_CEILING
+from ilsd.optimize.hgl_search.rule import NO_CEILING
 from ilsd.optimize.renewal import replaceable
 from ilsd.optimize.rules import Progress
 from ilsd.optimize.solve import solve

@@ -7,10 +7,10 @@ import numpy as np
 from ilsd.hydrology.methods import Router
 from ilsd.hydrology.routing.detention import BasinInflow
 from ilsd.model.arrays import Floats, Ints
-from ilsd.optimize.hgl_search.beam import Beam
+from ilsd.optimize.hgl_search.pipe_options import PipeOptions
+from ilsd.optimize.hgl_search.rule import GradeLineRule
 from ilsd.optimize.hgl_search.scheme import Scheme, SearchWindow
-from ilsd.optimize.hgl_search.stock import PipeOptions
-from ilsd.optimize.hgl_search.water import GradeLineRule
+from ilsd.optimize.hgl_search.sweep import Beam
 from ilsd.optimize.results import Laid
 from ilsd.optimize.settle import basin_inflows, outflow_limit
 

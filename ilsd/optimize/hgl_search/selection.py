@@ -8,10 +8,10 @@ again and again the one that they would most regret to lose.
 import numpy as np
 
 from ilsd.model.arrays import Floats, Ints
-from ilsd.optimize.hgl_search.partial import OUT_OF_REACH, Starts
+from ilsd.optimize.hgl_search.partial_designs import OUT_OF_REACH, UpstreamStates
+from ilsd.optimize.hgl_search.pipe_options import PipeOptions
+from ilsd.optimize.hgl_search.rule import GradeLineRule
 from ilsd.optimize.hgl_search.scheme import Scheme, SearchWindow
-from ilsd.optimize.hgl_search.stock import PipeOptions
-from ilsd.optimize.hgl_search.water import GradeLineRule
 
 # About the share of a sewer's cost that a foot of depth adds.
 PER_FOOT = 0.1
@@ -75,7 +75,7 @@ class Chooser:
         )
         self._level_needed = tail + room * foot
 
-    def chosen(self, starts: Starts, feeder: Ints) -> Ints:
+    def chosen(self, starts: UpstreamStates, feeder: Ints) -> Ints:
         """Of each run of equal `feeder`, which names a sewer that is among a start's feeders."""
         opens = np.flatnonzero(np.diff(feeder, prepend=-1))
         group = np.repeat(np.arange(len(opens)), np.diff(opens, append=len(feeder)))
@@ -111,7 +111,7 @@ class Chooser:
         keep[picks] = True
         return np.flatnonzero(keep)
 
-    def _merits(self, starts: Starts, feeder: Ints) -> Floats:
+    def _merits(self, starts: UpstreamStates, feeder: Ints) -> Floats:
         """What the crown, the level and the girth are worth, by valuation and start."""
         rules, sewer = self.stock.rules, starts.sewer
         step = rules.levels.step_down(starts.crown - starts.invert, self._rise[sewer])

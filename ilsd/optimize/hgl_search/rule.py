@@ -7,7 +7,7 @@ import numpy as np
 from ilsd.hydraulics.grade.flowing import TOLERANCE, Flowing, Headwater, flowing
 from ilsd.hydraulics.grade.headwater import loss_method
 from ilsd.hydraulics.grade.manholes import (
-    Laid,
+    HydraulicNetwork,
     Manholes,
     feeder_table,
     surveyed_angles,
@@ -16,8 +16,8 @@ from ilsd.hydraulics.grade.manholes import (
 from ilsd.hydraulics.grade.walk import tailwaters, walk
 from ilsd.model.arrays import Bools, Floats, Ints, Quantity
 from ilsd.optimize import results
+from ilsd.optimize.hgl_search.pipe_options import PipeOptions
 from ilsd.optimize.hgl_search.roots import highest_safe
-from ilsd.optimize.hgl_search.stock import PipeOptions
 
 # Above the ground, where the grade line is no rule: no limit, yet a level to search from.
 NO_CEILING = 1e4
@@ -75,7 +75,7 @@ class GradeLineRule:
         """The judge of every design, by the walk that `ilsd hgl` takes."""
         tree, rise = laid.rules.tree, laid.pipes.rise
         pipes, upper = flowing(laid.pipes, laid.flows.flow), laid.up - rise
-        network = Laid(
+        network = HydraulicNetwork(
             pipes,
             feeder_table(tree.parent),
             laid.rules.levels.up_ground,

@@ -5,14 +5,14 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ilsd.model.arrays import Bools, Floats, Ints
-from ilsd.optimize.hgl_search.stock import PipeOptions
+from ilsd.optimize.hgl_search.pipe_options import PipeOptions
 from ilsd.optimize.rules.catalogue import TOLERANCE
 
 # The level of a feeder that is not there.
 OUT_OF_REACH = 1e7
 
 
-class Points(NamedTuple):
+class PartialDesigns(NamedTuple):
     """Each is a laid pipe, with one choice of all above it."""
 
     sewer: Ints
@@ -26,7 +26,7 @@ class Points(NamedTuple):
     feeders: Ints  # points of the line above, along a second axis that is padded with -1
 
 
-class Starts(NamedTuple):
+class UpstreamStates(NamedTuple):
     """Each is a choice of feeders for a sewer, and all that the sewer need know of them."""
 
     sewer: Ints
@@ -41,13 +41,13 @@ class Starts(NamedTuple):
     feeders: Ints
 
     @staticmethod
-    def at_heads(sewer: Ints) -> "Starts":
+    def at_heads(sewer: Ints) -> "UpstreamStates":
         high, nothing = np.full(len(sewer), OUT_OF_REACH), np.zeros(len(sewer))
         yes, none = nothing == 0, np.full((len(sewer), 1), -1)
-        return Starts(sewer, high, high, nothing, nothing, high, yes, ~yes, ~yes, none)
+        return UpstreamStates(sewer, high, high, nothing, nothing, high, yes, ~yes, ~yes, none)
 
     @staticmethod
-    def below(points: Points, stock: PipeOptions) -> "Starts":
+    def below(points: PartialDesigns, stock: PipeOptions) -> "UpstreamStates":
         """With each point as the only feeder."""
         rules, at = stock.rules, (points.sewer, points.size)
         sewer, rise, equivalent_diameter = (
@@ -69,7 +69,7 @@ class Starts(NamedTuple):
                 & ordered
                 & (equivalent_diameter > stock.equivalent_diameter[own] + TOLERANCE)
             )
-        return Starts(
+        return UpstreamStates(
             sewer,
             points.down,
             points.down - rise,
@@ -82,9 +82,9 @@ class Starts(NamedTuple):
             np.arange(len(sewer))[:, None],
         )
 
-    def joined(self, other: "Starts") -> "Starts":
+    def joined(self, other: "UpstreamStates") -> "UpstreamStates":
         """With the feeders of both, row by row."""
-        return Starts(
+        return UpstreamStates(
             self.sewer,
             np.minimum(self.crown, other.crown),
             np.minimum(self.invert, other.invert),

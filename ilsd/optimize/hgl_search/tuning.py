@@ -1,8 +1,8 @@
 """How hard to search. Small networks get more; the time grows no faster than the network."""
 
 from ilsd.model.tree import Tree
+from ilsd.optimize.hgl_search.pipe_options import PipeOptions
 from ilsd.optimize.hgl_search.scheme import SearchWindow
-from ilsd.optimize.hgl_search.stock import PipeOptions
 
 WIDE, NEAR = (-2, -1, 0, 1, 2, 4, 7), (-1, 0, 1)
 LADDER = (0.03, 0.08, 0.16, 0.3, 0.45, 0.6, 0.8, 1.0, 1.3, 1.7, 2.2)

@@ -6,11 +6,11 @@ import numpy as np
 
 from ilsd.model.arrays import Floats
 from ilsd.model.errors import InfeasibleError
-from ilsd.optimize.hgl_search.beam import DeadEnd
-from ilsd.optimize.hgl_search.partial import Points, rows
+from ilsd.optimize.hgl_search.partial_designs import PartialDesigns, rows
+from ilsd.optimize.hgl_search.rule import GradeLineRule
 from ilsd.optimize.hgl_search.scheme import SearchWindow
-from ilsd.optimize.hgl_search.trials import trial_pipes
-from ilsd.optimize.hgl_search.water import GradeLineRule
+from ilsd.optimize.hgl_search.sweep import DeadEnd
+from ilsd.optimize.hgl_search.trial_pipes import trial_pipes
 
 FREE_INVERTS = " network.free_inverts = true would let replaced sewers lie at other levels."
 
@@ -94,7 +94,9 @@ def _way_up(water: GradeLineRule, dead_end: DeadEnd, tailwater: Floats) -> list[
         way.append(Step(*(each.item() for each in (laid[0], *values, surcharge, lost))))
         if above is None or not len(real := feeders[feeders >= 0]):
             break
-        point: Points = rows(above.points, real[above.points.max_tailwater[real].argsort()[:1]])
+        point: PartialDesigns = rows(
+            above.points, real[above.points.max_tailwater[real].argsort()[:1]]
+        )
         laid, feeders = point[:4], point.feeders
     return way
 

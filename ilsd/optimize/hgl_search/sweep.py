@@ -10,17 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsd.hydraulics.grade.flowing import Flowing, flowing
-from ilsd.hydraulics.grade.manholes import Laid, turn_angles
+from ilsd.hydraulics.grade.manholes import HydraulicNetwork, turn_angles
 from ilsd.hydrology.routing.detention import BasinInflow
 from ilsd.hydrology.routing.interface import OVERFLOW_SHARE
 from ilsd.model.arrays import Floats, Ints
 from ilsd.model.tree import Line, opens
-from ilsd.optimize.hgl_search.choosing import Chooser
-from ilsd.optimize.hgl_search.partial import Points, Starts, rows, stacked
+from ilsd.optimize.hgl_search.partial_designs import PartialDesigns, UpstreamStates, rows, stacked
 from ilsd.optimize.hgl_search.roots import highest_safe
+from ilsd.optimize.hgl_search.rule import GradeLineRule, TrialHydraulics
 from ilsd.optimize.hgl_search.scheme import Scheme, SearchWindow
-from ilsd.optimize.hgl_search.trials import Trials, trial_pipes
-from ilsd.optimize.hgl_search.water import GradeLineRule, TrialHydraulics
+from ilsd.optimize.hgl_search.selection import Chooser
+from ilsd.optimize.hgl_search.trial_pipes import TrialPipes, trial_pipes
 from ilsd.optimize.rules.basins import Demand
 
 # A long line is taken in parts of about this many feeders of starts, to bound the memory.
@@ -30,7 +30,7 @@ PART = 2000
 class Front(NamedTuple):
     """The points kept on one line, as the manholes below see them."""
 
-    points: Points
+    points: PartialDesigns
     flowing: Flowing
     lower_invert: Floats
     angle: Floats
@@ -39,7 +39,7 @@ class Front(NamedTuple):
 class DeadEnd(Exception):
     """No pipe passes below any of these starts, which are of one sewer."""
 
-    def __init__(self, beam: "Beam", starts: Starts) -> None:
+    def __init__(self, beam: "Beam", starts: UpstreamStates) -> None:
         self.beam, self.starts = beam, starts
 
 
@@ -75,7 +75,7 @@ class Beam:
         self.fronts.append(self._front(line, stacked(parts)))
         return self.fronts[-1]
 
-    def traced_back(self) -> Points:
+    def traced_back(self) -> PartialDesigns:
         """The point of each sewer that leads to the one kept at each outlet."""
         chosen, which = [], np.arange(len(self.fronts[-1].points.sewer))
         for front in reversed(self.fronts):
@@ -84,7 +84,7 @@ class Beam:
             chosen.append(points._replace(feeders=points.feeders[:, :0]))  # of no more use
         return stacked(chosen)
 
-    def _front(self, line: Line, points: Points) -> Front:
+    def _front(self, line: Line, points: PartialDesigns) -> Front:
         pipes = self._flowing(points.sewer, points.size, points.up - points.down)
         row, flow = points.sewer - line.sewers.start, np.zeros(len(line.members))
         flow[row] = pipes.flow
@@ -92,15 +92,15 @@ class Beam:
         angle = turn_angles(self.water.surveyed[line.sewers], manhole, flow)
         return Front(points, pipes, points.down - pipes.pipes.rise, angle[row])
 
-    def _starts(self, line: Line) -> Starts:
+    def _starts(self, line: Line) -> UpstreamStates:
         """Each sewer's feeders, joined one at a time."""
         is_head = np.ones(len(line.members), dtype=bool)
         is_head[line.fed] = False
-        done = [Starts.at_heads(line.members[is_head])]
+        done = [UpstreamStates.at_heads(line.members[is_head])]
         if not len(line.fed):
             return done[0]
         points = self.fronts[-1].points
-        alone = Starts.below(points, self.stock)
+        alone = UpstreamStates.below(points, self.stock)
         first_point = np.searchsorted(points.sewer, np.arange(line.feeders.stop + 1))
         first_feeder, count = np.zeros((2, line.sewers.stop), dtype=np.intp)
         first_feeder[line.members[line.fed]] = line.groups + line.feeders.start
@@ -125,7 +125,7 @@ class Beam:
             flow = np.where(basin, np.minimum(flow, pipes.capacity()), flow)
         return flowing(pipes, flow)
 
-    def wet(self, trials: Trials, starts: Starts) -> TrialHydraulics:
+    def wet(self, trials: TrialPipes, starts: UpstreamStates) -> TrialHydraulics:
         laid = trials.sewer, trials.size, trials.up, trials.down, starts.feeders[trials.start]
         wet = self.wet_below(self.fronts[-1] if self.fronts else None, *laid)
         return wet._replace(limit=np.minimum(wet.limit, starts.max_tailwater[trials.start]))
@@ -139,10 +139,14 @@ class Beam:
         entering, their_invert, angle = above[1:] if above else (pipes, lower, 0 * lower)
         stores = self._peak[sewer] > pipes.flow * (1 + OVERFLOW_SHARE) + 1e-9
         ground = self.rules.levels.up_ground[sewer]
-        manholes = Laid(entering, feeders, ground, upper, their_invert, stores, angle).manholes()
+        manholes = HydraulicNetwork(
+            entering, feeders, ground, upper, their_invert, stores, angle
+        ).manholes()
         return TrialHydraulics(sewer, pipes, manholes, upper, lower, self.water.ceiling[sewer])
 
-    def _passing(self, trials: Trials, starts: Starts) -> tuple[Trials, TrialHydraulics]:
+    def _passing(
+        self, trials: TrialPipes, starts: UpstreamStates
+    ) -> tuple[TrialPipes, TrialHydraulics]:
         """Those that pass at the lowest level below, each sunk as far as that takes."""
         wet = self.wet(trials, starts)
         over = self.water.excess(wet)
@@ -161,7 +165,7 @@ class Beam:
         trials = stacked([rows(trials, over <= 0), sunk])
         return trials, self.wet(trials, starts)
 
-    def _points(self, starts: Starts, reach: SearchWindow) -> Points:
+    def _points(self, starts: UpstreamStates, reach: SearchWindow) -> PartialDesigns:
         trials = trial_pipes(self.stock, starts, self.demand, self.near, reach)
         if reach.ranks == ():
             trials = rows(trials, trials.anchored)
@@ -176,16 +180,18 @@ class Beam:
         max_tailwater = self.water.max_tailwater(wet, self.near.tail, self.precision)
         # When settling, one pipe that departs from the plan does not free those below it.
         anchored, feeders = trials.anchored | (not reach.rounds), starts.feeders[start]
-        points = Points(
+        points = PartialDesigns(
             sewer, size, up, down, trials.in_place, cost, max_tailwater, anchored, feeders
         )
         points = rows(points, np.isfinite(cost))
         if opens(points.sewer).all():  # nothing to choose between
             return points
-        return rows(points, self.chooser.chosen(Starts.below(points, self.stock), points.sewer))
+        return rows(
+            points, self.chooser.chosen(UpstreamStates.below(points, self.stock), points.sewer)
+        )
 
 
-def _parts(starts: Starts) -> list[Starts]:
+def _parts(starts: UpstreamStates) -> list[UpstreamStates]:
     """Whole sewers, and those with many feeders apart, since every row is padded to the most."""
     if starts.feeders.size <= PART:
         return [starts]

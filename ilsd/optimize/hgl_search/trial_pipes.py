@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsd.model.arrays import Bools, Floats, Ints
-from ilsd.optimize.hgl_search.partial import Starts, rows, stacked
+from ilsd.optimize.hgl_search.partial_designs import UpstreamStates, rows, stacked
+from ilsd.optimize.hgl_search.pipe_options import PipeOptions
 from ilsd.optimize.hgl_search.scheme import Scheme, SearchWindow
-from ilsd.optimize.hgl_search.stock import PipeOptions
 from ilsd.optimize.rules.basins import JUST_FULL_RATIO, Demand
 from ilsd.optimize.rules.catalogue import TOLERANCE
 from ilsd.optimize.rules.levels import laid_highest
@@ -16,7 +16,7 @@ from ilsd.optimize.rules.levels import laid_highest
 MOVES = np.array([(1, 1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0), (np.inf, 0), (0, np.inf)])
 
 
-class Trials(NamedTuple):
+class TrialPipes(NamedTuple):
     sewer: Ints
     start: Ints
     size: Ints
@@ -27,14 +27,14 @@ class Trials(NamedTuple):
     in_place: Bools
     anchored: Bools
 
-    def sunk_to(self, crown: Floats) -> "Trials":
+    def sunk_to(self, crown: Floats) -> "TrialPipes":
         up, down = laid_highest(crown, self.down, self.least_fall, self.most_fall)
         return self._replace(up=up, down=down)
 
 
 def trial_pipes(
-    stock: PipeOptions, starts: Starts, demand: Demand, near: Scheme, reach: SearchWindow
-) -> Trials:
+    stock: PipeOptions, starts: UpstreamStates, demand: Demand, near: Scheme, reach: SearchWindow
+) -> TrialPipes:
     """All that meet every rule but the grade line's. `demand` is by sewer."""
     trials = [_laid_freely(stock, starts, demand, near, reach)]
     if stock.renewable[starts.sewer].any():
@@ -44,7 +44,7 @@ def trial_pipes(
 
 
 def _highest_start(
-    stock: PipeOptions, starts: Starts, demand: Demand, start: Ints, size: Ints
+    stock: PipeOptions, starts: UpstreamStates, demand: Demand, start: Ints, size: Ints
 ) -> Floats:
     crown, may_shrink = starts.crown[start], demand.may_shrink[starts.sewer[start]]
     return stock.rules.levels.start_below(
@@ -52,7 +52,7 @@ def _highest_start(
     )
 
 
-def _sizes(stock: PipeOptions, starts: Starts, near: Scheme, reach: SearchWindow) -> Bools:
+def _sizes(stock: PipeOptions, starts: UpstreamStates, near: Scheme, reach: SearchWindow) -> Bools:
     """By start and size: those about the scheme's, and the smallest that may follow the feeders."""
     sewer, catalogue = starts.sewer, stock.rules.catalogue
     offered = catalogue.allowed[sewer] & stock.may_move[sewer, None]
@@ -70,8 +70,8 @@ def _sizes(stock: PipeOptions, starts: Starts, near: Scheme, reach: SearchWindow
 
 
 def _laid_freely(
-    stock: PipeOptions, starts: Starts, demand: Demand, near: Scheme, reach: SearchWindow
-) -> Trials:
+    stock: PipeOptions, starts: UpstreamStates, demand: Demand, near: Scheme, reach: SearchWindow
+) -> TrialPipes:
     rules, levels = stock.rules, stock.rules.levels
     start, size = np.nonzero(_sizes(stock, starts, near, reach))
     sewer = starts.sewer[start]
@@ -82,12 +82,12 @@ def _laid_freely(
     top = np.minimum(np.where(rules.sewers.existing[sewer], np.inf, top), levels.up_top[sewer])
     up, down = laid_highest(top, levels.down_top[sewer], least, most)
     nothing = np.zeros(len(sewer), dtype=bool)
-    highest = Trials(sewer, start, size, up, down, least, most, nothing, nothing)
+    highest = TrialPipes(sewer, start, size, up, down, least, most, nothing, nothing)
     highest = rows(highest, levels.above_floors(sewer, size, up, down))
     return _variations(stock, highest, starts.anchored, near, reach)
 
 
-def _lies(stock: PipeOptions, highest: Trials, near: Scheme, reach: SearchWindow) -> Floats:
+def _lies(stock: PipeOptions, highest: TrialPipes, near: Scheme, reach: SearchWindow) -> Floats:
     """The highest crowns and the least fall of each lie to try, by lie and trial.
 
     The first is the highest lie, and the second the scheme's.
@@ -110,8 +110,8 @@ def _lies(stock: PipeOptions, highest: Trials, near: Scheme, reach: SearchWindow
 
 
 def _variations(
-    stock: PipeOptions, highest: Trials, anchored: Bools, near: Scheme, reach: SearchWindow
-) -> Trials:
+    stock: PipeOptions, highest: TrialPipes, anchored: Bools, near: Scheme, reach: SearchWindow
+) -> TrialPipes:
     """Each highest lie, and those below it that the reach asks for."""
     sewer, _, size, up, down, _, most, *_ = (column[:, None] for column in highest)
     levels, (up_top, down_top, least) = (
@@ -135,8 +135,8 @@ def _variations(
 
 
 def _in_place(
-    stock: PipeOptions, starts: Starts, demand: Demand, near: Scheme, reach: SearchWindow
-) -> Trials:
+    stock: PipeOptions, starts: UpstreamStates, demand: Demand, near: Scheme, reach: SearchWindow
+) -> TrialPipes:
     """The pipe that exists, and larger ones on its inverts."""
     offered = stock.in_place[starts.sewer] & ~starts.bars_inverts[:, None]
     offered[:, stock.own] &= ~starts.bars_keeping
@@ -155,4 +155,4 @@ def _in_place(
         needed = pipes.friction_slope(demand.flow[sewer], depth)
         fits &= (needed <= pipes.slope * (1 + 1e-9)) | (needed == 0)
     fall, anchored = up - down, as_scheme & starts.anchored[start]
-    return rows(Trials(sewer, start, size, up, down, fall, fall, fits, anchored), fits)
+    return rows(TrialPipes(sewer, start, size, up, down, fall, fall, fits, anchored), fits)
