@@ -13,24 +13,56 @@ StorageUse = Literal["none", "detention", "relief", "surcharge"]
 
 @dataclass(frozen=True)
 class Sewer:
-    """One pipe with its upstream manhole. `None` takes the problem's common value, or no limit.
+    """One pipe, together with the manhole at its upstream end.
 
-    A sewer with a `diameter` exists already, and needs both fixed crowns.
+    A sewer with a `diameter` exists already, and needs both fixed crowns. A limit of None is no
+    limit.
+
+    Fields:
+        upstream: Id of the manhole that the pipe leaves.
+        downstream: Id of the manhole or outlet that the pipe enters.
+        ground: Rim elevation of the upstream manhole, ft or m.
+        length: Length of the pipe, ft or m.
+        roughness: Manning's n; None takes the criteria's.
+        upstream_max_crown: Highest crown elevation allowed at the upstream end, ft or m.
+        upstream_min_invert: Lowest invert elevation allowed at the upstream end, ft or m.
+        upstream_crown: Fixed crown elevation at the upstream end, ft or m; None to design it.
+        downstream_max_crown: Highest crown elevation allowed at the downstream end, ft or m.
+        downstream_min_invert: Lowest invert elevation allowed at the downstream end, ft or m.
+        downstream_crown: Fixed crown elevation at the downstream end, ft or m; None to design it.
+        diameter: Inside diameter of an existing pipe (the rise of a box or an arch), in. or m; None
+            to design it.
+        layer_depths: Depths at which the second and third soil layers begin, ft or m.
+        layer_soils: Soil type of each of the three layers, counted from 1 in the prices' soils.
+        storage: What holds back excess flow at the upstream manhole: "none", a priced "detention"
+            pond, or for an existing pipe a "relief" pond or "surcharge".
+        max_outflow: Maximum release from the pond, cfs or m³/s.
+        max_storage: Maximum volume of the pond, ft³ or m³.
+        existing_storage: Pond volume that exists and costs nothing, ft³ or m³.
+        storage_price: Price of added pond volume, $ per ft³ or m³; None takes the problem's.
+        damage_cost: Cost of one flood at this sewer under ILSD-2, $; None takes the risk model's.
+        risk_equation: Which of the risk equations applies, counted from 1.
+        design_flow: Fixed flow in place of the routed peak, cfs or m³/s; None to compute it.
+        id: Name of the pipe; None names it UPSTREAM-DOWNSTREAM.
+        barrels: Number of equal pipes side by side in an existing sewer.
+        shape: Cross-section of an existing sewer: "circular", "box" or "arch".
+        span: Inside width of an existing box or arch, in. or m.
+        keep: True if no upgrade or redesign may replace this existing sewer.
     """
 
     upstream: Manhole
     downstream: Manhole
-    ground: float  # at the upstream manhole
+    ground: float
     length: float
     roughness: float | None = None
     upstream_max_crown: float | None = None
     upstream_min_invert: float | None = None
-    upstream_crown: float | None = None  # fixed
+    upstream_crown: float | None = None
     downstream_max_crown: float | None = None
     downstream_min_invert: float | None = None
-    downstream_crown: float | None = None  # fixed
-    diameter: float | None = None  # inches or metres
-    layer_depths: tuple[float, float] = (math.inf, math.inf)  # where soil layers 2 and 3 begin
+    downstream_crown: float | None = None
+    diameter: float | None = None
+    layer_depths: tuple[float, float] = (math.inf, math.inf)
     layer_soils: tuple[int, int, int] = (1, 1, 1)
     storage: StorageUse = "none"
     max_outflow: float = math.inf
@@ -39,13 +71,12 @@ class Sewer:
     storage_price: float | None = None
     damage_cost: float | None = None
     risk_equation: int = 1
-    design_flow: float | None = None  # fixed, in place of the routed peak
+    design_flow: float | None = None
     id: str | None = None
-    # The rest describe a sewer that exists. The `diameter` of a box or an arch is its rise.
     barrels: int = 1
     shape: Shape = "circular"
-    span: float | None = None  # inches or metres
-    keep: bool = False  # no upgrade or redesign may replace it
+    span: float | None = None
+    keep: bool = False
 
     @property
     def name(self) -> str:
@@ -65,10 +96,19 @@ class Sewer:
 
 @dataclass(frozen=True)
 class Outlet:
+    """An outfall: the manhole at which one tree of sewers ends.
+
+    Fields:
+        manhole: Id of the outfall.
+        ground: Ground elevation at the outfall, ft or m.
+        min_invert: Lowest invert elevation of the sewers that end here, ft or m; None is no limit.
+        tailwater: Elevation of the receiving water, ft or m; None takes the criteria's.
+    """
+
     manhole: Manhole
     ground: float
-    min_invert: float | None = None  # of the sewers that end here
-    tailwater: float | None = None  # None takes the criteria's
+    min_invert: float | None = None
+    tailwater: float | None = None
 
     def __str__(self) -> str:
         return f"outlet {self.manhole}"

@@ -8,18 +8,32 @@ from ilsd.model.record import dataclass
 
 @dataclass(frozen=True)
 class PipeClass:
+    """The pipes of one strength class, which may be buried to that class's depth.
+
+    Fields:
+        sizes: Diameters on sale, smallest first, in. or m.
+        prices: Price of each size, $ per ft or m.
+    """
+
     sizes: tuple[float, ...]
-    prices: tuple[float, ...]  # per unit length
+    prices: tuple[float, ...]
 
 
 @dataclass(frozen=True)
 class Material:
-    """A kind of pipe that may be laid at any depth, with its own Manning's n."""
+    """A kind of pipe that may be laid at any depth, with its own Manning's n.
+
+    Fields:
+        name: What the results call the material.
+        roughness: Manning's n, one for all sizes or one for each.
+        sizes: Diameters on sale, smallest first, in. or m.
+        prices: Price of each size, $ per ft or m.
+    """
 
     name: str
-    roughness: float | tuple[float, ...]  # one for all sizes, or one for each
+    roughness: float | tuple[float, ...]
     sizes: tuple[float, ...]
-    prices: tuple[float, ...]  # per unit length
+    prices: tuple[float, ...]
 
     @property
     def roughnesses(self) -> tuple[float, ...]:
@@ -29,7 +43,12 @@ class Material:
 
 @dataclass(frozen=True)
 class DepthRates:
-    """A rate for each range of depth. The last range has no limit, so `depths` is one shorter."""
+    """Prices that change with depth.
+
+    Fields:
+        rates: Price in each range of depth, $ per yd³ or m³ of trench, or per ft or m of manhole.
+        depths: Bottom of each range but the last, which has none, ft or m.
+    """
 
     rates: tuple[float, ...]
     depths: tuple[float, ...] = ()
@@ -37,26 +56,44 @@ class DepthRates:
 
 @dataclass(frozen=True)
 class PriceTables:
-    """Cost option 1."""
+    """Prices that are read from tables (cost option 1).
+
+    Fields:
+        classes: Pipes on sale in each strength class, for the shallowest burial first.
+        soils: Price of excavation in each soil type, $ per yd³ or m³.
+        manholes: Price of a manhole, $ per ft or m of depth.
+        class_depths: Deepest burial of each class but the last, ft or m.
+        extra_width: Width of the trench beyond the pipe, ft or m.
+        materials: Pipes on sale beside the classes, which may then be empty.
+        stand_in: True if these are the built-in stand-in tables, converted.
+    """
 
     classes: tuple[PipeClass, ...]
-    soils: tuple[DepthRates, ...]  # per cubic yard or cubic metre
-    manholes: DepthRates  # per unit depth
-    class_depths: tuple[float, ...] = ()  # deepest burial of each class but the last
+    soils: tuple[DepthRates, ...]
+    manholes: DepthRates
+    class_depths: tuple[float, ...] = ()
     extra_width: float = 0.0
-    materials: tuple[Material, ...] = ()  # on sale beside the classes, which may then be empty
-    stand_in: bool = False  # the built-in tables, converted
+    materials: tuple[Material, ...] = ()
+    stand_in: bool = False
 
 
 @dataclass(frozen=True)
 class PriceFunctions:
-    """Cost option 2: coefficients in depth H and diameter D, both in feet or metres."""
+    """Prices that are polynomials in depth H and diameter D, both in ft or m (cost option 2).
 
-    soils: tuple[tuple[float, ...], ...]  # of 1, H, D, HD, H²; per cubic yard or cubic metre
-    manhole: tuple[float, ...]  # of 1, H, D, HD, H², D²; per unit depth
-    pipe: tuple[float, ...]  # of 1, D, D²; per unit length
-    sizes: tuple[float, ...] = ()  # empty takes the built-in sizes
-    built_in_count: int | None = None  # only so many of the smallest built-in sizes
+    Fields:
+        soils: For each soil type, the coefficients of 1, H, D, HD and H², giving $ per yd³ or m³.
+        manhole: Coefficients of 1, H, D, HD, H² and D², giving $ per ft or m of depth.
+        pipe: Coefficients of 1, D and D², giving $ per ft or m of pipe.
+        sizes: Diameters on sale, smallest first, in. or m; empty takes the built-in sizes.
+        built_in_count: How many of the smallest built-in sizes are on sale; None is all.
+    """
+
+    soils: tuple[tuple[float, ...], ...]
+    manhole: tuple[float, ...]
+    pipe: tuple[float, ...]
+    sizes: tuple[float, ...] = ()
+    built_in_count: int | None = None
 
 
 @dataclass(frozen=True)
@@ -71,12 +108,17 @@ class BuiltInFunctions:
 
 @dataclass(frozen=True)
 class CustomPrices:
-    """Your own price functions, called with numpy arrays of one shape, in feet or metres.
+    """Your own price functions, which are called with numpy arrays of one shape, in ft or m.
 
-    `sewer(diameter, upstream_depth, downstream_depth)` is the laid price per unit length, and
-    `manhole(diameter, depth)` the price of one manhole. Depths are to the invert; a price of
-    infinity forbids the choice. Set `rise_with_depth` only if neither price ever falls as the
-    pipe goes deeper: the exact optimizer's proof rests on it.
+    Depths are to the invert. A price of infinity forbids the choice.
+
+    Fields:
+        sizes: Diameters on sale, smallest first, in. or m.
+        sewer: `sewer(diameter, upstream_depth, downstream_depth)` gives the price of laid pipe, $
+            per ft or m.
+        manhole: `manhole(diameter, depth)` gives the price of one manhole, $.
+        rise_with_depth: Set it only if neither price ever falls as the pipe goes deeper: the exact
+            optimizer's proof rests on it.
     """
 
     sizes: tuple[float, ...]

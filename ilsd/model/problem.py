@@ -22,7 +22,7 @@ SizingRule = Callable[[Floats, Floats, Floats, "Problem"], tuple[Floats, Floats]
 
 
 def whole_steps(duration: float, step: float) -> int:
-    """The number of whole steps in a duration.
+    """Return the number of whole steps in a duration.
 
     >>> whole_steps(0.3, 0.1), whole_steps(59.0, 2.0)
     (3, 29)
@@ -32,9 +32,9 @@ def whole_steps(duration: float, step: float) -> int:
 
 @dataclass(frozen=True)
 class Criteria:
-    """The design rules, the routing clock and the searches' limits. Start from `defaults`.
+    """The design rules, the routing clock and the searches' limits.
 
-    The settings table gives each field's meaning. `None` is no limit.
+    Start from `Criteria.defaults(units)`. A limit of None is no limit.
     """
 
     min_cover: float
@@ -66,6 +66,7 @@ class Criteria:
 
     @staticmethod
     def defaults(units: Units) -> "Criteria":
+        """Return the 1984 defaults in these units."""
         if units.name == "english":
             return Criteria(3.5, 30.0, 2.0, 3.2, 0.1)
         return Criteria(1.0, 10.0, 0.6, 0.8, 0.025)
@@ -100,7 +101,12 @@ class Renewal:
 
 
 class Source(NamedTuple):
-    """What the reader saw: the cards to echo, and its warnings."""
+    """What the reader saw.
+
+    Fields:
+        cards: The deck's cards, for the printout to echo.
+        warnings: The reader's warnings.
+    """
 
     cards: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -108,7 +114,37 @@ class Source(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """Everything that an input says. Change one with `dataclasses.replace`."""
+    """Everything that an input says. Change one with `dataclasses.replace`.
+
+    Fields:
+        units: ENGLISH or SI. Every other value is in these units.
+        criteria: The design rules, and the limits of the routing and the searches.
+        prices: What pipes, trenches and manholes cost.
+        sewers: Every pipe with its upstream manhole, in any order.
+        outlet: The outfall, or the first of several.
+        title: Text for the head of each report.
+        inflows: The hydrographs, catchments and inlets that feed the manholes.
+        rain: The design storm; None if every inflow is supplied.
+        risk: The risk model, which makes it ILSD-2; None is ILSD-1.
+        storage_price: Price of pond volume where a sewer states none, $ per ft³ or m³.
+        sizing_rule: Gives the minimum and maximum slope of a size; None is the guide's just-full
+            rule.
+        print_prices: True lists the prices in the printout.
+        print_risk: True lists the risk data in the printout.
+        print_hydrographs: True lists every hydrograph from rain in the printout.
+        print_inflows: Manholes for which the printout lists the inflow to the sewer that leaves.
+        other_outlets: The outfalls after the first.
+        coordinates: Easting and northing of each manhole whose place is known, on a plane grid.
+        optimizer: The search to run, "dddp" or "exact".
+        flows: How design flows are found.
+        network: What may happen to the sewers that exist.
+        streets: The major system; None leaves it unchecked.
+        host: The SWMM model that the problem was cut from, if any.
+        crs: Coordinate system of `coordinates`, as a code such as "EPSG:3435" or as WKT; None if it
+            is not known.
+        source: The cards and warnings of the reader. It is no argument, so that `replace` drops it
+            and a changed problem never echoes old cards.
+    """
 
     units: Units
     criteria: Criteria
@@ -118,21 +154,21 @@ class Problem:
     title: str = ""
     inflows: tuple[Inflow, ...] = ()
     rain: Rain | None = None
-    risk: Risk | None = None  # makes it ILSD-2
+    risk: Risk | None = None
     storage_price: float = 1.0
-    sizing_rule: SizingRule | None = None  # None is the guide's just-full rule
+    sizing_rule: SizingRule | None = None
     print_prices: bool = False
     print_risk: bool = False
     print_hydrographs: bool = False
-    print_inflows: tuple[Manhole, ...] = ()  # list the inflow to the sewers that leave these
+    print_inflows: tuple[Manhole, ...] = ()
     other_outlets: tuple[Outlet, ...] = ()
-    coordinates: Coordinates = field(default_factory=dict, hash=False)  # some may be missing
+    coordinates: Coordinates = field(default_factory=dict, hash=False)
     optimizer: str = "dddp"
     flows: FlowMethods = FlowMethods()
     network: Renewal = Renewal()
     streets: Streets | None = None
     host: HostModel | None = field(default=None, compare=False, repr=False)
-    # Not an argument, so that `replace` drops it and a changed problem never echoes old cards.
+    crs: str | None = None
     source: Source | None = field(default=None, init=False, compare=False, repr=False)
 
     @property
@@ -155,7 +191,7 @@ class Problem:
         return self.criteria.tailwater if outlet.tailwater is None else outlet.tailwater
 
     def grounds(self) -> dict[Manhole, float]:
-        """The ground elevation at each manhole, the outlets included."""
+        """Return the ground elevation at each manhole and outlet, ft or m."""
         grounds = {sewer.upstream: sewer.ground for sewer in self.sewers}
         return grounds | {outlet.manhole: outlet.ground for outlet in self.outlets}
 
@@ -174,7 +210,7 @@ class Problem:
 
 
 def with_source(problem: Problem, source: Source | None, **changes: Any) -> Problem:
-    """A changed problem that the given cards and warnings still describe."""
+    """Return a changed problem that the given cards and warnings still describe."""
     changed = replace(problem, **changes)
     object.__setattr__(changed, "source", source)
     return changed

@@ -10,11 +10,52 @@ from ilsd.model.streets import StreetResults
 
 @dataclass(frozen=True)
 class SewerDesign:
+    """One sewer of a finished design.
+
+    Fields:
+        upstream: Id of the manhole that the pipe leaves.
+        downstream: Id of the manhole or outlet that the pipe enters.
+        length: Length of the pipe, ft or m.
+        existing: True if the pipe exists and is kept.
+        diameter: Inside diameter (the rise of a box or an arch), in. or m.
+        slope: Fall over length, as a fraction.
+        upstream_crown: Crown elevation at the upstream end, ft or m.
+        upstream_invert: Invert elevation at the upstream end, ft or m.
+        downstream_crown: Crown elevation at the downstream end, ft or m.
+        downstream_invert: Invert elevation at the downstream end, ft or m.
+        design_flow: Flow that the pipe must carry, after any pond, cfs or m³/s.
+        capacity: Flow of the pipe when just full, cfs or m³/s.
+        storage: Volume of the pond at the upstream manhole, ft³ or m³.
+        cost: Installation cost of the pipe, its trench and its upstream manhole, $.
+        risk: Chance that the flow exceeds the capacity, from 0 to 1; None under ILSD-1.
+        pipe_class: Strength class, counted from 1; 0 for an existing sewer.
+        peak_inflow: Peak flow into the upstream manhole, ahead of any pond, cfs or m³/s.
+        added_storage: Pond volume beyond what exists, ft³ or m³.
+        storage_cost: Cost of the added volume, $.
+        damage_cost: Expected flood damage, $.
+        surcharge_head: Head above the upstream crown that the flow needs, ft or m.
+        storm_duration: Length of the storm that governs the sewer, min; None where one storm serves
+            all.
+        conditions: Which of "flat", "uphill", "overloaded" and "surcharged" hold for an existing
+            sewer.
+        id: Name of the pipe, or UPSTREAM-DOWNSTREAM.
+        action: What is done to the pipe: "new", "kept" or "replaced".
+        roughness: Manning's n.
+        barrels: Number of equal pipes side by side.
+        material: Name of the material, where the prices list materials.
+        shape: Cross-section: "circular", "box" or "arch".
+        span: Inside width of a box or an arch, in. or m.
+        basin_storm_duration: Length of the storm that fills the pond most, min.
+        sum_ca: Sum of runoff coefficient times area, acres or ha; under the rational method only.
+        time_of_concentration: Time of concentration, min; under the rational method only.
+        intensity: Rainfall intensity, in./h or mm/h; under the rational method only.
+    """
+
     upstream: Manhole
     downstream: Manhole
     length: float
     existing: bool
-    diameter: float  # inches or metres
+    diameter: float
     slope: float
     upstream_crown: float
     upstream_invert: float
@@ -23,46 +64,56 @@ class SewerDesign:
     design_flow: float
     capacity: float
     storage: float
-    cost: float  # installation
+    cost: float
     risk: float | None
-    pipe_class: int  # 0 for an existing sewer
-    peak_inflow: float  # to the manhole, ahead of any storage
-    added_storage: float  # beyond the storage that exists
+    pipe_class: int
+    peak_inflow: float
+    added_storage: float
     storage_cost: float
-    damage_cost: float  # expected
-    surcharge_head: float  # needed above the upstream crown
-    storm_duration: float | None  # of the storm that governs it, where each sewer has its own
-    conditions: tuple[str, ...]  # of an existing sewer: flat, uphill, overloaded, surcharged
+    damage_cost: float
+    surcharge_head: float
+    storm_duration: float | None
+    conditions: tuple[str, ...]
     id: str
-    action: str  # new, kept or replaced
+    action: str
     roughness: float
     barrels: int = 1
     material: str | None = None
     shape: Shape = "circular"
-    span: float | None = None  # of a box or an arch, whose `diameter` is its rise
-    basin_storm_duration: float | None = None  # of the storm that fills its basin most
-    # Under the rational method only.
+    span: float | None = None
+    basin_storm_duration: float | None = None
     sum_ca: float | None = None
     time_of_concentration: float | None = None
     intensity: float | None = None
 
     @property
     def bore(self) -> float:
-        """The diameter in feet or metres."""
+        """Return the diameter in ft or m."""
         return self.upstream_crown - self.upstream_invert
 
 
 @dataclass(frozen=True)
 class Design:
-    """`sewers` run from the outlet upstream, one isonodal line after another."""
+    """A finished design, in the problem's units. Its costs are in dollars.
+
+    Fields:
+        problem: The problem that was solved.
+        optimizer: The search that ran, "dddp" or "exact".
+        iterations: Number of iterations that the search took.
+        sewers: Every sewer, from the outlets upstream, one isonodal line after another.
+        warnings: Every warning about the input and the design.
+        proven: True if no cheaper design exists for these design flows.
+        optimality: What the exact optimizer can and cannot claim, in words.
+        streets: How the inlets and streets behave, where the problem has them.
+    """
 
     problem: Problem
     optimizer: str
     iterations: int
     sewers: tuple[SewerDesign, ...]
     warnings: tuple[str, ...]
-    proven: bool  # least cost for these design flows
-    optimality: str  # what the exact optimizer can and cannot claim, in words
+    proven: bool
+    optimality: str
     streets: StreetResults | None = None
 
     @property

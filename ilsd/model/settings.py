@@ -1,12 +1,13 @@
 """Every setting: the one statement of its key, values, unit, defaults and meaning.
 
-`--set`, project files, Python, the printout and docs/settings.md all come from here. The 1984
+`--set`, project files, Python, the printout and the manual all come from here. The 1984
 defaults are those of the model's records.
 """
 
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from inspect import cleandoc
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ from ilsd.model.errors import InputError
 from ilsd.model.limits import MAX_BARRELS, MAX_LATTICE_POINTS
 from ilsd.model.problem import Criteria, FlowMethods, Problem, Renewal, with_source
 from ilsd.model.text import printable
-from ilsd.model.units import Units
+from ilsd.model.units import ENGLISH, SI, Units
 
 NONE = "none"
 
@@ -192,3 +193,19 @@ def spelled(value: object) -> str:
     ['none', 'true', '1.5', 'wave']
     """
     return f"{value:.10g}" if isinstance(value, float) else str(value).lower()
+
+
+def _document_fields(record: type, name: str) -> None:
+    """Add the table's meanings and units to the `help` of the record `Problem.<name>`."""
+    lines = ["", "Fields:"]
+    for setting in SETTINGS.values():
+        if setting.place[0] == name:
+            unit = " or ".join(dict.fromkeys(map(setting.unit_in, (ENGLISH, SI))))
+            meaning = f"{setting.meaning}, {unit}" if unit else setting.meaning
+            lines.append(f"    {setting.place[1]}: {meaning}. The setting is `{setting.key}`.")
+    record.__doc__ = "\n".join([cleandoc(record.__doc__ or ""), *lines])
+
+
+_document_fields(Criteria, "criteria")
+_document_fields(FlowMethods, "flows")
+_document_fields(Renewal, "network")

@@ -9,17 +9,36 @@ MINUTES_PER_HOUR = 60.0
 
 @dataclass(frozen=True, repr=False)
 class Units:
-    """Constants and labels of one unit system. Times are in minutes in both."""
+    """The constants and labels of one unit system. Times are in minutes in both.
+
+    Fields:
+        name: Either "english" or "si".
+        manning: Constant of Manning's formula.
+        gravity: Acceleration of gravity, ft/s² or m/s².
+        overland_factor: K of the guide's Eq. 6.
+        foot: One foot in this system's unit of length.
+        inch: One inch in this system's unit of rain.
+        sizes_per_length: Units of pipe size (in. or m) in one unit of length.
+        excavation_unit: One yd³ or m³ in this system's unit of volume.
+        runoff_volume: Volume of a unit depth of rain on a unit area, ft³ or m³.
+        length: Label of lengths and elevations.
+        size: Label of pipe sizes.
+        flow: Label of flows.
+        volume: Label of pond volumes.
+        excavation: Label of trench volumes.
+        area: Label of catchment areas.
+        rain: Label of rain depths.
+    """
 
     name: Literal["english", "si"]
     manning: float
     gravity: float
-    overland_factor: float  # K of the guide's Eq. 6
-    foot: float  # in this system's length unit
-    inch: float  # in this system's rain unit
-    sizes_per_length: float  # pipe sizes are given in inches or metres
-    excavation_unit: float  # a cubic yard or cubic metre, in the volume unit
-    runoff_volume: float  # unit depth of rain on unit area, in the volume unit
+    overland_factor: float
+    foot: float
+    inch: float
+    sizes_per_length: float
+    excavation_unit: float
+    runoff_volume: float
     length: str
     size: str
     flow: str
