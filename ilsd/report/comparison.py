@@ -34,11 +34,15 @@ Sewer = tuple[str, str]
 
 
 class Results(NamedTuple):
+    """A printout's traceback rows by sewer, and its totals, as the text that was printed."""
+
     rows: dict[Sewer, dict[str, str]]
     totals: dict[str, str]
 
 
 class Difference(NamedTuple):
+    """One cell or total in which two printouts differ."""
+
     where: str
     column: str
     expected: str
@@ -49,6 +53,7 @@ class Difference(NamedTuple):
 
 
 def read_results(lines: Sequence[str], name: str) -> Results:
+    """Read the traceback table and the totals. Raises InputError if there is no table."""
     squeezed = ["".join(line.upper().split()).lstrip("01+-") for line in lines]
     headings = [(k, found[1]) for k, text in enumerate(squeezed) if (found := _HEADING.match(text))]
     # A heading may be repeated on each page; a listing of several iterations ends on the result.
@@ -91,14 +96,17 @@ def _words(line: str) -> list[str]:
 
 
 def _named(line: str, widths: tuple[int, int]) -> tuple[Sewer, list[str]] | None:
-    """The manholes and the values of a row that stands under our headings."""
+    """Return the manholes and the values of a row that stands under our own headings."""
     first, second = (f"(.{{{width - 1}}}\\S)  " for width in widths)
     row = re.fullmatch(rf".{first}{second} *(-?\d*\.\d* .*)", line) if all(widths) else None
     return ((row[1].strip(), row[2].strip()), row[3].split()) if row else None
 
 
 def _typed(line: str) -> tuple[Sewer | None, list[str]]:
-    """The same of a row in any spacing. Only a whole row shows that two words are its names."""
+    """Return the manholes and the values of a row in any spacing.
+
+    Only a whole row shows that two words are names rather than prose.
+    """
     words = _words(line)
     names, values = words[:2], words[2:]
     if values and all(re.fullmatch("[0-9]{1,6}", name) for name in names):
@@ -110,7 +118,7 @@ def _typed(line: str) -> tuple[Sewer | None, list[str]]:
 
 
 def _is_title(lines: Sequence[str], number: int) -> bool:
-    """Whether this line stands alone, as the title of a table does, and is no total."""
+    """Say whether this line stands alone, as a table's title does, and is no total."""
     above, title, below = (line.strip() for line in [*lines[number - 1 : number + 2], ""][:3])
     return title[:1].isalpha() and not (above or below or re.search(r"COST.*\d", title.upper()))
 
@@ -120,7 +128,7 @@ def _is_sum(text: str) -> bool:
 
 
 def _is_row(values: Sequence[str], in_table: bool) -> bool:
-    """Within a table a short row is a slip to report; outside one it is just other text."""
+    """Say whether these values are a row. Within a table a short row counts, to be reported."""
     enough = len(values) >= len(FIG_9_COLUMNS) and "." in values[0]
     return enough or (in_table and any("." in word for word in values))
 
@@ -147,7 +155,7 @@ def _checked(word: str, place: str) -> str:
 
 
 def differences(expected: Results, actual: Results, rtol: float = 0.0) -> Iterator[Difference]:
-    """Both must list the same sewers. A column or total that `expected` lacks is not judged."""
+    """Yield each difference. A column or total that `expected` lacks is not compared."""
     for sewer in expected.rows | actual.rows:
         where = f"sewer {sewer[0]} to {sewer[1]}"
         if sewer not in actual.rows:

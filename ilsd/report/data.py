@@ -22,6 +22,7 @@ _NEEDS = {
 
 
 def heading(design: Design) -> dict[str, Any]:
+    """Return the keys that open every JSON result."""
     problem = design.problem
     return {
         "format_version": FORMAT_VERSION,
@@ -34,12 +35,14 @@ def heading(design: Design) -> dict[str, Any]:
 
 
 def summary(design: Design) -> dict[str, Any]:
+    """Return the heading with the costs and the claim of optimality."""
     names = ("iterations", "installation_cost", "storage_cost", "damage_cost", "total_cost")
     result = heading(design) | {name: getattr(design, name) for name in names}
     return result | {"proven": design.proven, "optimality": design.optimality or None}
 
 
 def sewer_rows(design: Design) -> list[Row]:
+    """Return a row for each sewer, from the outlets upstream."""
     before = {sewer.upstream: sewer.diameter for sewer in design.problem.sewers}
     return [
         vars(sewer)
@@ -49,19 +52,23 @@ def sewer_rows(design: Design) -> list[Row]:
 
 
 def json_text(result: Mapping[str, Any]) -> str:
+    """Return a result as JSON text."""
     return json.dumps(result, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
+    """Return rows as CSV text, under the keys of the first."""
     return writer.csv_text(rows, list(rows[0]))
 
 
 def design_json(design: Design) -> str:
+    """Return the design as `--format json` gives it."""
     tables = {"sewers": sewer_rows(design), **street_records(design)}
     return json_text(summary(design) | {"warnings": design.warnings} | tables)
 
 
 def design_csv(design: Design, table: str = "sewers") -> str:
+    """Return one table of the design as CSV. Raises InputError if the design lacks it."""
     if table == "sewers":
         return csv_text(sewer_rows(design))
     if table in SCHEDULES:

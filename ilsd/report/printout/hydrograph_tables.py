@@ -25,6 +25,8 @@ PER_ROW = 10
 
 
 class Ordinates(NamedTuple):
+    """A series of values at even intervals, in minutes."""
+
     label: Manhole | None
     start: float
     interval: float
@@ -32,6 +34,7 @@ class Ordinates(NamedTuple):
 
 
 def ordinates(title: str, series: Sequence[Ordinates], decimals: int) -> Table:
+    """Return a table of series, ten values to a row."""
     labels, starts, intervals, values = [], [], [], list[float]()
     for one in series:
         firsts = range(0, len(one.values), PER_ROW)
@@ -40,18 +43,19 @@ def ordinates(title: str, series: Sequence[Ordinates], decimals: int) -> Table:
         intervals += [round(one.interval, 4)] * len(firsts)
         values += [*one.values, *[math.nan] * (-len(one.values) % PER_ROW)]
     width = min(max(len(one.values) for one in series), PER_ROW)
-    columns = [Column("manhole", labels)] * (labels[0] is not None)
+    columns = [] if labels[0] is None else [Column("manhole", labels)]
     columns += [Column("from|(min)", starts), Column("every|(min)", intervals)]
     columns += [Column(f"+{k}", values[k::PER_ROW], decimals) for k in range(width)]
     return Table(title, columns)
 
 
 def storm_for_each(problem: Problem, rain: Rain) -> bool:
-    """Whether the hydrograph method gives each sewer a storm of its own."""
+    """Say whether the hydrograph method gives each sewer a storm of its own."""
     return rain.any_duration if problem.flows.storms == "worst" else rain.storm_per_sewer
 
 
 def hyetograph(title: str, problem: Problem, rain: Rain, duration: float) -> Table:
+    """Return the table of the rain in each interval of one storm."""
     step, shown = rain.time_step, duration
     if isinstance(rain.storm, Hyetograph | BlockStorm):
         step = rain.storm.interval
@@ -64,7 +68,7 @@ def hyetograph(title: str, problem: Problem, rain: Rain, duration: float) -> Tab
 
 
 def storm_tables(design: Design, rain: Rain) -> Iterator[Table]:
-    """The governing storms of the hydrograph method, and the runoff that is to be printed."""
+    """Yield the governing storms of the hydrograph method, and the runoff asked for."""
     problem = design.problem
     rained_on = [inflow for inflow in problem.inflows if isinstance(inflow, RainedOn)]
     chosen = [
@@ -119,7 +123,7 @@ def _runoff(
     duration: float,
     tried: StormSet | None,
 ) -> Table:
-    """At the step on which the sewers were sized."""
+    """Return the inlet hydrographs, at the time step on which the sewers were sized."""
     units, which = problem.units, np.arange(len(catchments))
     if tried:
         runoff, step = fine_runoff(catchments, rain, units), tried.step_of(duration)
@@ -137,7 +141,7 @@ def _runoff(
 
 
 def sewer_hydrographs(design: Design) -> Iterator[Table]:
-    """What enters each sewer of `Problem.print_inflows`, and what enters its basin."""
+    """Yield what enters each sewer of `Problem.print_inflows`, and what enters its pond."""
     units, chosen = design.problem.units, set(design.problem.print_inflows)
     for sewer, times, entering, released in manhole_flows(design, chosen) if chosen else ():
         duration = sewer.basin_storm_duration or sewer.storm_duration

@@ -38,6 +38,7 @@ Rows = list[tuple[str, object]]
 
 
 def inflow_tables(design: Design) -> Iterator[Table]:
+    """Yield the tables of the rain, the catchments and the supplied inflows."""
     problem, rain = design.problem, design.problem.rain
     routed = problem.flows.method == "hydrograph"
     if rain:

@@ -25,6 +25,7 @@ _SHOWN_ELSEWHERE = (
 
 
 def criteria_table(problem: Problem) -> Table:
+    """Return the criteria that a 1984 deck can state."""
     criteria, length = problem.criteria, problem.units.length
     rows = [
         (f"least cover ({length})", criteria.min_cover),
@@ -43,7 +44,7 @@ def criteria_table(problem: Problem) -> Table:
 
 
 def settings_tables(problem: Problem) -> Iterator[Table]:
-    """The settings that differ from 1984, but for those that the banner and the criteria show."""
+    """Yield the settings that differ from 1984, less those shown in the banner or the criteria."""
     changed = changed_since_1984(problem)
     if keys := [key for key in changed if SETTINGS[key].place[1] not in _SHOWN_ELSEWHERE]:
         columns = [
@@ -55,6 +56,7 @@ def settings_tables(problem: Problem) -> Iterator[Table]:
 
 
 def risk_tables(problem: Problem) -> Iterator[Table]:
+    """Yield the risk data, if the input asks for them."""
     risk = problem.risk
     if risk is None or not problem.print_risk:
         return
@@ -74,6 +76,7 @@ def risk_tables(problem: Problem) -> Iterator[Table]:
 
 
 def sewer_tables(problem: Problem) -> Iterator[Table]:
+    """Yield the sewers, outlets, elevation limits and storage options as they were read."""
     sewers, units, grounds = problem.sewers, problem.units, problem.grounds()
     length, decimals = f"({units.length})", Decimals.of(units).length
     columns = [
@@ -104,7 +107,7 @@ def sewer_tables(problem: Problem) -> Iterator[Table]:
 
 
 def _outlets(problem: Problem) -> Iterator[Table]:
-    """Only where there is more to say than a deck can. A lost pipe shows here as an outlet."""
+    """Yield the outlets, if there is more to say than a deck can. A lost pipe shows up here."""
     outlets, units = problem.outlets, problem.units
     if len(outlets) > 1 or problem.outlet.tailwater is not None:
         levels = {

@@ -16,6 +16,7 @@ from ilsd.report.streets.tables import street_tables
 
 
 def printout_text(design: Design) -> str:
+    """Return the whole printout."""
     problem = design.problem
     cards = problem.source.cards if problem.source else ()
     inputs = [

@@ -9,6 +9,7 @@ from ilsd.report.printout.tables import Column, Table, size_column
 
 
 def price_tables(problem: Problem) -> Iterator[Table]:
+    """Yield the price tables or functions, if the input asks for them."""
     if not problem.print_prices:
         return
     prices, units = built_in.resolved(problem.prices), problem.units
@@ -56,7 +57,8 @@ def _tables(problem: Problem, tables: PriceTables) -> Iterator[Table]:
         ):
             offer = dict(zip(material.sizes, values, strict=True))
             columns.append(Column(f"{name}|{label}", map(offer.get, sizes), places))
-    yield Table(f"{'STAND-IN ' * bool(built_in.stand_in(problem.prices))}PIPE PRICES", columns)
+    title = "STAND-IN PIPE PRICES" if built_in.stand_in(problem.prices) else "PIPE PRICES"
+    yield Table(title, columns)
 
     def by_depth(table: DepthRates, unit: str) -> list[Column]:
         return [
@@ -66,6 +68,6 @@ def _tables(problem: Problem, tables: PriceTables) -> Iterator[Table]:
 
     width = f"TRENCHES ARE {tables.extra_width:g} {units.length.upper()} WIDER THAN THE PIPE"
     for number, soil in enumerate(tables.soils, start=1):
-        notes = [width] * (number == len(tables.soils))
+        notes = [width] if number == len(tables.soils) else []
         yield Table(f"EXCAVATION PRICES, SOIL {number}", by_depth(soil, units.excavation), notes)
     yield Table("MANHOLE PRICES", by_depth(tables.manholes, units.length))

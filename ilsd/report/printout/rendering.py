@@ -31,4 +31,5 @@ def _environment() -> jinja2.Environment:
 
 
 def render(template: str, **values: Any) -> str:
+    """Fill one of the templates with these values."""
     return _environment().get_template(template).render(values)

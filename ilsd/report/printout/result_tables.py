@@ -16,6 +16,7 @@ from ilsd.report.printout.tables import (
 
 
 def traceback(design: Design) -> Table:
+    """Return the table of Fig. 9."""
     sewers, units = design.sewers, design.problem.units
     decimals = Decimals.of(units)
     columns = [
@@ -46,15 +47,16 @@ def traceback(design: Design) -> Table:
 
 
 def _remark(sewer: SewerDesign) -> str:
-    """Of the pipe by itself, as in 1984. Backwater shows in the table of existing sewers."""
+    """Describe the pipe by itself, as in 1984. Backwater shows in the table of existing sewers."""
     if sewer.action != "kept":
-        return "REPLACED" * (sewer.action == "replaced")
+        return "REPLACED" if sewer.action == "replaced" else ""
     if sewer.slope > 0 and sewer.surcharge_head:
         return "SURCHARGED"
     return next((word for word in sewer.conditions if word != "surcharged"), "existing").upper()
 
 
 def totals(design: Design) -> list[tuple[str, float]]:
+    """Return the name and amount of each total."""
     damage = [("EXPECTED DAMAGE COST", design.damage_cost)] if design.problem.risk else []
     return [
         ("STORM SEWER SYSTEM INSTALLATION COST", design.installation_cost),
@@ -65,6 +67,7 @@ def totals(design: Design) -> list[tuple[str, float]]:
 
 
 def details(design: Design) -> Iterator[Table]:
+    """Yield the tables of storage, existing and replaced sewers, and materials."""
     units = design.problem.units
     decimals = Decimals.of(units)
     inflow, added = f"peak|inflow|({units.flow})", f"storage|to add|({units.volume})"
@@ -116,7 +119,7 @@ def _replaced(design: Design) -> Iterator[Table]:
 
 
 def _pipes(design: Design) -> Iterator[Table]:
-    """Those that a diameter does not describe."""
+    """Yield the table of the pipes that a diameter alone does not describe."""
     if sewers := [sewer for sewer in design.sewers if sewer.material or section(sewer)]:
         columns = [
             Column("sewer", each(sewers, "id"), left=True),
@@ -130,7 +133,7 @@ def _pipes(design: Design) -> Iterator[Table]:
 
 
 def section(sewer: SewerDesign) -> str:
-    """Blank for one round pipe."""
+    """Describe a sewer's barrels and shape. One round pipe needs no words."""
     parts = [f"{sewer.barrels} BARRELS"] if sewer.barrels > 1 else []
     if sewer.shape != "circular":
         parts.append(f"{sewer.shape.upper()} {sewer.span or 0:g} X {sewer.diameter:g}")

@@ -13,6 +13,8 @@ GAP = "  "
 
 
 class Decimals(NamedTuple):
+    """How many decimals each kind of quantity is printed with."""
+
     length: int
     size: int
     flow: int
@@ -25,7 +27,7 @@ class Decimals(NamedTuple):
 
 
 def number(value: Any, decimals: int | None = None) -> str:
-    """As in Fig. 9: ties round up, whole numbers end in a point, and slopes have no leading zero.
+    """Format as Fig. 9 does: ties round up, whole numbers end in a point, and slopes drop the 0.
 
     >>> number(712.975, 2), number(4589.2, 0), number(0.01315, 5), number(-0.001, 2)
     ('712.98', '4589.', '.01315', '0.00')
@@ -34,7 +36,7 @@ def number(value: Any, decimals: int | None = None) -> str:
 
 
 def _cells(values: Sequence[Any], decimals: int | None) -> list[str]:
-    """A whole column at once, which is several times quicker than cell by cell."""
+    """Format a whole column at once, which is several times quicker than cell by cell."""
     if {str, NoneType} & set(map(type, values)):
         texts = iter(_cells([v for v in values if not isinstance(v, str | None)], decimals))
         return ["-" if v is None else v if isinstance(v, str) else next(texts) for v in values]
@@ -52,6 +54,8 @@ def _cells(values: Sequence[Any], decimals: int | None) -> list[str]:
 
 
 class Column(NamedTuple):
+    """One column of a printed table."""
+
     heading: str  # "|" breaks a line
     values: Iterable[Any]
     decimals: int | None = None  # None prints what was given, in full
@@ -59,13 +63,15 @@ class Column(NamedTuple):
 
 
 class Table(NamedTuple):
+    """A printed table, with the notes under it."""
+
     title: str
     columns: Sequence[Column]
     notes: Sequence[str] = ()
 
 
 def table_lines(table: Table) -> Iterator[str]:
-    """The headings and rows, each column as wide as its widest cell."""
+    """Return the headings and rows, each column as wide as its widest cell."""
     headings = [column.heading.upper().split("|") for column in table.columns]
     height = max(map(len, headings))
     columns, styles = [], []
@@ -73,16 +79,18 @@ def table_lines(table: Table) -> Iterator[str]:
         cells = [""] * (height - len(heading)) + heading
         cells += _cells(list(column.values), column.decimals)
         columns.append(cells)
-        styles.append(f"%{'-' * column.left}{max(map(len, cells))}s")
+        styles.append(f"%{'-' if column.left else ''}{max(map(len, cells))}s")
     rows = map(GAP.join(styles).__mod__, zip(*columns, strict=True))
     return filter(None, map(str.rstrip, rows))
 
 
 def each(records: Iterable[Any], name: str) -> list[Any]:
+    """List one attribute of each record."""
     return [getattr(record, name) for record in records]
 
 
 def manhole_columns(sewers: Sequence[Any]) -> list[Column]:
+    """Return the columns of each sewer's upstream and downstream manholes."""
     return [
         Column("U/S|man", each(sewers, "upstream")),
         Column("D/S|man", each(sewers, "downstream")),
@@ -90,11 +98,12 @@ def manhole_columns(sewers: Sequence[Any]) -> list[Column]:
 
 
 def id_columns(sewers: Sequence[Any]) -> list[Column]:
-    """None unless the input names its sewers."""
+    """Return the column of the sewers' names, or no column if the input gives none."""
     return [Column("sewer", each(sewers, "name"), left=True)] if any(each(sewers, "id")) else []
 
 
 def size_column(sizes: Sequence[float | None], units: Units) -> Column:
+    """Return a column of diameters, with more decimals if a size needs them."""
     decimals = Decimals.of(units).size
     if any(size and round(size, decimals) != size for size in sizes):
         decimals += 2
@@ -102,7 +111,7 @@ def size_column(sizes: Sequence[float | None], units: Units) -> Column:
 
 
 def settings(title: str, rows: Iterable[tuple[str, Any]], notes: Sequence[str] = ()) -> Table:
-    """A table of names and values; a value of None is left out."""
+    """Return a table of names and values, leaving out the values that are None."""
     given = [(name.upper(), value) for name, value in rows if value is not None]
     names, values = zip(*given, strict=True)
     return Table(title, [Column("", names, left=True), Column("", values)], notes)

@@ -15,7 +15,7 @@ _ROUNDING = 1e-5  # a new sewer may lie at just the slope that the rule asks
 
 
 def dry_weather_rows(design: Design) -> list[Row]:
-    """Of the sewers that carry any, where `criteria.min_dry_velocity` is set."""
+    """Return a row for each sewer with dry-weather flow, if a minimum velocity is set for it."""
     if not (least := design.problem.criteria.min_dry_velocity):
         return []
     sewers, pipes = Sewers(design.problem, Tree(design.sewers)), Pipes.of(design)
@@ -40,6 +40,7 @@ def dry_weather_rows(design: Design) -> list[Row]:
 
 
 def dry_weather_table(rows: list[Row], problem: Problem) -> Table:
+    """Return those rows as printed."""
     units, decimals = problem.units, Decimals.of(problem.units)
     least = problem.criteria.min_dry_velocity or 0.0
     shown = [

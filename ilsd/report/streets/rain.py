@@ -8,7 +8,7 @@ _USUAL_MINUTES = (5.0, 10.0, 15.0, 30.0, 60.0, 120.0)  # at which a formula is s
 
 
 def rain_records(rain: Rain | None) -> dict[str, list[Row]]:
-    """The curve as "rain", and any alternating blocks as "hyetograph"."""
+    """Return the intensity curve as "rain", and any alternating blocks as "hyetograph"."""
     if rain is None or not isinstance(storm := rain.storm, CurveStorm | BlockStorm):
         return {}
     curve = storm.curve

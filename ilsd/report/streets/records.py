@@ -8,7 +8,7 @@ from ilsd.report.streets.tables import allowances, major_in_order
 
 
 def street_records(design: Design) -> dict[str, list[Row]]:
-    """Each of these tables that the design has, by its name."""
+    """Return each of these tables that the design has, by its name."""
     problem, results = design.problem, design.streets
     records = {}
     if problem.flows.method == "rational":

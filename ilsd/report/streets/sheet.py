@@ -21,7 +21,7 @@ _VELOCITY = {
 
 
 def sheet_order(problem: Problem) -> list[Manhole]:
-    """Each sewer's upper manhole, branch by branch from the heads down, as a sheet is worked."""
+    """List each sewer's upper manhole, branch by branch from the heads down."""
     feeders = feeders_of(problem.sewers)
     ahead = [sewer for outlet in problem.outlets for sewer in feeders[outlet.manhole]]
     uphill = []
@@ -32,6 +32,7 @@ def sheet_order(problem: Problem) -> list[Manhole]:
 
 
 def sheet_rows(design: Design) -> list[Row]:
+    """Return the rational method worked pipe by pipe, in the order of the sheet."""
     sheet, feeders = design_sheet(design), feeders_of(design.sewers)
     rows = {}
     for index, sewer in enumerate(design.sewers):
@@ -73,14 +74,15 @@ def sheet_rows(design: Design) -> list[Row]:
 
 
 def sheet_tables(design: Design) -> Iterator[Table]:
-    """The runoff and the pipes apart, since one table would not fit the page."""
+    """Yield the runoff and the pipes as two tables, since one would not fit the page."""
     problem, rows = design.problem, sheet_rows(design)
     ends = [
         Column("from", [row["upstream"] for row in rows]),
         Column("to", [row["downstream"] for row in rows]),
     ]
-    named = any(sewer.id is not None for sewer in problem.sewers)
-    runoff = [_column(rows, "pipe", "id", None)] * named + ends + _runoff_columns(rows, problem)
+    runoff = ends + _runoff_columns(rows, problem)
+    if any(sewer.id is not None for sewer in problem.sewers):
+        runoff.insert(0, _column(rows, "pipe", "id", None))
     yield Table("RATIONAL METHOD DESIGN SHEET: RUNOFF", runoff, _runoff_notes(rows, problem))
     note = (
         f"V IS {_VELOCITY[problem.flows.travel]}. THE DROP IS ACROSS THE UPPER MANHOLE, "
@@ -121,7 +123,6 @@ def _runoff_columns(rows: Sequence[Row], problem: Problem) -> list[Column]:
 def _pipe_columns(rows: Sequence[Row], problem: Problem) -> list[Column]:
     units, decimals = problem.units, Decimals.of(problem.units)
     spans = size_column([row["span"] for row in rows], units)
-    several = any(row["barrels"] > 1 for row in rows)
     columns = [
         (f"capacity|({units.flow})", "capacity", decimals.flow),
         ("Q over|capacity", "flow_ratio", 2),
@@ -133,19 +134,22 @@ def _pipe_columns(rows: Sequence[Row], problem: Problem) -> list[Column]:
         (f"U/S invert|({units.length})", "upstream_invert", decimals.length),
         (f"D/S invert|({units.length})", "downstream_invert", decimals.length),
     ]
-    return [
-        _column(rows, "slope", "slope", SLOPE_DECIMALS),
-        *([_column(rows, "n", "roughness", 4)] * (problem.criteria.friction == "manning")),
-        size_column([row["diameter"] for row in rows], units),
-        *([spans._replace(heading=f"span|({units.size})")] * any(spans.values)),
-        *([_column(rows, "barrels", "barrels", None)] * several),
-        *(_column(rows, *column) for column in columns),
-    ]
+    shown = [_column(rows, "slope", "slope", SLOPE_DECIMALS)]
+    if problem.criteria.friction == "manning":
+        shown.append(_column(rows, "n", "roughness", 4))
+    shown.append(size_column([row["diameter"] for row in rows], units))
+    if any(spans.values):
+        shown.append(spans._replace(heading=f"span|({units.size})"))
+    if any(row["barrels"] > 1 for row in rows):
+        shown.append(_column(rows, "barrels", "barrels", None))
+    return shown + [_column(rows, *column) for column in columns]
 
 
 def _runoff_notes(rows: Sequence[Row], problem: Problem) -> list[str]:
     whole = problem.flows.partial_area == "none"
-    product = ("SUM OF CA" if whole else "CA COUNTED") + " / 360" * (problem.units.name == "si")
+    product = "SUM OF CA" if whole else "CA COUNTED"
+    if problem.units.name == "si":
+        product += " / 360"
     notes = [f"Q = I X {product}, AND NO LESS THAN IN ANY ONE SEWER THAT FEEDS IT."]
     if any(row["other_flow"] for row in rows):
         notes.append("OTHER FLOW IS ADDED: STEADY FLOWS, BASIN OUTFLOWS AND SUPPLIED PEAKS.")

@@ -12,6 +12,7 @@ from ilsd.report.streets.sheet import sheet_order, sheet_tables
 
 
 def street_tables(design: Design) -> Iterator[Table]:
+    """Yield each of these tables that the design has."""
     problem, results = design.problem, design.streets
     if allowed := allowances(problem):
         yield _allowances(allowed, problem)
@@ -27,11 +28,13 @@ def street_tables(design: Design) -> Iterator[Table]:
 
 
 def major_in_order(results: StreetResults, problem: Problem) -> list[StreetFlow]:
+    """Return the street flows in the order of the design sheet."""
     rows = {row.upstream: row for row in results.major}
     return [rows[manhole] for manhole in sheet_order(problem)]
 
 
 def allowances(problem: Problem) -> list[Allowance]:
+    """List the steady inflows that were worked out from an allowance."""
     return [inflow for inflow in problem.inflows if isinstance(inflow, Allowance)]
 
 
