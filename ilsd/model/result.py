@@ -1,7 +1,9 @@
 """A finished design, in the problem's units."""
 
 import math
+from dataclasses import field
 
+from ilsd.model.levels import NO_LEVELS, WaterLevels
 from ilsd.model.network import Manhole, Shape
 from ilsd.model.problem import Problem
 from ilsd.model.record import dataclass
@@ -105,6 +107,7 @@ class Design:
         proven: True if no cheaper design exists for these design flows.
         optimality: What the exact optimizer can and cannot claim, in words.
         streets: How the inlets and streets behave, where the problem has them.
+        levels: The peak water levels: SWMM's for a SWMM model, or else the steady grade line's.
     """
 
     problem: Problem
@@ -115,6 +118,7 @@ class Design:
     proven: bool
     optimality: str
     streets: StreetResults | None = None
+    levels: WaterLevels = field(default=NO_LEVELS, compare=False, repr=False)
 
     @property
     def installation_cost(self) -> float:
