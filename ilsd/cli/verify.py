@@ -8,12 +8,12 @@ from ilsd.cli.designing import warning_lines
 from ilsd.cli.single import deliver, design_of
 from ilsd.model.text import printable
 from ilsd.report.verification_report import verification_text
-from ilsd.swmm.engine import toolkit
+from ilsd.swmm.engine import require_engine
 from ilsd.swmm.verification import verified
 
 
 def verify(options: Namespace) -> Status:
-    toolkit()  # a missing engine is told of before the design is made
+    require_engine()  # a missing engine is told of before the design is made
     design, name = design_of(options), files.shown(options.deck)
     with sewer_progress() as progress:
         result = verified(design, progress)

@@ -1,21 +1,29 @@
-"""The real EPA SWMM engine, through swmm-toolkit. Every figure is in the model's own units."""
+"""The real EPA SWMM engine, through swmm-toolkit. Every figure is in the model's own units.
 
+The engine is C code that keeps one model in global variables, makes its scratch files in the
+current folder, and can crash. So it runs in a child process, inside a temporary folder.
+"""
+
+import math
+import os
 import re
-import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 from ilsd.model.errors import InputError
 from ilsd.model.text import printable
+from ilsd.swmm.process import Child, ChildEnded, borrow_child
+
+Result = TypeVar("Result")
 
 SECONDS_PER_DAY = 86400.0
 MAX_ERRORS = 20
 
-# The engine keeps its one model in global variables.
-_ENGINE = threading.Lock()
+_MODEL, _REPORT, _RESULTS = "model.inp", "model.rpt", "model.out"
 _ERROR = re.compile(r"^ *(ERROR \d+.*?(?:at line (\d+) .*:\s*\n(.*))?)$", re.MULTILINE)
 
 
@@ -50,21 +58,31 @@ class Run(NamedTuple):
     continuity_error: float  # of flow routing, per cent
 
 
-def toolkit() -> tuple[Any, Any]:
-    """Its `solver` and `shared_enum`."""
+class EngineFault(Exception):
+    """The engine stopped a run, or its figures are no longer numbers."""
+
+
+def require_engine() -> None:
+    """Raise an InputError that says how to get the engine, if it is not installed."""
     try:
-        from swmm.toolkit import shared_enum, solver
+        import_module("swmm.toolkit")
     except ImportError:
         text = 'this needs the SWMM engine, ilsd[swmm]: in your clone, pip install ".[swmm]"'
         raise InputError(text) from None
-    return solver, shared_enum
+
+
+def require_finite(total: float) -> None:
+    """Raise an EngineFault unless this sum of the engine's figures is a finite number."""
+    if not math.isfinite(total):
+        raise EngineFault("SWMM's results are not finite; look for an extreme value in the model")
 
 
 class Simulation:
-    """An open model."""
+    """An open model. It exists only in the child process, where `OpenModel.call` hands it on."""
 
     def __init__(self) -> None:
-        self.solver, self.enums = toolkit()
+        self.solver: Any = import_module("swmm.toolkit.solver")
+        self.enums: Any = import_module("swmm.toolkit.shared_enum")
         self._started = self._over = False
 
     def names(self, kind: str) -> list[str]:
@@ -98,7 +116,10 @@ class Simulation:
         nodes = {name: self._node(index) for index, name in enumerate(self.names("NODE"))}
         stats = {name: solver.link_get_stats(k) for k, name in enumerate(self.names("LINK"))}
         links = {name: LinkRun(each.maxFlow, each.maxDepth) for name, each in stats.items()}
-        return Run(nodes, links, solver.system_get_routing_totals().pctError)
+        totals = solver.system_get_routing_totals()
+        figures = [*nodes.values(), *links.values(), (totals.pctError, totals.outflow)]
+        require_finite(sum(map(sum, figures)))
+        return Run(nodes, links, totals.pctError)
 
     def _node(self, index: int) -> NodeRun:
         solver, keys, types = self.solver, self.enums.NodeProperty, self.enums.NodeType
@@ -118,36 +139,81 @@ class Simulation:
         )
 
 
-@contextmanager
-def opened(model: str | bytes, name: str = "SWMM") -> Iterator[Simulation]:
-    """The model, open in a temporary folder, so any file that it names needs a full path.
+class OpenModel:
+    """The caller's handle on a model that is open in a child process."""
 
-    What SWMM refuses, on opening or later, is an InputError that begins with `name`.
+    def __init__(self, child: Child) -> None:
+        self._child = child
+
+    def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
+        """Return `function(simulation, *arguments)`. The function and its values must pickle."""
+        return cast(Result, self._child.call(_call_in_child, function, *arguments))
+
+    def so_far(self) -> Run:
+        """Return the statistics of the steps that have been run."""
+        return self.call(Simulation.so_far)
+
+    def finish(self) -> Run:
+        """Run what is left of the model, and return its statistics."""
+        return self.call(Simulation.finish)
+
+
+@contextmanager
+def opened(model: str | bytes, name: str = "SWMM") -> Iterator[OpenModel]:
+    """Open the model in a temporary folder. Any file that it reads needs a full path.
+
+    If SWMM refuses the model or crashes, now or later, the InputError begins with `name`.
+    Several threads may each have a model open.
     """
-    simulation = Simulation()
-    with _ENGINE, TemporaryDirectory(prefix="ilsd-") as folder:
-        source, report, results = (Path(folder, f"model.{end}") for end in ("inp", "rpt", "out"))
-        source.write_bytes(
-            model.encode(errors="surrogateescape") if isinstance(model, str) else model
-        )
+    require_engine()
+    with TemporaryDirectory(prefix="ilsd-") as folder:
+        data = model.encode(errors="surrogateescape") if isinstance(model, str) else model
+        Path(folder, _MODEL).write_bytes(data)
         try:
-            try:
-                simulation.solver.swmm_open(str(source), str(report), str(results))
-                yield simulation
-            finally:
-                with suppress(Exception):  # it only repeats the error that stopped the run
-                    simulation.solver.swmm_end()
-                simulation.solver.swmm_close()
-        except Exception as error:
-            if type(error) is not Exception:  # the toolkit raises nothing more exact
-                raise
+            with borrow_child() as child:
+                child.call(_open_in_child, Path(folder).absolute())
+                yield OpenModel(child)
+                child.call(_close_in_child)
+        except EngineFault as fault:
+            report = Path(folder, _REPORT)
             written = report.read_text("utf-8", errors="replace") if report.exists() else ""
-            raise InputError(_errors(written, name) or f"{name}: error: {error}") from None
+            raise InputError(_errors(written, name) or f"{name}: error: {fault}") from None
+        except ChildEnded as ending:
+            text = f"the SWMM engine crashed on this model ({ending})"
+            raise InputError(f"{name}: error: {text}") from None
 
 
 def simulate(model: str | bytes, name: str = "SWMM") -> Run:
-    with opened(model, name) as simulation:
-        return simulation.finish()
+    """Run the whole model, and return its statistics."""
+    with opened(model, name) as engine:
+        return engine.finish()
+
+
+_simulation: Simulation  # in a child process, the model that is open
+
+
+def _open_in_child(folder: Path) -> None:
+    global _simulation
+    _simulation = Simulation()
+    os.chdir(folder)
+    _call_in_child(lambda simulation: simulation.solver.swmm_open(_MODEL, _REPORT, _RESULTS))
+
+
+def _call_in_child(function: Callable[..., Result], *arguments: Any) -> Result:
+    try:
+        return function(_simulation, *arguments)
+    except Exception as error:
+        if type(error) is not Exception:  # the toolkit raises nothing more exact
+            raise
+        _close_in_child()  # which writes out the report, and the causes in it
+        raise EngineFault(str(error).strip()) from None
+
+
+def _close_in_child() -> None:
+    with suppress(Exception):  # it only repeats the error that stopped the run
+        _simulation.solver.swmm_end()
+    _simulation.solver.swmm_close()
+    os.chdir(os.pardir)  # Windows cannot remove a folder that a process is in
 
 
 def _errors(report: str, name: str) -> str:

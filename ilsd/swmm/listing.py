@@ -6,7 +6,7 @@ from ilsd.model.host import HostModel
 from ilsd.model.notices import Notice
 from ilsd.model.problem import Problem
 from ilsd.model.units import MINUTES_PER_HOUR
-from ilsd.swmm.runnable import is_free
+from ilsd.swmm.runnable import is_free, uses_file
 from ilsd.swmm.survey import Survey
 from ilsd.swmm.text import ModelText, key
 
@@ -83,7 +83,7 @@ def setting_doubts(problem: Problem, host: HostModel) -> Iterator[str]:
     model, tailwater = ModelText(host.text), problem.criteria.tailwater is not None
     if tailwater and not any(map(is_free, model.sections["OUTFALL"])):
         yield "criteria.tailwater has no effect: each outfall of the model has a level of its own"
-    hot = any((row.word(0), row.word(1)) == ("USE", "HOTSTART") for row in model.sections["FILE"])
+    hot = uses_file(model, "HOTSTART")
     mode = problem.network.existing
     moves = mode == "redesign" or (mode == "upgrade" and problem.network.free_inverts)
     if hot and (tailwater or moves):

@@ -24,6 +24,7 @@ from ilsd.model.tree import isonodal_lines
 from ilsd.model.units import Units
 from ilsd.swmm import hosted
 from ilsd.swmm.engine import Run
+from ilsd.swmm.finite import refuse_non_finite
 from ilsd.swmm.listing import kept_parts, model_doubts
 from ilsd.swmm.runnable import is_free, runnable
 from ilsd.swmm.survey import DECIMALS, Survey, surveyed
@@ -38,6 +39,7 @@ def read_model(
     text, encoding = decoded(data, name, encoding)
     model = ModelText(text)
     copy = runnable(model, name, folder)
+    refuse_non_finite(model, name, copy.files)
     survey = surveyed(copy.text, name)
     volumes = {link: float(flows.sum()) for link, flows in survey.flows.items()}
     links = oriented(survey.nodes, survey.links, volumes)

@@ -2,6 +2,14 @@
 
 It finds the model's files from any folder, writes none of the user's, and spells what the
 engine would refuse in a way that it takes.
+
+SWMM 5.2.4 writes these files, and each is kept out of the user's folders:
+
+- The report and the results go to the engine's temporary folder, which is its current one.
+- Each `SAVE` or `SCRATCH` row of [FILES] (rainfall, runoff, hot start, RDII, outflows) is dropped.
+- The report file of each LID unit is dropped.
+- The scratch files of rainfall and RDII are given names in the temporary folder. Unnamed, they
+  would go by the option TEMPDIR on Windows, so that is dropped too.
 """
 
 from collections.abc import Iterator
@@ -25,6 +33,8 @@ _FILE_WORDS = {
     "FILE": (0, "USE", 2),
 }
 _LID_REPORT = 8
+# SWMM reads what follows this many bytes of a line as a line of its own.
+_MAX_LINE_BYTES = 1022
 
 
 class Runnable(NamedTuple):
@@ -47,20 +57,25 @@ def runnable(model: ModelText, name: str, folder: Path, tailwater: float | None 
             words = [
                 word.translate(_HIDDEN) or '""' for word in _respelled(section, row, tailwater)
             ]
-            if (index := _file_word(section, row)) is not None:
+            if (index := file_word(section, row)) is not None:
                 stated = row.words[index]
                 files[stated] = path = _found(stated, folder, f"{name}:{row.line + 1}")
                 words[index] = f'"{path}"'
                 if path != _as_stated(stated, folder):
                     notes.append(f"there is no file {stated}, so {path} is read in its place")
             lines[row.line] = " ".join(words)
-    # Or the engine would make its scratch files in the folder that ilsd was started from.
-    used = {row.word(1) for row in model.sections["FILE"] if row.word(0) == "USE"}
-    lines += [
-        "[FILES]",
-        *(f"SAVE {kind} {kind}" for kind in ("RAINFALL", "RDII") if kind not in used),
-    ]
+            if len(lines[row.line].encode(errors="surrogateescape")) > _MAX_LINE_BYTES:
+                text = f"the line is longer than the {_MAX_LINE_BYTES:,} bytes that SWMM reads"
+                raise InputError(f"{name}:{row.line + 1}: error: {text}")
+    scratch = [kind for kind in ("RAINFALL", "RDII") if not uses_file(model, kind)]
+    lines += ["[FILES]", *(f"SAVE {kind} {kind}.tmp" for kind in scratch)]
     return Runnable("\n".join(lines) + "\n", files, list(dict.fromkeys(notes)))
+
+
+def uses_file(model: ModelText, kind: str) -> bool:
+    """Return whether [FILES] reads a file of this kind, such as HOTSTART."""
+    rows = model.sections["FILE"]
+    return any(row.begins(0, "USE") and row.begins(1, kind) and row.word(2) for row in rows)
 
 
 def _unknown_sections(model: ModelText) -> Iterator[str]:
@@ -73,7 +88,9 @@ def _respelled(section: str, row: Row, tailwater: float | None) -> tuple[str, ..
     words = row.words
     if section == "OPTION" and row.word(0).startswith("NORMAL_FLOW_LIMITED"):
         return words[0], _OLD_NORMAL_FLOW.get(row.word(1), row.word(1))
-    if section == "FILE" and row.word(0) != "USE":
+    if section == "OPTION" and row.begins(0, "TEMPDIR"):
+        return ()
+    if section == "FILE" and not row.begins(0, "USE"):
         return ()
     if section == "LID_USAGE" and len(words) > _LID_REPORT:
         return *words[:_LID_REPORT], "*", *words[_LID_REPORT + 1 :]
@@ -86,11 +103,13 @@ def is_free(outfall: Row) -> bool:
     return outfall.word(2).startswith(("FREE", "NORMAL"))
 
 
-def _file_word(section: str, row: Row) -> int | None:
+def file_word(section: str, row: Row) -> int | None:
     if section not in _FILE_WORDS:
         return None
     at, keyword, index = _FILE_WORDS[section]
-    return index if row.word(at) == keyword and row.word(index) else None
+    # A time series is the one place where SWMM wants the whole keyword, and not only its start.
+    named = row.word(at) == keyword if section == "TIMESERIES" else row.begins(at, keyword)
+    return index if named and row.word(index) else None
 
 
 def _as_stated(stated: str, folder: Path) -> Path:

@@ -12,7 +12,7 @@ from ilsd.model.errors import InputError
 from ilsd.model.host import HostLink, HostNode
 from ilsd.model.limits import MAX_MANHOLES
 from ilsd.model.units import ENGLISH, SECONDS_PER_MINUTE, SI, Units
-from ilsd.swmm.engine import Run, Simulation, opened
+from ilsd.swmm.engine import Run, Simulation, opened, require_finite
 from ilsd.swmm.runnable import own_name
 
 GALLON = 231 / 1728  # cubic feet
@@ -49,19 +49,24 @@ class Survey(NamedTuple):
 
 
 def surveyed(model: str, name: str) -> Survey:
-    with opened(model, name) as simulation:
-        solver, enums = simulation.solver, simulation.enums
-        units, factor = FLOW_UNITS[solver.simulation_get_unit(enums.UnitProperty.FLOW_UNIT)]
-        nodes = dict(_nodes(simulation))
-        if len(nodes) > MAX_MANHOLES:
-            text = f"there are {len(nodes):,} nodes; the limit is {MAX_MANHOLES:,}"
-            raise InputError(f"{name}: error: {text}")
-        if not (links := dict(_links(simulation, nodes))):  # its statistics would crash the engine
-            raise InputError(f"{name}: error: the model has no links, so no pipes to evaluate")
-        unreported = _seconds_to(simulation, "REPORT_DATE")
-        recorder = _Recorder(simulation, len(nodes), len(links))
-        start, samples = recorder.record()
-        run = simulation.finish()
+    with opened(model, name) as engine:
+        return engine.call(_survey, name)
+
+
+def _survey(simulation: Simulation, name: str) -> Survey:
+    solver, enums = simulation.solver, simulation.enums
+    units, factor = FLOW_UNITS[solver.simulation_get_unit(enums.UnitProperty.FLOW_UNIT)]
+    nodes = dict(_nodes(simulation))
+    if len(nodes) > MAX_MANHOLES:
+        text = f"there are {len(nodes):,} nodes; the limit is {MAX_MANHOLES:,}"
+        raise InputError(f"{name}: error: {text}")
+    if not (links := dict(_links(simulation, nodes))):  # its statistics would crash the engine
+        raise InputError(f"{name}: error: the model has no links, so no pipes to evaluate")
+    unreported = _seconds_to(simulation, "REPORT_DATE")
+    recorder = _Recorder(simulation, len(nodes), len(links))
+    start, samples = recorder.record()
+    run = simulation.finish()
+    require_finite(float(samples.sum()))
     series = samples.T * factor
     step = recorder.interval / SECONDS_PER_MINUTE
     return Survey(

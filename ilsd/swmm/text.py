@@ -35,6 +35,10 @@ class Row(NamedTuple):
         """In capitals, as keywords are compared; empty if the row is shorter."""
         return self.words[index].upper() if index < len(self.words) else ""
 
+    def begins(self, index: int, keyword: str) -> bool:
+        """Return whether SWMM takes the word for this keyword. It compares only the start."""
+        return self.word(index).startswith(keyword)
+
     def number(self, index: int, default: float = 0.0) -> float:
         try:
             return float(self.word(index))

@@ -1,0 +1,107 @@
+"""A run of a model that also finds the peaks that last, and can stop once they are past.
+
+SWMM's own maxima include the spikes of a step or two that it makes as a pipe fills. They flood a
+node all the same, but no steady grade line can be fitted to them.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ilsd.model.arrays import Floats
+from ilsd.swmm.engine import Run, Simulation, opened
+from ilsd.swmm.runnable import own_name
+
+# Three samples then span a minute: longer than a spike, and shorter than any storm's peak.
+SAMPLE_SECONDS = 30.0
+# A sample costs about as much as this many routing steps.
+STEPS_PER_SAMPLE = 4
+
+
+class SustainedPeaks(NamedTuple):
+    """The greatest median of three samples in a row, by the model's own names."""
+
+    head: dict[str, float]  # at each node, ft or m
+    overflow: dict[str, float]  # from each node, cfs or cms
+    flow: dict[str, float]  # in each link, cfs or cms
+    seconds: dict[str, float]  # at which each node's head or overflow last rose to a new peak
+
+
+class SampledRun(NamedTuple):
+    """A run, with the peaks that its samples found."""
+
+    run: Run  # as the engine gives it, in the model's flow unit
+    peaks: SustainedPeaks
+    work: int  # routing steps times links
+
+
+def run_sampled(
+    model: str, name: str, flow_factor: float, until: float, go_on: Callable[[Run], bool]
+) -> SampledRun:
+    """Sample for `until` seconds, and run the rest if `go_on` says so of the run so far."""
+    with opened(model, name) as engine:
+        peaks, steps = engine.call(_sample_until, until, flow_factor)
+        if go_on(run := engine.so_far()):
+            steps += engine.call(_run_rest)
+            run = engine.so_far()
+    return SampledRun(run, peaks, steps * len(run.links))
+
+
+def _sample_until(
+    simulation: Simulation, until: float, flow_factor: float
+) -> tuple[SustainedPeaks, int]:
+    """Return the peaks, and the routing steps that the run and its samples are worth."""
+    sampler, steps, due = _PeakSampler(simulation), 0, 0.0
+    for seconds in simulation.steps():
+        steps += 1
+        if seconds > until:
+            break
+        if seconds >= due:
+            sampler.sample(seconds)
+            steps, due = steps + STEPS_PER_SAMPLE, seconds + SAMPLE_SECONDS
+    return sampler.collect_peaks(flow_factor), steps
+
+
+def _run_rest(simulation: Simulation) -> int:
+    """Run to the end, and return the number of steps that this took."""
+    return sum(1 for _ in simulation.steps())
+
+
+class _PeakSampler:
+    def __init__(self, simulation: Simulation) -> None:
+        solver, enums = simulation.solver, simulation.enums
+        self.nodes = [own_name(name) for name in simulation.names("NODE")]
+        self.links = [own_name(name) for name in simulation.names("LINK")]
+        self._wanted = [
+            (read, index, result.value)
+            for read, names, result in (
+                (solver.node_get_result, self.nodes, enums.NodeResult.HEAD),
+                (solver.node_get_result, self.nodes, enums.NodeResult.FLOOD),
+                (solver.link_get_result, self.links, enums.LinkResult.FLOW),
+            )
+            for index in range(len(names))
+        ]
+        self._recent: deque[Floats] = deque(maxlen=3)
+        self._peak: Floats = np.full(len(self._wanted), -np.inf)
+        self._seconds = np.zeros(len(self._wanted))
+
+    def sample(self, seconds: float) -> None:
+        values = np.array([read(index, what) for read, index, what in self._wanted])
+        values[2 * len(self.nodes) :] = abs(values[2 * len(self.nodes) :])
+        self._recent.append(values)
+        median = np.sort(np.array(self._recent), axis=0)[(len(self._recent) - 1) // 2]
+        self._seconds[median > self._peak + 1e-4] = seconds
+        self._peak = np.maximum(self._peak, median)
+
+    def collect_peaks(self, flow_factor: float) -> SustainedPeaks:
+        ends = [len(self.nodes), 2 * len(self.nodes)]
+        head, overflow, flow = np.split(self._peak, ends)
+        columns = (
+            (self.nodes, head),
+            (self.nodes, overflow * flow_factor),
+            (self.links, flow * flow_factor),
+            (self.nodes, np.maximum(*np.split(self._seconds, ends)[:2])),
+        )
+        return SustainedPeaks(*(dict(zip(names, x.tolist(), strict=True)) for names, x in columns))
