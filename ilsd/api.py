@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ilsd.criteria.grade_line import GradeLine, ManholeLoss, backwater
 from ilsd.deck.reader import parse_deck
 from ilsd.deck.writer import deck_text
 from ilsd.files.decoding import file_bytes
-from ilsd.hydraulics.grade.line import GradeLine, ManholeLoss, backwater
 from ilsd.hydraulics.sizing import PartFullRule
 from ilsd.inputs import configured, load
 from ilsd.model.errors import IlsdError, InfeasibleError, InputError

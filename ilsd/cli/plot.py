@@ -7,7 +7,7 @@ from ilsd.cli import files
 from ilsd.cli.console import Status, tell
 from ilsd.cli.designing import warning_lines
 from ilsd.cli.single import deliver, design_of
-from ilsd.hydraulics.grade.line import backwater
+from ilsd.criteria.grade_line import backwater
 from ilsd.inputs import manhole_named
 from ilsd.model.errors import InputError
 

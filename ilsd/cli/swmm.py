@@ -6,7 +6,7 @@ from pathlib import Path
 from ilsd.cli import files
 from ilsd.cli.console import Status, tell
 from ilsd.cli.single import deliver, design_of
-from ilsd.hydraulics.grade.line import backwater
+from ilsd.criteria.grade_line import backwater
 from ilsd.model.result import Design
 from ilsd.model.text import printable
 from ilsd.swmm import writer

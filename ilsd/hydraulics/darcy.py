@@ -21,7 +21,7 @@ def _wall(radius: Quantity, height: float) -> Quantity:
 
 
 def velocity(slope: Quantity, radius: Quantity, height: float, units: Units) -> Quantity:
-    """Of uniform flow, for which Colebrook's equation is explicit.
+    """Return the velocity of uniform flow, for which Colebrook's equation is explicit.
 
     Chin's Example 5.45, a full pipe of 0.602 m:
 
@@ -35,7 +35,7 @@ def velocity(slope: Quantity, radius: Quantity, height: float, units: Units) -> 
 
 
 def friction_slope(speed: Quantity, radius: Quantity, height: float, units: Units) -> Quantity:
-    """The inverse of `velocity`, by Newton's method on Colebrook's logarithm."""
+    """Return the inverse of `velocity`, by Newton's method on Colebrook's logarithm."""
     reynolds = np.clip(4 * radius * speed / VISCOSITY[units.name], 1e-9, 1e12)
     wall, viscous = _wall(radius, height), 2.51 * _TWO_LOG10 / reynolds
     log = np.minimum(np.log(wall + 8 * viscous), 0.0)

@@ -7,16 +7,17 @@ from ilsd.model.units import Units
 
 
 def full_area(diameter: Quantity) -> Quantity:
+    """Return the area of a circle."""
     return np.pi / 4 * diameter**2
 
 
 def conveyance(diameter: Quantity, roughness: Quantity, units: Units) -> Quantity:
-    """`(k/n)·A·R^(2/3)`: the capacity at unit slope (the guide's Eq. 16)."""
+    """Return `(k/n)·A·R^(2/3)`, the capacity at unit slope (the guide's Eq. 16)."""
     return units.manning / roughness * (full_area(diameter) * (diameter / 4) ** (2 / 3))
 
 
 def capacity(pipe_conveyance: Quantity, slope: Quantity) -> Quantity:
-    """The just-full flow; none in a pipe that is flat or runs uphill.
+    """Return the just-full flow, which is 0 in a pipe that is flat or runs uphill.
 
     Example 1 of the Corrugated Steel Pipe Design Manual, chapter 5:
 
@@ -28,4 +29,5 @@ def capacity(pipe_conveyance: Quantity, slope: Quantity) -> Quantity:
 
 
 def friction_slope(flow: Quantity, pipe_conveyance: Quantity) -> Quantity:
+    """Return the slope at which this flow just fills the pipe."""
     return (flow / pipe_conveyance) ** 2

@@ -13,22 +13,25 @@ GREATEST_FLOW_RATIO = 0.9382
 
 
 def _angle(depth: Quantity, diameter: Quantity) -> Quantity:
+    """Return the angle, in radians, that the water surface spans at the centre."""
     return 2 * np.arccos(1 - 2 * np.minimum(np.maximum(depth / diameter, 1e-9), 1.0))
 
 
 def flow_area(depth: Quantity, diameter: Quantity) -> Quantity:
+    """Return the area of flow at this depth."""
     angle = _angle(depth, diameter)
     return diameter**2 / 8 * (angle - np.sin(angle))
 
 
 def circle(depth: Quantity, diameter: Quantity) -> Wetted:
+    """Return the wetted section at this depth."""
     angle = _angle(depth, diameter)
     area = diameter**2 / 8 * (angle - np.sin(angle))
     return Wetted(area, area / (angle * diameter / 2), diameter * np.sin(angle / 2))
 
 
 def depth_of_area(area: Quantity, diameter: Quantity) -> Floats:
-    """The depth at which the flow has this area; the diameter if the pipe is too small."""
+    """Return the depth at which the flow has this area, or the diameter if it cannot."""
     target = np.clip(8 * area / diameter**2, 1e-12, 2 * np.pi - 1e-12)
     # Newton's method on angle - sin(angle), from the nearer end of the symmetric curve.
     nearer = np.minimum(target, 2 * np.pi - target)
@@ -41,7 +44,7 @@ def depth_of_area(area: Quantity, diameter: Quantity) -> Floats:
 
 @cache
 def _unit_pipe(top: float) -> tuple[Floats, Wetted]:
-    """Depths up to `top` in a pipe of unit diameter, close together at both ends."""
+    """Return depths up to `top` in a pipe of unit diameter, and their wetted sections."""
     depth = top * np.sin(np.linspace(0.0, np.pi / 2, 4096)) ** 2
     return depth, circle(depth, 1.0)
 
@@ -62,7 +65,7 @@ def _critical_table() -> tuple[Floats, Floats]:
 def normal_depth(
     flow: Quantity, diameter: Quantity, slope: Quantity, roughness: Quantity, units: Units
 ) -> Floats:
-    """The depth of uniform flow; NaN where the pipe cannot carry the flow with a free surface.
+    """Return the depth of uniform flow, or NaN where it can have no free surface.
 
     Example 1 of the Corrugated Steel Pipe Design Manual, chapter 5:
 
@@ -76,6 +79,6 @@ def normal_depth(
 
 
 def critical_depth(flow: Quantity, diameter: Quantity, units: Units) -> Floats:
-    """The depth at which `Q²·T = g·A³`."""
+    """Return the depth at which `Q²·T = g·A³`."""
     factor = (flow**2 / (units.gravity * diameter**5)) ** (1 / 4)
     return np.asarray(np.interp(factor, *_critical_table()) * diameter)

@@ -25,6 +25,7 @@ class Friction(NamedTuple):
 
     @staticmethod
     def of(problem: Problem) -> "Friction":
+        """Return the law that the criteria name. Raises InputError if it lacks its roughness."""
         criteria = problem.criteria
         if criteria.friction != "darcy":
             return Friction(problem.units)
@@ -33,13 +34,13 @@ class Friction(NamedTuple):
         return Friction(problem.units, criteria.roughness_height)
 
     def slope(self, flow: Quantity, wet: Wetted, roughness: Quantity) -> Quantity:
-        """The slope at which this flow is uniform in this section."""
+        """Return the slope at which this flow is uniform in this section."""
         if self.roughness_height is None:
             return manning.friction_slope(flow, self._conveyance(wet, roughness))
         return darcy.friction_slope(flow / wet.area, wet.radius, self.roughness_height, self.units)
 
     def flow(self, slope: Quantity, wet: Wetted, roughness: Quantity) -> Quantity:
-        """The inverse of `slope`."""
+        """Return the uniform flow in this section at this slope: the inverse of `slope`."""
         if self.roughness_height is None:
             return manning.capacity(self._conveyance(wet, roughness), slope)
         return wet.area * darcy.velocity(slope, wet.radius, self.roughness_height, self.units)
@@ -49,7 +50,10 @@ class Friction(NamedTuple):
 
 
 class Pipes(NamedTuple):
-    """Arrays that broadcast together, in feet or metres. Flows and areas are of all barrels."""
+    """Pipes as arrays that broadcast together, in feet or metres.
+
+    Flows (cfs or m³/s) and areas are those of all barrels together.
+    """
 
     friction: Friction
     rise: Quantity  # the diameter of a circle
@@ -62,7 +66,7 @@ class Pipes(NamedTuple):
 
     @staticmethod
     def of(design: Design) -> "Pipes":
-        """In the design's order, which is that of `Tree(design.sewers)`."""
+        """Return a design's pipes in its own order, which is that of `Tree(design.sewers)`."""
         per_length = design.problem.units.sizes_per_length
         rows = [
             (s.diameter / per_length, s.length, s.slope, s.roughness, s.barrels)
@@ -72,17 +76,17 @@ class Pipes(NamedTuple):
         return Pipes(Friction.of(design.problem), *map(np.array, zip(*rows, strict=True)))
 
     def take(self, which: Quantity) -> "Pipes":
-        """Index each array; a plain number stays as it is."""
+        """Return the pipes at these indices. A plain number stays as it is."""
         columns = (c[which] if isinstance(c, np.ndarray) else c for c in self[1:])
         return Pipes(self.friction, *columns)
 
     @property
     def circular(self) -> bool:
-        """Whether they all are."""
+        """Tell whether every pipe is round."""
         return not (self.shape.any() if isinstance(self.shape, np.ndarray) else self.shape)
 
     def wetted(self, depth: Quantity = None) -> Wetted:
-        """At this depth, or else full."""
+        """Return the wetted section at this depth, or else that of the full pipe."""
         depth = self.rise if depth is None else depth
         one = part_full.circle(depth, self.rise)
         if not self.circular:
@@ -93,27 +97,29 @@ class Pipes(NamedTuple):
         return Wetted(self.barrels * one.area, one.radius, self.barrels * one.width)
 
     def full_area(self) -> Quantity:
+        """Return the area of the whole bore."""
         return self.barrels * manning.full_area(self.rise) if self.circular else self.wetted().area
 
     def area(self, depth: Quantity) -> Quantity:
+        """Return the area of flow at this depth."""
         if self.circular:
             return self.barrels * part_full.flow_area(depth, self.rise)
         return self.wetted(depth).area
 
     def capacity(self) -> Quantity:
-        """The just-full flow; none in a pipe that is flat or runs uphill."""
+        """Return the just-full flow, which is 0 in a pipe that is flat or runs uphill."""
         if self._as_in_1984:
             return manning.capacity(self._conveyance(), self.slope)
         return self.friction.flow(self.slope, self.wetted(), self.roughness)
 
     def friction_slope(self, flow: Quantity, depth: Quantity = None) -> Quantity:
-        """The slope at which this flow is uniform at this depth, or else just full."""
+        """Return the slope at which this flow is uniform at this depth, or else just full."""
         if depth is None and self._as_in_1984:
             return manning.friction_slope(flow, self._conveyance())
         return self.friction.slope(flow, self.wetted(depth), self.roughness)
 
     def normal_depth(self, flow: Quantity) -> Floats:
-        """NaN where the pipe cannot carry the flow with a free surface."""
+        """Return the depth of uniform flow, or NaN where it can have no free surface."""
         units, roughness = self.friction.units, self.roughness
         if self.friction.roughness_height is not None:
             roughness = self._equivalent_roughness(flow)
@@ -121,12 +127,12 @@ class Pipes(NamedTuple):
         return self._mend_other_shapes(depth, flow, _normal_depth)
 
     def critical_depth(self, flow: Quantity) -> Floats:
-        """The depth at which `Q²·T = g·A³`; at most the rise."""
+        """Return the depth at which `Q²·T = g·A³`. It is at most the rise."""
         depth = part_full.critical_depth(flow / self.barrels, self.rise, self.friction.units)
         return self._mend_other_shapes(depth, flow, _critical_depth)
 
     def depth_of_area(self, area: Quantity) -> Floats:
-        """The rise, if the pipe is too small."""
+        """Return the depth at which the flow has this area, or the rise if it cannot."""
         depth = part_full.depth_of_area(area / self.barrels, self.rise)
         return self._mend_other_shapes(depth, area, _depth_of_area)
 
@@ -138,7 +144,10 @@ class Pipes(NamedTuple):
         return self.barrels * manning.conveyance(self.rise, self.roughness, self.friction.units)
 
     def _equivalent_roughness(self, flow: Quantity) -> Quantity:
-        """The n with which Manning gives Colebrook's normal depth. It hardly varies with depth."""
+        """Return the n with which Manning gives Colebrook's normal depth.
+
+        It hardly varies with depth, so a few rounds settle it.
+        """
         units, depth = self.friction.units, self.rise / 2
         each = np.maximum(flow / self.barrels, 1e-12)
         for _ in range(6):
@@ -152,7 +161,7 @@ class Pipes(NamedTuple):
     def _mend_other_shapes(
         self, depth: Floats, given: Quantity, solve: Callable[["Pipes", Floats], Floats]
     ) -> Floats:
-        """A circle's depths, with those of the few boxes and arches solved in their places."""
+        """Return a circle's depths, with those of the few boxes and arches solved anew."""
         if self.circular:
             return depth
         depth, given, *columns = np.broadcast_arrays(depth, given, *self[1:])
@@ -163,7 +172,10 @@ class Pipes(NamedTuple):
 
 
 def _rising_root(excess: Callable[[Floats], Floats], high: Floats) -> Floats:
-    """By three rounds of sampling, which take fewer numpy calls than halving would."""
+    """Return the depth up to `high` at which a rising function is 0.
+
+    Three rounds of sampling take fewer numpy calls than halving would.
+    """
     low, shares, each = np.zeros_like(high), np.linspace(0, 1, 33)[:, None], np.arange(len(high))
     for _ in range(3):
         depth = low + (high - low) * shares

@@ -16,18 +16,21 @@ ARCH_GREATEST_FLOW_RATIO = 0.9
 
 
 class Wetted(NamedTuple):
+    """The wetted section of a pipe, in feet or metres."""
+
     area: Quantity
     radius: Quantity  # hydraulic
     width: Quantity  # of the surface
 
 
 def box(depth: Quantity, rise: Quantity, span: Quantity) -> Wetted:
-    """The roof adds to the perimeter only once the box is full."""
+    """Return the wetted section of a box. Its roof adds to the perimeter only once it is full."""
     wet, free = np.clip(depth, 1e-9 * rise, rise), depth < rise
     return Wetted(span * wet, span * wet / (2 * (span + wet) - span * free), span * free)
 
 
 def arch(depth: Quantity, rise: Quantity, span: Quantity) -> Wetted:
+    """Return the wetted section of a pipe arch, from the manual's tables."""
     ratio = np.maximum(depth / rise, 1e-9)
     area, radius, width = (np.interp(ratio, _DEPTH, each) for each in (_AREA, _RADIUS, _WIDTH))
     return Wetted(area * span * rise, radius * rise, width * span)

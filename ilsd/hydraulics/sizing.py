@@ -17,7 +17,10 @@ BySize = float | Callable[[Floats], Floats]
 def just_full(
     diameter: Floats, flow: Floats, roughness: Floats, problem: Problem
 ) -> tuple[Floats, Floats]:
-    """The guide's rule: the capacity covers the flow, and the full-bore velocity is in range."""
+    """Return the minimum and maximum slope by the guide's rule.
+
+    The capacity covers the flow, and the full-bore velocity is within its limits.
+    """
     criteria, pipes = problem.criteria, _unlaid(diameter, roughness, problem)
     area = pipes.full_area()
     return (
@@ -43,6 +46,7 @@ class PartFullRule:
     def __call__(
         self, diameter: Floats, flow: Floats, roughness: Floats, problem: Problem
     ) -> tuple[Floats, Floats]:
+        """Return the minimum and maximum slope of each pipe. This is a `SizingRule`."""
         criteria, pipes = problem.criteria, _unlaid(diameter, roughness, problem)
 
         def slope_at(depth: Quantity) -> Quantity:

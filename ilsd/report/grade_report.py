@@ -1,6 +1,6 @@
 """The grade line as a printout, JSON or CSV."""
 
-from ilsd.hydraulics.grade.line import GradeLine, SewerGrade
+from ilsd.criteria.grade_line import GradeLine, SewerGrade
 from ilsd.report.data import csv_text, heading, json_text
 from ilsd.report.printout.input_tables import settings_tables
 from ilsd.report.printout.rendering import render

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ilsd.hydraulics.grade.line import backwater
+from ilsd.criteria.grade_line import backwater
 from ilsd.model.network import Manhole
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design, SewerDesign

@@ -10,7 +10,7 @@ from pytest import approx
 
 import ilsd
 from ilsd import Catchment, Losses, Rain, Sewer, TabulatedInflow, TriangularInflow
-from ilsd.hydraulics.grade.line import backwater
+from ilsd.criteria.grade_line import backwater
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.methods import FlowModel
 from ilsd.hydrology.replay import inlet_flows, manhole_flows

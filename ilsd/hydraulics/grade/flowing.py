@@ -19,7 +19,10 @@ CALM_FROUDE = 0.8
 
 
 class Flowing(NamedTuple):
-    """All that does not depend on the water below. Depths are in feet or metres."""
+    """Pipes with their steady flows, and all about them that does not depend on the water below.
+
+    Each array has one entry for each pipe. Depths and velocity heads are in feet or metres.
+    """
 
     pipes: Pipes
     flow: Floats
@@ -31,33 +34,44 @@ class Flowing(NamedTuple):
     full_slope: Floats  # of friction
 
     def take(self, which: Quantity) -> "Flowing":
+        """Return the pipes at these indices."""
         return Flowing(self.pipes.take(which), *(column[which] for column in self[1:]))
 
     @property
     def overloaded(self) -> Bools:
+        """Tell which pipes carry more than their just-full capacity."""
         return np.asarray(np.isnan(self.normal))
 
     @property
     def steep(self) -> Bools:
+        """Tell which pipes have a normal depth at or below critical depth."""
         return self.normal <= self.critical
 
     def head(self, area: Quantity) -> Quantity:
-        """The velocity head in this area."""
+        """Return the velocity head of each flow when it fills this area."""
         return _head(self.pipes, self.flow, area)
 
     def energy(self, depth: Quantity) -> Quantity:
+        """Return the specific energy of each flow at this depth."""
         return depth + self.head(self.pipes.area(depth))
 
     def surcharge(self, water: "Headwater") -> Floats:
-        """The greatest height of the hydraulic grade above the crown, inside the pipe."""
+        """Return the greatest height of the HGL above each crown; it is negative below the
+        crown.
+        """
         return np.asarray(water.deepest - self.pipes.rise)
 
     def surcharged(self, water: "Headwater") -> Bools:
+        """Tell in which pipes the HGL stands above the crown."""
         return self.surcharge(water) > TOLERANCE
 
 
 class Headwater(NamedTuple):
-    """Heights above the pipe's own invert, at its upper end unless they say lower."""
+    """The water in each pipe and in the manhole at its upper end, as a loss method finds it.
+
+    Heights are in feet or metres above the pipe's own invert: at its upper end, unless their
+    names say lower.
+    """
 
     level: Floats  # in the manhole
     depth: Floats  # of the hydraulic grade in the pipe
@@ -69,12 +83,12 @@ class Headwater(NamedTuple):
 
     @property
     def deepest(self) -> Floats:
-        """The greatest depth of the hydraulic grade in the pipe."""
+        """Return the greatest depth of the HGL in each pipe."""
         return np.asarray(np.maximum(self.depth, self.lower_depth))
 
 
 def flowing(pipes: Pipes, flow: Floats) -> Flowing:
-    """`flow` has one number for each pipe."""
+    """Return the pipes with their normal and critical depths at this flow (one for each pipe)."""
     if pipes.circular:
         pipes = pipes._replace(shape=CIRCULAR, span=0.0)  # plain numbers are quicker
     flow = flow * (flow > 1e-9)

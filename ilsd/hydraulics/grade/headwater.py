@@ -18,6 +18,7 @@ LossMethod = Callable[[Flowing, Floats, Bools, Manholes], Headwater]
 
 
 def loss_method(problem: Problem) -> LossMethod:
+    """Return the function that `criteria.losses` names."""
     criteria = problem.criteria
     if criteria.losses == "hec22":
         from ilsd.hydraulics.grade import hec22  # late, so that a 1984 run starts sooner

@@ -24,7 +24,7 @@ BENCHING = {
 
 
 class End(NamedTuple):
-    """One end of a pipe."""
+    """The energy above the invert, and the velocity head, at one end of each pipe."""
 
     energy: Floats
     head: Floats
@@ -33,6 +33,7 @@ class End(NamedTuple):
 def access_hole(
     sewers: Flowing, tail: Floats, at_outlet: Quantity, manholes: Manholes, benching: str
 ) -> Headwater:
+    """Return the water in each pipe and its upper manhole by HEC-22. This is a `LossMethod`."""
     lower, drowned, free = _lower_end(sewers, tail, at_outlet)
     upper, supercritical = _upper_end(sewers, lower, drowned, free)
     level = hole_level(sewers, upper, supercritical, manholes, benching)
@@ -48,7 +49,7 @@ def access_hole(
 
 
 def _lower_end(sewers: Flowing, tail: Floats, at_outlet: Quantity) -> tuple[End, Bools, Bools]:
-    """Also whether the end is drowned, and whether it is free."""
+    """Return each pipe's lower end, whether it is drowned, and whether it discharges freely."""
     rise, normal, overloaded = sewers.pipes.rise, sewers.normal, sewers.overloaded
     brink = (sewers.critical + rise) / 2 * (sewers.flow > 0)
     below = np.where(at_outlet & ~sewers.steep, np.maximum(tail, brink), tail)
@@ -66,7 +67,7 @@ def _lower_end(sewers: Flowing, tail: Floats, at_outlet: Quantity) -> tuple[End,
 
 
 def _upper_end(sewers: Flowing, lower: End, drowned: Bools, free: Bools) -> tuple[End, Bools]:
-    """Also whether the flow is supercritical there."""
+    """Return each pipe's upper end, and whether the flow is supercritical there."""
     pipes, steep, overloaded = sewers.pipes, sewers.steep, sewers.overloaded
     friction = np.where(drowned | steep | overloaded, sewers.full_slope, pipes.slope)
     energy = lower.energy + (friction - pipes.slope) * pipes.length
@@ -80,7 +81,10 @@ def _upper_end(sewers: Flowing, lower: End, drowned: Bools, free: Bools) -> tupl
 def hole_level(
     sewers: Flowing, upper: End, supercritical: Bools, manholes: Manholes, benching: str
 ) -> Floats:
-    """The greatest of outlet and inlet control, raised for plunging, angles and benching."""
+    """Return the level in each manhole, in feet or metres above the outgoing invert.
+
+    It is the greater of outlet and inlet control, raised for plunging, angles and benching.
+    """
     rise = sewers.pipes.rise
     intensity = np.sqrt(2 * sewers.full_head / rise)  # Q / (A·√(g·D))
     first = np.maximum(
@@ -93,7 +97,7 @@ def hole_level(
 
 
 def _coefficient(sewers: Flowing, first: Floats, manholes: Manholes, benching: str) -> Quantity:
-    """`CB + Cθ + CP`, given the first estimate of the level."""
+    """Return `CB + Cθ + CP` for each manhole, given the first estimate of its level."""
     rise, inflows, highest = (
         sewers.pipes.rise,
         manholes.feeders.flow,

@@ -20,7 +20,7 @@ _NEARLY_STEEP = 0.85
 
 
 def inlet_control(sewers: Flowing) -> tuple[Floats, Floats]:
-    """The energy above the invert, and how far the entrance controls, from 0 to 1.
+    """Return the energy above each invert, and how far the entrance controls, from 0 to 1.
 
     Open: `HW/D = Ec/D + K·x^M − S/2`. Submerged: `HW/D = c·x² + Y − S/2`. Here `x = Q/(A·√D)`.
     """
@@ -37,5 +37,5 @@ def inlet_control(sewers: Flowing) -> tuple[Floats, Floats]:
 
 
 def ramp(value: Quantity, start: float, end: float) -> Quantity:
-    """0 up to `start` and 1 from `end`: a change of regime with no jump in it."""
+    """Return 0 up to `start` and 1 from `end`, so that a change of regime has no jump in it."""
     return np.interp(value, (start, end), (0.0, 1.0))

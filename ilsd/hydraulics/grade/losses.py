@@ -20,7 +20,10 @@ _BENDS = (
 
 
 def bend_loss(head: Quantity, angle: Quantity) -> Quantity:
-    """`0.25·√(Δ/90)` velocity heads, then the manual's points, then `1.33·(1 − cos Δ)`, ours.
+    """Return the loss at a bend.
+
+    It is `0.25·√(Δ/90)` velocity heads for a gentle bend, then follows the manual's points, and
+    beyond 90 degrees is our own `1.33·(1 − cos Δ)`.
 
     >>> print(f"{bend_loss(0.46, 60.0):.2f}")
     0.29
@@ -30,12 +33,16 @@ def bend_loss(head: Quantity, angle: Quantity) -> Quantity:
 
 
 def straight_loss(head: Quantity, angle: Quantity) -> Quantity:
-    """The loss of the manhole itself. The figures for sharp bends include it."""
+    """Return the loss of the manhole itself. The figures for sharp bends include it already."""
     return np.interp(angle, _BENDS[0][:2], (STRAIGHT_THROUGH, 0.0)) * head
 
 
 def transition_loss(head: Quantity, entering_head: Quantity, area_ratio: Quantity) -> Quantity:
-    """A share of the change of velocity head; or a sudden contraction's, `0.5·h·(1 − A₂/A₁)²`."""
+    """Return the loss at a change of section.
+
+    It is a share of the change of velocity head, or a sudden contraction's `0.5·h·(1 − A₂/A₁)²`
+    if that is more.
+    """
     gain = head - entering_head
     sudden = SUDDEN_CONTRACTION * head * np.maximum(1 - area_ratio, 0.0) ** 2
     return np.maximum(np.maximum(CONTRACTION * gain, -EXPANSION * gain), sudden)
@@ -44,7 +51,9 @@ def transition_loss(head: Quantity, entering_head: Quantity, area_ratio: Quantit
 def junction_loss(
     head: Quantity, area: Quantity, carried: Quantity, main_area: Quantity
 ) -> Quantity:
-    """By the balance of momentum along the outgoing pipe. `carried` is `Σ A·h·cos Δ` of the inlets.
+    """Return the loss at a junction, by the balance of momentum along the outgoing pipe.
+
+    `carried` is `Σ A·h·cos Δ` of the inlets.
 
     The manual's own figure is this plus the outgoing depth less the main inlet's.
     """

@@ -19,9 +19,12 @@ NO_FEEDER = 1e9
 
 
 class Manholes(NamedTuple):
-    """Heights are above the outgoing invert. The feeders lie along a last axis.
+    """The manhole at the upper end of each pipe, with the feeders that enter it.
 
-    That axis is padded with no flow at a height of NO_FEEDER. A dry feeder has its real height.
+    Heights are in feet or metres above the outgoing invert. `rim` and `stores` have the shape
+    (pipes,), and the rest (pipes, feeders).
+
+    The axis of the feeders is padded with no flow at a height of NO_FEEDER. A dry feeder has its real height.
     """
 
     rim: Floats
@@ -31,6 +34,7 @@ class Manholes(NamedTuple):
     angle: Floats  # degrees by which its water must turn
 
     def take(self, which: Quantity) -> "Manholes":
+        """Return the manholes at these indices."""
         rim, stores, feeders, height, angle = self
         return Manholes(rim[which], stores[which], feeders.take(which), height[which], angle[which])
 
@@ -47,7 +51,7 @@ class HydraulicNetwork(NamedTuple):
     angle: Floats  # from `turn_angles`
 
     def manholes(self, which: Quantity = slice(None)) -> Manholes:
-        """At the upper ends of these sewers, such as those of one Line."""
+        """Return the manholes at the upper ends of these sewers, such as those of one Line."""
         index, invert = self.feeders[which], self.upper_invert[which]
         index = index[:, : max(np.count_nonzero(index.max(axis=0, initial=-1) >= 0), 1)]
         real, feeders = index >= 0, self.sewers.take(index)
@@ -60,11 +64,12 @@ class HydraulicNetwork(NamedTuple):
         )
 
     def freeboard(self, water: Headwater) -> Floats:
+        """Return the distance from the water in each manhole up to its rim."""
         return np.asarray(self.ground - (self.upper_invert + water.level))
 
 
 def feeder_table(parent: Ints) -> Ints:
-    """A row for each sewer with the numbers of its feeders, padded with -1."""
+    """Return a row for each sewer with the numbers of its feeders, padded with -1."""
     feeders = np.flatnonzero(parent >= 0)
     feeders = feeders[np.argsort(parent[feeders], kind="stable")]
     below = parent[feeders]
@@ -75,9 +80,9 @@ def feeder_table(parent: Ints) -> Ints:
 
 
 def surveyed_angles(sewers: Sequence[Link], coordinates: Coordinates) -> Floats:
-    """Each sewer's turn at its lower manhole, in degrees.
+    """Return each sewer's turn at its lower manhole, in degrees, from the coordinates.
 
-    NaN at an outlet, and where one of the three points is missing or repeats its neighbour.
+    It is NaN at an outlet, and where one of the three points is missing or repeats its neighbour.
     """
     if not coordinates:
         return np.full(len(sewers), np.nan)
@@ -91,7 +96,9 @@ def surveyed_angles(sewers: Sequence[Link], coordinates: Coordinates) -> Floats:
 
 
 def turn_angles(surveyed: Floats, parent: Ints, flow: Floats) -> Floats:
-    """The surveyed angles. Without one, the largest feeder runs straight and the others turn.
+    """Return each sewer's turn in degrees: the surveyed one, or else an assumed one.
+
+    Without a survey, the largest feeder runs straight and the others turn.
 
     Feeders of nearly equal flow share the turn, so that no level jumps when one passes another.
     """

@@ -26,6 +26,9 @@ MAIN_INLET_ANGLE = 10.0
 def with_losses(
     sewers: Flowing, tail: Floats, at_outlet: Quantity, manholes: Manholes
 ) -> Headwater:
+    """Return the water in each pipe and manhole, with the manual's losses. This is a
+    `LossMethod`.
+    """
     # Near critical depth a loss can shrink faster than the water deepens. Backwater is not
     # credited with that: row 1 is the same pipe with a free fall, and the higher level counts.
     start = np.array([np.maximum(tail, sewers.critical), sewers.critical])
@@ -43,7 +46,7 @@ def with_losses(
 def without_losses(
     sewers: Flowing, tail: Floats, at_outlet: Quantity, manholes: Manholes
 ) -> Headwater:
-    """The hydraulic grade is level across the manhole."""
+    """Return the water with an HGL that is level across each manhole. This is a `LossMethod`."""
     start = np.maximum(tail, sewers.critical)
     profile = backwater_profile(sewers, start)
     depth, energy = profile.at(sewers.pipes.length)
@@ -52,7 +55,7 @@ def without_losses(
 
 
 def entering(manholes: Manholes, depth: Floats) -> tuple[Floats, Floats]:
-    """How far each feeder reaches water of this depth, from 0 to 1, and its area of flow.
+    """Return how far each feeder reaches water of this depth (0 to 1), and its area of flow.
 
     One whose invert is above the water falls freely, and brings no momentum.
     """
@@ -64,7 +67,7 @@ def entering(manholes: Manholes, depth: Floats) -> tuple[Floats, Floats]:
 def _manual_rise(
     sewers: Flowing, depth: Floats, head: Floats, from_rest: Floats, manholes: Manholes
 ) -> tuple[Floats, Ints]:
-    """The rise of the grade across the manhole, and in row 0 the kind that counts for most."""
+    """Return the rise of the HGL across each manhole, and the kind of loss that counts for most."""
     feeders, angle, area = manholes.feeders, manholes.angle, sewers.pipes.area(depth)
     reach, their_area = entering(manholes, depth)
     their_head, outflow = feeders.head(their_area), np.maximum(sewers.flow, 1e-9)[:, None]
@@ -99,7 +102,7 @@ def _manual_rise(
 
 
 def _feeding_level(manholes: Manholes, depth: Floats, energy: Floats) -> Floats:
-    """The level at which every feeder arrives with at least this energy.
+    """Return the level at which every feeder of a manhole arrives with at least this energy.
 
     Energy is convex in depth, so each step of Newton's method ends at or above the depth sought.
     No tangent is taken nearer to critical depth than `calm`, where it would be almost flat.

@@ -21,7 +21,7 @@ class Profile(NamedTuple):
     step: Floats
 
     def at(self, distance: Quantity) -> tuple[Floats, Floats]:
-        """The depth and the energy this far from the control. Past the last depth they hold."""
+        """Return the depth and energy this far from the control. Past the last depth they hold."""
         beyond = np.cumsum(self.step, axis=0) - distance
         passed = np.minimum(np.maximum(1 - beyond / np.maximum(self.step, 1e-30), 0.0), 1.0)
         depth, energy = (
@@ -31,7 +31,7 @@ class Profile(NamedTuple):
 
 
 def backwater_profile(sewers: Flowing, start: Floats) -> Profile:
-    """Subcritical or pressure flow, upstream from a depth that is critical or more."""
+    """Return the subcritical or pressure profile upstream from a depth of critical or more."""
     pipes, overloaded = sewers.pipes, sewers.overloaded
     first = np.where(overloaded, start, np.minimum(start, pipes.rise))
     last = np.where(
@@ -46,12 +46,14 @@ def backwater_profile(sewers: Flowing, start: Floats) -> Profile:
 
 
 def rapid_profile(sewers: Flowing) -> Profile:
-    """Supercritical flow in a steep pipe, downstream from critical depth at its entrance."""
+    """Return the supercritical profile of a steep pipe, down from critical depth at its
+    entrance.
+    """
     return _profile(sewers, _leg(sewers.critical, np.fmin(sewers.normal, sewers.critical)))
 
 
 def holds_jump(sewers: Flowing, deep: Floats, rapid: Floats) -> Bools:
-    """Whether water this deep stops the rapid flow: by its force, or by drowning the pipe.
+    """Tell whether water this deep stops the rapid flow, by its force or by drowning the pipe.
 
     The force, `Q²/gA + A·ȳ`, is equal on both sides of a jump. Its second term grows by `A·dy`.
     """
@@ -64,14 +66,17 @@ def holds_jump(sewers: Flowing, deep: Floats, rapid: Floats) -> Bools:
 
 
 def above_critical(sewers: Flowing, depth: Floats) -> Bools:
+    """Tell whether each depth is clearly more than critical depth."""
     return np.asarray(depth > sewers.critical * (1 + 1e-4))
 
 
 def _leg(start: Floats, end: Floats) -> Floats:
+    """Return the depths from `start` to `end`, with the shape (steps, pipes)."""
     return np.asarray(start + np.multiply.outer(_STEPS, end - start))
 
 
 def _profile(sewers: Flowing, depth: Floats) -> Profile:
+    """Return the energy at each of these depths, and the distance from each to the next."""
     pipes = sewers.pipes
     wet = pipes.wetted(depth)
     energy = depth + sewers.head(wet.area)

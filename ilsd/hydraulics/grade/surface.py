@@ -17,12 +17,16 @@ _POINTS = 41
 
 
 class Surface(NamedTuple):
+    """The HGL along one pipe, in feet or metres."""
+
     distance: Floats  # from the upstream end, rising
     depth: Floats  # of the hydraulic grade above the invert
 
 
 def with_rapid_ends(sewers: Flowing, water: Headwater) -> Headwater:
-    """Flow that enters a steep pipe at critical depth leaves it fast, unless a jump holds it.
+    """Return the water with the lower ends of the supercritical pipes corrected.
+
+    Flow that enters a steep pipe at critical depth leaves it fast, unless a jump holds it.
 
     No level above depends on this, so the walk upstream leaves it out.
     """
@@ -38,6 +42,7 @@ def with_rapid_ends(sewers: Flowing, water: Headwater) -> Headwater:
 
 
 def regimes(sewers: Flowing, water: Headwater) -> Quantity:
+    """Return the name of the flow regime in each pipe."""
     full = np.array([water.depth, water.lower_depth]) >= sewers.pipes.rise - TOLERANCE
     rapid, still = _enters_rapidly(sewers, water), sewers.flow == 0
     first_that_holds = {
@@ -52,7 +57,10 @@ def regimes(sewers: Flowing, water: Headwater) -> Quantity:
 
 
 def surface(sewers: Flowing, water: Headwater, number: int) -> Surface:
-    """Along one sewer, for drawing: the direct step between the ends that the loss method found."""
+    """Return the HGL along one sewer, for drawing.
+
+    It is the direct step between the ends that the loss method found.
+    """
     points = np.full(_POINTS, number)
     sewer, ends = sewers.take(points), Headwater(*(column[points] for column in water))
     distance = np.linspace(0.0, sewer.pipes.length[0], _POINTS)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ilsd.hydraulics.grade.flowing import GIVEN, TOLERANCE, Headwater, flowing
+from ilsd.hydraulics.grade.flowing import GIVEN, Headwater, flowing
 from ilsd.hydraulics.grade.headwater import LossMethod, loss_method
 from ilsd.hydraulics.grade.manholes import (
     HydraulicNetwork,
@@ -15,8 +15,8 @@ from ilsd.hydraulics.grade.manholes import (
 )
 from ilsd.hydraulics.grade.momentum import entering
 from ilsd.hydraulics.pipes import Pipes
-from ilsd.model.arrays import Bools, Floats
-from ilsd.model.problem import Criteria, Problem
+from ilsd.model.arrays import Floats
+from ilsd.model.problem import Problem
 from ilsd.model.result import Design
 from ilsd.model.tree import Link, Tree
 
@@ -24,7 +24,11 @@ from ilsd.model.tree import Link, Tree
 def water_in(
     design: Design, flow: Floats | None = None, given: Floats | None = None
 ) -> tuple[HydraulicNetwork, Headwater]:
-    """At these flows or else the design's, with its problem's tailwaters, angles and losses."""
+    """Return a finished design as arrays, and the steady water in it.
+
+    The flows are the design's unless `flow` gives one for each sewer. The tailwaters, angles and
+    losses are those of its problem. `given` is as for `walk`.
+    """
     problem, sewers, tree = design.problem, design.sewers, Tree(design.sewers)
     grounds = problem.grounds()
     design_flow, ground, upper, lower, storage = np.array(
@@ -41,17 +45,11 @@ def water_in(
     return laid, walk(laid, tree, tailwaters(problem, sewers), loss_method(problem), given)
 
 
-def breaches(criteria: Criteria, laid: HydraulicNetwork, water: Headwater) -> tuple[Bools, Bools]:
-    """Where the freeboard is too small, and where there is a surcharge that is not allowed.
-
-    With no freeboard set, the water may reach the ground.
-    """
-    short = laid.freeboard(water) < (criteria.freeboard or 0.0) - TOLERANCE
-    return short, laid.sewers.surcharged(water) & (not criteria.surcharge)
-
-
 def tailwaters(problem: Problem, sewers: Sequence[Link]) -> Floats:
-    """The level below each sewer that ends at an outlet. Elsewhere, or for a free fall, -inf."""
+    """Return the level below each sewer that ends at an outlet.
+
+    It is minus infinity for the other sewers, and for a free fall.
+    """
     levels = {outlet.manhole: problem.tailwater_at(outlet) for outlet in problem.outlets}
     below = (levels.get(sewer.downstream) for sewer in sewers)
     return np.array([-np.inf if level is None else level for level in below])
@@ -64,7 +62,10 @@ def walk(
     method: LossMethod,
     given: Floats | None = None,
 ) -> Headwater:
-    """`given` has a row for each sewer: the two coefficients of a ManholeLoss, or NaN."""
+    """Return the water in every sewer, working upstream from the `tailwater` of each outlet.
+
+    `given` has the shape (sewers, 2): the two coefficients of a ManholeLoss, or NaN.
+    """
     level, found = np.zeros(tree.size), list[Headwater]()
     for line in reversed(tree.lines):
         which = line.sewers
@@ -79,6 +80,7 @@ def walk(
 
 
 def _with_given_loss(water: Headwater, manholes: Manholes, given: Floats) -> Headwater:
+    """Return the water with the user's own loss in place of the method's, where one is given."""
     reach, area = entering(manholes, water.depth)
     main = (manholes.feeders.flow * reach).argmax(axis=-1)
     approach = (manholes.feeders.head(area) * reach)[np.arange(len(main)), main]

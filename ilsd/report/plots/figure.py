@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ilsd.hydraulics.grade.line import GradeLine
+from ilsd.criteria.grade_line import GradeLine
 from ilsd.hydrology.replay import manhole_flows
 from ilsd.model.arrays import Floats
 from ilsd.model.network import Manhole

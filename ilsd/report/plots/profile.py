@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from ilsd.hydraulics.grade.line import GradeLine
+from ilsd.criteria.grade_line import GradeLine
 from ilsd.model.errors import InputError
 from ilsd.model.network import Manhole, Sewer
 from ilsd.model.result import Design, SewerDesign

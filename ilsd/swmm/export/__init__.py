@@ -8,7 +8,7 @@ from pathlib import Path
 
 import jinja2
 
-from ilsd.hydraulics.grade.line import GradeLine
+from ilsd.criteria.grade_line import GradeLine
 from ilsd.model.problem import Coordinates
 from ilsd.model.result import Design
 from ilsd.model.settings import with_values

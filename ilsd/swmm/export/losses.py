@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.hydraulics.grade.line import GradeLine
+from ilsd.criteria.grade_line import GradeLine
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.model.arrays import Floats
 from ilsd.model.network import Manhole

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ilsd.hydraulics.grade.line import GradeLine, backwater
+from ilsd.criteria.grade_line import GradeLine, backwater
 from ilsd.hydraulics.pipes import Friction, Pipes
 from ilsd.model.network import Manhole
 from ilsd.model.result import Design, SewerDesign

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ilsd.hydraulics.grade.line import GradeLine, backwater
+from ilsd.criteria.grade_line import GradeLine, backwater
 from ilsd.hydrology.replay import in_worst_storms
 from ilsd.model.network import Manhole
 from ilsd.model.result import Design, SewerDesign

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ilsd.criteria.grade_breaches import find_breaches
 from ilsd.hydraulics.grade.flowing import TOLERANCE, Headwater
 from ilsd.hydraulics.grade.losses import SHARPEST_BEND
 from ilsd.hydraulics.grade.manholes import LATERAL_ANGLE, HydraulicNetwork, surveyed_angles
-from ilsd.hydraulics.grade.walk import breaches
 from ilsd.model.arrays import Bools
 from ilsd.model.network import Manhole, Outlet
 from ilsd.model.problem import Problem
@@ -30,6 +30,7 @@ _MOST_NAMED = 5
 
 
 def assumptions(design: Design, laid: HydraulicNetwork, water: Headwater) -> Iterator[str]:
+    """Yield each assumption behind this grade line, as a clause."""
     problem, criteria = design.problem, design.problem.criteria
     yield "every sewer carries its design flow at once, steadily"
     if problem.host:
@@ -45,6 +46,7 @@ def assumptions(design: Design, laid: HydraulicNetwork, water: Headwater) -> Ite
 
 
 def warnings(design: Design, laid: HydraulicNetwork, water: Headwater) -> Iterator[str]:
+    """Yield a warning for each kind of fault or doubt in this grade line."""
     problem, count = design.problem, len(design.sewers)
     for outlet in problem.outlets:
         if (level := problem.tailwater_at(outlet)) is not None and level > outlet.ground:
@@ -60,7 +62,7 @@ def warnings(design: Design, laid: HydraulicNetwork, water: Headwater) -> Iterat
             f"water stands above the ground at {flooded} of {count} manholes, by up to "
             f"{_distance(-least)} {length} at manhole {worst}"
         )
-    elif short := breaches(problem.criteria, laid, water)[0].sum():
+    elif short := find_breaches(problem.criteria, laid, water)[0].sum():
         needed = problem.criteria.freeboard or 0.0
         yield (
             f"the freeboard is under {needed:g} {length} at {short} of {count} "
@@ -69,8 +71,9 @@ def warnings(design: Design, laid: HydraulicNetwork, water: Headwater) -> Iterat
 
 
 def verdict(design: Design, laid: HydraulicNetwork, water: Headwater) -> str:
+    """Return the sentences that say whether the grade line passes, and on what terms."""
     criteria, length = design.problem.criteria, design.problem.units.length
-    short, surcharged = breaches(criteria, laid, water)
+    short, surcharged = find_breaches(criteria, laid, water)
     freeboard, count = laid.freeboard(water), len(design.sewers)
     limit = f"{criteria.freeboard:g} {length} of freeboard" if criteria.freeboard else None
     if short.any():
@@ -133,7 +136,8 @@ def _angle_warnings(design: Design, laid: HydraulicNetwork) -> Iterator[str]:
 
 def _listed(manholes: Sequence[Manhole]) -> str:
     named, more = ", ".join(map(str, manholes[:_MOST_NAMED])), len(manholes) - _MOST_NAMED
-    return f"manhole{'s' * (len(manholes) > 1)} {named}{f' and {more} more' * (more > 0)}"
+    noun = "manholes" if len(manholes) > 1 else "manhole"
+    return f"{noun} {named} and {more} more" if more > 0 else f"{noun} {named}"
 
 
 def _name(problem: Problem, outlet: Outlet) -> str:
@@ -141,5 +145,5 @@ def _name(problem: Problem, outlet: Outlet) -> str:
 
 
 def _distance(value: float) -> str:
-    """Two decimals, or more where those would show nothing."""
+    """Format a length with two decimals, or more where those would show nothing."""
     return f"{value:.2f}" if value >= 0.005 else f"{value:.6f}".rstrip("0")

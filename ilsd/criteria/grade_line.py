@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ilsd.hydraulics.grade import notes
+from ilsd.criteria import grade_notes as notes
+from ilsd.criteria.grade_breaches import find_breaches
 from ilsd.hydraulics.grade.flowing import LOSS_KINDS, TOLERANCE, Flowing, Headwater
 from ilsd.hydraulics.grade.manholes import HydraulicNetwork
 from ilsd.hydraulics.grade.surface import Surface, regimes, surface, with_rapid_ends
-from ilsd.hydraulics.grade.walk import breaches, water_in
+from ilsd.hydraulics.grade.walk import water_in
 from ilsd.model.arrays import Floats
 from ilsd.model.errors import InputError
 from ilsd.model.network import Manhole
@@ -29,6 +30,12 @@ class ManholeLoss:
 
 @dataclass(frozen=True)
 class SewerGrade:
+    """The steady water in one sewer and its upstream manhole.
+
+    Levels are elevations, and depths are above the invert, in feet or metres. Flows are in cfs
+    or m³/s.
+    """
+
     upstream: Manhole
     downstream: Manhole
     design_flow: float
@@ -53,6 +60,8 @@ class SewerGrade:
 
 @dataclass(frozen=True)
 class GradeLine:
+    """The steady grade line of a whole design, and whether it meets the criteria."""
+
     design: Design
     tailwater: float | None  # at the first outlet
     sewers: tuple[SewerGrade, ...]  # in the design's order
@@ -64,10 +73,11 @@ class GradeLine:
 
     @property
     def passes(self) -> bool:
+        """Tell whether every sewer meets the criteria's freeboard and surcharge."""
         return all(sewer.passes for sewer in self.sewers)
 
     def surface(self, number: int) -> Surface:
-        """The hydraulic grade along the sewer at this place in `sewers`."""
+        """Return the HGL along the sewer at this place in `sewers`."""
         return surface(*self._water, number)
 
 
@@ -77,7 +87,10 @@ def backwater(
     coordinates: Coordinates | None = None,
     losses: Mapping[Manhole, ManholeLoss] | None = None,
 ) -> GradeLine:
-    """Without a tailwater or coordinates, those of the design's problem are taken."""
+    """Return the steady grade line of a design at its design flows.
+
+    Without a tailwater or coordinates, those of the design's problem are taken.
+    """
     problem = _with_conditions(design.problem, tailwater, coordinates)
     judged = replace(design, problem=problem)
     laid, water = water_in(judged, given=_coefficients(design, losses) if losses else None)
@@ -127,7 +140,7 @@ def _coefficients(design: Design, losses: Mapping[Manhole, ManholeLoss]) -> Floa
 def _columns(problem: Problem, laid: HydraulicNetwork, water: Headwater) -> dict[str, list[Any]]:
     sewers, upper, lower = laid.sewers, laid.upper_invert, laid.lower_invert
     freeboard = laid.freeboard(water)
-    short, surcharged = breaches(problem.criteria, laid, water)
+    short, surcharged = find_breaches(problem.criteria, laid, water)
     columns = {
         "design_flow": sewers.flow,
         "normal_depth": np.where(sewers.overloaded, np.array(None), sewers.normal),
