@@ -12,6 +12,7 @@ from ilsd.deck.writer import deck_text
 from ilsd.files.decoding import file_bytes
 from ilsd.hydraulics.sizing import PartFullRule
 from ilsd.inputs import configured, load
+from ilsd.model.auto import resolve_auto
 from ilsd.model.errors import IlsdError, InfeasibleError, InputError
 from ilsd.model.inflows import (
     Catchment,
@@ -121,9 +122,8 @@ def design(problem: Problem, optimizer: str | None = None) -> Design:
     Raises InputError or InfeasibleError.
     """
     if optimizer is not None and optimizer != getattr(problem, "optimizer", optimizer):
-        return replace(
-            finished_design(with_values(problem, {"optimizer": optimizer})), problem=problem
-        )
+        result = finished_design(with_values(problem, {"optimizer": optimizer}))
+        return replace(result, problem=resolve_auto(problem))
     return finished_design(problem)
 
 

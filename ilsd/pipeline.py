@@ -2,6 +2,9 @@
 
 from dataclasses import replace
 
+from ilsd.checks.kinds import wrong_kinds
+from ilsd.model.auto import resolve_auto
+from ilsd.model.errors import InputError
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
 from ilsd.optimize.rules import Progress
@@ -10,7 +13,10 @@ from ilsd.optimize.solve import solve
 
 
 def finished_design(problem: Problem, progress: Progress | None = None) -> Design:
-    if getattr(problem, "host", None):  # what is no problem at all gets its error from `solve`
+    if wrong := dict.fromkeys(wrong_kinds(problem)):
+        raise InputError("\n".join(wrong))
+    problem = resolve_auto(problem)
+    if problem.host:
         from ilsd.optimize.upgrade import hosted_design  # late: it loads the SWMM engine
 
         return hosted_design(problem, progress)

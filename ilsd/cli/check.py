@@ -8,6 +8,7 @@ from ilsd.cli.console import Status, deck_progress, failure
 from ilsd.cli.designing import prepared
 from ilsd.deck.explain import beyond_1984, explanation
 from ilsd.inputs import Loaded
+from ilsd.model.auto import resolve_auto
 from ilsd.model.problem import Problem
 from ilsd.model.settings import SETTINGS, settings_of, spelled
 from ilsd.model.text import printable
@@ -49,7 +50,7 @@ def _report(loaded: Loaded, name: str, explain: bool) -> Iterator[str]:
 def _records(problem: Problem) -> Iterator[str]:
     """What was read from an input that has no cards: each setting, and each value given."""
     yield f"units: {problem.units.name}"
-    for key, value in settings_of(problem).items():
+    for key, value in settings_of(resolve_auto(problem)).items():
         unit = "" if value is None else SETTINGS[key].unit_in(problem.units)
         yield f"{key}: {spelled(value)} {unit}".rstrip()
     for record in (*problem.sewers, *problem.outlets, *problem.inflows):

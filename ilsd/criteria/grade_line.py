@@ -22,53 +22,87 @@ from ilsd.model.result import Design
 
 @dataclass(frozen=True)
 class ManholeLoss:
-    """Your own loss coefficients for one manhole."""
+    """Your own loss coefficients for one manhole.
 
-    outflow: float = 0.0  # times the velocity head of the outgoing pipe
-    change: float = 0.0  # times the difference of velocity head from the main inlet
+    Fields:
+        outflow: Times the velocity head of the outgoing pipe.
+        change: Times the difference of velocity head from the main inlet.
+    """
+
+    outflow: float = 0.0
+    change: float = 0.0
 
 
 @dataclass(frozen=True)
 class SewerGrade:
     """The steady water in one sewer and its upstream manhole.
 
-    Levels are elevations, and depths are above the invert, in feet or metres. Flows are in cfs
-    or m³/s.
+    Fields:
+        upstream: The manhole at the sewer's upper end.
+        downstream: The manhole at its lower end.
+        design_flow: The steady flow, cfs or m³/s.
+        normal_depth: Depth of uniform flow, ft or m; None beyond the just-full capacity.
+        critical_depth: Critical depth, ft or m.
+        velocity: Velocity at normal depth, or else full, ft/s or m/s.
+        regime: The kind of flow, such as "subcritical" or "full".
+        hgl_upstream: Elevation of the HGL inside the pipe's upper end, ft or m.
+        hgl_downstream: The same at its lower end.
+        egl_upstream: Elevation of the energy grade line at the upper end, ft or m.
+        egl_downstream: The same at the lower end.
+        loss_kind: The kind of loss that counts for most in the upstream manhole.
+        manhole_loss: That loss, ft or m.
+        manhole_level: Elevation of the water in the upstream manhole, ft or m.
+        freeboard: Distance from that water up to the rim, ft or m.
+        surcharged: True if the HGL is above the crown.
+        above_ground: True if the water is above the rim.
+        id: The sewer's name.
+        low_freeboard: True if the freeboard is under the criteria's, or else under 0.
+        passes: True if the criteria's freeboard and surcharge are met.
     """
 
     upstream: Manhole
     downstream: Manhole
     design_flow: float
-    normal_depth: float | None  # None if the flow is more than the just-full capacity
+    normal_depth: float | None
     critical_depth: float
-    velocity: float  # at normal depth, or else full
+    velocity: float
     regime: str
-    hgl_upstream: float  # inside the pipe
+    hgl_upstream: float
     hgl_downstream: float
     egl_upstream: float
     egl_downstream: float
     loss_kind: str
     manhole_loss: float
-    manhole_level: float  # in the upstream manhole
+    manhole_level: float
     freeboard: float
     surcharged: bool
     above_ground: bool
     id: str = ""
-    low_freeboard: bool = False  # under the criteria's, or else under 0
-    passes: bool = True  # meets the criteria's freeboard and surcharge
+    low_freeboard: bool = False
+    passes: bool = True
 
 
 @dataclass(frozen=True)
 class GradeLine:
-    """The steady grade line of a whole design, and whether it meets the criteria."""
+    """The steady grade line of a whole design, and whether it meets the criteria.
+
+    Fields:
+        design: The design whose grade line this is.
+        tailwater: Water level at the first outfall, ft or m; None is a free fall.
+        sewers: The water in each sewer, in the design's order.
+        assumptions: What the calculation assumes, in words.
+        warnings: What is wrong or doubtful, in words.
+        tailwaters: Water level at each outfall, ft or m; None is a free fall.
+        verdict: Whether the design passes, and on what terms.
+    """
 
     design: Design
-    tailwater: float | None  # at the first outlet
-    sewers: tuple[SewerGrade, ...]  # in the design's order
+    tailwater: float | None
+    sewers: tuple[SewerGrade, ...]
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
-    tailwaters: Mapping[Manhole, float | None] = field(hash=False)  # at each outlet
-    verdict: str  # whether the design passes, and on what terms
+    tailwaters: Mapping[Manhole, float | None] = field(hash=False)
+    verdict: str
     _water: tuple[Flowing, Headwater] = field(repr=False, compare=False)
 
     @property

@@ -33,13 +33,20 @@ def just_full(
 class PartFullRule:
     """A largest depth ratio, with the velocity limits applied at the depth of the design flow.
 
-    `max_depth_ratio` and `min_velocity` are numbers, or functions of the diameter in feet or
-    metres. No slope can scour a trickle, so a flow of `low_flow` or less needs only
-    `low_flow_slope`, or without that the slope that gives the least velocity at full bore.
+    No slope can scour a trickle, so a small flow has a rule of its own.
+
+    Fields:
+        max_depth_ratio: Maximum depth of flow over the diameter: a number, or a function of the
+            diameter in ft or m.
+        min_velocity: Minimum velocity, ft/s or m/s: a number or such a function. None takes the
+            problem's.
+        low_flow: A flow of this or less is a trickle, cfs or m³/s.
+        low_flow_slope: Minimum slope for a trickle. None takes the slope that gives the minimum
+            velocity at full bore.
     """
 
     max_depth_ratio: BySize = 0.8
-    min_velocity: BySize | None = None  # None takes the problem's
+    min_velocity: BySize | None = None
     low_flow: float = 0.0
     low_flow_slope: float | None = None
 

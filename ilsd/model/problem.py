@@ -63,6 +63,9 @@ class Criteria:
     max_barrels: int = 1
     max_spread: float | None = None
     effort: int = 1
+    level_step: float | None = None
+    flow_margin: float = 0.0
+    check_return_period: float | None = None
 
     @staticmethod
     def defaults(units: Units) -> "Criteria":
@@ -142,6 +145,8 @@ class Problem:
         host: The SWMM model that the problem was cut from, if any.
         crs: Coordinate system of `coordinates`, as a code such as "EPSG:3435" or as WKT; None if it
             is not known.
+        explicit: Keys of the settings that default to `auto` and were given a value instead.
+            `with_settings` keeps it up to date.
         source: The cards and warnings of the reader. It is no argument, so that `replace` drops it
             and a changed problem never echoes old cards.
     """
@@ -169,6 +174,7 @@ class Problem:
     streets: Streets | None = None
     host: HostModel | None = field(default=None, compare=False, repr=False)
     crs: str | None = None
+    explicit: frozenset[str] = frozenset()
     source: Source | None = field(default=None, init=False, compare=False, repr=False)
 
     @property

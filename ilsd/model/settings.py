@@ -17,7 +17,7 @@ from ilsd.model.problem import Criteria, FlowMethods, Problem, Renewal, with_sou
 from ilsd.model.text import printable
 from ilsd.model.units import ENGLISH, SI, Units
 
-NONE = "none"
+NONE, AUTO = "none", "auto"
 
 
 class Number(NamedTuple):
@@ -34,6 +34,7 @@ class Setting(NamedTuple):
     meaning: str
     modern: Any = None  # where it differs from 1984; a pair is English and SI
     kept_in: str = ""  # the record of a problem, where the key does not name it
+    auto: Any = None  # where the default is `auto`, its value in a design (see auto.py); or a pair
 
     @property
     def place(self) -> tuple[str, str]:
@@ -43,6 +44,10 @@ class Setting(NamedTuple):
 
     @property
     def wanted(self) -> str:
+        return self._values_in_words + ("" if self.auto is None else f", or {AUTO}")
+
+    @property
+    def _values_in_words(self) -> str:
         values = self.values
         if isinstance(values, Number):
             kind = "a whole number" if values.whole else "a number"
@@ -64,12 +69,18 @@ class Setting(NamedTuple):
         records = {"criteria": Criteria.defaults(units), "flows": FlowMethods, "network": Renewal}
         return getattr(records.get(self.place[0], Problem), self.place[1])
 
+    def auto_in(self, units: Units) -> Any:
+        """Return the value that `auto` takes where there is something to design."""
+        return self.auto[units.name == "si"] if isinstance(self.auto, tuple) else self.auto
+
     def checked(self, given: object) -> Any:
-        """The value as its record holds it. `given` is a value, or the text of one."""
+        """Return the value as its record holds it, or AUTO. `given` is a value, or its text."""
         value, values = (
             given.strip().strip("\"'").lower() if isinstance(given, str) else given,
             self.values,
         )
+        if self.auto is not None and value == AUTO:
+            return AUTO
         if values is bool:
             if isinstance(value, bool) or value in ("true", "false"):
                 return value in (True, "true")
@@ -106,10 +117,13 @@ SETTINGS = {setting.key: setting for setting in (
     Setting("flows.storms", ("own", "worst"), "The cards' storm, or each sewer's and basin's worst duration", "worst"),
     Setting("flows.min_inlet_time", Number(0, 1e3, "min", optional=False), "Rational method: the shortest time at which the intensity is read"),
     Setting("flows.travel", ("normal", "full", "flow"), "Rational method: travel at normal depth, at capacity over area, or at flow over full area"),
-    Setting("flows.partial_area", ("none", "whole", "share"), "Rational method: also try each shorter time, counting a later catchment as nothing (whole) or in proportion (share)"),
+    Setting("flows.partial_area", ("none", "whole", "share"), "Rational method: also try each shorter time, counting a later catchment as nothing (whole) or in proportion (share)", auto="none"),
     Setting("flows.time_step", _MINUTES, "The routing step (DT)", kept_in="criteria"),
     Setting("flows.routing_time", _MINUTES, "The routing time (TLMT)", kept_in="criteria"),
     Setting("criteria.freeboard", Number(0, 1e3, _LENGTH), "The least distance from the water in a manhole to the ground", (1.0, 0.3)),
+    Setting("criteria.flow_margin", Number(0, 1, optional=False), "With this share more flow, the steady HGL still stays below the ground; not where SWMM is the judge", auto=0.0),
+    Setting("criteria.check_return_period", Number(1e-2, 1e6, "years"), "A rarer storm in which the freeboard must hold too"),
+    Setting("criteria.level_step", Number(1e-4, 1, _LENGTH), "The inverts of new pipes are whole multiples of this", auto=(None, None)),
     Setting("criteria.surcharge", bool, "False keeps the grade line within each pipe"),
     Setting("criteria.tailwater", Number(-1e5, 1e5, _LENGTH), "The water level at each outlet that has none of its own"),
     Setting("criteria.losses", ("momentum", "hec22", NONE), "Manhole losses by the steel pipe manual, or by FHWA's access-hole method", "hec22"),
@@ -163,6 +177,14 @@ def settings_of(problem: Problem) -> dict[str, Any]:
     return {key: setting.of(problem) for key, setting in SETTINGS.items()}
 
 
+def is_auto(problem: Problem, key: str) -> bool:
+    """Tell whether this setting is still `auto`: given neither by name nor in its record."""
+    setting = SETTINGS[key]
+    if setting.auto is None or key in problem.explicit:
+        return False
+    return bool(setting.of(problem) == setting.in_1984(problem.units))
+
+
 def changed_since_1984(problem: Problem) -> dict[str, Any]:
     values = settings_of(problem).items()
     return {key: value for key, value in values if value != SETTINGS[key].in_1984(problem.units)}
@@ -171,19 +193,26 @@ def changed_since_1984(problem: Problem) -> dict[str, Any]:
 def with_values(problem: Problem, values: Mapping[str, object]) -> Problem:
     """The problem with these settings. Raises InputError, which lists every bad key and value."""
     changes: dict[str, dict[str, Any]] = {}
-    errors = []
+    errors, explicit = [], set(problem.explicit)
     for key, value in values.items():
         try:
             setting = setting_named(key)
-            record, name = setting.place
-            changes.setdefault(record, {})[name] = setting.checked(value)
+            checked = setting.checked(value)
         except InputError as error:
             errors.append(str(error))
+            continue
+        if checked == AUTO:
+            checked = setting.in_1984(problem.units)
+            explicit.discard(key)
+        elif setting.auto is not None:
+            explicit.add(key)
+        record, name = setting.place
+        changes.setdefault(record, {})[name] = checked
     if errors:
         raise InputError("\n".join(errors))
     own = changes.pop("", {})
     own |= {record: replace(getattr(problem, record), **new) for record, new in changes.items()}
-    return with_source(problem, problem.source, **own)
+    return with_source(problem, problem.source, explicit=frozenset(explicit), **own)
 
 
 def spelled(value: object) -> str:

@@ -22,6 +22,8 @@ ilsd run my.deck --modern --set criteria.freeboard=2 --set criteria.max_depth=20
 - `--optimizer` and `--tailwater` are short for their keys.
 - The tailwater and the losses bind the design once `freeboard` is set or `surcharge` is false.
   Until then they matter only to the checks and the drawings.
+- A default of `auto` takes the value in the last column only where there is something to design
+  under the grade-line rule. Elsewhere it takes the 1984 value.
 - The printout lists each setting that differs from 1984. JSON holds them all under `settings`, with
   null for a number that is `none`.
 
@@ -44,9 +46,14 @@ def _cells(setting: Setting) -> Iterator[str]:
     for pair in (
         (setting.unit_in(units) for units in (ENGLISH, SI)),
         (spelled(setting.in_1984(units)) for units in (ENGLISH, SI)),
-        (spelled(modern_defaults(units).get(setting.key, "")) for units in (ENGLISH, SI)),
     ):
         yield ", ".join(dict.fromkeys(pair))
+    if setting.auto is None:
+        modern = (modern_defaults(units).get(setting.key, "") for units in (ENGLISH, SI))
+        yield ", ".join(dict.fromkeys(map(spelled, modern)))
+    else:
+        taken = (spelled(setting.auto_in(units)) for units in (ENGLISH, SI))
+        yield f"auto: {', '.join(dict.fromkeys(taken))}"
 
 
 if __name__ == "__main__":

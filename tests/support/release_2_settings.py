@@ -3,7 +3,11 @@
 When a default changes, its earlier value goes here. The stored numbers themselves never change.
 """
 
-RELEASE_2_SETTINGS = {}
+RELEASE_2_SETTINGS = {
+    "criteria.level_step": "none",
+    "criteria.flow_margin": 0,
+    "flows.partial_area": "none",
+}
 
 
 def release_2_flags():

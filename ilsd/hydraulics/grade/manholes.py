@@ -24,7 +24,8 @@ class Manholes(NamedTuple):
     Heights are in feet or metres above the outgoing invert. `rim` and `stores` have the shape
     (pipes,), and the rest (pipes, feeders).
 
-    The axis of the feeders is padded with no flow at a height of NO_FEEDER. A dry feeder has its real height.
+    The axis of the feeders is padded with no flow at a height of NO_FEEDER. A dry feeder has its
+    real height.
     """
 
     rim: Floats
