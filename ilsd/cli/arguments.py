@@ -25,6 +25,8 @@ TABLES = (
 
 
 def _bounded(kind: type, least: float, wanted: str) -> Callable[[str], Any]:
+    """Return a reader of finite numbers of `least` or more."""
+
     def convert(text: str) -> Any:
         try:
             if least <= (value := kind(text)) < math.inf and value > -math.inf:
@@ -37,7 +39,7 @@ def _bounded(kind: type, least: float, wanted: str) -> Callable[[str], Any]:
 
 
 def _input(path: str) -> str:
-    """A folder that holds one project, and no deck, stands for that project."""
+    """Return the project that a folder stands for, if it holds one project and no deck."""
     folder = Path(path)
     with suppress(OSError, ValueError):
         rivals = [each for each in folder.iterdir() if each.suffix.lower() in (".toml", ".deck")]
@@ -47,7 +49,7 @@ def _input(path: str) -> str:
 
 
 def _one_input(path: str) -> str:
-    """Where there can be no batch, a folder stands for its project.toml, whatever else it holds."""
+    """Return a folder's project.toml, whatever else it holds, for a command that runs no batch."""
     project = Path(path, PROJECT_FILE)
     with suppress(OSError, ValueError):
         if path != "-" and project.is_file():
@@ -56,6 +58,8 @@ def _one_input(path: str) -> str:
 
 
 class _Version(Action):
+    """Prints the installed version and exits."""
+
     def __call__(self, parser: ArgumentParser, *_: Any, **__: Any) -> None:
         from importlib.metadata import version  # late: it is slow to import
 
@@ -118,10 +122,12 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 
 
 def parse(arguments: list[str] | None) -> Namespace:
+    """Return the command and its options, or exit with a usage error."""
     parser = ArgumentParser(
         prog="ilsd",
-        description="Design storm sewers at least cost: from a project, an EPA SWMM model, or a "
-        "card deck of the 1984 Illinois Least-Cost Sewer System Design Model.",
+        description="Re-run card decks of the 1984 Illinois Least-Cost Sewer System Design Model, "
+        "singly or in batches, and compare their printouts. The same engine designs and reviews "
+        "today's storm sewers, from a project or an EPA SWMM model.",
         epilog="Exit status: 0 done, 1 differences found or the design fails in SWMM, 2 bad input, "
         "3 no feasible design.",
         allow_abbrev=False,
@@ -146,8 +152,9 @@ def parse(arguments: list[str] | None) -> Namespace:
     run.add_argument("--table", choices=TABLES, help="the one that CSV holds (default: sewers)")
     run.add_argument("decks", nargs="+", metavar="INPUT", type=_input, help=INPUTS_HELP)
     run.add_argument("-o", "--output", metavar="PATH", help="a file; with several inputs, a folder")
+    at_once = "inputs to run at once (default: one for each core, if the batch is large enough)"
     jobs = _bounded(int, 1, "a whole number of 1 or more")
-    run.add_argument("--jobs", type=jobs, default=1, metavar="N", help="inputs to run at once")
+    run.add_argument("--jobs", type=jobs, metavar="N", help=at_once)
     run.add_argument("--golden", metavar="DIR", help="compare each result with DIR/NAME.out")
     run.add_argument("--rtol", **_OPTIONS["--rtol"])
     run.add_argument(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ilsd.cli import files
 from ilsd.cli.console import Status, deck_progress, failure
-from ilsd.cli.designing import prepared
+from ilsd.cli.designing import load_input
 from ilsd.deck.explain import beyond_1984, explanation
 from ilsd.inputs import Loaded
 from ilsd.model.auto import resolve_auto
@@ -15,12 +15,13 @@ from ilsd.model.text import printable
 
 
 def check(options: Namespace) -> Status:
+    """Read each input, report on it, and return the worst status."""
     paths, worst = files.deck_paths(options.decks), Status.DONE
     with deck_progress(len(paths)) as show:
         for path in paths:
             name, report, messages = files.shown(path), "", list[str]()
             try:
-                loaded = prepared(files.input_bytes(path), path, options, messages.append)
+                loaded = load_input(files.input_bytes(path), path, options, messages.append)
                 report = "".join(f"{line}\n" for line in _report(loaded, name, options.explain))
             except Exception as error:  # one bad input must not stop the rest
                 status, text = failure(error, name)
@@ -43,12 +44,14 @@ def _report(loaded: Loaded, name: str, explain: bool) -> Iterator[str]:
         counts["outlet"] = len(problem.outlets)
     counts["inlet hydrograph" if deck else "inflow"] = len(problem.inflows)
     counts["warning"] = len(warnings)
-    counted = ", ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+    counted = ", ".join(
+        f"{count} {noun}{'' if count == 1 else 's'}" for noun, count in counts.items()
+    )
     yield f"{name}: ok: {counted}"
 
 
 def _records(problem: Problem) -> Iterator[str]:
-    """What was read from an input that has no cards: each setting, and each value given."""
+    """List what was read from an input that has no cards: each setting, and each value given."""
     yield f"units: {problem.units.name}"
     for key, value in settings_of(resolve_auto(problem)).items():
         unit = "" if value is None else SETTINGS[key].unit_in(problem.units)

@@ -16,6 +16,8 @@ REDRAW_SECONDS = 0.2
 
 
 class Status(IntEnum):
+    """The exit statuses."""
+
     DONE = 0
     DIFFERENT = 1
     BAD_INPUT = 2
@@ -25,7 +27,7 @@ class Status(IntEnum):
 
 
 def failure(error: Exception, name: str = "ilsd") -> tuple[Status, str]:
-    """The status and the message for anything that stops a command or a deck."""
+    """Return the status and the message for anything that stops a command or a deck."""
     if isinstance(error, IlsdError):
         text = str(error) if ": error: " in str(error) else f"{name}: error: {error}"
         return Status.INFEASIBLE if isinstance(error, InfeasibleError) else Status.BAD_INPUT, text
@@ -35,7 +37,7 @@ def failure(error: Exception, name: str = "ilsd") -> tuple[Status, str]:
 
 
 def write_result(content: str | bytes) -> None:
-    """UTF-8 and plain line feeds on every system, so that printouts compare byte for byte."""
+    """Write to standard output in UTF-8 with plain line feeds, the same on every system."""
     data = memoryview(content.encode() if isinstance(content, str) else content)
     try:
         with _progress.hidden():
@@ -49,13 +51,14 @@ def write_result(content: str | bytes) -> None:
 
 
 def tell(text: str) -> None:
+    """Print a message on standard error, clear of the progress line."""
     if text:
         with _progress.hidden():
             print(text, file=sys.stderr)
 
 
 class _ProgressLine:
-    """A thread redraws it, so that the clock runs on through work that reports nothing."""
+    """The line of progress. A thread redraws it, so that its clock runs through silent work."""
 
     def __init__(self) -> None:
         self.task, self.count, self.running = "working", 0, False
@@ -120,7 +123,7 @@ _progress = _ProgressLine()
 
 @contextmanager
 def sewer_progress() -> Iterator[Callable[[str, int], None] | None]:
-    """On a terminal, shows the task and a clock once the work is slow. May be nested."""
+    """Show the task and a clock on a terminal, once the work is slow. May be nested."""
     if not sys.stderr.isatty():
         yield None
         return
@@ -131,7 +134,7 @@ def sewer_progress() -> Iterator[Callable[[str, int], None] | None]:
 
 @contextmanager
 def deck_progress(total: int) -> Iterator[Callable[[str, str], None]]:
-    """Yields what to call as each input of a batch ends, with its result and its messages."""
+    """Yield what to call as each input of a batch ends, with its result and its messages."""
     bar = None
 
     def show(result: str, messages: str) -> None:

@@ -15,6 +15,7 @@ from ilsd.project.writer import deck_project, model_project
 
 
 def convert(options: Namespace) -> Status:
+    """Write the input in the form that the output path asks for."""
     loaded, target = input_of(options), options.output
     is_folder = files.is_folder(target) or target.endswith(("/", "\\"))
     suffix = "" if is_folder else Path(target).suffix.lower()

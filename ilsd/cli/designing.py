@@ -18,8 +18,8 @@ from ilsd.optimize.rules import Progress
 from ilsd.pipeline import finished_design
 
 
-def prepared(data: bytes, path: str, options: Namespace, warn: Callable[[str], None]) -> Loaded:
-    """The input at `path`, under the flags that every command shares."""
+def load_input(data: bytes, path: str, options: Namespace, warn: Callable[[str], None]) -> Loaded:
+    """Read the input at `path`, under the flags that every command shares."""
     name = files.shown(path)
     loaded = load(data, name, Path(path).parent, options.encoding)
     problem = loaded.problem
@@ -44,9 +44,10 @@ def _warnings(problem: Problem) -> Sequence[str]:
     return problem.source.warnings if problem.source else ()
 
 
-def designed(
+def design_input(
     loaded: Loaded, name: str, warn: Callable[[str], None], progress: Progress | None = None
 ) -> Design:
+    """Design an input, and pass on the warnings that reading it did not give."""
     try:
         design = finished_design(loaded.problem, progress)
     except UnfilledLoss as error:  # some formulas fail only in the long storms that lags bring
@@ -58,7 +59,7 @@ def designed(
 
 
 def warning_lines(name: str, warnings: Sequence[str]) -> str:
-    """For the terminal, with the many of one kind as one."""
+    """Return warnings for the terminal, with the many of one kind as one line."""
     groups = grouped(
         warnings,
         kind=lambda text: getattr(text, "kind", None) or without_figures(text),

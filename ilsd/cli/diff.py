@@ -9,6 +9,7 @@ from ilsd.report.comparison import Results, differences, read_results
 
 
 def diff(options: Namespace) -> Status:
+    """Print the differences between two printouts."""
     found = list(differences(_results(options.expected), _results(options.actual), options.rtol))
     write_result("".join(f"{difference}\n" for difference in found))
     return Status.DIFFERENT if found else Status.DONE

@@ -9,6 +9,7 @@ from ilsd.cli.console import Status, write_result
 
 
 def example(options: Namespace) -> Status:
+    """Print the example deck, or write the example project."""
     if options.project is None:
         write_result((resources.files("ilsd.deck") / "goodwin.deck").read_bytes())
     else:

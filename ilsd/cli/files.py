@@ -25,21 +25,24 @@ _EXPORTED = re.compile(rb"\[TITLE\]\s+ILSD design:")
 
 
 def shown(path: str | Path) -> str:
+    """Return a path as messages show it."""
     return "<stdin>" if path == STANDARD_STREAM else printable(str(path))
 
 
 def input_bytes(path: str) -> bytes:
+    """Read a file, or standard input for "-"."""
     if path != STANDARD_STREAM:
         return file_bytes(path)
     return sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if sys.stdin else b""
 
 
 def is_folder(path: str) -> bool:
+    """Say whether an argument names a folder."""
     return path != STANDARD_STREAM and os.path.isdir(path)  # noqa: PTH112 (never raises)
 
 
 def deck_paths(arguments: Iterable[str]) -> list[str]:
-    """The inputs named, and those in the folders named, each once."""
+    """List the inputs named, and those in the folders named, each once."""
     paths = [
         p for path in arguments for p in (_inputs_in(Path(path)) if is_folder(path) else [path])
     ]
@@ -65,14 +68,14 @@ def _inputs_in(folder: Path) -> list[str]:
     if not inputs:
         raise InputError(f"{shown(folder)}: error: the folder holds no decks, projects or models")
     if others := sorted(set(kinds) - set(inputs)):
-        more = f" and {len(others) - 1} more" * (len(others) > 1)
+        more = f" and {len(others) - 1} more" if len(others) > 1 else ""
         taken = "the .deck files" if inputs == decks else ".deck files, projects and models"
         tell(f"{shown(folder)}: note: taking {taken} only, not {shown(others[0].name)}{more}")
     return [str(path) for path in inputs]
 
 
 def _kinds(paths: Sequence[Path]) -> dict[Path, Kind]:
-    """Less the files that a project or a model names, and the models that ilsd has exported."""
+    """Return the kind of each file, less the parts of projects and the models we exported."""
     kinds, parts = dict[Path, Kind](), set[Path]()
     for path in paths:
         kinds[path] = kind_of(content := _peek(path))
@@ -88,14 +91,14 @@ def _kinds(paths: Sequence[Path]) -> dict[Path, Kind]:
 
 
 def _peek(path: str | Path) -> bytes:
-    """Empty unless it is a plain file, since a pipe can be read only once."""
+    """Read a plain file. Anything else reads as empty, since a pipe can be read only once."""
     with suppress(InputError):
         return file_bytes(path) if path != STANDARD_STREAM and _identity(path) else b""
     return b""
 
 
 def named_in(path: str | Path) -> list[Path]:
-    """The files that a project may name, even if it has errors. None for any other input."""
+    """List the files that a project may name, even if it has errors. Other inputs name none."""
     if kind_of(content := _peek(path), str(path)) != "project":
         return []
     from ilsd.project.sources import possible_files  # late: a deck starts sooner without it
@@ -104,7 +107,7 @@ def named_in(path: str | Path) -> list[Path]:
 
 
 def result_stems(decks: Sequence[str]) -> list[str]:
-    """A name for each deck's result, distinct even where a file system ignores case."""
+    """Name each input's result, distinctly even where a file system ignores case."""
     paths = [Path("stdin" if deck == STANDARD_STREAM else deck).absolute() for deck in decks]
     # A project.toml goes by the name of its folder.
     paths = [Path(f"{p.resolve().parent}.toml") if p.name == PROJECT_FILE else p for p in paths]
@@ -124,6 +127,7 @@ def result_stems(decks: Sequence[str]) -> list[str]:
 
 
 def _identity(path: str | Path) -> tuple[int, int] | None:
+    """Return a plain file's device and inode, which are the same under any of its names."""
     try:
         status = os.fstat(0) if path == STANDARD_STREAM else Path(path).stat()
     except (OSError, ValueError):
@@ -132,12 +136,13 @@ def _identity(path: str | Path) -> tuple[int, int] | None:
 
 
 def named_by_flags(options: Namespace) -> list[str]:
-    """The file of --coordinates, with or without the name of a sheet after it."""
+    """List the file of --coordinates, with and without the name of a sheet after it."""
     named = options.coordinates
     return [named, named.rpartition("#")[0]] if named else []
 
 
 def refuse_to_overwrite(outputs: Iterable[Path], inputs: Iterable[str | Path]) -> None:
+    """Raise InputError if an output is one of the inputs."""
     protected = set(map(_identity, inputs)) - {None}
     for output in outputs:
         if _identity(output) in protected:
@@ -147,7 +152,7 @@ def refuse_to_overwrite(outputs: Iterable[Path], inputs: Iterable[str | Path]) -
 
 
 def prepare_folder(folder: Path) -> None:
-    """Fail before the work, not after it."""
+    """Make the folder and try writing to it, so that a failure comes before the work."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -157,7 +162,7 @@ def prepare_folder(folder: Path) -> None:
 
 
 def write_file(path: Path, content: str | bytes) -> None:
-    """The file appears whole or not at all."""
+    """Write a file so that it appears whole or not at all."""
     data = content.encode() if isinstance(content, str) else content
     try:
         if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
@@ -175,7 +180,7 @@ def write_file(path: Path, content: str | bytes) -> None:
 
 
 def write_project(folder: Path, texts: Mapping[str, str | bytes], force: bool) -> None:
-    """People edit a project's files, so one that is there and differs is kept, unless forced."""
+    """Write a project's files. People edit them, so one that differs is kept unless forced."""
     contents = {folder / k: v.encode() if isinstance(v, str) else v for k, v in texts.items()}
     prepare_folder(folder)
     for path, content in contents.items():

@@ -16,8 +16,8 @@ from ilsd.model.result import Design
 SUFFIXES = {"printout": ".out", **{name: f".{name}" for name in ("json", "csv", "xlsx", "geojson")}}
 
 
-def chosen_format(options: Namespace, batch: bool) -> str:
-    """What the flags ask for. Raises InputError, ahead of any work, if it cannot be given."""
+def choose_format(options: Namespace, batch: bool) -> str:
+    """Return the format that the flags ask for, or raise InputError ahead of any work."""
     suffix = "" if batch else Path(options.output or "").suffix.lower()
     implied = "csv" if options.table else suffix[1:] if suffix in (".xlsx", ".geojson") else None
     style: str = options.format or implied or "printout"
@@ -36,17 +36,19 @@ def chosen_format(options: Namespace, batch: bool) -> str:
 
 
 def check_mappable(problem: Problem, name: str, warn: Callable[[str], None]) -> None:
+    """Raise InputError if no manhole has coordinates, and warn if some lack them."""
     if not problem.coordinates:
         raise InputError("GeoJSON needs the manholes' x and y: give them with --coordinates FILE")
     if unplaced := [manhole for manhole in problem.grounds() if manhole not in problem.coordinates]:
-        more = f" and {len(unplaced) - 1:,} more" * (len(unplaced) > 1)
+        more = f" and {len(unplaced) - 1:,} more" if len(unplaced) > 1 else ""
         text = f"for want of coordinates, the map cannot show manhole {unplaced[0]}{more}"
         warn(warning_lines(name, [text]))
 
 
-def formatted(
+def format_design(
     design: Design, style: str = "printout", table: str | None = None, crs: str | None = None
 ) -> str | bytes:
+    """Return the design as the text or bytes of one format."""
     if style == "printout":
         from ilsd.report.printout.listing import printout_text
 

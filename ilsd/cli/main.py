@@ -10,6 +10,7 @@ from ilsd.cli.console import Status, failure, sewer_progress, tell
 
 
 def main(arguments: list[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
     try:
         options = parse(arguments)
         with sewer_progress():
@@ -29,7 +30,7 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 def program() -> int:
-    """`main`, for a process that ends with it."""
+    """Run `main` in a process that ends with it, tuned for a quick start and exit."""
     # No matrix algebra is done, so a pool of BLAS threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A large deck makes millions of objects and next to no cycles.

@@ -1,17 +1,16 @@
 """`ilsd run`: one input or a batch, to files or standard output, and against golden printouts."""
 
 import os
-import signal
 from argparse import Namespace
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
 from ilsd.cli import files
 from ilsd.cli.console import Status, deck_progress, failure, sewer_progress, tell, write_result
-from ilsd.cli.designing import designed, prepared
-from ilsd.cli.formats import SUFFIXES, check_mappable, chosen_format, formatted
+from ilsd.cli.designing import design_input, load_input
+from ilsd.cli.formats import SUFFIXES, check_mappable, choose_format, format_design
 from ilsd.files.decoding import file_bytes, text_lines
 from ilsd.model.errors import InputError
 from ilsd.optimize.rules import Progress
@@ -26,6 +25,8 @@ STATUS_WORDS = {
 
 
 class Job(NamedTuple):
+    """One input to design, and where its result goes."""
+
     deck: str
     piped: bytes | None  # a worker cannot read standard input itself
     output: Path | None
@@ -33,7 +34,9 @@ class Job(NamedTuple):
     options: Namespace
 
 
-class Outcome(NamedTuple):
+class JobResult(NamedTuple):
+    """What one job gave: its status, messages, output and differences from the golden printout."""
+
     status: Status
     messages: str = ""
     result: str | bytes = ""
@@ -42,13 +45,14 @@ class Outcome(NamedTuple):
 
 
 def run(options: Namespace) -> Status:
+    """Design each input, write its result, and return the worst status."""
     batch = len(options.decks) > 1 or files.is_folder(options.decks[0])
-    options.format = chosen_format(options, batch)
-    jobs = _jobs(options, batch)
+    options.format = choose_format(options, batch)
+    jobs = _list_jobs(options, batch)
     outcomes = []
-    with deck_progress(len(jobs)) as show, closing(_outcomes(jobs, options.jobs)) as finished:
+    with deck_progress(len(jobs)) as show, closing(_run_jobs(jobs, options.jobs)) as finished:
         for job, outcome in zip(jobs, finished, strict=True):
-            outcome = _saved(job, outcome)
+            outcome = _save(job, outcome)
             show(outcome.differences, outcome.messages)
             if not (job.output or job.golden):
                 write_result(outcome.result)
@@ -62,7 +66,7 @@ def run(options: Namespace) -> Status:
     return max(outcome.status for outcome in outcomes)
 
 
-def _jobs(options: Namespace, batch: bool) -> list[Job]:
+def _list_jobs(options: Namespace, batch: bool) -> list[Job]:
     decks = files.deck_paths(options.decks)
     target = None if options.output == files.STANDARD_STREAM else options.output
     to_folder = target and (batch or files.is_folder(target) or target.endswith(("/", "\\")))
@@ -85,54 +89,39 @@ def _jobs(options: Namespace, batch: bool) -> list[Job]:
     return jobs
 
 
-def _outcomes(jobs: Sequence[Job], workers: int) -> Generator[Outcome, None, None]:
-    """In the order of the jobs, however many run at once."""
+def _run_jobs(jobs: Sequence[Job], workers: int | None) -> Generator[JobResult, None, None]:
+    """Yield the results in the order of the jobs, however many run at once."""
     if len(jobs) == 1:
         with sewer_progress() as progress:
             outcome = _perform(jobs[0], progress)
         yield outcome
-    elif workers == 1:
-        yield from map(_perform, jobs)
-    else:
-        yield from _in_parallel(jobs, min(workers, len(jobs)))
+        return
+    from ilsd.cli.batch import run_in_order  # late: one deck starts sooner without it
+
+    # Workers write no files, so that none is left half written when they are stopped.
+    killed = "not run: a worker was killed, perhaps for want of memory; try fewer --jobs"
+    with closing(run_in_order(_perform, jobs, [job.deck for job in jobs], workers)) as results:
+        for job, result in zip(jobs, results, strict=True):
+            yield result or JobResult(*failure(InputError(killed), files.shown(job.deck)))
 
 
-def _in_parallel(jobs: Sequence[Job], workers: int) -> Iterator[Outcome]:
-    import multiprocessing
-    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-
-    # Workers ignore Ctrl-C, and write no files: this process stops them, and nothing is left.
-    ignore_interrupt = (signal.SIGINT, signal.SIG_IGN)
-    pool = ProcessPoolExecutor(workers, initializer=signal.signal, initargs=ignore_interrupt)
-    try:
-        for job, future in [(job, pool.submit(_perform, job)) for job in jobs]:
-            try:
-                yield future.result()
-            except BrokenExecutor:
-                text = "not run: a worker was killed, perhaps for want of memory; try fewer --jobs"
-                yield Outcome(*failure(InputError(text), files.shown(job.deck)))
-    finally:
-        for worker in multiprocessing.active_children():
-            worker.terminate()
-        pool.shutdown()
-
-
-def _perform(job: Job, progress: Progress | None = None) -> Outcome:
+def _perform(job: Job, progress: Progress | None = None) -> JobResult:
+    """Design one input. An error becomes a status and a message."""
     name, options = files.shown(job.deck), job.options
     messages: list[str] = []
-    outcome = Outcome(Status.DONE)
+    outcome = JobResult(Status.DONE)
     try:
         data = file_bytes(job.deck) if job.piped is None else job.piped
-        loaded = prepared(data, job.deck, options, messages.append)
+        loaded = load_input(data, job.deck, options, messages.append)
         files.refuse_to_overwrite(filter(None, [job.output]), loaded.files)
         if options.format == "geojson":
             check_mappable(loaded.problem, name, messages.append)
-        design = designed(loaded, name, messages.append, progress)
-        result = formatted(design, options.format, options.table, loaded.crs)
+        design = design_input(loaded, name, messages.append, progress)
+        result = format_design(design, options.format, options.table, loaded.crs)
         outcome = outcome._replace(result=result, cost=design.total_cost)
         if job.golden:
-            printout = str(result if options.format == "printout" else formatted(design))
-            if found := _against(job.golden, printout, name, options.rtol):
+            printout = str(result if options.format == "printout" else format_design(design))
+            if found := _compare_with_golden(job.golden, printout, name, options.rtol):
                 outcome = outcome._replace(status=Status.DIFFERENT, differences=found)
     except Exception as error:  # one bad deck must not stop the rest
         status, text = failure(error, name)
@@ -141,7 +130,7 @@ def _perform(job: Job, progress: Progress | None = None) -> Outcome:
     return outcome._replace(messages="\n".join(filter(None, messages)))
 
 
-def _against(golden: Path, printout: str, name: str, rtol: float) -> str:
+def _compare_with_golden(golden: Path, printout: str, name: str, rtol: float) -> str:
     from ilsd.report.comparison import differences, read_results
 
     expected = read_results(text_lines(file_bytes(golden), files.shown(golden)), str(golden))
@@ -149,7 +138,8 @@ def _against(golden: Path, printout: str, name: str, rtol: float) -> str:
     return "".join(f"{name}: {difference}\n" for difference in differences(expected, actual, rtol))
 
 
-def _saved(job: Job, outcome: Outcome) -> Outcome:
+def _save(job: Job, outcome: JobResult) -> JobResult:
+    """Write a job's result to its file, and add any failure to its messages."""
     status, text = outcome.status, ""
     if job.output and outcome.result:
         try:
@@ -161,7 +151,8 @@ def _saved(job: Job, outcome: Outcome) -> Outcome:
     return outcome._replace(status=status, messages=f"{outcome.messages}\n{text}".strip("\n"))
 
 
-def _summary(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
+def _summary(jobs: Sequence[Job], outcomes: Sequence[JobResult]) -> str:
+    """Return the table of each input's status and cost."""
     words = [STATUS_WORDS[outcome.status] for outcome in outcomes]
     columns = [
         Column("deck", [files.shown(job.deck) for job in jobs], left=True),

@@ -9,6 +9,7 @@ import sys
 import pytest
 
 import ilsd
+from ilsd.cli import batch
 from tests.support.punching import as_bytes, cards, punch
 from tests.support.samples import GOODWIN, GOODWIN_FLOWS, ROOT, lone_sewer
 
@@ -35,13 +36,30 @@ def test_200_decks_with_3_bad_ones(tmp_path):
     decks[3].write_text("")
     decks[77].write_bytes(as_bytes(punch(cards(), 23, 19, "O")))
     deck_for(decks[150], 900.0)
-    runs = [started("run", tmp_path / "in", "-o", tmp_path / k, "--jobs", k) for k in "12"]
+    flags = {"1": ["--jobs", 1], "2": []}  # with no flag, a batch this large takes every core
+    runs = [started("run", tmp_path / "in", "-o", tmp_path / k, *flags[k]) for k in flags]
     (summary, messages), second = (run.communicate() for run in runs)
     assert [run.returncode for run in runs] == [3, 3]
     assert (summary, messages) == second
     assert summary.endswith(b"197 ok, 2 error, 1 no design\n") and messages.count(b"error:") == 3
     assert len(contents(tmp_path / "1")) == 197
     assert contents(tmp_path / "1") == contents(tmp_path / "2")
+
+
+def process_of(task):
+    return task, os.getpid()
+
+
+@pytest.mark.parametrize(
+    ("worth", "workers", "elsewhere"),
+    [(1e9, None, False), (-1.0, None, True), (-1.0, 1, False), (1e9, 2, True)],
+)
+def test_workers_start_only_when_asked_for_or_worth_it(monkeypatch, worth, workers, elsewhere):
+    monkeypatch.setattr(batch, "WORTH_WORKERS_SECONDS", worth)
+    monkeypatch.setattr(batch, "usable_cores", lambda: 2)
+    results = list(batch.run_in_order(process_of, range(5), [], workers))
+    assert [task for task, _ in results] == [0, 1, 2, 3, 4]
+    assert {process != os.getpid() for _, process in results} == {elsewhere}
 
 
 def test_the_summary_gives_deck_status_and_cost(cli, tmp_path):
