@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ilsd.model.arrays import Floats
 from ilsd.model.host import HostModel
@@ -13,9 +13,11 @@ from ilsd.model.prices import Prices
 from ilsd.model.rain import Rain
 from ilsd.model.record import dataclass
 from ilsd.model.risk import Risk
+from ilsd.model.setting_table import SETTINGS
 from ilsd.model.streets import StreetInlet, Streets
 from ilsd.model.units import Units
 
+Record = TypeVar("Record")
 Coordinates = Mapping[Manhole, tuple[float, float]]
 # (diameter in feet or metres, flow, roughness, problem) -> (least slope, greatest slope)
 SizingRule = Callable[[Floats, Floats, Floats, "Problem"], tuple[Floats, Floats]]
@@ -30,7 +32,18 @@ def whole_steps(duration: float, step: float) -> int:
     return math.floor(duration / step + 1e-9)
 
 
+def _add_table_fields(record: type[Record]) -> type[Record]:
+    """Give the class a keyword field for each setting of the criteria that it does not declare."""
+    declared = record.__annotations__
+    for holder, name in (setting.place for setting in SETTINGS.values()):
+        if holder == "criteria" and name not in declared:
+            declared[name] = float | None
+            setattr(record, name, field(default=None, kw_only=True))
+    return record
+
+
 @dataclass(frozen=True)
+@_add_table_fields
 class Criteria:
     """The design rules, the routing clock and the searches' limits.
 

@@ -8,7 +8,7 @@ from ilsd.model.units import ENGLISH, SI
 INTRODUCTION = """\
 # Settings
 
-`make reference` writes this page from `ilsd/model/settings.py`, the table that the program uses.
+`make reference` writes this page from the program's own table, `ilsd/model/setting_table.py`.
 
 ```sh
 ilsd run my.deck --modern --set criteria.freeboard=2 --set criteria.max_depth=20

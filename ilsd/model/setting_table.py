@@ -1,0 +1,157 @@
+"""Every setting: the one statement of its key, values, unit, defaults and meaning.
+
+`--set`, project files, Python, the checks, the printout and the manual all come from here. The
+1984 defaults are those of the model's records. A row under `criteria.` for which `Criteria`
+declares no field gets one, whose default is none.
+"""
+
+import math
+from numbers import Real
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ilsd.model.errors import InputError
+from ilsd.model.limits import MAX_BARRELS, MAX_LATTICE_POINTS
+from ilsd.model.text import printable
+from ilsd.model.units import Units
+
+if TYPE_CHECKING:
+    from ilsd.model.problem import Problem
+
+NONE, AUTO = "none", "auto"
+
+
+class Number(NamedTuple):
+    low: float
+    high: float
+    unit: str = ""  # a template over the labels of Units, such as "{length}/s"
+    optional: bool = True  # may be `none`
+    whole: bool = False
+
+
+class Setting(NamedTuple):
+    key: str
+    values: Number | tuple[str, ...] | type[bool]
+    meaning: str
+    modern: Any = None  # where it differs from 1984; a pair is English and SI
+    kept_in: str = ""  # the record of a problem, where the key does not name it
+    auto: Any = None  # where the default is `auto`, its value in a design (see auto.py); or a pair
+
+    @property
+    def place(self) -> tuple[str, str]:
+        """The attribute of the problem (empty for the problem itself), and of that record."""
+        record, _, name = self.key.rpartition(".")
+        return self.kept_in or record, name
+
+    @property
+    def wanted(self) -> str:
+        return self._values_in_words + ("" if self.auto is None else f", or {AUTO}")
+
+    @property
+    def _values_in_words(self) -> str:
+        values = self.values
+        if isinstance(values, Number):
+            kind = "a whole number" if values.whole else "a number"
+            span = f"from {values.low:g} to {values.high:g}"
+            span = span if values.high < math.inf else f"of {values.low:g} or more"
+            return f"{kind} {span}{', or none' * values.optional}"
+        words = list(map(str, values)) if isinstance(values, tuple) else ["true", "false"]
+        return f"{', '.join(words[:-1])} or {words[-1]}"
+
+    def unit_in(self, units: Units) -> str:
+        return self.values.unit.format_map(vars(units)) if isinstance(self.values, Number) else ""
+
+    def of(self, problem: "Problem") -> Any:
+        record, name = self.place
+        value = getattr(getattr(problem, record) if record else problem, name)
+        return None if value == math.inf else value
+
+    def in_1984(self, units: Units) -> Any:
+        """Return the value that a deck starts from, which is the default of its record."""
+        # Late: the records are built from this table.
+        from ilsd.model.problem import Criteria, FlowMethods, Problem, Renewal
+
+        records = {"criteria": Criteria.defaults(units), "flows": FlowMethods, "network": Renewal}
+        return getattr(records.get(self.place[0], Problem), self.place[1])
+
+    def auto_in(self, units: Units) -> Any:
+        """Return the value that `auto` takes where there is something to design."""
+        return self.auto[units.name == "si"] if isinstance(self.auto, tuple) else self.auto
+
+    def checked(self, given: object) -> Any:
+        """Return the value as its record holds it, or AUTO. `given` is a value, or its text."""
+        value, values = (
+            given.strip().strip("\"'").lower() if isinstance(given, str) else given,
+            self.values,
+        )
+        if self.auto is not None and value == AUTO:
+            return AUTO
+        if values is bool:
+            if isinstance(value, bool) or value in ("true", "false"):
+                return value in (True, "true")
+        elif isinstance(values, Number):
+            if (number := _number(value)) is not None:
+                if values.low <= number <= values.high and not (values.whole and number % 1):
+                    return int(number) if values.whole else number
+            elif values.optional and (value is None or value == NONE):
+                return math.inf if values.high == math.inf else None
+        elif isinstance(values, tuple) and (word := NONE if value is None else value) in values:
+            return word
+        raise InputError(f"{self.key} must be {self.wanted}, not {printable(repr(given)[:60])}")
+
+
+def _number(value: object) -> float | None:
+    try:
+        return (
+            float(value) if isinstance(value, str | Real) and not isinstance(value, bool) else None
+        )
+    except (ValueError, OverflowError):
+        return None
+
+
+_LENGTH, _SPEED = "{length}", "{length}/s"
+_MINUTES = Number(1e-3, 1e6, "min", optional=False)
+_INCREMENT = Number(1e-6, 1e3, _LENGTH, optional=False)
+
+# fmt: off
+# ruff: noqa: E501
+SETTINGS = {setting.key: setting for setting in (
+    Setting("optimizer", ("dddp", "exact"), "The 1984 method, or one that is never dearer", "exact"),
+    Setting("flows.method", ("hydrograph", "rational"), "Routed hydrographs, or the rational design sheet"),
+    Setting("flows.routing", ("lag", "wave"), "The guide's Eq. 19, or the speed of the wave at its real depth", "wave"),
+    Setting("flows.storms", ("own", "worst"), "The cards' storm, or each sewer's and basin's worst duration", "worst"),
+    Setting("flows.min_inlet_time", Number(0, 1e3, "min", optional=False), "Rational method: the shortest time at which the intensity is read"),
+    Setting("flows.travel", ("normal", "full", "flow"), "Rational method: travel at normal depth, at capacity over area, or at flow over full area"),
+    Setting("flows.partial_area", ("none", "whole", "share"), "Rational method: also try each shorter time, counting a later catchment as nothing (whole) or in proportion (share)", auto="none"),
+    Setting("flows.time_step", _MINUTES, "The routing step (DT)", kept_in="criteria"),
+    Setting("flows.routing_time", _MINUTES, "The routing time (TLMT)", kept_in="criteria"),
+    Setting("criteria.freeboard", Number(0, 1e3, _LENGTH), "The least distance from the water in a manhole to the ground", (1.0, 0.3)),
+    Setting("criteria.flow_margin", Number(0, 1, optional=False), "With this share more flow, the steady HGL still stays below the ground; not where SWMM is the judge", auto=0.0),
+    Setting("criteria.check_return_period", Number(1e-2, 1e6, "years"), "A rarer storm in which the freeboard must hold too"),
+    Setting("criteria.level_step", Number(1e-4, 1, _LENGTH), "The inverts of new pipes are whole multiples of this", auto=(None, None)),
+    Setting("criteria.surcharge", bool, "False keeps the grade line within each pipe"),
+    Setting("criteria.tailwater", Number(-1e5, 1e5, _LENGTH), "The water level at each outlet that has none of its own"),
+    Setting("criteria.losses", ("momentum", "hec22", NONE), "Manhole losses by the steel pipe manual, or by FHWA's access-hole method", "hec22"),
+    Setting("criteria.benching", ("flat", "depressed", "half", "full", "improved"), "The floor of the manholes, for hec22 losses"),
+    Setting("criteria.max_depth", Number(1e-3, 1e4, _LENGTH), "The greatest depth to the invert"),
+    Setting("criteria.min_slope", Number(0, 1), "The least slope, as a fraction"),
+    Setting("criteria.min_drop", Number(0, 1e2, _LENGTH), "The least drop between inverts across a manhole"),
+    Setting("criteria.min_diameter", Number(0, 1e3, "{size}"), "The smallest size to lay"),
+    Setting("criteria.max_depth_ratio", Number(0.05, 1), "The greatest normal depth at the design flow, over the diameter"),
+    Setting("criteria.min_cover", Number(0, 1e3, _LENGTH, optional=False), "The least cover to the crown (COVMIN)"),
+    Setting("criteria.min_velocity", Number(0, 1e3, _SPEED, optional=False), "The least full-bore velocity (VMIN)"),
+    Setting("criteria.max_velocity", Number(1e-3, math.inf, _SPEED), "The greatest full-bore velocity (VMAX)"),
+    Setting("criteria.min_dry_velocity", Number(0, 1e3, _SPEED), "The least velocity at the steady dry-weather flow"),
+    Setting("criteria.roughness", Number(1e-4, 10, optional=False), "The common Manning's n (ANN)"),
+    Setting("criteria.allow_smaller_downstream", bool, "Whether a sewer may be smaller than its feeders"),
+    Setting("criteria.friction", ("manning", "darcy"), "Manning's formula, or Darcy-Weisbach with Colebrook"),
+    Setting("criteria.roughness_height", Number(0, 1, _LENGTH), "The wall's roughness, which darcy needs"),
+    Setting("criteria.max_barrels", Number(1, MAX_BARRELS, optional=False, whole=True), "How many equal pipes may be laid side by side"),
+    Setting("criteria.max_spread", Number(1e-2, 1e3, _LENGTH), "The greatest width of water in a gutter"),
+    Setting("network.existing", ("keep", "upgrade", "redesign"), "Keep the sewers that exist, replace those that need it, or lay them all anew"),
+    Setting("network.free_inverts", bool, "Whether a sewer that an upgrade replaces may lie at other levels"),
+    Setting("search.effort", Number(1, 10, optional=False, whole=True), "How long the exact optimizer refines a design under the grade-line rule, or an upgrade", kept_in="criteria"),
+    Setting("dddp.lattice_points", Number(2, MAX_LATTICE_POINTS, optional=False, whole=True), "Trial crowns at each end of a sewer (NELEV)", kept_in="criteria"),
+    Setting("dddp.first_increment", _INCREMENT, "Their first spacing (DSTATE)", kept_in="criteria"),
+    Setting("dddp.least_increment", _INCREMENT, "Their least spacing", kept_in="criteria"),
+)}
+# fmt: on
