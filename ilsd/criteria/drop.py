@@ -1,0 +1,19 @@
+"""The drop between inverts across a manhole, in feet or metres."""
+
+import numpy as np
+
+from ilsd.model.arrays import Floats, Quantity
+from ilsd.model.problem import Criteria
+
+
+def required_drop(criteria: Criteria) -> float:
+    """Return the minimum drop. With none set, an invert may still not step up."""
+    return criteria.min_drop or 0.0
+
+
+def min_crown_step(criteria: Criteria, feeder_rise: Quantity, rise: Quantity) -> Floats:
+    """Return how far a new pipe's crown must start below that of its feeder.
+
+    The crown may not step up (the guide's rule), and the invert must drop by the minimum.
+    """
+    return np.asarray(np.maximum(feeder_rise + required_drop(criteria) - rise, 0.0))
