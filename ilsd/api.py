@@ -158,6 +158,6 @@ def grade_line(
 
 def verify(result: Design) -> "Verification":
     """What EPA SWMM makes of the design. Raises InputError without the `swmm` extra."""
-    from ilsd.swmm.verification import verified  # late: only this needs the export
+    from ilsd.swmm.verification import verify_design  # late: only this needs the export
 
-    return verified(result)
+    return verify_design(result)

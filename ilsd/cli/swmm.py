@@ -11,7 +11,7 @@ from ilsd.model.result import Design
 from ilsd.model.text import printable
 from ilsd.swmm import writer
 from ilsd.swmm.export import swmm_model, swmm_notes
-from ilsd.swmm.export.storms import storm_named, storm_notes
+from ilsd.swmm.export.storms import find_storm, storm_notes
 
 
 def swmm(options: Namespace) -> Status:
@@ -23,7 +23,7 @@ def swmm(options: Namespace) -> Status:
 
 
 def _exported(design: Design, options: Namespace) -> tuple[str, list[str]]:
-    duration = None if options.storm is None else storm_named(design, options.storm)
+    duration = None if options.storm is None else find_storm(design, options.storm)
     line = backwater(design) if options.losses else None
     model = swmm_model(design, losses_from=line, duration=duration)
     return model, [*storm_notes(design, duration), *swmm_notes(design, options.losses)]

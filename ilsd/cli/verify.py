@@ -9,14 +9,14 @@ from ilsd.cli.single import deliver, design_of
 from ilsd.model.text import printable
 from ilsd.report.verification_report import verification_text
 from ilsd.swmm.engine import require_engine
-from ilsd.swmm.verification import verified
+from ilsd.swmm.verification import verify_design
 
 
 def verify(options: Namespace) -> Status:
     require_engine()  # a missing engine is told of before the design is made
     design, name = design_of(options), files.shown(options.deck)
     with sewer_progress() as progress:
-        result = verified(design, progress)
+        result = verify_design(design, progress)
     deliver(options, verification_text(result, options.format))
     tell(warning_lines(name, result.warnings))
     tell(f"{name}: {printable(result.verdict)}")

@@ -1,4 +1,4 @@
-"""Valid and distinct SWMM names for a design's manholes and sewers."""
+"""Gives a design's manholes and sewers names that are valid and distinct in SWMM."""
 
 import re
 from collections import Counter
@@ -14,10 +14,12 @@ MAX_CHARACTERS = 60
 _SPECIAL = re.compile(r'[\s;"\[\]]')
 
 
-def swmm_names(wanted: Sequence[str]) -> list[str]:
-    """SWMM ignores case. A name that is valid as it is has the first claim to itself.
+def make_swmm_names(wanted: Sequence[str]) -> list[str]:
+    """Return a name for each that differs from the others in any case, since SWMM ignores case.
 
-    >>> swmm_names(["MH 7;x", "MH_7_x", "=A1", "=a1", "[1]"])
+    A name that is valid as it is has the first claim to itself.
+
+    >>> make_swmm_names(["MH 7;x", "MH_7_x", "=A1", "=a1", "[1]"])
     ['MH_7_x~2', 'MH_7_x', '=A1', '=a1~2', '_1_']
     """
     names = [_SPECIAL.sub("_", printable(text, "_"))[:MAX_CHARACTERS] or "_" for text in wanted]
@@ -32,8 +34,8 @@ def swmm_names(wanted: Sequence[str]) -> list[str]:
     return names
 
 
-class Names:
-    """The node at each end of every sewer, and its link, each by the sewer's upstream manhole."""
+class SwmmNames:
+    """These name each sewer's link and the nodes at its ends, by the sewer's upstream manhole."""
 
     def __init__(self, design: Design) -> None:
         sewers = design.sewers
@@ -42,9 +44,12 @@ class Names:
         last = [sewer for sewer in sewers if sewer.downstream not in left]
         # An outfall takes only one pipe, so each sewer into an outlet ends in one of its own.
         into = Counter(sewer.downstream for sewer in last)
-        outfalls = [f"{s.downstream}" + f"_{s.upstream}" * (into[s.downstream] > 1) for s in last]
-        nodes = swmm_names([*map(str, heads), *outfalls])
+        outfalls = [
+            f"{s.downstream}_{s.upstream}" if into[s.downstream] > 1 else str(s.downstream)
+            for s in last
+        ]
+        nodes = make_swmm_names([*map(str, heads), *outfalls])
         own = {sewer.upstream: name for sewer, name in zip(last, nodes[len(heads) :], strict=True)}
         self.start: dict[Manhole, str] = dict(zip(heads, nodes, strict=False))
         self.end = {s.upstream: own.get(s.upstream) or self.start[s.downstream] for s in sewers}
-        self.link = dict(zip(heads, swmm_names([sewer.id for sewer in sewers]), strict=True))
+        self.link = dict(zip(heads, make_swmm_names([sewer.id for sewer in sewers]), strict=True))

@@ -9,7 +9,7 @@ from pytest import approx
 
 import ilsd
 from benchmarks.towns import town, trial
-from ilsd.swmm.verification.runs import MOST_STORMS, thinned
+from ilsd.swmm.verification.runs import MAX_STORMS, thin_storms
 from tests.support.samples import GOODWIN, ROOT, lone_sewer, problem_of, steady
 
 CASES = ROOT / "tests" / "data" / "cases"
@@ -102,8 +102,8 @@ def test_a_rational_project_is_tested_near_the_flows_of_its_sheet(cli):
 
 def test_many_storms_are_thinned_where_they_crowd():
     storms = [5.0, 10.0, *(30 + k / 100 for k in range(500)), 120.0]
-    kept = thinned(storms)
-    assert len(kept) == MOST_STORMS and {5.0, 10.0, 120.0} < set(kept)
+    kept = thin_storms(storms)
+    assert len(kept) == MAX_STORMS and {5.0, 10.0, 120.0} < set(kept)
     assert all(min(abs(storm / each - 1) for each in kept) < 0.01 for storm in storms)
 
 

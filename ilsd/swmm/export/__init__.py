@@ -1,4 +1,4 @@
-"""A design as an EPA SWMM 5 dynamic-wave model."""
+"""Writes a design as an EPA SWMM 5 dynamic-wave model."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,8 +15,8 @@ from ilsd.model.settings import with_values
 from ilsd.model.text import printable
 from ilsd.model.units import SECONDS_PER_MINUTE
 from ilsd.swmm.export.basins import DEAD_SHARE
-from ilsd.swmm.export.inflows import Inflows
-from ilsd.swmm.export.network import Network, Row
+from ilsd.swmm.export.inflows import InflowSeries
+from ilsd.swmm.export.network import Cells, ExportedNetwork
 from ilsd.swmm.export.steps import stable_step
 from ilsd.swmm.export.storms import storm_notes
 
@@ -24,7 +24,7 @@ START = datetime(2000, 1, 1)
 
 
 def swmm_notes(design: Design, with_losses: bool) -> Iterator[str]:
-    """What the model assumes, in any storm."""
+    """Yield what the model assumes, in any storm."""
     criteria = design.problem.criteria
     if any(sewer.storage for sewer in design.sewers):
         yield (
@@ -58,7 +58,7 @@ def swmm_model(
     duration: float | None = None,
     routing_step: float | None = None,
 ) -> str:
-    """The model in the storm of this many minutes; by default, in that of each outlet sewer.
+    """Return the model in the storm of `duration` minutes, or else in each outlet sewer's own.
 
     Without a tailwater or coordinates, those of the design's problem are taken.
     """
@@ -68,7 +68,7 @@ def swmm_model(
     design = replace(
         design, problem=replace(problem, coordinates=coordinates or problem.coordinates)
     )
-    network, inflows = Network(design, losses_from), Inflows(design, duration)
+    network, inflows = ExportedNetwork(design, losses_from), InflowSeries(design, duration)
     points = network.coordinates()
     sections = network.sections() | inflows.sections(network.names)
     sections["COORDINATES;Node X Y"] = points
@@ -87,8 +87,12 @@ def swmm_model(
         },
         routing_step=routing_step or stable_step(design),
         report_step=timedelta(seconds=max(min(step, 60), 5)),
-        extent=_line((min(xs) - margin, min(ys) - margin, max(xs) + margin, max(ys) + margin)),
-        sections=[(*key.split(";"), map(_line, rows)) for key, rows in sections.items() if rows],
+        extent=_format_row(
+            (min(xs) - margin, min(ys) - margin, max(xs) + margin, max(ys) + margin)
+        ),
+        sections=[
+            (*key.split(";"), map(_format_row, rows)) for key, rows in sections.items() if rows
+        ],
     )
 
 
@@ -101,6 +105,6 @@ def _template() -> jinja2.Template:
     return environment.from_string((Path(__file__).parent.parent / "model.j2").read_text())
 
 
-def _line(row: Row) -> str:
+def _format_row(row: Cells) -> str:
     cells = (f"{round(cell, 8):.12g}" if isinstance(cell, float) else str(cell) for cell in row)
     return " ".join(cell.ljust(11) for cell in cells).rstrip()

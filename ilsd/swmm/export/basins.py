@@ -1,4 +1,4 @@
-"""A shape for a basin, of which a design gives only the volume."""
+"""Assumes a shape for an Eq. 18 pond, of which a design gives only the volume."""
 
 import math
 from itertools import pairwise
@@ -20,7 +20,7 @@ _POINTS = 8  # on each side of the widest, and in the funnel
 def basin_curve(
     volume: float, base: float, height: float, depth: float, backed_up: float, units: Units
 ) -> list[tuple[float, float]]:
-    """Depths and plan areas of a manhole that widens, to hold `volume` more in one band.
+    """Return depths and plan areas of a manhole that widens to hold `volume` more in one band.
 
     SWMM finds a new level from the area at its last guess, so a sudden change of area makes or
     loses water. The area therefore grows by equal ratios to the band's middle, and shrinks again.
@@ -36,15 +36,19 @@ def basin_curve(
     growth = math.log(2 + volume / (shaft * height))
     band = np.pad(np.expm1(growth * (1 - np.abs(2 * shares - 1))), (_POINTS - 1, 0))
     funnel = (heights < height / 2) / (near - np.minimum(heights, 0.0))
-    added = _of_unit_volume(band, heights) + FUNNEL_SHARE * _of_unit_volume(funnel, heights)
+    added = _scale_to_unit_volume(band, heights) + FUNNEL_SHARE * _scale_to_unit_volume(
+        funnel, heights
+    )
     dead = (heights >= -backed_up) & (heights < height / 2)
-    added += DEAD_SHARE * min(backed_up / units.foot, 1.0) * _of_unit_volume(1.0 * dead, heights)
+    added += (
+        DEAD_SHARE * min(backed_up / units.foot, 1.0) * _scale_to_unit_volume(1.0 * dead, heights)
+    )
     depths = np.maximum(base + heights, 0.0).round(8)
     points = [*zip(depths.tolist(), (shaft + volume * added).tolist(), strict=True)]
     points.append((max(depth, base + height) + units.foot, shaft))
     return [points[0], *(this for last, this in pairwise(points) if this[0] > last[0] + 1e-6)]
 
 
-def _of_unit_volume(areas: Floats, heights: Floats) -> Floats:
-    """By the trapezoid rule, as SWMM sums it."""
+def _scale_to_unit_volume(areas: Floats, heights: Floats) -> Floats:
+    """Return the areas scaled to hold a volume of 1 by the trapezoid rule, as SWMM sums it."""
     return np.asarray(2 * areas / ((areas[1:] + areas[:-1]) @ np.diff(heights)))

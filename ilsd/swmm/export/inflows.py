@@ -1,4 +1,4 @@
-"""One storm's inlet hydrographs as time series."""
+"""Writes one storm's inlet hydrographs as SWMM time series."""
 
 import math
 from collections.abc import Iterator
@@ -11,14 +11,14 @@ from ilsd.model.result import Design
 from ilsd.model.schematic import distances
 from ilsd.model.units import MINUTES_PER_HOUR, SECONDS_PER_MINUTE
 from ilsd.swmm.export.network import Sections
-from ilsd.swmm.names import Names
+from ilsd.swmm.names import SwmmNames
 
 # Flows are given the time to cross the network at this speed.
 SLOW_FEET_PER_SECOND = 1.5
 RAMP_MINUTES = 15
 
 
-class Inflows:
+class InflowSeries:
     """The run starts `lead` minutes before time zero, and ends at `end`.
 
     Flows that already run at time zero are brought up gently before it. Poured at once into empty
@@ -29,11 +29,12 @@ class Inflows:
         self._times, self._flows = inlet_flows(design, duration)
         speed = SLOW_FEET_PER_SECOND * design.problem.units.foot * SECONDS_PER_MINUTE
         crossing = math.ceil(max(distances(design).values()) / speed)
-        self.lead = (2 * RAMP_MINUTES + crossing) * bool(self._flows[:, 0].any())
+        self.lead = 2 * RAMP_MINUTES + crossing if self._flows[:, 0].any() else 0
         last_change = self._times[1:][np.diff(self._flows).any(axis=0)].max(initial=0.0)
         self.end = math.ceil(max(self._times[-1], last_change + crossing))
 
-    def sections(self, names: Names) -> Sections:
+    def sections(self, names: SwmmNames) -> Sections:
+        """Return the sections that feed each node."""
         rows = zip(names.start.values(), self._flows, strict=True)
         fed = {node: flows for node, flows in rows if flows.any()}
         return {
@@ -44,7 +45,7 @@ class Inflows:
         }
 
     def _corners(self, flows: Floats) -> Iterator[tuple[float, float]]:
-        """In hours from the start of the run."""
+        """Yield the points where a hydrograph bends, in hours from the start of the run."""
         if flows[0]:
             yield from ((0.0, 0.0), (RAMP_MINUTES / MINUTES_PER_HOUR, float(flows[0])))
         # Past the end, since SWMM drops an inflow to zero at the last time of its series.

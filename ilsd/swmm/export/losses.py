@@ -1,4 +1,4 @@
-"""The grade line's manhole losses, in the terms that SWMM has for them."""
+"""Puts the grade line's manhole losses in the terms that SWMM has for them."""
 
 from typing import NamedTuple
 
@@ -14,14 +14,16 @@ from ilsd.model.network import Manhole
 CULVERT_CODES = {"momentum": 1, "hec22": 49}
 
 
-class Loss(NamedTuple):
+class ConduitLoss(NamedTuple):
+    """SWMM applies these losses to one conduit."""
+
     entry: float = 0.0  # in velocity heads
     average: float = 0.0
     culvert_code: int = 0
 
 
-def conduit_losses(line: GradeLine) -> dict[Manhole, Loss]:
-    """For each sewer, what lifts the level in its upstream manhole as the grade line does.
+def conduit_losses(line: GradeLine) -> dict[Manhole, ConduitLoss]:
+    """Return each sewer's losses, which lift its upstream manhole's level as the grade line does.
 
     SWMM joins a pipe's grade to the level in the manhole at each end. So the rise into the manhole
     above is lost at the entry, less any rise into the manhole below, which SWMM has counted
@@ -47,15 +49,15 @@ def conduit_losses(line: GradeLine) -> dict[Manhole, Loss]:
     entry, average = np.round([loss * slowing / head, friction * (slowing - 1) / head], 4).tolist()
 
     controlled = np.isin([grade.regime for grade in grades], ("supercritical", "jump")) & ~drowned
-    by_inlet = Loss(culvert_code=CULVERT_CODES.get(design.problem.criteria.losses, 0))
+    by_inlet = ConduitLoss(culvert_code=CULVERT_CODES.get(design.problem.criteria.losses, 0))
     return {
-        grade.upstream: by_inlet if controlled[k] else Loss(entry[k], average[k])
+        grade.upstream: by_inlet if controlled[k] else ConduitLoss(entry[k], average[k])
         for k, grade in enumerate(grades)
     }
 
 
 def _widening(pipes: Pipes, depth: Floats) -> Floats:
-    """The area of a pipe with SWMM's Preissmann slot, over its own. The width is Sjöberg's."""
+    """Return the area of each pipe with SWMM's slot (of Sjöberg's width), over its own."""
     ratio = np.maximum(depth / pipes.rise, 1.0)
     share = np.where(ratio > 1.78, 0.01, 0.5423 * np.exp(-(ratio**2.4)))
     width = share * pipes.barrels * np.where(pipes.span, pipes.span, pipes.rise)

@@ -1,4 +1,4 @@
-"""The sections of a model that are the same in every storm: nodes, conduits and the map."""
+"""Writes the sections of a model that are the same in every storm: nodes, links and the map."""
 
 import math
 from collections.abc import Iterator
@@ -12,8 +12,8 @@ from ilsd.model.network import Manhole
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.schematic import places
 from ilsd.swmm.export.basins import MANHOLE_SQUARE_FEET, basin_curve
-from ilsd.swmm.export.losses import Loss, conduit_losses
-from ilsd.swmm.names import Names
+from ilsd.swmm.export.losses import ConduitLoss, conduit_losses
+from ilsd.swmm.names import SwmmNames
 
 SHAPES = {"circular": "CIRCULAR", "box": "RECT_CLOSED", "arch": "ARCH"}
 # The height in which a basin holds its volume; less where the grade line has fixed its level.
@@ -21,23 +21,23 @@ BASIN_FEET, THIN_BASIN_FEET = 1.0, 0.5
 # SWMM takes a greatest flow of zero for no limit.
 NEXT_TO_NO_FLOW = 1e-6
 
-Row = tuple[Any, ...]
-Sections = dict[str, list[Row]]  # by "NAME;column headings"
+Cells = tuple[Any, ...]
+Sections = dict[str, list[Cells]]  # by "NAME;column headings"
 
 
-class Network:
-    """A design in SWMM's terms, with the manhole losses of a grade line if one is given."""
+class ExportedNetwork:
+    """This is a design in SWMM's terms, with the manhole losses of a grade line if one is given."""
 
     def __init__(self, design: Design, losses_from: GradeLine | None = None) -> None:
         problem, sewers = design.problem, design.sewers
-        self.design, self.names, self.losses_from = design, Names(design), losses_from
+        self.design, self.names, self.losses_from = design, SwmmNames(design), losses_from
         binds = problem.criteria.binds_grade_line
         # A design may be meant to fill its manholes, and then has a grade line even without losses.
         self.line = losses_from or (backwater(design) if binds else None)
         self._grounds = problem.grounds()
         self._tailwaters = {o.manhole: problem.tailwater_at(o) for o in problem.outlets}
         self._last = [sewer for sewer in sewers if sewer.downstream in self._tailwaters]
-        self._still = self._still_water()
+        self._standing = self._find_standing_water()
         # A node lies at its lowest pipe, so that no offset is negative.
         self._inverts = {self.names.start[s.upstream]: s.upstream_invert for s in sewers}
         for sewer in sewers:
@@ -45,10 +45,11 @@ class Network:
             self._inverts[end] = min(self._inverts.get(end, math.inf), sewer.downstream_invert)
 
     def sections(self) -> Sections:
+        """Return the sections that describe the nodes and links."""
         sewers, names = self.design.sewers, self.names
         basins = [sewer for sewer in sewers if sewer.storage]
         lost = conduit_losses(self.losses_from) if self.losses_from else {}
-        shafts, area = self._shafts(), MANHOLE_SQUARE_FEET * self.design.problem.units.foot**2
+        shafts, area = self._find_shafts(), MANHOLE_SQUARE_FEET * self.design.problem.units.foot**2
         return {
             "JUNCTIONS;Name Invert MaxDepth InitDepth": [
                 self._node(s) for s in sewers if not (s.storage or s.upstream in shafts)
@@ -63,7 +64,7 @@ class Network:
                 self._conduits()
             ),
             "XSECTIONS;Link Shape Rise Span - - Barrels Culvert": [
-                self._cross_section(s, lost.get(s.upstream, Loss())) for s in sewers
+                self._cross_section(s, lost.get(s.upstream, ConduitLoss())) for s in sewers
             ],
             "LOSSES;Link Entry Exit Average": [
                 (names.link[manhole], each.entry, 0, each.average)
@@ -73,14 +74,15 @@ class Network:
             "CURVES;Name Type Depth Area": list(self._curves(basins)) if basins else [],
         }
 
-    def coordinates(self) -> list[Row]:
+    def coordinates(self) -> list[Cells]:
+        """Return each node's name and place on the map."""
         points, names = places(self.design), self.names
         return [(name, *points[manhole]) for manhole, name in names.start.items()] + [
             (names.end[sewer.upstream], *points[sewer.downstream]) for sewer in self._last
         ]
 
-    def _shafts(self) -> dict[Manhole, SewerDesign]:
-        """The manholes that the grade line fills above the crown, which need a volume of their own.
+    def _find_shafts(self) -> dict[Manhole, SewerDesign]:
+        """Return the manholes that the grade line fills above the crown. Each needs a volume.
 
         A junction has none while its pipes have a surface. It then fills too suddenly, and surges.
         """
@@ -91,8 +93,8 @@ class Network:
             if grade.manhole_level > sewer.upstream_crown and not sewer.storage
         }
 
-    def _still_water(self) -> dict[Manhole, float]:
-        """The level of the tailwater in each manhole that it reaches."""
+    def _find_standing_water(self) -> dict[Manhole, float]:
+        """Return the level of the tailwater in each manhole that it reaches."""
         levels = {m: level for m, level in self._tailwaters.items() if level is not None}
         for sewer in self.design.sewers:
             level = levels.get(sewer.downstream, -math.inf)
@@ -103,22 +105,22 @@ class Network:
     def _rim(self, sewer: SewerDesign) -> float:
         return max(self._grounds[sewer.upstream], sewer.upstream_crown)
 
-    def _node(self, sewer: SewerDesign) -> Row:
+    def _node(self, sewer: SewerDesign) -> Cells:
         name = self.names.start[sewer.upstream]
         invert = self._inverts[name]
         return (
             name,
             invert,
             self._rim(sewer) - invert,
-            self._still.get(sewer.upstream, invert) - invert,
+            self._standing.get(sewer.upstream, invert) - invert,
         )
 
-    def _outfall(self, sewer: SewerDesign) -> Row:
+    def _outfall(self, sewer: SewerDesign) -> Cells:
         level = self._tailwaters[sewer.downstream]
         stage = ("FREE",) if level is None else ("FIXED", level)
         return self.names.end[sewer.upstream], sewer.downstream_invert, *stage
 
-    def _conduits(self) -> Iterator[Row]:
+    def _conduits(self) -> Iterator[Cells]:
         records = {record.upstream: record for record in self.design.problem.sewers}
         for sewer, roughness in zip(self.design.sewers, _roughness(self.design), strict=True):
             record = records[sewer.upstream]
@@ -133,15 +135,15 @@ class Network:
                 max(limit / sewer.barrels, NEXT_TO_NO_FLOW) if limited else 0,  # for each barrel
             )
 
-    def _cross_section(self, sewer: SewerDesign, loss: Loss) -> Row:
+    def _cross_section(self, sewer: SewerDesign, loss: ConduitLoss) -> Cells:
         span = (sewer.span or 0.0) / self.design.problem.units.sizes_per_length
         link, shape = self.names.link[sewer.upstream], SHAPES[sewer.shape]
         culvert = [loss.culvert_code] if loss.culvert_code else []
         return link, shape, sewer.bore, span, 0, 0, sewer.barrels, *culvert
 
-    def _curves(self, basins: list[SewerDesign]) -> Iterator[Row]:
+    def _curves(self, basins: list[SewerDesign]) -> Iterator[Cells]:
         problem = self.design.problem
-        units, levels, height = problem.units, self._still, BASIN_FEET
+        units, levels, height = problem.units, self._standing, BASIN_FEET
         if self.line and problem.criteria.binds_grade_line:
             levels = {grade.upstream: grade.manhole_level for grade in self.line.sewers}
             height = THIN_BASIN_FEET
@@ -149,7 +151,7 @@ class Network:
             name, invert, depth, _ = self._node(sewer)
             band = min(height * units.foot, depth)
             base = max(sewer.upstream_crown, levels.get(sewer.upstream, -math.inf)) - invert
-            below = max(sewer.downstream_crown, self._still.get(sewer.downstream, -math.inf))
+            below = max(sewer.downstream_crown, self._standing.get(sewer.downstream, -math.inf))
             backed_up = min(
                 levels.get(sewer.downstream, below) - below, base + invert - sewer.upstream_crown
             )
@@ -161,7 +163,7 @@ class Network:
 
 
 def _roughness(design: Design) -> list[float]:
-    """Manning's n; under Darcy's law, the n that loses as much at the design flow, full."""
+    """Return each pipe's n; under Darcy's law, one that loses as much at the design flow."""
     pipes = Pipes.of(design)
     units = pipes.friction.units
     slow = pipes.full_area() * units.foot  # Colebrook's equation needs a turbulent flow

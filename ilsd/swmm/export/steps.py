@@ -1,4 +1,4 @@
-"""The longest routing step at which SWMM stays stable."""
+"""Finds the longest routing step at which SWMM stays stable."""
 
 import math
 from collections import defaultdict
@@ -19,7 +19,7 @@ NARROWEST_SLOT = 0.01
 
 
 def stable_step(design: Design) -> float:
-    """In seconds. SWMM shortens its step for open pipes, but not for full ones.
+    """Return the step in seconds. SWMM shortens its own for open pipes, but not for full ones.
 
     Water swings between a manhole of plan area `a` and its full pipes with the time constant
     `√(a / Σ g·A/L)`. The swings grow once the step is over about three times that.

@@ -1,4 +1,4 @@
-"""The storms that govern a design. A SWMM model holds one of them."""
+"""Finds the storms that govern a design. A SWMM model holds one of them."""
 
 import math
 from collections.abc import Iterator
@@ -11,13 +11,13 @@ MAX_STORM_MINUTES = 1440.0
 
 
 def governing_storms(design: Design) -> list[float]:
-    """Their durations, shortest first. There are none if one storm serves every sewer."""
+    """Return their durations in minutes, shortest first; none if one storm serves every sewer."""
     each = (d for s in design.sewers for d in (s.storm_duration, s.basin_storm_duration))
     return sorted({duration for duration in each if duration})
 
 
-def storm_named(design: Design, name: str) -> float:
-    """The duration that `--storm` means: that of a manhole or a sewer, or else minutes."""
+def find_storm(design: Design, name: str) -> float:
+    """Return the duration that `--storm` means: that of a manhole or a sewer, or else minutes."""
     storms = governing_storms(design)
     if not storms:
         raise InputError("--storm has nothing to choose: one storm governs this whole design")
@@ -40,6 +40,7 @@ def storm_named(design: Design, name: str) -> float:
 
 
 def storm_notes(design: Design, duration: float | None) -> Iterator[str]:
+    """Yield notes on which storm the model has, and which others govern."""
     storms = governing_storms(design)
     if duration is not None:
         yield f"the model has the storm of {duration:.2f} min"
@@ -61,5 +62,5 @@ def storm_notes(design: Design, duration: float | None) -> Iterator[str]:
 
 
 def _own_storm(sewer: SewerDesign) -> float | None:
-    """At a basin it is the volume that is in question."""
+    """Return the storm that fills the sewer's pond, or else the one that sizes the pipe."""
     return sewer.basin_storm_duration or sewer.storm_duration

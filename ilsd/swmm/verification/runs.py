@@ -1,12 +1,14 @@
-"""The SWMM runs that test a design: of its export in each storm, or of the model it came from."""
+"""Makes the SWMM runs that test a design: of its export in each storm, or of its own model."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from ilsd.criteria.grade_line import GradeLine, backwater
+from ilsd.criteria.water_level import breaks_surcharge_rule
 from ilsd.hydrology.replay import in_worst_storms
 from ilsd.model.network import Manhole
+from ilsd.model.problem import Criteria
 from ilsd.model.result import Design, SewerDesign
 from ilsd.optimize.rules import Progress
 from ilsd.optimize.self_check import NOTABLY_HIGHER
@@ -15,19 +17,21 @@ from ilsd.swmm.export import swmm_model, swmm_notes
 from ilsd.swmm.export.steps import stable_step
 from ilsd.swmm.export.storms import governing_storms
 from ilsd.swmm.hosted import simulate_design, wrongly_surcharged
-from ilsd.swmm.names import Names
+from ilsd.swmm.names import SwmmNames
 from ilsd.swmm.verification.verdict import DOUBTFUL_CONTINUITY
 from ilsd.swmm.writer import new_pipes
 
 # Past this many, storms of near durations share a run.
-MOST_STORMS = 30
+MAX_STORMS = 30
 # The step of a second run, over that of the first.
 FINER = 0.25
 
 Storm = float | None  # its minutes; None if the design has only one
 
 
-class Runs(NamedTuple):
+class StormRuns(NamedTuple):
+    """These are the runs that test a design, and what is needed to judge them."""
+
     by_storm: Mapping[Storm, Run]
     nodes: Mapping[Manhole, str]  # SWMM's name for each manhole
     links: Mapping[Manhole, str]  # and for the sewer that leaves it
@@ -37,19 +41,21 @@ class Runs(NamedTuple):
     assumptions: Sequence[str]
 
 
-def of_host(design: Design) -> Runs:
+def run_own_model(design: Design) -> StormRuns:
+    """Run the user's whole model with the designed pipes."""
     run = simulate_design(design)
     links = {sewer.upstream: sewer.id for sewer in design.sewers}
     nodes: dict[Manhole, str] = {name: name for name, n in run.nodes.items() if not n.outfall}
     whole = "the whole model was run with the designed pipes, and its own rain, losses and options"
     surcharged = wrongly_surcharged(design.problem, run, new_pipes(design))
-    return Runs({None: run}, nodes, links, nodes.keys(), links.keys(), surcharged, [whole])
+    return StormRuns({None: run}, nodes, links, nodes.keys(), links.keys(), surcharged, [whole])
 
 
-def of_export(design: Design, progress: Progress | None) -> Runs:
-    problem, line, names = design.problem, backwater(design), Names(design)
+def run_export(design: Design, progress: Progress | None) -> StormRuns:
+    """Run the exported design in each storm that could be its worst."""
+    problem, line, names = design.problem, backwater(design), SwmmNames(design)
     governing = governing_storms(design)
-    storms, missed = thinned(governing), _missed_storms(design) if governing else []
+    storms, missed = thin_storms(governing), _find_missed_storms(design) if governing else []
     finer = replace(design, problem=replace(problem, flows=replace(problem.flows, storms="worst")))
     cases: dict[Storm, Design] = dict.fromkeys(storms, design) or {None: design}
     cases |= dict.fromkeys(missed, finer)
@@ -57,7 +63,7 @@ def of_export(design: Design, progress: Progress | None) -> Runs:
     for count, (storm, source) in enumerate(cases.items(), 1):
         if progress:
             progress(f"running SWMM, storm {count} of {len(cases)}", 0)
-        runs[storm] = _settled_run(source, line, storm, [names.start[m] for m in basins])
+        runs[storm] = _run_storm(source, line, storm, [names.start[m] for m in basins])
 
     assumptions = list(swmm_notes(design, with_losses=True))
     if len(storms) < len(governing):
@@ -75,27 +81,32 @@ def of_export(design: Design, progress: Progress | None) -> Runs:
     surcharged = [
         sewer.upstream
         for sewer, grade in zip(design.sewers, line.sewers, strict=True)
-        if grade.surcharged and not problem.criteria.surcharge
-        if any(_is_over_crown(sewer, names, run) for run in runs.values())
+        if grade.surcharged
+        if any(_is_wrongly_surcharged(problem.criteria, sewer, names, run) for run in runs.values())
     ]
-    return Runs(runs, names.start, names.link, basins, short, surcharged, assumptions)
+    return StormRuns(runs, names.start, names.link, basins, short, surcharged, assumptions)
 
 
-def _is_over_crown(sewer: SewerDesign, names: Names, run: Run) -> bool:
-    up, down = (run.nodes[ends[sewer.upstream]].max_head for ends in (names.start, names.end))
-    return up > sewer.upstream_crown or down > sewer.downstream_crown
+def _is_wrongly_surcharged(
+    criteria: Criteria, sewer: SewerDesign, names: SwmmNames, run: Run
+) -> bool:
+    ends = (names.start, sewer.upstream_crown), (names.end, sewer.downstream_crown)
+    return any(
+        breaks_surcharge_rule(criteria, run.nodes[nodes[sewer.upstream]].max_head, crown, 0.0)
+        for nodes, crown in ends
+    )
 
 
-def thinned(storms: Sequence[float]) -> list[float]:
-    """At most MOST_STORMS of these rising durations: those dropped lie nearest to one kept."""
+def thin_storms(storms: Sequence[float]) -> list[float]:
+    """Return at most MAX_STORMS of these rising durations, dropping those that crowd most."""
     kept = list(storms)
-    while len(kept) > MOST_STORMS:
+    while len(kept) > MAX_STORMS:
         del kept[min(range(1, len(kept) - 1), key=lambda k: kept[k + 1] / kept[k - 1])]
     return kept
 
 
-def _missed_storms(design: Design) -> list[float]:
-    """The worst storm of each sewer and basin that its own storm leaves notably too small."""
+def _find_missed_storms(design: Design) -> list[float]:
+    """Return the worst storm of each sewer and pond that its own storm leaves notably too small."""
     methods, sewers = design.problem.flows, design.sewers
     if (methods.method, methods.storms) != ("hydrograph", "own"):
         return []
@@ -106,8 +117,8 @@ def _missed_storms(design: Design) -> list[float]:
     return sorted({duration for duration in durations if duration > 0})
 
 
-def _settled_run(design: Design, line: GradeLine, storm: Storm, basins: Sequence[str]) -> Run:
-    """A step that is too long makes or loses water, most of all in a basin."""
+def _run_storm(design: Design, line: GradeLine, storm: Storm, basins: Sequence[str]) -> Run:
+    """Run one storm, and again in shorter steps if a long step may have made or lost water."""
     run = simulate(swmm_model(design, losses_from=line, duration=storm))
     spilt = any(run.nodes[name].flooded for name in basins)
     if spilt or abs(run.continuity_error) > DOUBTFUL_CONTINUITY:

@@ -1,8 +1,9 @@
-"""Whether what SWMM found means that a design holds, and what to warn of."""
+"""Decides whether what SWMM found means that a design holds, and what to warn of."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
+from ilsd.criteria.water_level import lacks_freeboard, required_freeboard
 from ilsd.model.network import Manhole
 from ilsd.model.notices import Notice
 from ilsd.model.problem import Problem
@@ -17,7 +18,18 @@ HEAD_TOLERANCE_FEET = 0.005
 
 @dataclass(frozen=True)
 class ManholeCheck:
-    """A manhole in the storm that is worst for it."""
+    """SWMM found this at a manhole, in the storm that is worst for it.
+
+    Fields:
+        id: Id of the manhole.
+        rim: Level above which it floods, ft or m.
+        max_level: Highest water level, ft or m.
+        freeboard: Rim less the highest level, ft or m.
+        flooded: True if any water leaves the network here.
+        flood_volume: Water that is lost, ft³ or m³.
+        max_stored: Most that a pond here holds, with its manhole, ft³ or m³.
+        storm_duration: Length of that storm, min; None if the design has only one.
+    """
 
     id: Manhole
     rim: float
@@ -25,13 +37,23 @@ class ManholeCheck:
     freeboard: float
     flooded: bool
     flood_volume: float
-    max_stored: float  # in a basin, with its manhole
+    max_stored: float
     storm_duration: float | None
 
 
 @dataclass(frozen=True)
 class SewerCheck:
-    """A sewer in the storm that gives its highest peak."""
+    """SWMM found this in a sewer, in the design storm that gives its highest peak.
+
+    Fields:
+        id: Name of the pipe.
+        upstream: Id of the manhole that the pipe leaves.
+        downstream: Id of the manhole or outlet that the pipe enters.
+        design_flow: Flow that the pipe was designed for, cfs or m³/s.
+        capacity: Flow of the pipe when just full, cfs or m³/s.
+        swmm_peak: Highest flow in SWMM, in either direction, cfs or m³/s.
+        storm_duration: Length of that storm, min; None if the design has only one.
+    """
 
     id: str
     upstream: Manhole
@@ -42,7 +64,7 @@ class SewerCheck:
     storm_duration: float | None
 
 
-def failures(
+def list_failures(
     problem: Problem,
     manholes: Sequence[ManholeCheck],
     sewers: Sequence[SewerCheck],
@@ -50,12 +72,15 @@ def failures(
     surcharged: Collection[Manhole],
     continuity: float,
 ) -> Iterator[str]:
-    """Freeboard that the grade line has found is a margin, which SWMM's water may use."""
+    """Yield each reason why the design does not hold.
+
+    Freeboard that the grade line has found is a margin, which SWMM's water may use.
+    """
     if flooded := [manhole for manhole in manholes if manhole.flooded]:
         worst = max(flooded, key=lambda manhole: manhole.flood_volume)
         yield (
             f"water floods out at {len(flooded)} of {len(manholes)} manholes, most at manhole "
-            f"{worst.id} ({_volume(problem, worst)})"
+            f"{worst.id} ({_format_volume(problem, worst)})"
         )
     if short := [m for m in manholes if m.id in judges_freeboard and _is_short(problem, m)]:
         least = min(short, key=lambda manhole: manhole.freeboard)
@@ -71,22 +96,22 @@ def failures(
         )
     if abs(continuity) > BROKEN_CONTINUITY:
         yield f"with a continuity error of {continuity:.1f}% the run proves nothing"
-    if not problem.inflows and _untested(problem, sewers):
+    if not problem.inflows and _find_untested(problem, sewers):
         yield "the design flows are fixed and there are no inflows, so the run proves nothing"
 
 
-def verdict(
+def write_verdict(
     problem: Problem,
     manholes: Sequence[ManholeCheck],
     sewers: Sequence[SewerCheck],
     failed: Sequence[str],
 ) -> str:
+    """Return the result as a sentence or two."""
     if failed:
-        floods = any(manhole.flooded for manhole in manholes)
-        remedy = _remedy(problem, sewers) if floods and not problem.host else None
-        return f"the design does not hold in SWMM: {'; '.join(failed)}" + f". {remedy}" * bool(
-            remedy
-        )
+        text = f"the design does not hold in SWMM: {'; '.join(failed)}"
+        if any(manhole.flooded for manhole in manholes) and not problem.host:
+            return f"{text}. {_suggest_remedy(problem, sewers)}"
+        return text
     least = min(manholes, key=lambda manhole: manhole.freeboard)
     return (
         "the design holds in SWMM: no manhole floods. The least freeboard is "
@@ -94,24 +119,25 @@ def verdict(
     )
 
 
-def warnings(
+def list_warnings(
     problem: Problem,
     manholes: Sequence[ManholeCheck],
     sewers: Sequence[SewerCheck],
     continuity: float,
 ) -> Iterator[str]:
-    units, needed = problem.units, problem.criteria.freeboard or 0.0
+    """Yield a warning for each place that floods, is doubtful or was not tested."""
+    units, needed = problem.units, required_freeboard(problem.criteria)
     for manhole in manholes:
         if manhole.flooded:
-            volume = _volume(problem, manhole)
-            text = f"manhole {manhole.id} floods in SWMM by {volume}{_when(manhole)}"
+            volume = _format_volume(problem, manhole)
+            text = f"manhole {manhole.id} floods in SWMM by {volume}{_name_storm(manhole)}"
             place = f"manhole {manhole.id}, {volume}"
             yield Notice(text, "manholes flood in SWMM", place, manhole.flood_volume)
         elif _is_short(problem, manhole):
             left = f"{manhole.freeboard:.2f} {units.length}"
             yield Notice(
                 f"manhole {manhole.id} keeps {left} of its {needed:g} {units.length} of "
-                f"freeboard in SWMM{_when(manhole)}",
+                f"freeboard in SWMM{_name_storm(manhole)}",
                 "manholes are short of freeboard in SWMM",
                 f"manhole {manhole.id}, {left}",
                 needed - manhole.freeboard,
@@ -120,13 +146,13 @@ def warnings(
         if sewer.swmm_peak > max(HIGH_PEAK * sewer.design_flow, sewer.capacity):
             peak = f"{sewer.swmm_peak:.4g} {units.flow}"
             yield Notice(
-                f"sewer {sewer.id} peaks at {peak} in SWMM{_when(sewer)}, against a design flow "
-                f"of {sewer.design_flow:.4g} and a capacity of {sewer.capacity:.4g}",
+                f"sewer {sewer.id} peaks at {peak} in SWMM{_name_storm(sewer)}, against a "
+                f"design flow of {sewer.design_flow:.4g} and a capacity of {sewer.capacity:.4g}",
                 "sewers peak above their design flow and capacity in SWMM",
                 f"sewer {sewer.id}, {peak}",
                 sewer.swmm_peak - sewer.design_flow,
             )
-    for sewer in _untested(problem, sewers):
+    for sewer in _find_untested(problem, sewers):
         share = f"{sewer.swmm_peak / sewer.design_flow:.0%}"
         yield Notice(
             f"sewer {sewer.id} is tested at only {share} of its fixed design flow, "
@@ -139,14 +165,14 @@ def warnings(
         yield f"SWMM's continuity error is {continuity:.1f}%, so its figures are less sure"
 
 
-def _untested(problem: Problem, sewers: Sequence[SewerCheck]) -> list[SewerCheck]:
-    """Those whose design flow is fixed, and is more than the inflows bring."""
+def _find_untested(problem: Problem, sewers: Sequence[SewerCheck]) -> list[SewerCheck]:
+    """Return the sewers whose design flow is fixed, and is more than the inflows bring."""
     fixed = {sewer.upstream for sewer in problem.sewers if sewer.design_flow and not problem.host}
     return [s for s in sewers if s.upstream in fixed and HIGH_PEAK * s.swmm_peak < s.design_flow]
 
 
-def _remedy(problem: Problem, sewers: Sequence[SewerCheck]) -> str:
-    """The first of the settings that leave a flood unforeseen."""
+def _suggest_remedy(problem: Problem, sewers: Sequence[SewerCheck]) -> str:
+    """Return advice on the first of the settings that leave a flood unforeseen."""
     flows = problem.flows
     if flows.method == "rational":
         more = any(sewer.swmm_peak > HIGH_PEAK * sewer.design_flow for sewer in sewers)
@@ -160,15 +186,16 @@ def _remedy(problem: Problem, sewers: Sequence[SewerCheck]) -> str:
 
 
 def _is_short(problem: Problem, manhole: ManholeCheck) -> bool:
-    """Of freeboard, without flooding."""
-    needed = (problem.criteria.freeboard or 0.0) - HEAD_TOLERANCE_FEET * problem.units.foot
-    return manhole.freeboard < needed and not manhole.flooded
+    """Tell whether the manhole lacks freeboard, without flooding."""
+    tolerance = HEAD_TOLERANCE_FEET * problem.units.foot
+    short = lacks_freeboard(problem.criteria, manhole.max_level, manhole.rim, tolerance)
+    return bool(short) and not manhole.flooded
 
 
-def _volume(problem: Problem, manhole: ManholeCheck) -> str:
+def _format_volume(problem: Problem, manhole: ManholeCheck) -> str:
     volume = manhole.flood_volume
     return f"{volume:{',.0f' if volume >= 10 else '.2g'}} {problem.units.volume}"
 
 
-def _when(check: ManholeCheck | SewerCheck) -> str:
+def _name_storm(check: ManholeCheck | SewerCheck) -> str:
     return f", in the storm of {check.storm_duration:.2f} min" if check.storm_duration else ""
