@@ -13,7 +13,10 @@ _SWMM_SECTIONS = ("TITLE", "OPTION", "RAINGAGE", "SUBCATCH", "JUNC", "OUTFALL", 
 
 
 def kind_of(data: bytes, name: str = "") -> Kind:
-    """By content, since old decks are often named .INP. One telling line may be a deck's title."""
+    """Tell the kind of an input by its content, since old decks are often named .INP.
+
+    One telling line is not enough, as it may be a deck's title.
+    """
     if b"[" not in data and b"=" not in data:
         return "deck"
     try:

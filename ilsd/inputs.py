@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ilsd.checks import rechecked
+from ilsd.checks import recheck
 from ilsd.deck.reader import Deck, parse_deck
 from ilsd.input_kinds import Kind, kind_of
 from ilsd.model.errors import InputError
@@ -15,6 +15,8 @@ from ilsd.model.text import printable
 
 
 class Loaded(NamedTuple):
+    """A problem, with what else is known of the input that it came from."""
+
     problem: Problem
     deck: Deck | None = None  # with its warnings by line and column
     files: tuple[Path, ...] = ()  # read besides the input itself, and never to be overwritten
@@ -23,7 +25,7 @@ class Loaded(NamedTuple):
 
 
 def load(data: bytes, name: str, folder: Path, encoding: str | None = None) -> Loaded:
-    """`name` is for messages; the files that the input names are relative to `folder`."""
+    """Read an input of any kind. `name` is for messages; its files are relative to `folder`."""
     name = printable(name)
     kind = kind_of(data, name)
     if kind == "model":
@@ -33,7 +35,7 @@ def load(data: bytes, name: str, folder: Path, encoding: str | None = None) -> L
         from ilsd.project.reader import read_project  # late: a deck starts sooner without it
 
         project = read_project(data, name, folder, encoding, _read_model)
-        return Loaded(project.problem, None, project.files, kind, project.crs)
+        return Loaded(project.problem, None, project.files, kind, project.problem.crs)
     try:
         deck = parse_deck(data, name, encoding)
     except InputError:
@@ -60,35 +62,35 @@ def configured(
     modern: bool = False,
     hydrographs: Sequence[str] = (),
 ) -> Problem:
-    """The problem under the modern defaults, if asked, and then under these settings.
+    """Return the problem under the modern defaults, if asked, and then under these settings.
 
     `hydrographs` names the manholes whose sewers' inflows are to be printed.
     """
     if list(hydrographs) == ["all"] and "all" not in problem.grounds():
         hydrographs = [str(sewer.upstream) for sewer in problem.sewers]
     if hydrographs:
-        names = _by_name(problem)
-        chosen = (_leaving(names, name, "--hydrographs") for name in hydrographs)
+        names = _index_by_name(problem)
+        chosen = (_find_upstream_manhole(names, name, "--hydrographs") for name in hydrographs)
         listed = tuple(dict.fromkeys((*problem.print_inflows, *chosen)))
         problem = with_source(problem, problem.source, print_inflows=listed)
     if not (values or modern):
         return problem
     defaults = modern_defaults(problem.units) if modern else {}
-    return rechecked(problem, with_values(problem, {**defaults, **values}))
+    return recheck(problem, with_values(problem, {**defaults, **values}))
 
 
 def manhole_named(problem: Problem, name: str, flag: str) -> Manhole:
-    """The manhole that a flag names. A sewer must leave it."""
-    return _leaving(_by_name(problem), name, flag)
+    """Return the manhole that a flag names. A sewer must leave it."""
+    return _find_upstream_manhole(_index_by_name(problem), name, flag)
 
 
-def _by_name(problem: Problem) -> dict[str, Manhole | None]:
-    """None stands for an outlet."""
+def _index_by_name(problem: Problem) -> dict[str, Manhole | None]:
+    """Return each manhole by its name as text. None stands for an outlet."""
     known: dict[str, Manhole | None] = {str(s.upstream): s.upstream for s in problem.sewers}
     return known | {str(outlet.manhole): None for outlet in problem.outlets}
 
 
-def _leaving(known: Mapping[str, Manhole | None], name: str, flag: str) -> Manhole:
+def _find_upstream_manhole(known: Mapping[str, Manhole | None], name: str, flag: str) -> Manhole:
     if isinstance(next(iter(known.values())), int) and name.strip().isdecimal():
         name = name.strip().lstrip("0") or "0"
     if (manhole := known.get(name)) is None:

@@ -1,4 +1,4 @@
-"""The kinds of value that one attribute of a record may hold. `fault` says why one may not."""
+"""The kinds of value that an attribute of a record may hold. `find_fault` says why one may not."""
 
 import math
 import re
@@ -6,6 +6,7 @@ from numbers import Integral, Real
 from typing import NamedTuple
 
 from ilsd.model.limits import MAX_ID_LENGTH, MAX_MAGNITUDE
+from ilsd.model.text import join_words
 
 # How far below zero a sum of areas may come out, and still count as none.
 ROUNDING_NOISE = 1e-9
@@ -17,9 +18,9 @@ class Range(NamedTuple):
     high: float = MAX_MAGNITUDE
     whole: bool = False
 
-    def fault(self, value: object) -> str | None:
+    def find_fault(self, value: object) -> str | None:
         if not isinstance(value, float | int | Real) or value != value:
-            or_tuple = " or a tuple of them" * hasattr(value, "shape")
+            or_tuple = " or a tuple of them" if hasattr(value, "shape") else ""
             return f"must be a number{or_tuple}, not {value!r}"
         if self.whole and not isinstance(value, int | Integral):
             return f"must be a whole number, not {value!r}"
@@ -41,13 +42,15 @@ class Range(NamedTuple):
 
 
 class Name(NamedTuple):
-    """Text on one line, or else one of the `numbers`."""
+    """A name, which is text on one line or else one of the `numbers`."""
 
     numbers: Range | None = None
 
-    def fault(self, value: object) -> str | None:
+    def find_fault(self, value: object) -> str | None:
         if not isinstance(value, str):
-            return self.numbers.fault(value) if self.numbers else f"must be text, not {value!r}"
+            return (
+                self.numbers.find_fault(value) if self.numbers else f"must be text, not {value!r}"
+            )
         if not value.strip():
             return "is empty"
         if len(value) > MAX_ID_LENGTH:
@@ -56,13 +59,14 @@ class Name(NamedTuple):
 
 
 class Choice(NamedTuple):
+    """A value that is one of a few options."""
+
     options: tuple[object, ...]
 
-    def fault(self, value: object) -> str | None:
+    def find_fault(self, value: object) -> str | None:
         if (isinstance(value, str) or not hasattr(value, "__len__")) and value in self.options:
             return None
-        words = list(map(repr, self.options))
-        return f"must be {', '.join(words[:-1])} or {words[-1]}, not {value!r}"
+        return f"must be {join_words(map(repr, self.options))}, not {value!r}"
 
 
 Allowed = Range | Name | Choice

@@ -8,9 +8,9 @@ from typing import get_args
 
 from ilsd.checks.allowed import ROUNDING_NOISE
 from ilsd.checks.finding import Finding
-from ilsd.checks.lists import SUM_TOLERANCE, not_empty
-from ilsd.checks.prices import price_errors
-from ilsd.checks.rain import THIN_FLOW, rain_errors
+from ilsd.checks.lists import SUM_TOLERANCE, check_not_empty
+from ilsd.checks.prices import check_prices
+from ilsd.checks.rain import THIN_FLOW, check_rain
 from ilsd.model.inflows import (
     SURFACES,
     Catchment,
@@ -25,7 +25,8 @@ from ilsd.model.problem import Problem
 from ilsd.model.risk import RiskEquations, RiskIntegration
 
 
-def consistency_errors(problem: Problem) -> Iterator[Finding]:
+def check_consistency(problem: Problem) -> Iterator[Finding]:
+    """Yield an error for each value that conflicts with another."""
     criteria = problem.criteria
     if not problem.sewers:
         yield Finding(problem.outlet, "manhole", "the network has no sewers")
@@ -38,25 +39,25 @@ def consistency_errors(problem: Problem) -> Iterator[Finding]:
     if criteria.friction == "darcy" and criteria.roughness_height is None:
         text = "{field} is darcy, which needs criteria.roughness_height"
         yield Finding(criteria, "friction", text)
-    yield from price_errors(problem)
-    yield from _risk(problem)
+    yield from check_prices(problem)
+    yield from _check_risk(problem)
     for sewer in problem.sewers:
-        yield from _sewer(sewer, problem)
-    yield from _inflows(problem)
-    yield from rain_errors(problem)
+        yield from _check_sewer(sewer, problem)
+    yield from _check_inflows(problem)
+    yield from check_rain(problem)
 
 
-def _risk(problem: Problem) -> Iterator[Finding]:
+def _check_risk(problem: Problem) -> Iterator[Finding]:
     risk = problem.risk
     if isinstance(risk, RiskEquations):
-        yield from not_empty(risk, "equations")
+        yield from check_not_empty(risk, "equations")
         if any(len(terms) != 4 for terms in risk.equations):
             yield Finding(risk, "equations", "each of {field} needs 4 coefficients")
     if isinstance(risk, RiskIntegration) and risk.capacity_variation + risk.load_variation < 1e-6:
         yield Finding(risk, "load_variation", "one coefficient of variation must be above 0")
 
 
-def _sewer(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
+def _check_sewer(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
     if sewer.existing:
         for key in ("upstream_crown", "downstream_crown"):
             if getattr(sewer, key) is None:
@@ -93,24 +94,24 @@ def _sewer(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
         yield Finding(sewer, "risk_equation", text)
 
 
-def _inflows(problem: Problem) -> Iterator[Finding]:
+def _check_inflows(problem: Problem) -> Iterator[Finding]:
     for inflow in problem.inflows:
         if isinstance(inflow, TriangularInflow):
             if 0 <= inflow.peak < (base := max(inflow.base_before, inflow.base_after)):
                 text = f"{{field}} is {inflow.peak:g}, below a base flow of {base:g}"
                 yield Finding(inflow, "peak", text)
         elif isinstance(inflow, TabulatedInflow):
-            yield from not_empty(inflow, "flows")
+            yield from check_not_empty(inflow, "flows")
         elif isinstance(inflow, Catchment):
-            yield from _areas(inflow, problem)
+            yield from _check_areas(inflow, problem)
         elif isinstance(inflow, RationalCatchment):
-            yield from _flow_path(inflow)
+            yield from _check_flow_path(inflow)
 
 
-def _flow_path(catchment: RationalCatchment) -> Iterator[Finding]:
+def _check_flow_path(catchment: RationalCatchment) -> Iterator[Finding]:
     if not isinstance(legs := catchment.inlet_time, tuple | list):
         return
-    yield from not_empty(catchment, "inlet_time")
+    yield from check_not_empty(catchment, "inlet_time")
     for index, leg in enumerate(legs):
         if not isinstance(leg, PathLeg):
             yield Finding(catchment, f"inlet_time[{index}]", "{field} must be of type PathLeg")
@@ -119,7 +120,7 @@ def _flow_path(catchment: RationalCatchment) -> Iterator[Finding]:
             yield Finding(catchment, f"inlet_time[{index}].roughness", text)
 
 
-def _areas(catchment: Catchment, problem: Problem) -> Iterator[Finding]:
+def _check_areas(catchment: Catchment, problem: Problem) -> Iterator[Finding]:
     if catchment.noncontributing is None:
         return
     parts = [getattr(catchment, name) for name in (*SURFACES, "noncontributing")]

@@ -17,6 +17,8 @@ _SETTING_AT = {setting.place: key for key, setting in SETTINGS.items()}
 
 
 class Finding(NamedTuple):
+    """What a check has found wrong or doubtful in one value of a record."""
+
     record: object
     key: str  # the attribute, such as "length" or "sizes[2]"
     text: str  # "{field}" stands for the name of the value
@@ -26,11 +28,11 @@ class Finding(NamedTuple):
 
     @property
     def setting(self) -> str | None:
-        """The key of the setting that holds the value, if one does."""
+        """Return the key of the setting that holds the value, if one does."""
         return _SETTING_AT.get((_HOLDERS.get(type(self.record), "?"), self.key))
 
-    def worded(self, field_name: str | None = None) -> str:
-        """`field_name` is what the input calls the value, where it has a name of its own."""
+    def describe(self, field_name: str | None = None) -> str:
+        """Return the finding in words. `field_name` is what the input calls the value."""
         text = self.text.replace("{field}", field_name or self.setting or self.key)
         if self.against and not field_name:
             text += f" ({self.against})"

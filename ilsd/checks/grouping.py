@@ -12,21 +12,21 @@ _FIGURES = re.compile(r'"[^"]*"|\S*\d\S*')
 _Warning = TypeVar("_Warning")
 
 
-def without_figures(text: str) -> str:
-    """What warnings of one kind have in common.
+def strip_figures(text: str) -> str:
+    """Return what warnings of one kind have in common.
 
-    >>> without_figures('sewer MH-1 to 7: "NOTE" is ignored')
+    >>> strip_figures('sewer MH-1 to 7: "NOTE" is ignored')
     'sewer # to # # is ignored'
     """
     return _FIGURES.sub("#", text)
 
 
-def grouped(
+def group_warnings(
     warnings: Sequence[_Warning],
     kind: Callable[[_Warning], str],
     severity: Callable[[_Warning], float],
 ) -> list[list[_Warning]]:
-    """In their order: each of a rare kind alone, and all of a common kind together, worst first."""
+    """Group the warnings in order: each of a rare kind alone, a common kind worst first."""
     places: dict[str, list[int]] = {}
     for place, warning in enumerate(warnings):
         places.setdefault(kind(warning), []).append(place)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from ilsd.checks.finding import Finding
-from ilsd.checks.prices import any_priced
-from ilsd.checks.rain import rain_doubts
+from ilsd.checks.prices import needs_prices
+from ilsd.checks.rain import doubt_rain
 from ilsd.costs.built_in import sizes_on_sale
 from ilsd.hydrology.routing.clock import inlet_warnings
 from ilsd.model.inflows import Catchment, RationalCatchment, TriangularInflow
@@ -22,27 +22,28 @@ USUAL_DIAMETER_FEET = (0.3, 20.0)
 STEEP_GROUND = 0.5
 
 
-def doubts(problem: Problem) -> Iterator[Finding]:
-    yield from _criteria(problem)
+def find_doubts(problem: Problem) -> Iterator[Finding]:
+    """Yield a warning for each value of a sound problem that is implausible or has no effect."""
+    yield from _doubt_criteria(problem)
     if isinstance(problem.prices, PriceTables):
-        yield from _falling_prices(problem.prices)
+        yield from _doubt_falling_prices(problem.prices)
     grounds = problem.grounds()
     for sewer in problem.sewers:
-        yield from _sewer(sewer, grounds[sewer.downstream], problem)
-        yield from _unused(sewer, problem)
-    yield from _inflows(problem)
-    yield from rain_doubts(problem)
+        yield from _doubt_sewer(sewer, grounds[sewer.downstream], problem)
+        yield from _find_unused(sewer, problem)
+    yield from _doubt_inflows(problem)
+    yield from doubt_rain(problem)
     if problem.inlets:
-        from ilsd.checks.streets import street_doubts  # late: no deck has streets
+        from ilsd.checks.streets import doubt_streets  # late: no deck has streets
 
-        yield from street_doubts(problem)
+        yield from doubt_streets(problem)
     elif problem.criteria.max_spread is not None:
         yield Finding(problem.criteria, "max_spread", "{field} has no effect without street inlets")
     if problem.risk:
-        yield from _risk(problem.risk, problem)
+        yield from _doubt_risk(problem.risk, problem)
 
 
-def _risk(risk: Risk, problem: Problem) -> Iterator[Finding]:
+def _doubt_risk(risk: Risk, problem: Problem) -> Iterator[Finding]:
     if not any(map(problem.damage_cost_of, problem.sewers)):
         text = "flood damage is unpriced, so risks are printed but do not shape the design"
         yield Finding(risk, "damage_cost", text)
@@ -53,10 +54,12 @@ def _risk(risk: Risk, problem: Problem) -> Iterator[Finding]:
                 yield Finding(risk, f"equations[{index}][1]", text)
         return
     for key in ("capacity_variation", "load_variation"):
-        yield from _unusual(risk, key, getattr(risk, key), 0.0, 1.0, " (a share, not a percentage)")
+        yield from _doubt_value(
+            risk, key, getattr(risk, key), 0.0, 1.0, " (a share, not a percentage)"
+        )
 
 
-def _unusual(
+def _doubt_value(
     record: object, key: str, value: float | None, low: float, high: float, hint: str = ""
 ) -> Iterator[Finding]:
     if value is not None and not low <= value <= high:
@@ -65,30 +68,30 @@ def _unusual(
         yield Finding(record, key, text, kind=kind, severity=max(low - value, value - high) / high)
 
 
-def _unusual_size(record: object, key: str, size: float, problem: Problem) -> Iterator[Finding]:
+def _doubt_size(record: object, key: str, size: float, problem: Problem) -> Iterator[Finding]:
     units = problem.units
     low, high = (feet * units.foot * units.sizes_per_length for feet in USUAL_DIAMETER_FEET)
     hint = "metres, not inches" if units.name == "si" else "inches, not feet or metres"
-    yield from _unusual(record, key, size, low, high, f" (sizes are in {hint})")
+    yield from _doubt_value(record, key, size, low, high, f" (sizes are in {hint})")
 
 
-def _criteria(problem: Problem) -> Iterator[Finding]:
+def _doubt_criteria(problem: Problem) -> Iterator[Finding]:
     criteria, foot, prices = problem.criteria, problem.units.foot, problem.prices
-    yield from _unusual(criteria, "roughness", criteria.roughness, *USUAL_ROUGHNESS)
-    yield from _unusual(criteria, "min_cover", criteria.min_cover, 0.0, 20 * foot)
-    yield from _unusual(criteria, "min_velocity", criteria.min_velocity, 0.0, 6 * foot)
-    yield from _unusual(criteria, "max_velocity", criteria.max_velocity, 5 * foot, 100 * foot)
+    yield from _doubt_value(criteria, "roughness", criteria.roughness, *USUAL_ROUGHNESS)
+    yield from _doubt_value(criteria, "min_cover", criteria.min_cover, 0.0, 20 * foot)
+    yield from _doubt_value(criteria, "min_velocity", criteria.min_velocity, 0.0, 6 * foot)
+    yield from _doubt_value(criteria, "max_velocity", criteria.max_velocity, 5 * foot, 100 * foot)
     offers = [*prices.classes, *prices.materials] if isinstance(prices, PriceTables) else [prices]
-    for offer in offers if any_priced(problem) else ():
+    for offer in offers if needs_prices(problem) else ():
         sizes = getattr(offer, "sizes", None) or sizes_on_sale(prices)
         for index, size in enumerate(sizes):
-            if found := list(_unusual_size(offer, f"sizes[{index}]", size, problem)):
+            if found := list(_doubt_size(offer, f"sizes[{index}]", size, problem)):
                 yield found[0]
                 return
 
 
-def _falling_prices(tables: PriceTables) -> Iterator[Finding]:
-    """Prices fill their five columns, so a card that has slipped by one still reads."""
+def _doubt_falling_prices(tables: PriceTables) -> Iterator[Finding]:
+    """Warn of a price that falls: a card that has slipped by one column still reads."""
     offers: list[PipeClass | Material] = [*tables.classes, *tables.materials]
     for offer in offers:
         for index, (before, price) in enumerate(pairwise(offer.prices), start=1):
@@ -98,10 +101,10 @@ def _falling_prices(tables: PriceTables) -> Iterator[Finding]:
                 break
 
 
-def _sewer(sewer: Sewer, lower_ground: float, problem: Problem) -> Iterator[Finding]:
+def _doubt_sewer(sewer: Sewer, lower_ground: float, problem: Problem) -> Iterator[Finding]:
     units = problem.units
     if sewer.roughness is not None:
-        yield from _unusual(sewer, "roughness", sewer.roughness, *USUAL_ROUGHNESS)
+        yield from _doubt_value(sewer, "roughness", sewer.roughness, *USUAL_ROUGHNESS)
     if abs(fall := sewer.ground - lower_ground) > STEEP_GROUND * sewer.length:
         text = (
             f"the ground {'falls' if fall > 0 else 'rises'} {abs(fall):.4g} {units.length} in a "
@@ -110,7 +113,7 @@ def _sewer(sewer: Sewer, lower_ground: float, problem: Problem) -> Iterator[Find
         kind = "sewers lie under implausibly steep ground"
         yield Finding(sewer, "length", text, kind=kind, severity=abs(fall) / sewer.length)
     if sewer.diameter is not None:
-        yield from _unusual_size(sewer, "diameter", sewer.diameter, problem)
+        yield from _doubt_size(sewer, "diameter", sewer.diameter, problem)
     for key, crown, ground in (
         ("upstream_crown", sewer.upstream_crown, sewer.ground),
         ("downstream_crown", sewer.downstream_crown, lower_ground),
@@ -128,7 +131,7 @@ def _sewer(sewer: Sewer, lower_ground: float, problem: Problem) -> Iterator[Find
             yield Finding(sewer, key, text, kind=kind, severity=crown - ground)
 
 
-def _unused(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
+def _find_unused(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
     unused = []
     if sewer.max_outflow < math.inf and not sewer.can_store:
         unused.append(("max_outflow", "without storage option 1 or 2"))
@@ -161,7 +164,7 @@ def _unused(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
         yield Finding(sewer, key, f"{{field}} has no effect {when}", kind=kind)
 
 
-def _inflows(problem: Problem) -> Iterator[Finding]:
+def _doubt_inflows(problem: Problem) -> Iterator[Finding]:
     inch, rain = problem.units.inch, problem.rain
     outlets = {outlet.manhole for outlet in problem.outlets}
     for inflow in problem.inflows:
@@ -180,9 +183,9 @@ def _inflows(problem: Problem) -> Iterator[Finding]:
         yield Finding(rain.storm, "option", "the rain has no effect, since there is no catchment")
     for record in (rain.losses, *problem.catchments):
         for key in ("impervious_loss", "pervious_loss"):
-            yield from _unusual(record, key, getattr(record, key), 0.0, inch)
+            yield from _doubt_value(record, key, getattr(record, key), 0.0, inch)
         if isinstance(record, Catchment):
-            yield from _unusual(record, "rain_factor", record.rain_factor, 0.2, 5.0)
+            yield from _doubt_value(record, "rain_factor", record.rain_factor, 0.2, 5.0)
     if isinstance(rain.storm, Hyetograph) and rain.time_step > rain.storm.interval:
         text = f"{{field}} is longer than the hyetograph's interval, {rain.storm.interval:g} min"
         yield Finding(rain, "time_step", f"{text}, and flattens its peak")

@@ -3,75 +3,76 @@
 from collections.abc import Iterator
 
 from ilsd.checks.finding import Finding
-from ilsd.checks.lists import counted, not_empty, rising
+from ilsd.checks.lists import check_count, check_not_empty, check_rising
 from ilsd.costs.built_in import SIZES, sizes_on_sale, stand_in
 from ilsd.costs.pricing import pipe_price, quadratic
 from ilsd.model.prices import CustomPrices, Material, PipeClass, PriceFunctions, PriceTables
 from ilsd.model.problem import Problem
 
 
-def any_priced(problem: Problem) -> bool:
-    """Whether some sewer is new, or may be replaced."""
+def needs_prices(problem: Problem) -> bool:
+    """Tell whether some sewer is new, or may be replaced."""
     return problem.network.existing != "keep" or not all(s.existing for s in problem.sewers)
 
 
-def price_errors(problem: Problem) -> Iterator[Finding]:
+def check_prices(problem: Problem) -> Iterator[Finding]:
+    """Yield an error for each price list that is empty, miscounted or out of order."""
     prices = problem.prices
     built_in = None if isinstance(prices, PriceTables) else stand_in(prices)  # tables convert
-    if built_in and problem.units.name == "si" and any_priced(problem):
+    if built_in and problem.units.name == "si" and needs_prices(problem):
         text = f"{built_in} exist in English units only; an SI problem must supply its own"
         yield Finding(
             prices, "size_count" if isinstance(prices, PriceFunctions) else "option", text
         )
     if isinstance(prices, PriceTables):
-        yield from _tables(prices)
+        yield from _check_tables(prices)
     elif isinstance(prices, PriceFunctions):
-        yield from not_empty(prices, "soils")
-        yield from counted(prices, "manhole", 6)
-        yield from counted(prices, "pipe", 3)
-        yield from rising(prices, "sizes", prices.sizes)
+        yield from check_not_empty(prices, "soils")
+        yield from check_count(prices, "manhole", 6)
+        yield from check_count(prices, "pipe", 3)
+        yield from check_rising(prices, "sizes", prices.sizes)
         if any(len(terms) != 5 for terms in prices.soils):
             yield Finding(prices, "soils", "each function of {field} needs 5 coefficients")
         if prices.built_in_count is not None and not 1 <= prices.built_in_count <= len(SIZES):
             yield Finding(prices, "size_count", f"there are only {len(SIZES)} built-in sizes")
     elif isinstance(prices, CustomPrices):
-        yield from not_empty(prices, "sizes")
-        yield from rising(prices, "sizes", prices.sizes)
+        yield from check_not_empty(prices, "sizes")
+        yield from check_rising(prices, "sizes", prices.sizes)
 
 
-def _tables(tables: PriceTables) -> Iterator[Finding]:
+def _check_tables(tables: PriceTables) -> Iterator[Finding]:
     if not tables.materials:
-        yield from not_empty(tables, "classes")
-    yield from not_empty(tables, "soils")
-    yield from counted(tables, "class_depths", max(len(tables.classes) - 1, 0))
-    yield from rising(tables, "class_depths", tables.class_depths)
+        yield from check_not_empty(tables, "classes")
+    yield from check_not_empty(tables, "soils")
+    yield from check_count(tables, "class_depths", max(len(tables.classes) - 1, 0))
+    yield from check_rising(tables, "class_depths", tables.class_depths)
     offers: list[PipeClass | Material] = [*tables.classes, *tables.materials]
     for offer in offers:
-        yield from not_empty(offer, "sizes")
-        yield from counted(offer, "prices", len(offer.sizes))
-        yield from rising(offer, "sizes", offer.sizes)
+        yield from check_not_empty(offer, "sizes")
+        yield from check_count(offer, "prices", len(offer.sizes))
+        yield from check_rising(offer, "sizes", offer.sizes)
     for index, material in enumerate(tables.materials):
         if isinstance(material.roughness, tuple | list):
-            yield from counted(material, "roughness", len(material.sizes))
+            yield from check_count(material, "roughness", len(material.sizes))
         if any(other.name == material.name for other in tables.materials[:index]):
             yield Finding(material, "name", "two materials have this {field}")
     for table in (*tables.soils, tables.manholes):
-        yield from counted(table, "rates", len(table.depths) + 1)
-        yield from rising(table, "depths", table.depths)
+        yield from check_count(table, "rates", len(table.depths) + 1)
+        yield from check_rising(table, "depths", table.depths)
 
 
-def unusable_prices(problem: Problem) -> Iterator[Finding]:
-    """What can be judged only once everything else is sound."""
+def check_prices_usable(problem: Problem) -> Iterator[Finding]:
+    """Yield the errors in the prices that can be judged only once all else is sound."""
     least, largest = problem.criteria.min_diameter, max(sizes_on_sale(problem.prices), default=0)
-    if least and 0 < largest < least and any_priced(problem):
+    if least and 0 < largest < least and needs_prices(problem):
         size = problem.units.size
         text = f"{{field}} of {least:g} {size} leaves no size: the largest is {largest:g} {size}"
         yield Finding(problem.criteria, "min_diameter", text)
     if isinstance(problem.prices, PriceFunctions):
-        yield from _negative_prices(problem, problem.prices)
+        yield from _find_negative_prices(problem, problem.prices)
 
 
-def _negative_prices(problem: Problem, functions: PriceFunctions) -> Iterator[Finding]:
+def _find_negative_prices(problem: Problem, functions: PriceFunctions) -> Iterator[Finding]:
     units = problem.units
     for size in sizes_on_sale(functions):
         diameter = size / units.sizes_per_length

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ilsd.checks.finding import Finding
-from ilsd.checks.lists import SUM_TOLERANCE, counted, not_empty, rising
+from ilsd.checks.lists import SUM_TOLERANCE, check_count, check_not_empty, check_rising
 from ilsd.hydrology.runoff.intensity import intensity, longest_duration
 from ilsd.hydrology.runoff.storms import formula_duration
 from ilsd.hydrology.runoff.surfaces import inlet_time
@@ -37,47 +37,48 @@ THIN_FLOW = ("sheet", "overland")
 LONGEST_SHEET = 300.0
 
 
-def curves(problem: Problem) -> list[IntensityCurve]:
-    """The curves that are records of their own: the design storm's and the major storm's."""
+def list_curves(problem: Problem) -> list[IntensityCurve]:
+    """Return the curves that are records of their own: the design storm's and the major storm's."""
     storm = problem.rain.storm if problem.rain else None
     found = [storm.curve] if isinstance(storm, CurveStorm | BlockStorm) else []
     return [*found, problem.streets.curve] if problem.streets else found
 
 
-def rain_errors(problem: Problem) -> Iterator[Finding]:
-    for curve in curves(problem):
+def check_rain(problem: Problem) -> Iterator[Finding]:
+    """Yield an error for rain that is missing, miscounted or of the wrong form for the method."""
+    for curve in list_curves(problem):
         if isinstance(curve, IntensityTable):
-            yield from not_empty(curve, "minutes")
-            yield from counted(curve, "intensity", len(curve.minutes))
-            yield from rising(curve, "minutes", curve.minutes)
+            yield from check_not_empty(curve, "minutes")
+            yield from check_count(curve, "intensity", len(curve.minutes))
+            yield from check_rising(curve, "minutes", curve.minutes)
     rained_on = [inflow for inflow in problem.inflows if isinstance(inflow, RainedOn)]
     if problem.rain is None:
         if rained_on:
             yield Finding(problem, "rain", "there are catchments, but no rain")
         return
     if isinstance(problem.rain.storm, Hyetograph | TriangularStorm):
-        yield from _curve_needed(problem, rained_on)
+        yield from _check_curve_needed(problem, rained_on)
     if isinstance(storm := problem.rain.storm, Hyetograph):
-        yield from not_empty(storm, "depths")
+        yield from check_not_empty(storm, "depths")
         total = sum(storm.depths)
         if storm.depth and abs(total - storm.depth) > SUM_TOLERANCE * storm.depth > 0:
             text = f"{{field}} is {storm.depth:g}, but the hyetograph adds up to {total:.6g}"
             yield Finding(storm, "depth", text)
 
 
-def _curve_needed(problem: Problem, catchments: list[RainedOn]) -> Iterator[Finding]:
+def _check_curve_needed(problem: Problem, catchments: list[RainedOn]) -> Iterator[Finding]:
     needs = "needs the rain as an intensity formula or table, not as one storm"
     if catchments and problem.flows.method == "rational":
         yield Finding(problem.flows, "method", f"{{field}} = rational {needs}")
         return
     for catchment in catchments:
-        for leg in _legs(catchment):
+        for leg in _get_legs(catchment):
             if getattr(leg, "kind", None) in THIN_FLOW:
                 yield Finding(catchment, "inlet_time", f"the time of {leg.kind} flow {needs}")
 
 
-def unusable_rain(problem: Problem) -> Iterator[Finding]:
-    """What can be judged only once everything else is sound."""
+def check_rain_usable(problem: Problem) -> Iterator[Finding]:
+    """Yield the errors in the rain that can be judged only once all else is sound."""
     if problem.rain is None:
         return
     storm = problem.rain.storm
@@ -86,12 +87,12 @@ def unusable_rain(problem: Problem) -> Iterator[Finding]:
             text = f"{{field}} is {storm.duration:g} min, but the table of rain ends at {end:g} min"
             yield Finding(storm, "duration", text)
         elif isinstance(storm, BlockStorm):
-            yield from _blocks(storm)
+            yield from _check_blocks(storm)
     elif isinstance(storm, FormulaStorm | CurveStorm):
-        yield from _unfilled_loss(problem, problem.rain, storm)
+        yield from _check_loss_filled(problem, problem.rain, storm)
 
 
-def _blocks(storm: BlockStorm) -> Iterator[Finding]:
+def _check_blocks(storm: BlockStorm) -> Iterator[Finding]:
     count = storm.duration / storm.interval
     if count > MAX_STEPS:
         text = f"{{field}} gives {count:,.0f} blocks; the limit is {MAX_STEPS:,}"
@@ -101,7 +102,7 @@ def _blocks(storm: BlockStorm) -> Iterator[Finding]:
         yield Finding(storm, "duration", text)
 
 
-def _unfilled_loss(
+def _check_loss_filled(
     problem: Problem, rain: Rain, storm: FormulaStorm | CurveStorm
 ) -> Iterator[Finding]:
     outlets = {outlet.manhole for outlet in problem.outlets}
@@ -118,11 +119,12 @@ def _unfilled_loss(
         yield Finding(storm, "c1" if isinstance(storm, FormulaStorm) else "curve", str(error))
 
 
-def rain_doubts(problem: Problem) -> Iterator[Finding]:
-    yield from _long_sheets(problem)
-    for curve in curves(problem):
+def doubt_rain(problem: Problem) -> Iterator[Finding]:
+    """Yield a warning for each implausible intensity or flow path."""
+    yield from _doubt_long_sheets(problem)
+    for curve in list_curves(problem):
         if isinstance(curve, IntensityTable):
-            yield from _disorder(curve)
+            yield from _doubt_order(curve)
         minutes = min(TYPICAL_DURATION, longest_duration(curve))
         rate, inch = float(intensity(curve, minutes)), problem.units.inch
         low, high = (inch * each for each in USUAL_INTENSITY)
@@ -134,10 +136,10 @@ def rain_doubts(problem: Problem) -> Iterator[Finding]:
             yield Finding(curve, "intensity" if isinstance(curve, IntensityTable) else "a", text)
 
 
-def _long_sheets(problem: Problem) -> Iterator[Finding]:
+def _doubt_long_sheets(problem: Problem) -> Iterator[Finding]:
     longest, unit = LONGEST_SHEET * problem.units.foot, problem.units.length
     for inflow in problem.inflows:
-        for index, leg in enumerate(_legs(inflow)):
+        for index, leg in enumerate(_get_legs(inflow)):
             if leg.kind == "sheet" and leg.length > longest:
                 text = (
                     f"sheet flow of {leg.length:g} {unit} is over the {longest:.3g} {unit} that it "
@@ -147,12 +149,12 @@ def _long_sheets(problem: Problem) -> Iterator[Finding]:
                 yield Finding(inflow, key, text, kind=kind, severity=leg.length)
 
 
-def _legs(inflow: Inflow) -> Sequence[PathLeg]:
+def _get_legs(inflow: Inflow) -> Sequence[PathLeg]:
     path = getattr(inflow, "inlet_time", None)
     return path if isinstance(path, tuple | list) else ()
 
 
-def _disorder(table: IntensityTable) -> Iterator[Finding]:
+def _doubt_order(table: IntensityTable) -> Iterator[Finding]:
     rows = pairwise(zip(table.minutes, table.intensity, strict=True))
     for index, ((short, heavy), (long, light)) in enumerate(rows, start=1):
         if long > LONGEST_JUDGED:

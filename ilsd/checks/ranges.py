@@ -59,7 +59,7 @@ DIMENSION = Range(1e-3, 1e5)  # of a street or an inlet
 
 
 def _settings_in(record: str) -> dict[str, Allowed]:
-    """The settings that one record holds, with the values that the settings table gives them."""
+    """Return the settings that one record holds, with the values that the table allows them."""
     allowed: dict[str, Allowed] = {}
     for setting in SETTINGS.values():
         holder, name = setting.place

@@ -9,7 +9,8 @@ from ilsd.model import limits
 from ilsd.model.problem import Problem
 
 
-def size_errors(problem: Problem) -> Iterator[Finding]:
+def check_size(problem: Problem) -> Iterator[Finding]:
+    """Yield an error for each limit on size that the problem exceeds."""
     criteria, sizes = problem.criteria, sizes_on_sale(problem.prices)
     manholes = len(problem.sewers) + len(problem.outlets)
     if manholes > limits.MAX_MANHOLES:

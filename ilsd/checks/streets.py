@@ -6,6 +6,7 @@ from ilsd.checks.finding import Finding
 from ilsd.model.inflows import RainedOn, SteadyInflow
 from ilsd.model.problem import Problem
 from ilsd.model.streets import Street, StreetInlet, Streets
+from ilsd.model.text import mention_more
 from ilsd.model.units import Units
 from ilsd.streets.bypass import downhill
 from ilsd.streets.grates import GRATES, grate_named
@@ -18,29 +19,30 @@ _GREATEST = {"depression": 0.75, "opening_height": 2.5, "curb_height": 2.5, "wid
 _WIDEST_SLOT = 1.0
 
 
-def street_errors(problem: Problem, out_of_range: Sequence[Finding]) -> Iterator[Finding]:
+def check_streets(problem: Problem, out_of_range: Sequence[Finding]) -> Iterator[Finding]:
+    """Yield the errors in inlets and streets, but none that follows from a value out of range."""
     inlets, major = problem.inlets, problem.streets
     unsound = {id(finding.record) for finding in out_of_range}
     records: list[StreetInlet | Street] = [*inlets, *(major.streets if major else ())]
     for record in records:
         if id(record) not in unsound:
-            yield from _percentages(record)
+            yield from _find_percentages(record)
             if isinstance(record, StreetInlet):
-                yield from _inlet_errors(record, problem.units)
+                yield from _check_inlet(record, problem.units)
     if not any(finding.key in ("id", "bypass_to") for finding in out_of_range):
-        yield from _bypass_errors(inlets)
+        yield from _check_bypass(inlets)
     if major:
-        yield from _major_errors(major, problem)
+        yield from _check_major(major, problem)
 
 
-def _percentages(record: StreetInlet | Street) -> Iterator[Finding]:
+def _find_percentages(record: StreetInlet | Street) -> Iterator[Finding]:
     for key in _SLOPES:
         if (value := getattr(record, key, None) or 0.0) > _STEEPEST:
             text = f"{{field}} is a fraction, not a percentage: for {value:g}% give {value / 100:g}"
             yield Finding(record, key, text)
 
 
-def _inlet_errors(inlet: StreetInlet, units: Units) -> Iterator[Finding]:
+def _check_inlet(inlet: StreetInlet, units: Units) -> Iterator[Finding]:
     if inlet.has_grate and inlet.grate is not None and grate_named(inlet.grate) is None:
         text = (
             f"{{field}} must be one of {', '.join(GRATES)}, not {inlet.grate!r}; for another kind "
@@ -58,7 +60,7 @@ def _inlet_errors(inlet: StreetInlet, units: Units) -> Iterator[Finding]:
             yield Finding(inlet, key, text)
 
 
-def _bypass_errors(inlets: Sequence[StreetInlet]) -> Iterator[Finding]:
+def _check_bypass(inlets: Sequence[StreetInlet]) -> Iterator[Finding]:
     by_id: dict[str, StreetInlet] = {}
     for inlet in inlets:
         if inlet.id in by_id:
@@ -73,10 +75,10 @@ def _bypass_errors(inlets: Sequence[StreetInlet]) -> Iterator[Finding]:
             yield Finding(inlet, "bypass_to", text)
     for inlet in downhill(list(by_id.values())):
         del by_id[inlet.id]
-    yield from _loops(by_id)
+    yield from _find_loops(by_id)
 
 
-def _loops(looped: Mapping[str, StreetInlet]) -> Iterator[Finding]:
+def _find_loops(looped: Mapping[str, StreetInlet]) -> Iterator[Finding]:
     seen: set[str] = set()
     for name in looped:
         ring = []
@@ -90,7 +92,7 @@ def _loops(looped: Mapping[str, StreetInlet]) -> Iterator[Finding]:
             yield Finding(looped[ring[-1]], "bypass_to", text)
 
 
-def _major_errors(major: Streets, problem: Problem) -> Iterator[Finding]:
+def _check_major(major: Streets, problem: Problem) -> Iterator[Finding]:
     below = {sewer.upstream: sewer.downstream for sewer in problem.sewers}
     seen = set()
     for street in major.streets:
@@ -109,7 +111,8 @@ def _major_errors(major: Streets, problem: Problem) -> Iterator[Finding]:
         yield Finding(major, "curve", text)
 
 
-def street_doubts(problem: Problem) -> Iterator[Finding]:
+def doubt_streets(problem: Problem) -> Iterator[Finding]:
+    """Yield a warning for unnamed grates, and for slots narrower than those tested."""
     unnamed = [
         inlet
         for inlet in problem.inlets
@@ -118,7 +121,7 @@ def street_doubts(problem: Problem) -> Iterator[Finding]:
         and (inlet.open_share if inlet.in_sag else inlet.splash_velocity) is None
     ]
     if unnamed:
-        others = f" (and at {len(unnamed) - 1} more)" * (len(unnamed) > 1)
+        others = mention_more(len(unnamed) - 1, " (and at {} more)")
         text = f"no {{field}} is named here{others}, so the poorest of the tested grates is assumed"
         yield Finding(unnamed[0], "grate", text)
     for inlet in problem.inlets:

@@ -7,7 +7,8 @@ from ilsd.model.network import Manhole, Outlet, Sewer
 from ilsd.model.problem import Problem
 
 
-def topology_errors(problem: Problem) -> Iterator[Finding]:
+def check_topology(problem: Problem) -> Iterator[Finding]:
+    """Yield an error for each split, loop, unknown manhole and name that is used twice."""
     outlets: dict[Manhole, Outlet] = {}
     leaving: dict[Manhole, Sewer] = {}
     the_outlet = "an outlet" if problem.other_outlets else "the outlet"
@@ -39,18 +40,18 @@ def topology_errors(problem: Problem) -> Iterator[Finding]:
             f"so manhole {sewer.upstream} is cut off"
         )
         yield Finding(sewer, "downstream", text)
-    loops = list(_loops(leaving))
+    loops = list(_find_loops(leaving))
     yield from loops
     if problem.sewers and not (unknown or loops):
         entered = {sewer.downstream for sewer in problem.sewers}
         for outlet in problem.outlets:
             if outlet.manhole not in entered:
                 yield Finding(outlet, "manhole", "no sewer ends here")
-    yield from _unknown_manholes(problem, {*leaving, *unknown, *outlets})
-    yield from _shared_names(problem)
+    yield from _find_unknown_manholes(problem, {*leaving, *unknown, *outlets})
+    yield from _find_shared_names(problem)
 
 
-def _unknown_manholes(problem: Problem, known: set[Manhole]) -> Iterator[Finding]:
+def _find_unknown_manholes(problem: Problem, known: set[Manhole]) -> Iterator[Finding]:
     for inflow in problem.inflows:
         if inflow.manhole not in known:
             yield Finding(inflow, "manhole", f"manhole {inflow.manhole} is unknown to the network")
@@ -60,8 +61,8 @@ def _unknown_manholes(problem: Problem, known: set[Manhole]) -> Iterator[Finding
             yield Finding(problem, f"print_inflows[{index}]", text)
 
 
-def _shared_names(problem: Problem) -> Iterator[Finding]:
-    """Names that no output could tell apart."""
+def _find_shared_names(problem: Problem) -> Iterator[Finding]:
+    """Yield an error for names that no output could tell apart."""
     manholes = problem.grounds()
     if len(set(map(type, manholes))) > 1:
         for manhole in manholes:
@@ -78,7 +79,7 @@ def _shared_names(problem: Problem) -> Iterator[Finding]:
             yield Finding(sewer, "id", text)
 
 
-def _loops(leaving: dict[Manhole, Sewer]) -> Iterator[Finding]:
+def _find_loops(leaving: dict[Manhole, Sewer]) -> Iterator[Finding]:
     walk_of: dict[Manhole, Manhole] = {}
     for start in leaving:
         path, manhole = [], start

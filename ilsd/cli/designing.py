@@ -4,10 +4,10 @@ from argparse import Namespace
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from ilsd.checks.grouping import ALL_LISTED, NAMED, grouped, without_figures
+from ilsd.checks.grouping import ALL_LISTED, NAMED, group_warnings, strip_figures
 from ilsd.cli import files
-from ilsd.deck.cards.messages import deck_error, warning_text
-from ilsd.deck.findings import on_formula
+from ilsd.deck.cards.messages import build_deck_error, format_warnings
+from ilsd.deck.findings import blame_formula
 from ilsd.hydrology.runoff.storms import UnfilledLoss
 from ilsd.inputs import Loaded, configured, load
 from ilsd.model.notices import Notice
@@ -24,17 +24,17 @@ def load_input(data: bytes, path: str, options: Namespace, warn: Callable[[str],
     loaded = load(data, name, Path(path).parent, options.encoding)
     problem = loaded.problem
     if options.coordinates:
-        from ilsd.files.tables.reader import sheet_named
+        from ilsd.files.tables.reader import split_sheet_name
         from ilsd.project.coordinates import with_coordinates  # late: most runs have none
 
-        plan, sheet = sheet_named(options.coordinates)
+        plan, sheet = split_sheet_name(options.coordinates)
         table = files.input_bytes(plan), files.shown(plan), sheet, options.encoding
         problem, _ = with_coordinates(problem, *table)
     problem = configured(problem, dict(options.settings), options.modern, options.hydrographs)
     warnings = _warnings(problem)
     if loaded.deck:  # those of the cards that still hold are shown with their card
         on_cards = dict(zip(_warnings(loaded.problem), loaded.deck.warnings, strict=True))
-        warn(warning_text([on_cards[text] for text in warnings if text in on_cards], name))
+        warn(format_warnings([on_cards[text] for text in warnings if text in on_cards], name))
         warnings = [text for text in warnings if text not in on_cards]
     warn(warning_lines(name, warnings))
     return loaded._replace(problem=problem)
@@ -53,16 +53,16 @@ def design_input(
     except UnfilledLoss as error:  # some formulas fail only in the long storms that lags bring
         if loaded.deck is None:
             raise
-        raise deck_error([on_formula(loaded.deck.cards, str(error))], name) from None
+        raise build_deck_error([blame_formula(loaded.deck.cards, str(error))], name) from None
     warn(warning_lines(name, design.warnings[len(_warnings(loaded.problem)) :]))
     return design
 
 
 def warning_lines(name: str, warnings: Sequence[str]) -> str:
     """Return warnings for the terminal, with the many of one kind as one line."""
-    groups = grouped(
+    groups = group_warnings(
         warnings,
-        kind=lambda text: getattr(text, "kind", None) or without_figures(text),
+        kind=lambda text: getattr(text, "kind", None) or strip_figures(text),
         severity=lambda text: getattr(text, "severity", 0.0),
     )
     return "\n".join(f"{name}: warning: {printable(_summary(group))}" for group in groups)

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from ilsd.deck import columns
 from ilsd.deck.cards.card import Card, SeriesCard
 from ilsd.deck.cards.fields import CardForm
-from ilsd.deck.cards.messages import Message
-from ilsd.files.decoding import guessed_encoding
+from ilsd.deck.cards.messages import CardMessage
+from ilsd.files.decoding import guess_encoding
 from ilsd.model.problem import Problem
 from ilsd.model.risk import RiskEquations
 
@@ -26,12 +26,13 @@ LOST_TABLE = (
 ).format(*(_columns(columns.HG_2, key) for key in ("base_before", "base_after", "peak")))
 
 
-def card_doubts(cards: Sequence[Card | SeriesCard], problem: Problem) -> Iterator[Message]:
+def doubt_cards(cards: Sequence[Card | SeriesCard], problem: Problem) -> Iterator[CardMessage]:
+    """Yield a warning for each card that seems to be punched in another order."""
     for card in cards:
         if isinstance(card, Card) and card.form is columns.HG_2:
-            yield from _level_peak(card)
+            yield from _doubt_level_peak(card)
         elif isinstance(card, Card) and card.form is columns.NETWORK_3:
-            for typed_in, meant in _as_in_the_prose(card, problem):
+            for typed_in, meant in _find_prose_order(card, problem):
                 text = (
                     f"{card.typed(typed_in)} is read as the {{field}}; if it is the "
                     f"{card.form.by_key[meant].label}, which the guide's prose puts here, move it "
@@ -40,15 +41,18 @@ def card_doubts(cards: Sequence[Card | SeriesCard], problem: Problem) -> Iterato
                 yield card.message(typed_in, text, error=False)
 
 
-def _level_peak(card: Card) -> Iterator[Message]:
+def _doubt_level_peak(card: Card) -> Iterator[CardMessage]:
     peak = card.values.get("peak")
     if peak and peak in card.pick("base_before", "base_after").values():
         text = f"{{field}} equals a base flow, {peak:g}; the {LOST_TABLE}"
         yield card.message("peak", text, error=False)
 
 
-def _as_in_the_prose(card: Card, problem: Problem) -> Iterator[tuple[str, str]]:
-    """The guide's prose puts STORC, DAMC and RISKF one field to the left of its table."""
+def _find_prose_order(card: Card, problem: Problem) -> Iterator[tuple[str, str]]:
+    """Yield each field that seems meant for the next, with that field.
+
+    The guide's prose puts STORC, DAMC and RISKF one field to the left of its table.
+    """
     values = card.values
     priced = values.get("storage") == columns.STORAGE_OPTIONS.index("detention")
     volume, price = values.get("existing_storage"), values.get("storage_price")
@@ -66,8 +70,9 @@ def _as_in_the_prose(card: Card, problem: Problem) -> Iterator[tuple[str, str]]:
         yield "damage_cost", "risk_equation"
 
 
-def title_doubts(title: Card, data: bytes) -> Iterator[Message]:
-    if not title.line.text.isascii() and (encoding := guessed_encoding(data)):
+def doubt_title(title: Card, data: bytes) -> Iterator[CardMessage]:
+    """Yield a warning if the title's letters rest on a guessed encoding."""
+    if not title.line.text.isascii() and (encoding := guess_encoding(data)):
         text = (
             f"nothing shows the encoding of the {{field}}, so it is read as {encoding}; "
             "if it comes out wrong, name the right one with --encoding"

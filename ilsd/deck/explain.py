@@ -17,6 +17,7 @@ from ilsd.model.units import Units
 
 
 def explanation(deck: Deck) -> Iterator[str]:
+    """Yield a line for each card, and one for the value of each of its fields."""
     for source in deck.cards:
         card = source if isinstance(source, Card) else source.card()
         yield f"line {card.line.number}: {card.form.name}"
@@ -38,7 +39,7 @@ def _value(card: Card, field: Field, units: Units) -> str:
         return "no limit"
     shown = field.default_in(units) if value is None else value
     text = printable(shown) if isinstance(shown, str) else f"{shown:.10g} {field.unit_in(units)}"
-    return text.rstrip() + " (default)" * (value is None)
+    return f"{text.rstrip()} (default)" if value is None else text.rstrip()
 
 
 def _is_fixed(card: Card, crown: Field) -> bool:
@@ -47,7 +48,7 @@ def _is_fixed(card: Card, crown: Field) -> bool:
 
 
 def beyond_1984(problem: Problem) -> Iterator[str]:
-    """The array limits that the guide states, and that this problem exceeds."""
+    """Yield each array limit that the guide states, and that this problem exceeds."""
     prices, storm = problem.prices, problem.rain.storm if problem.rain else None
     tables = prices if isinstance(prices, PriceTables) else None
     sizes = [len(each.sizes) for each in tables.classes] if tables else []

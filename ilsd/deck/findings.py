@@ -6,7 +6,7 @@ from ilsd.checks.finding import Finding
 from ilsd.deck import columns
 from ilsd.deck.cards.card import Card, SeriesCard
 from ilsd.deck.cards.cursor import Cursor
-from ilsd.deck.cards.messages import Message
+from ilsd.deck.cards.messages import CardMessage
 from ilsd.deck.doubts import LOST_TABLE
 from ilsd.model.inflows import Catchment, TriangularInflow
 
@@ -24,26 +24,29 @@ _NOTES = {
 }
 
 
-def located(cursor: Cursor, findings: Iterable[Finding], error: bool) -> Iterator[Message]:
+def locate_findings(
+    cursor: Cursor, findings: Iterable[Finding], error: bool
+) -> Iterator[CardMessage]:
+    """Yield each finding as a message on the field that its value was read from."""
     for finding in findings:
         cards = cursor.cards_of(finding.record)
-        if place := _place(cards, finding):
+        if place := _find_field(cards, finding):
             card, key = place
             explained = error and "must" not in finding.text
             note = _NOTES.get((type(finding.record), key), "") if explained else ""
-            text = finding.worded(card.form.by_key[key].label)
+            text = finding.describe(card.form.by_key[key].label)
             yield card.message(key, text, error=error, note=note, severity=finding.severity)
         elif cards and not (error and any(message.error for message in cursor.messages)):
-            yield Message(cards[0].line, finding.worded(), error=error)
+            yield CardMessage(cards[0].line, finding.describe(), error=error)
 
 
-def on_formula(cards: Sequence[Card | SeriesCard], text: str) -> Message:
-    """For an error in the intensity formula that shows only in the design."""
+def blame_formula(cards: Sequence[Card | SeriesCard], text: str) -> CardMessage:
+    """Return the message for an error in the intensity formula that shows only in the design."""
     card = next(each for each in cards if isinstance(each, Card) and each.form is columns.RAIN_1)
     return card.message("c1", text)
 
 
-def _place(cards: Sequence[Card], finding: Finding) -> tuple[Card, str] | None:
+def _find_field(cards: Sequence[Card], finding: Finding) -> tuple[Card, str] | None:
     keys = finding.key, f"{finding.key}%", _PUNCHED_AS.get(finding.key)
     places = [(card, key) for key in keys for card in cards if key in card.form.by_key]
     typed = [(card, key) for card, key in places if key and card.typed(key)]

@@ -17,18 +17,21 @@ from ilsd.model.units import ENGLISH
 
 
 class Header(NamedTuple):
+    """What the sets before NETWORK say."""
+
     settings: dict[str, Any]  # arguments of Problem
     cost_card: Card | None = None
     count_card: Card | None = None  # DI card 4
 
     @staticmethod
     def unknown() -> "Header":
-        """Stands in for cards that could not be read, so that the rest can still be checked."""
+        """Return a stand-in for unreadable cards, so that the rest can still be checked."""
         criteria = replace(Criteria.defaults(ENGLISH), time_step=math.nan)
         return Header({"units": ENGLISH, "criteria": criteria, "prices": BuiltInTables()})
 
 
 def read_header(cursor: Cursor) -> Header:
+    """Read the sets TITLE, MODEL, DI, COST and RISK."""
     title = read_title(cursor)
     model, units = read_model(cursor)
     criteria, count_card = read_criteria(cursor, units)

@@ -22,31 +22,37 @@ from ilsd.model.rain import (
     TriangularStorm,
 )
 from ilsd.model.settings import SETTINGS, changed_since_1984, spelled
+from ilsd.model.text import mention_more
 
 _PUNCHED_CRITERIA = {key for form in columns.SETS["DI"] for key in getattr(form, "by_key", ())}
 
 
 class Punchable(NamedTuple):
+    """The nearest problem that cards can hold, and what it has lost."""
+
     problem: Problem
     renumbered: dict[Manhole, int]  # the manholes whose names are no numbers
     left_out: list[str]  # each reads on from "cards cannot hold"
 
 
-def punchable(problem: Problem) -> Punchable:
-    """Raises InputError, which lists them, if the problem has parts that it cannot do without."""
+def make_punchable(problem: Problem) -> Punchable:
+    """Return the nearest problem that cards can hold.
+
+    Raise InputError, which lists them, if it would lose parts that the design cannot do without.
+    """
     if needed := list(_indispensable(problem)):
         raise InputError("\n".join(f"cards cannot hold {what}" for what in needed))
-    number = _numbers(problem)
+    number = _number_manholes(problem)
     renumbered = {name: new for name, new in number.items() if str(name) != str(new)}
     outlet = problem.outlet
     numbered = replace(
         problem,
-        sewers=tuple(_sewer(sewer, outlet, number) for sewer in problem.sewers),
+        sewers=tuple(_convert_sewer(sewer, outlet, number) for sewer in problem.sewers),
         outlet=Outlet(number[outlet.manhole], outlet.ground),
-        inflows=tuple(_inflow(inflow, number) for inflow in problem.inflows),
-        rain=problem.rain and replace(problem.rain, storm=_storm(problem.rain.storm)),
+        inflows=tuple(_convert_inflow(inflow, number) for inflow in problem.inflows),
+        rain=problem.rain and replace(problem.rain, storm=_convert_storm(problem.rain.storm)),
     )
-    return Punchable(numbered, renumbered, list(_dispensable(problem, renumbered)))
+    return Punchable(numbered, renumbered, list(_list_dispensable(problem, renumbered)))
 
 
 def _indispensable(problem: Problem) -> Iterator[str]:
@@ -65,16 +71,17 @@ def _indispensable(problem: Problem) -> Iterator[str]:
     if rational := [each for each in problem.inflows if isinstance(each, RationalCatchment)]:
         yield f"a catchment with a runoff coefficient, as in the {rational[0]}"
     storm = problem.rain.storm if problem.rain else None
-    if isinstance(storm, CurveStorm) and _storm(storm) is storm:
+    if isinstance(storm, CurveStorm) and _convert_storm(storm) is storm:
         yield "a table of intensities that gives each sewer its own storm; use a formula"
     if problem.streets:
         yield "streets and their inlets"
 
 
-def _dispensable(problem: Problem, renumbered: dict[Manhole, int]) -> Iterator[str]:
+def _list_dispensable(problem: Problem, renumbered: dict[Manhole, int]) -> Iterator[str]:
     if renumbered:
         pairs = [f"{name} is {new}" for name, new in renumbered.items()]
-        yield f"the names of manholes, so {', '.join(pairs[:3])}{', and so on' * (len(pairs) > 3)}"
+        more = mention_more(len(pairs) - 3, ", and so on")
+        yield f"the names of manholes, so {', '.join(pairs[:3])}{more}"
     if any(sewer.name != f"{sewer.upstream}-{sewer.downstream}" for sewer in problem.sewers):
         yield "the names of sewers"
     changed = changed_since_1984(problem)
@@ -101,8 +108,8 @@ def _dispensable(problem: Problem, renumbered: dict[Manhole, int]) -> Iterator[s
         yield "the rest of the SWMM model"
 
 
-def _numbers(problem: Problem) -> dict[Manhole, int]:
-    """A name that is a number keeps it. The others take the lowest that are free."""
+def _number_manholes(problem: Problem) -> dict[Manhole, int]:
+    """Number the manholes. A name that is a number keeps it; others take the lowest free."""
     names = {manhole: str(manhole) for manhole in problem.grounds()}
     numbers = {
         manhole: int(name)
@@ -114,7 +121,7 @@ def _numbers(problem: Problem) -> dict[Manhole, int]:
     return {manhole: numbers.get(manhole) or next(free) for manhole in names}
 
 
-def _sewer(sewer: Sewer, outlet: Outlet, number: dict[Manhole, int]) -> Sewer:
+def _convert_sewer(sewer: Sewer, outlet: Outlet, number: dict[Manhole, int]) -> Sewer:
     lowest = sewer.downstream_min_invert
     ends_freely = sewer.downstream == outlet.manhole and sewer.downstream_crown is None
     if ends_freely and outlet.min_invert is not None:
@@ -127,7 +134,7 @@ def _sewer(sewer: Sewer, outlet: Outlet, number: dict[Manhole, int]) -> Sewer:
     )
 
 
-def _inflow(inflow: Inflow, number: dict[Manhole, int]) -> Inflow:
+def _convert_inflow(inflow: Inflow, number: dict[Manhole, int]) -> Inflow:
     manhole = number[inflow.manhole]
     if isinstance(inflow, SteadyInflow):
         flow = inflow.flow
@@ -135,8 +142,8 @@ def _inflow(inflow: Inflow, number: dict[Manhole, int]) -> Inflow:
     return replace(inflow, manhole=manhole)
 
 
-def _storm(storm: Storm) -> Storm:
-    """The same rain under one of the four rain options, where there is one."""
+def _convert_storm(storm: Storm) -> Storm:
+    """Return the same rain under one of the four rain options, where there is one."""
     if isinstance(storm, BlockStorm):
         return alternating_blocks(storm)
     if not isinstance(storm, CurveStorm):

@@ -26,7 +26,8 @@ hydrograph comes from rain.
 """
 
 
-def reference() -> Iterator[str]:
+def write_reference() -> Iterator[str]:
+    """Return the manual's page on the cards."""
     yield INTRODUCTION
     for number, (name, cards) in enumerate(SETS.items(), start=1):
         yield f"## Set {number}: {name}\n"
@@ -39,16 +40,16 @@ def _card(card: CardForm | Series) -> Iterator[str]:
     remarks = [card.when]
     if isinstance(card, Series):
         remarks.append(f"Up to {card.per_card} values a card, on as many cards as it takes.")
-        remarks.append("A blank card is all zeros." * card.may_be_blank)
+        remarks.append("A blank card is all zeros." if card.may_be_blank else "")
         fields = [card.item._replace(name=card.item.name.format("i"))]
     else:
-        remarks.append("May be a blank card." * card.may_be_blank)
+        remarks.append("May be a blank card." if card.may_be_blank else "")
         fields = list(card.fields)
     if remark := " ".join(remarks).strip():
         yield f"{remark}\n"
     yield "| Columns | Format | Name | Meaning | Unit | Default |\n|---|---|---|---|---|---|"
     for field in fields:
-        columns = f"{field.first}-{field.last}{', ...' * isinstance(card, Series)}"
+        columns = f"{field.first}-{field.last}{', ...' if isinstance(card, Series) else ''}"
         meaning = f"{field.meaning}: {field.detail}" if field.detail else field.meaning
         unit = ", ".join(dict.fromkeys(map(field.unit_in, UNIT_SYSTEMS))).replace("$", r"\$")
         cells = columns, field.format, field.name, meaning, unit, _default(field)
@@ -65,4 +66,4 @@ def _default(field: Field) -> str:
 
 
 if __name__ == "__main__":
-    print("\n".join(reference()), end="")
+    print("\n".join(write_reference()), end="")

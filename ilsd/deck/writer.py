@@ -17,8 +17,8 @@ from ilsd.deck.cards.fields import (
     Field,
     Series,
 )
-from ilsd.deck.cards.numbers import punched
-from ilsd.deck.punchable import punchable
+from ilsd.deck.cards.numbers import punch_number
+from ilsd.deck.punchable import make_punchable
 from ilsd.model.errors import InputError
 from ilsd.model.inflows import (
     SURFACES,
@@ -34,45 +34,48 @@ from ilsd.model.prices import BuiltInFunctions, PriceFunctions, PriceTables
 from ilsd.model.problem import Problem
 from ilsd.model.rain import FormulaStorm, Hyetograph, Rain
 from ilsd.model.risk import RiskEquations
-from ilsd.model.text import printable
+from ilsd.model.text import mention_more, printable
 
 
 class PunchedDeck(NamedTuple):
+    """The text of a deck, with notes on what its cards could not hold."""
+
     text: str
     notes: list[str]  # what the cards could not hold, or had to round
     renumbered: dict[Manhole, int]  # the manholes whose names are no numbers
 
 
 def punched_deck(problem: Problem) -> PunchedDeck:
-    """Raises InputError if the problem cannot do without something that cards cannot hold."""
+    """Write the cards. Raise InputError if they cannot hold something that the design needs."""
     problem_warnings(problem)
-    numbered, renumbered, left_out = punchable(problem)
-    writer = _Writer(numbered)
+    numbered, renumbered, left_out = make_punchable(problem)
+    writer = _CardWriter(numbered)
     text = "".join(f"{card.rstrip()}\n" for card in writer.cards())
     notes = [f"cards cannot hold {what}" for what in left_out]
     if writer.rounded:
-        more = f" and {len(writer.rounded) - 1} more" * (len(writer.rounded) > 1)
+        more = mention_more(len(writer.rounded) - 1)
         notes.append(f"rounded to fit the columns: {writer.rounded[0]}{more}")
     return PunchedDeck(text, notes, renumbered)
 
 
 def deck_text(problem: Problem) -> str:
+    """Return the text of the cards, and issue each note as a Python warning."""
     deck = punched_deck(problem)
     for note in deck.notes:
         warnings.warn(note, stacklevel=3)
     return deck.text
 
 
-def _indexed(key: str, values: Sequence[Any]) -> dict[str, Any]:
-    """`{"key[0]": ..., "key[1][0]": ...}`, as the columns name the items of a list."""
+def _index_items(key: str, values: Sequence[Any]) -> dict[str, Any]:
+    """Return the items of a list as the columns name them: `key[0]`, `key[1][0]` and so on."""
     flat: dict[str, Any] = {}
     for index, value in enumerate(values):
         name = f"{key}[{index}]"
-        flat |= _indexed(name, value) if isinstance(value, tuple | list) else {name: value}
+        flat |= _index_items(name, value) if isinstance(value, tuple | list) else {name: value}
     return flat
 
 
-class _Writer:
+class _CardWriter:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.rounded: list[str] = []
@@ -117,8 +120,8 @@ class _Writer:
                 raise InputError(f"the cards cannot hold a {field.label} of {value}")
             return str(int(value))
         if value == 0 and field.default not in (None, 0):
-            return punched(TRUE_ZERO, field.width)
-        text = punched(value, field.width)
+            return punch_number(TRUE_ZERO, field.width)
+        text = punch_number(value, field.width)
         if not math.isclose(float(text), value, rel_tol=1e-12):
             self.rounded.append(f"{field.label} from {value!r} to {text}")
         return text
@@ -136,10 +139,12 @@ class _Writer:
         if isinstance(prices, PriceTables):
             yield from self.tables(prices)
         elif isinstance(prices, PriceFunctions):
-            yield self.card(columns.COSTFN_1, _indexed("soils", prices.soils), keep_zeros=True)
-            yield self.card(columns.COSTFN_2, _indexed("manhole", prices.manhole), keep_zeros=True)
+            yield self.card(columns.COSTFN_1, _index_items("soils", prices.soils), keep_zeros=True)
+            yield self.card(
+                columns.COSTFN_2, _index_items("manhole", prices.manhole), keep_zeros=True
+            )
             count = {"size_count": len(prices.sizes) or prices.built_in_count}
-            yield self.card(columns.COSTFN_3, _indexed("pipe", prices.pipe) | count, True)
+            yield self.card(columns.COSTFN_3, _index_items("pipe", prices.pipe) | count, True)
             yield from self.series(columns.COSTFN_4, prices.sizes)
             if prices.built_in_count and not prices.sizes:
                 yield from ("" for _ in columns.COSTFN_4.spans(prices.built_in_count))
@@ -148,11 +153,11 @@ class _Writer:
         yield self.card(columns.PICOT_1, {"class_count": len(tables.classes)})
         yield from self.series(columns.PICOT_2, tables.class_depths)
         counts = [len(pipe_class.sizes) for pipe_class in tables.classes]
-        yield self.card(columns.PICOT_3, _indexed("size_count", counts))
+        yield self.card(columns.PICOT_3, _index_items("size_count", counts))
         for pipe_class in tables.classes:
             yield from self.series(columns.PICOT_4, pipe_class.sizes)
             yield from self.series(columns.PICOT_5, pipe_class.prices)
-        ranges = _indexed("range_count", [len(soil.rates) for soil in tables.soils])
+        ranges = _index_items("range_count", [len(soil.rates) for soil in tables.soils])
         yield self.card(columns.EXCAV_1, vars(tables) | ranges | {"soil_count": len(tables.soils)})
         for soil in tables.soils:
             yield from self.series(columns.EXCAV_2, soil.depths)
@@ -169,7 +174,7 @@ class _Writer:
         settings = {"equation_count": len(equations), "print_risk": self.problem.print_risk}
         yield self.card(columns.RISK_1, vars(risk) | settings)
         for form in columns.RISK_3[: len(equations)]:
-            yield self.card(form, _indexed("equations", equations), keep_zeros=True)
+            yield self.card(form, _index_items("equations", equations), keep_zeros=True)
         if not equations:
             yield self.card(columns.RISK_2, vars(risk))
 
@@ -189,7 +194,9 @@ class _Writer:
         changes = [
             soil if soil != above else None for above, soil in zip(soils, soils[1:], strict=False)
         ]
-        layers = _indexed("layer_depths", sewer.layer_depths) | _indexed("layer_soils", changes)
+        layers = _index_items("layer_depths", sewer.layer_depths) | _index_items(
+            "layer_soils", changes
+        )
         yield self.card(columns.NETWORK_2, values | layers)
         plain = replace(sewer, **{key: getattr(Sewer, key) for key in columns.NETWORK_3.by_key})
         if plain != sewer:
@@ -208,8 +215,8 @@ class _Writer:
             interval = inflow.interval or self.problem.criteria.time_step
             # Half a step over, where the exact product would be rounded down to one step fewer.
             duration = round((len(inflow.flows) - 1) * interval, 10)
-            if not duration or float(punched(duration, 10)) != duration:
-                duration = float(punched(duration + interval / 2, 10))
+            if not duration or float(punch_number(duration, 10)) != duration:
+                duration = float(punch_number(duration + interval / 2, 10))
             yield self.card(columns.HG_2, values | {"duration": duration})
             yield from self.series(columns.HG_3, inflow.flows)
 
@@ -218,8 +225,8 @@ class _Writer:
         for key in (*SURFACES, "noncontributing"):
             area = values[key] = NO_AREA_CHECK if values[key] is None else values[key]
             percent = round(100 * area / catchment.area, 9)
-            error = abs(float(punched(area, width)) - area)
-            if abs(float(punched(percent, width)) - percent) * catchment.area / 100 < error:
+            error = abs(float(punch_number(area, width)) - area)
+            if abs(float(punch_number(percent, width)) - percent) * catchment.area / 100 < error:
                 values |= {key: None, f"{key}%": percent}
         yield self.card(columns.HG_4, values | {"kind": 1})
         for key in (*(f"{surface}_entry" for surface in TIMED_SURFACES), "rain_factor"):

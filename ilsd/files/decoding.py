@@ -32,7 +32,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f]")
 
 
 def file_bytes(path: str | os.PathLike[str]) -> bytes:
-    """At most one byte more than the limit, so that a huge file is refused without reading it."""
+    """Return the file's bytes, but at most one over the limit, so that a huge file is not read."""
     try:
         with Path(path).open("rb") as file:
             return file.read(MAX_FILE_BYTES + 1)
@@ -42,11 +42,11 @@ def file_bytes(path: str | os.PathLike[str]) -> bytes:
 
 
 def plain_text(data: bytes, name: str, encoding: str | None = None) -> str:
-    """The text of a file, with line feeds. Raises InputError if it is no text at all."""
+    """Return the text of a file, with line feeds. Raise InputError if it is no text at all."""
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"{name}: error: the file is over the limit of {MAX_FILE_BYTES >> 20} MB")
     try:
-        text = data.decode(encoding) if encoding else _decoded(data)
+        text = data.decode(encoding) if encoding else _decode(data)
     except LookupError:
         raise InputError(f"{name}: error: there is no text encoding named {encoding!r}") from None
     except ValueError as error:
@@ -65,7 +65,7 @@ def plain_text(data: bytes, name: str, encoding: str | None = None) -> str:
 
 
 def text_lines(data: bytes, name: str, encoding: str | None = None) -> list[str]:
-    """The lines of a deck or a printout, in which every character takes one column."""
+    """Return the lines of a deck or a printout, in which every character takes one column."""
     text = plain_text(data, name, encoding)
     if not text.isascii():
         for odd, plain in _PLAIN.items():
@@ -79,21 +79,21 @@ def text_lines(data: bytes, name: str, encoding: str | None = None) -> list[str]
 
 
 def is_guessed(data: bytes) -> bool:
-    """Whether nothing shows the file's encoding, so that its letters beyond ASCII may be wrong."""
-    return not data.isascii() and _evident_encoding(data) is None
+    """Tell whether nothing shows the encoding, so that letters beyond ASCII may be wrong."""
+    return not data.isascii() and _detect_encoding(data) is None
 
 
-def guessed_encoding(data: bytes) -> str | None:
-    """The code page that is assumed, where the bytes would fit others as well."""
-    return {None: GUESS, EBCDIC: EBCDIC}.get(_evident_encoding(data))
+def guess_encoding(data: bytes) -> str | None:
+    """Return the code page that is assumed, where the bytes would fit others as well."""
+    return {None: GUESS, EBCDIC: EBCDIC}.get(_detect_encoding(data))
 
 
-def _decoded(data: bytes) -> str:
-    encoding = _evident_encoding(data)
+def _decode(data: bytes) -> str:
+    encoding = _detect_encoding(data)
     return data.decode(encoding) if encoding else data.decode(GUESS, errors="replace")
 
 
-def _evident_encoding(data: bytes) -> str | None:
+def _detect_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

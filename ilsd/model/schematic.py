@@ -11,7 +11,7 @@ Point = tuple[float, float]
 
 
 def distances(design: Design) -> dict[Manhole, float]:
-    """From each manhole to its outlet, along the sewers."""
+    """Return the distance along the sewers from each manhole to its outlet, ft or m."""
     distance = {outlet.manhole: 0.0 for outlet in design.problem.outlets}
     for sewer in design.sewers:
         distance[sewer.upstream] = distance[sewer.downstream] + sewer.length
@@ -19,7 +19,7 @@ def distances(design: Design) -> dict[Manhole, float]:
 
 
 def schematic(design: Design) -> dict[Manhole, Point]:
-    """Flow runs from left to right, and each head manhole has a row of its own."""
+    """Return a sketch in which flow runs from left to right, with a row for each head manhole."""
     distance, feeders = distances(design), feeders_of(design.sewers)
     heads = dict.fromkeys(distance, 0)
     for sewer in reversed(design.sewers):
@@ -41,7 +41,7 @@ def schematic(design: Design) -> dict[Manhole, Point]:
 
 
 def places(design: Design, coordinates: Coordinates | None = None) -> dict[Manhole, Point]:
-    """A place for every manhole: its coordinates (the problem's, by default) where known.
+    """Return a place for every manhole: its coordinates (by default the problem's) where known.
 
     One between two known manholes lies on the line that joins them. Any other stands off its
     neighbour as in the schematic, and a tree with no coordinates lies beside the rest.
@@ -81,7 +81,7 @@ def places(design: Design, coordinates: Coordinates | None = None) -> dict[Manho
 
 
 def _scale(design: Design, points: Coordinates) -> float:
-    """Map units for each unit of length: the median over the sewers with both ends known."""
+    """Return the map units in a unit of length: the median over sewers with both ends known."""
     ratios = sorted(
         math.dist(points[sewer.upstream], points[sewer.downstream]) / sewer.length
         for sewer in design.sewers

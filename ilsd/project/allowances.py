@@ -34,24 +34,25 @@ _RANGES |= {"return_share": Range(0.0, 1.0), "peaking_factor": Range(1.0, 100.0)
 
 
 def read_allowances(section: Section, rows: Sequence[Row], units: Units) -> Iterator[Allowance]:
+    """Yield a steady flow for each kind of allowance that each row gives."""
     section.read({column.key: "number" for column in _RATES})
     if section.raw and not rows:
         section.warn("", "these rates have no effect without a table, network.allowances")
-    rates = usual_rates(units) | _in_range(section)
+    rates = usual_rates(units) | _pick_in_range(section)
     for row in rows:
-        values = rates | _in_range(row)
+        values = rates | _pick_in_range(row)
         if not (row.sound and _is_complete(row, values)):
             continue
-        for kind, served, flow in _flows(values, units):
+        for kind, served, flow in _compute_flows(values, units):
             allowance = Allowance(row.values["manhole"], flow, kind=kind, served=served)
             row.faults.credit(allowance, row)
             yield allowance
 
 
-def _in_range(origin: Row | Section) -> dict[str, float]:
+def _pick_in_range(origin: Row | Section) -> dict[str, float]:
     sound = {}
     for key, value in origin.pick(*_RANGES).items():
-        if not (fault := _RANGES[key].fault(value)):
+        if not (fault := _RANGES[key].find_fault(value)):
             sound[key] = value
         elif value == value:  # NaN has been reported already
             origin.error(key, f"{key} {fault}")
@@ -71,10 +72,10 @@ def _is_complete(row: Row, values: Mapping[str, float]) -> bool:
     return row.sound
 
 
-def _flows(
+def _compute_flows(
     given: Mapping[str, float], units: Units
 ) -> Iterator[tuple[AllowanceKind, float, float]]:
-    """The kind of each flow, how much it serves, and the flow."""
+    """Yield the kind of each flow, how much it serves, and the flow in cfs or m³/s."""
     area, housed = given.get("area", 0.0), given.get("people_per_building", 0.0)
     if people := given.get("people", given.get("buildings", 0.0) * housed):
         each = given["per_person"] * given["return_share"] * given["peaking_factor"]

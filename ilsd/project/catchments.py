@@ -6,7 +6,7 @@ from typing import Any
 
 from ilsd.files.tables.form import Column, Form
 from ilsd.files.tables.reader import Row
-from ilsd.files.tables.writer import stated
+from ilsd.files.tables.writer import pick_stated
 from ilsd.model.inflows import (
     SURFACES,
     TIMED_SURFACES,
@@ -71,6 +71,7 @@ _PATH_KEYS = {
 
 
 def read_catchments(rows: Sequence[Row]) -> Iterator[Inflow]:
+    """Yield the catchment of each row that has no error."""
     seen = set()
     for row in rows:
         if (values := tuple(row.values.items())) in seen and "id" in row.values:
@@ -84,20 +85,20 @@ def read_catchments(rows: Sequence[Row]) -> Iterator[Inflow]:
         if rational and surfaces:
             text = f"a catchment has either {min(rational)} or {min(surfaces)}; keep one"
             row.error(min(surfaces), text)
-        elif catchment := _of_surfaces(row) if surfaces else _rational(row):
+        elif catchment := _read_surfaces(row) if surfaces else _read_rational(row):
             row.faults.credit(catchment, row)
             yield catchment
 
 
-def _rational(row: Row) -> RationalCatchment | None:
+def _read_rational(row: Row) -> RationalCatchment | None:
     if not row.needs("a catchment without surfaces", "runoff_coefficient"):
         return None
     values = row.pick("manhole", "area", "runoff_coefficient")
-    return RationalCatchment(**values, inlet_time=inlet_time(row))
+    return RationalCatchment(**values, inlet_time=read_inlet_time(row))
 
 
-def inlet_time(row: Row) -> float | tuple[PathLeg, ...]:
-    """From the columns of INLET_TIME. NaN after an error."""
+def read_inlet_time(row: Row) -> float | tuple[PathLeg, ...]:
+    """Return the minutes or the flow path in the columns of INLET_TIME, or NaN after an error."""
     values, legs = row.values, list[PathLeg]()
     for leg in _LEGS:
         keys = {c.key.partition("_")[2]: c.key for c in INLET_TIME if c.key.startswith(leg)}
@@ -114,10 +115,10 @@ def inlet_time(row: Row) -> float | tuple[PathLeg, ...]:
     return math.nan
 
 
-def _of_surfaces(row: Row) -> Catchment:
+def _read_surfaces(row: Row) -> Catchment:
     row.keys = _PATH_KEYS | {p: f"{p}_percent" for p in _PARTS if f"{p}_percent" in row.values}
     values = row.pick("manhole", "area", *(column.key for column in _PLAIN))
-    values |= {part: _area(row, part) for part in _PARTS}
+    values |= {part: _read_area(row, part) for part in _PARTS}
     if not row.values.get("check_areas", True):
         values["noncontributing"] = None
     values["soil_group"] = SOIL_GROUPS.get(row.values.get("soil_group", ""))
@@ -130,7 +131,7 @@ def _of_surfaces(row: Row) -> Catchment:
     return Catchment(**values)
 
 
-def _area(row: Row, part: str) -> float:
+def _read_area(row: Row, part: str) -> float:
     if (percent := row.values.get(f"{part}_percent")) is None:
         return float(row.values.get(part, 0.0))
     if part in row.values:
@@ -138,9 +139,10 @@ def _area(row: Row, part: str) -> float:
     return float(round(row.values["area"] * percent / 100, 12))
 
 
-def catchment_rows(catchments: Sequence[Catchment]) -> Iterator[dict[str, Any]]:
+def write_catchment_rows(catchments: Sequence[Catchment]) -> Iterator[dict[str, Any]]:
+    """Yield the row of each catchment that has surfaces."""
     for catchment in catchments:
-        row = {"direct_impervious": 0.0} | stated(catchment)
+        row = {"direct_impervious": 0.0} | pick_stated(catchment)
         if catchment.noncontributing is None:
             row["check_areas"] = False
         for surface in TIMED_SURFACES:

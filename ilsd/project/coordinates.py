@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
-from ilsd.files.faults import Faults, quoted
+from ilsd.files.faults import Faults
 from ilsd.files.tables.form import Column, Form
-from ilsd.files.tables.numbers import typed_number
+from ilsd.files.tables.numbers import parse_number
 from ilsd.files.tables.reader import Row, TableReader
 from ilsd.model.errors import InputError
 from ilsd.model.network import Manhole
 from ilsd.model.problem import Problem, Source, with_source
+from ilsd.model.text import quote
 
 FORM = Form(
     "coordinates",
@@ -24,11 +25,11 @@ FORM = Form(
 def with_coordinates(
     problem: Problem, data: bytes, name: str, sheet: str | None = None, encoding: str | None = None
 ) -> tuple[Problem, list[str]]:
-    """The problem with the table's points in place of its own, and the warnings on the table."""
+    """Return the problem with the table's points in place of its own, and the table's warnings."""
     faults, manholes = Faults(Path(name).parent), problem.grounds()
     points: dict[Manhole, tuple[float, float]] = {}
     for row in TableReader(problem.units, faults, encoding).rows(data, name, FORM, sheet):
-        if row.sound and (manhole := _manhole(row, problem)) is not None:
+        if row.sound and (manhole := _read_manhole(row, problem)) is not None:
             point = row.values["x"], row.values["y"]
             if points.setdefault(manhole, point) != point:
                 row.error("manhole", f"manhole {manhole} is given twice, at different places")
@@ -42,16 +43,16 @@ def with_coordinates(
     return changed, faults.warnings
 
 
-def _manhole(row: Row, problem: Problem) -> Manhole | None:
+def _read_manhole(row: Row, problem: Problem) -> Manhole | None:
     text: str = row.values["manhole"]
     if isinstance(problem.outlet.manhole, str):
         return text
     if text.startswith("#"):
         return None
-    number = typed_number(text)
+    number = parse_number(text)
     # No manhole has a fraction, so 1.200 is 1200, unless it is 1.000.
     if number and not number.unit and (number.value.is_integer() or number.two_ways):
         grouped = not number.value.is_integer() or number.mark == ","
         return int(number.read("" if grouped else number.mark))
-    row.error("manhole", f"the manhole {quoted(text)} is not a whole number")
+    row.error("manhole", f"the manhole {quote(text)} is not a whole number")
     return None

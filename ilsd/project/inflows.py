@@ -10,7 +10,7 @@ import numpy as np
 
 from ilsd.files.tables.form import Column, Form
 from ilsd.files.tables.reader import Row
-from ilsd.files.tables.writer import stated
+from ilsd.files.tables.writer import pick_stated
 from ilsd.model.inflows import (
     Inflow,
     SteadyInflow,
@@ -44,23 +44,24 @@ _TICKS = 600
 
 
 def read_inflows(rows: Sequence[Row]) -> Iterator[Inflow]:
+    """Yield the steady flows and hydrographs that the rows give."""
     series: dict[str, list[Row]] = defaultdict(list)
     for row in rows:
         if "manhole" not in row.values:
             continue
         if "time" not in row.values:
-            for inflow in _of_row(row):
+            for inflow in _read_row(row):
                 row.faults.credit(inflow, row)
                 yield inflow
         elif others := row.pick(*_TIMING, *_TRIANGLE, "flows"):
             row.error(min(others), f"a row with a time holds one flow, and no {min(others)}")
         elif row.needs("a row with a time", "flow"):
             series[row.values["manhole"]].append(row)
-    yield from filter(None, map(_of_points, series.values()))
+    yield from filter(None, map(_join_points, series.values()))
 
 
-def _of_row(row: Row) -> Iterator[Inflow]:
-    """A steady flow may share its row with a hydrograph, and adds to it."""
+def _read_row(row: Row) -> Iterator[Inflow]:
+    """Yield the inflows of one row. A steady flow may share it with a hydrograph."""
     manhole, triangle = row.values["manhole"], row.pick(*_TRIANGLE)
     if "flow" in row.values:
         yield SteadyInflow(manhole, row.values["flow"])
@@ -76,8 +77,8 @@ def _of_row(row: Row) -> Iterator[Inflow]:
         row.error("", "an inflow needs a steady flow, a peak and a duration, or a series of flows")
 
 
-def _of_points(rows: list[Row]) -> Inflow | None:
-    """One manhole's rows of time and flow, joined by straight lines and held at both ends."""
+def _join_points(rows: list[Row]) -> Inflow | None:
+    """Join one manhole's rows of time and flow by straight lines, held at both ends."""
     for row in rows:
         for key, value in row.pick("time", "flow").items():
             if not 0 <= value < 1e9 and row.sound:
@@ -104,6 +105,9 @@ def _of_points(rows: list[Row]) -> Inflow | None:
     return None
 
 
-def inflow_rows(inflows: Sequence[SuppliedInflow], routing_step: float) -> Iterator[dict[str, Any]]:
+def write_inflow_rows(
+    inflows: Sequence[SuppliedInflow], routing_step: float
+) -> Iterator[dict[str, Any]]:
+    """Yield the row of each supplied inflow."""
     for inflow in inflows:
-        yield ({"interval": routing_step} if hasattr(inflow, "flows") else {}) | stated(inflow)
+        yield ({"interval": routing_step} if hasattr(inflow, "flows") else {}) | pick_stated(inflow)

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, get_args
 
 from ilsd.files.tables.form import Column, Form
-from ilsd.files.tables.measures import factor
+from ilsd.files.tables.measures import find_factor
 from ilsd.files.tables.reader import Row
-from ilsd.files.tables.writer import stated
+from ilsd.files.tables.writer import pick_stated
 from ilsd.model.limits import MAX_MANHOLES
 from ilsd.model.network import Manhole, Outlet, Sewer, Shape, StorageUse
 from ilsd.model.problem import Problem
 from ilsd.model.units import Units
-from ilsd.project.references import joins_manholes, one_from_each
+from ilsd.project.references import joins_manholes, keep_first_leaving
 
 _NODE = r"(manhole|mh|node|structure|junction)"
 _NUMBER = r"(_?(id|no|number|name|ref|label))?"
@@ -88,41 +88,48 @@ _PIPE_KEYS = {"upstream": "from", "downstream": "to", **_LAYERS}
 _MANHOLE_KEYS = {"manhole": "id", "upstream_min_invert": "min_invert"}
 
 
-class Network(NamedTuple):
+class TableNetwork(NamedTuple):
+    """The network that the tables of manholes and pipes give."""
+
     sewers: tuple[Sewer, ...]
     outlets: tuple[Outlet, ...]
     coordinates: dict[Manhole, tuple[float, float]]
     whole: bool  # no pipe was lost to an error
 
 
-def read_network(manhole_rows: Sequence[Row], pipe_rows: Sequence[Row], units: Units) -> Network:
-    manholes = _by_id(manhole_rows)
-    points = {name: point for name, row in manholes.items() if (point := _point(row))}
-    joined = one_from_each(row for row in pipe_rows if joins_manholes(row, manholes))
-    sewers = tuple(_sewer(row, manholes, points, units) for row in joined)
+def read_network(
+    manhole_rows: Sequence[Row], pipe_rows: Sequence[Row], units: Units
+) -> TableNetwork:
+    """Join the rows into sewers and outfalls. Errors go to the rows' faults."""
+    manholes = _index_manholes(manhole_rows)
+    points = {name: point for name, row in manholes.items() if (point := _read_point(row))}
+    joined = keep_first_leaving(row for row in pipe_rows if joins_manholes(row, manholes))
+    sewers = tuple(_read_sewer(row, manholes, points, units) for row in joined)
     left, entered = {s.upstream for s in sewers}, {s.downstream for s in sewers}
     whole, outlets = len(joined) == len(pipe_rows), []
     built = {end for s in sewers if s.existing for end in (s.upstream, s.downstream)}
     for name, row in manholes.items():
         if name in left:
-            _unused(row, "at a manhole that a pipe leaves", "tailwater")
+            _warn_of_unused(row, "at a manhole that a pipe leaves", "tailwater")
             if name not in built:
-                _unused(row, "where no pipe exists; min_invert would limit the new ones", "invert")
+                _warn_of_unused(
+                    row, "where no pipe exists; min_invert would limit the new ones", "invert"
+                )
         elif name in entered:
             if "invert" in row.values and "min_invert" not in row.values:
                 row.values["min_invert"] = row.values["invert"]
                 row.keys = {**row.keys, "min_invert": "invert"}
-            _unused(row, "at an outfall", *(column.key for column in _BASIN))
+            _warn_of_unused(row, "at an outfall", *(column.key for column in _BASIN))
             outlets.append(Outlet(name, **row.pick("ground", "min_invert", "tailwater")))
             row.faults.credit(outlets[-1], row)
         elif whole:
             points.pop(name, None)
             text = f"manhole {name} is passed over, since no pipe enters or leaves it"
             row.warn("id", text, "manholes are passed over, since no pipe enters or leaves them")
-    return Network(sewers, tuple(outlets), points, whole)
+    return TableNetwork(sewers, tuple(outlets), points, whole)
 
 
-def _by_id(rows: Sequence[Row]) -> dict[Manhole, Row]:
+def _index_manholes(rows: Sequence[Row]) -> dict[Manhole, Row]:
     manholes: dict[Manhole, Row] = {}
     for row in rows:
         row.keys = _MANHOLE_KEYS
@@ -133,19 +140,19 @@ def _by_id(rows: Sequence[Row]) -> dict[Manhole, Row]:
     return manholes
 
 
-def _point(row: Row) -> tuple[float, float] | None:
+def _read_point(row: Row) -> tuple[float, float] | None:
     if row.pick("x", "y") and row.needs("a manhole with one coordinate", "x", "y"):
         return row.values["x"], row.values["y"]
     return None
 
 
-def _unused(row: Row, where: str, *keys: str) -> None:
+def _warn_of_unused(row: Row, where: str, *keys: str) -> None:
     for key, value in row.pick(*keys).items():
         if value != "none":
             row.warn(key, f"{key} has no effect {where}", f"values of {key} have no effect {where}")
 
 
-def _sewer(
+def _read_sewer(
     row: Row,
     manholes: Mapping[Manhole, Row],
     points: Mapping[Manhole, tuple[float, float]],
@@ -156,17 +163,17 @@ def _sewer(
     values = row.pick("id", "length", *(column.key for column in _PLAIN))
     values |= top.pick("ground", *(column.key for column in _BASIN))
     if "length" not in values:
-        values["length"] = _distance(row, ends, points, top, units)
+        values["length"] = _measure_length(row, ends, points, top, units)
     if (lowest := top.values.get("min_invert")) is not None:
         values["upstream_min_invert"] = max(lowest, values.get("upstream_min_invert", lowest))
     for end, manhole in zip(_ENDS, ends, strict=True):
-        values[f"{end}_crown"] = _crown(row, end, manholes[manhole], units)
-    sewer = Sewer(ends[0], ends[1], **values, **_layers(row))
+        values[f"{end}_crown"] = _read_crown(row, end, manholes[manhole], units)
+    sewer = Sewer(ends[0], ends[1], **values, **_read_layers(row))
     row.faults.credit(sewer, row, top)
     return sewer
 
 
-def _distance(
+def _measure_length(
     row: Row,
     ends: Sequence[str],
     points: Mapping[Manhole, tuple[float, float]],
@@ -177,7 +184,7 @@ def _distance(
         cause = f"manhole {unplaced[0]} has no coordinates"
     elif (distance := math.dist(*map(points.__getitem__, ends))) == 0:
         cause = "its manholes have the same coordinates"
-    elif not (scale := _plan_scale(manhole, units)):
+    elif not (scale := _find_plan_scale(manhole, units)):
         cause = f"the coordinates are not in {units.length}"
     elif distance * scale < 0.1 * units.foot:
         cause = f"its manholes are only {distance:.2g} apart; are x and y in degrees?"
@@ -187,18 +194,18 @@ def _distance(
     return math.nan
 
 
-def _plan_scale(manhole: Row, units: Units) -> float | None:
-    """From the unit in the headings of x and y to the project's, if it is one of its lengths."""
+def _find_plan_scale(manhole: Row, units: Units) -> float | None:
+    """Return the factor from the unit of x and y to the project's, if it is one of its lengths."""
     stated_units = {manhole.layout.slots[axis].unit for axis in "xy"} - {""}
     try:
-        scales = {factor(unit, "length", units) for unit in stated_units or [""]}
+        scales = {find_factor(unit, "length", units) for unit in stated_units or [""]}
     except ValueError:
         return None
     return float(scales.pop() or 0) if len(scales) == 1 else None
 
 
-def _crown(row: Row, end: str, manhole: Row, units: Units) -> float | None:
-    """Of an existing pipe, or of a new one where it is fixed."""
+def _read_crown(row: Row, end: str, manhole: Row, units: Units) -> float | None:
+    """Return the crown at one end of an existing pipe, or of a new one where it is fixed."""
     invert, crown, values = f"{end}_invert", f"{end}_crown", row.values
     if "diameter" not in values:
         if invert in values:
@@ -218,8 +225,8 @@ def _crown(row: Row, end: str, manhole: Row, units: Units) -> float | None:
     return float(level)
 
 
-def _layers(row: Row) -> dict[str, Any]:
-    """A layer that names no soil has that of the one above."""
+def _read_layers(row: Row) -> dict[str, Any]:
+    """Return the soil layers. One that names no soil has that of the layer above."""
     if not row.pick(*_LAYERS.values()):
         return {}
     soils = [Sewer.layer_soils[0]]
@@ -230,9 +237,13 @@ def _layers(row: Row) -> dict[str, Any]:
 
 
 def manhole_rows(problem: Problem) -> Iterator[dict[str, Any]]:
+    """Yield the row of each manhole and outfall."""
     records: list[tuple[Manhole, dict[str, Any]]] = [
-        *((s.upstream, stated(s, "ground", *(c.key for c in _BASIN))) for s in problem.sewers),
-        *((o.manhole, stated(o, "ground", "min_invert", "tailwater")) for o in problem.outlets),
+        *((s.upstream, pick_stated(s, "ground", *(c.key for c in _BASIN))) for s in problem.sewers),
+        *(
+            (o.manhole, pick_stated(o, "ground", "min_invert", "tailwater"))
+            for o in problem.outlets
+        ),
     ]
     for manhole, values in records:
         point = zip("xy", problem.coordinates.get(manhole, ()), strict=False)
@@ -240,19 +251,20 @@ def manhole_rows(problem: Problem) -> Iterator[dict[str, Any]]:
 
 
 def pipe_rows(problem: Problem) -> Iterator[dict[str, Any]]:
+    """Yield the row of each sewer."""
     for sewer in problem.sewers:
         row: dict[str, Any] = {"from": sewer.upstream, "to": sewer.downstream}
-        row |= stated(sewer, "id", "length", *(column.key for column in _PLAIN))
-        row |= _levels(sewer, problem.units)
-        if stated(sewer, "layer_depths", "layer_soils"):
+        row |= pick_stated(sewer, "id", "length", *(column.key for column in _PLAIN))
+        row |= _write_levels(sewer, problem.units)
+        if pick_stated(sewer, "layer_depths", "layer_soils"):
             layers = zip(_LAYERS.values(), (*sewer.layer_depths, *sewer.layer_soils), strict=True)
             row |= {key: value for key, value in layers if value != math.inf}
         yield row
 
 
-def _levels(sewer: Sewer, units: Units) -> dict[str, Any]:
-    """Inverts, unless they would not give the very same crowns back."""
-    crowns = stated(sewer, *(f"{end}_crown" for end in _ENDS))
+def _write_levels(sewer: Sewer, units: Units) -> dict[str, Any]:
+    """Return the inverts, or the crowns if inverts would not give the very same crowns back."""
+    crowns = pick_stated(sewer, *(f"{end}_crown" for end in _ENDS))
     if sewer.diameter is None:
         return crowns
     bore = sewer.diameter / units.sizes_per_length

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ilsd.costs.built_in import default_prices
-from ilsd.files.tables.writer import stated
+from ilsd.files.tables.writer import pick_stated
 from ilsd.model.prices import (
     BuiltInFunctions,
     BuiltInTables,
@@ -45,31 +45,31 @@ _RISK: dict[str, Kind] = {
 
 
 def read_prices(section: Section, units: Units) -> Prices:
-    """`storage`, the price of a basin, is left in the section's values."""
+    """Return the prices. `storage`, the price of a pond, is left in the section's values."""
     values = section.read({**_TABLES, **_OTHERS, "storage": "number"})
     tables = list(section.pick(*_TABLES))
     if len(ways := [*section.pick(*_OTHERS), *tables[:1]]) > 1:
         section.error(ways[1], f"[prices] has either {ways[0]} or {ways[1]}; keep one")
     prices: Prices | None = BuiltInFunctions() if values.get("built_in") == "functions" else None
     if "functions" in values:
-        prices = _functions(section.section("functions"))
+        prices = _read_functions(section.section("functions"))
     elif tables:
-        prices = _tables(section)
+        prices = _read_tables(section)
     prices = prices or default_prices(units)
     section.faults.credit(prices, section)
     return prices
 
 
-def _tables(section: Section) -> PriceTables | None:
+def _read_tables(section: Section) -> PriceTables | None:
     listed = section.sections("classes")
     for each in listed:
         each.read({**_PIPES, "max_depth": "number"})
-    materials = [_material(each) for each in section.sections("materials")]
+    materials = [_read_material(each) for each in section.sections("materials")]
     if listed and (own := section.pick(*_PIPES)):
         section.error(min(own), "with classes, sizes and pipe belong in each [[prices.classes]]")
     elif not listed and (section.pick(*_PIPES) or not materials):
         listed = [section]
-    classes = [_pipe_class(each) for each in listed]
+    classes = [_read_pipe_class(each) for each in listed]
     if not all(each.needs("each class but the last", "max_depth") for each in listed[:-1]):
         return None
     if listed and "max_depth" in listed[-1].values:
@@ -79,7 +79,10 @@ def _tables(section: Section) -> PriceTables | None:
         each.read(_SOIL)
     if soils and (own := section.pick(*_SOIL)):
         section.error(min(own), "with soils, the trench prices belong in each [[prices.soils]]")
-    rates = [_rates(each, "trench") for each in soils or [section]], _rates(section, "manhole")
+    rates = (
+        [_read_rates(each, "trench") for each in soils or [section]],
+        _read_rates(section, "manhole"),
+    )
     if None in (*classes, *materials):
         return None
     tables = PriceTables(
@@ -95,7 +98,7 @@ def _tables(section: Section) -> PriceTables | None:
     return tables
 
 
-def _pipe_class(section: Section) -> PipeClass | None:
+def _read_pipe_class(section: Section) -> PipeClass | None:
     if not section.needs("a price list", *_PIPES):
         return None
     pipes = PipeClass(*section.pick(*_PIPES).values())
@@ -103,7 +106,7 @@ def _pipe_class(section: Section) -> PipeClass | None:
     return pipes
 
 
-def _material(section: Section) -> Material | None:
+def _read_material(section: Section) -> Material | None:
     values = section.read({"name": "text", "roughness": "series", **_PIPES})
     if not section.needs("a material", *section.kinds):
         return None
@@ -113,7 +116,7 @@ def _material(section: Section) -> Material | None:
     return material
 
 
-def _rates(section: Section, key: str) -> DepthRates:
+def _read_rates(section: Section, key: str) -> DepthRates:
     if key not in section.raw:
         text = f"there is no {section.name(key)}, so that part is free; {key} = 0 says so"
         section.warn("", text)
@@ -122,7 +125,7 @@ def _rates(section: Section, key: str) -> DepthRates:
     return rates
 
 
-def _functions(section: Section) -> PriceFunctions | None:
+def _read_functions(section: Section) -> PriceFunctions | None:
     values = section.read(_FUNCTIONS)
     if not section.needs("[prices.functions]", "pipe", "trench", "manhole"):
         return None
@@ -132,7 +135,8 @@ def _functions(section: Section) -> PriceFunctions | None:
     return functions
 
 
-def price_values(prices: Prices) -> dict[str, Any]:
+def write_prices(prices: Prices) -> dict[str, Any]:
+    """Return the keys of [prices] for the prices of a deck."""
     if isinstance(prices, BuiltInTables | BuiltInFunctions):
         return {"built_in": "tables" if isinstance(prices, BuiltInTables) else "functions"}
     if isinstance(prices, PriceFunctions):
@@ -145,22 +149,23 @@ def price_values(prices: Prices) -> dict[str, Any]:
         {"sizes": each.sizes, "pipe": each.prices, "max_depth": depth}
         for each, depth in zip(prices.classes, depths, strict=True)
     ]
-    soils = [_rate_values("trench", soil) for soil in prices.soils]
+    soils = [_write_rates("trench", soil) for soil in prices.soils]
     return {
         **(classes[0] if len(classes) == 1 else {"classes": classes}),
         **(soils[0] if len(soils) == 1 else {"soils": soils}),
         "trench_extra_width": prices.extra_width,
-        **_rate_values("manhole", prices.manholes),
+        **_write_rates("manhole", prices.manholes),
     }
 
 
-def _rate_values(key: str, table: DepthRates) -> dict[str, Any]:
+def _write_rates(key: str, table: DepthRates) -> dict[str, Any]:
     return (
         {key: table.rates, f"{key}_depths": table.depths} if table.depths else {key: table.rates[0]}
     )
 
 
 def read_risk(section: Section) -> Risk | None:
+    """Return the risk model, or None if there is none or it has an error."""
     values, risk = section.read(_RISK), None
     variations = "capacity_variation", "load_variation"
     if "equations" not in values:
@@ -174,5 +179,6 @@ def read_risk(section: Section) -> Risk | None:
     return risk
 
 
-def risk_values(risk: Risk | None) -> dict[str, Any]:
-    return stated(risk) if risk else {}
+def write_risk(risk: Risk | None) -> dict[str, Any]:
+    """Return the keys of [risk]."""
+    return pick_stated(risk) if risk else {}

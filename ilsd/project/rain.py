@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from ilsd.files.tables.writer import stated
+from ilsd.files.tables.writer import pick_stated
 from ilsd.model.rain import (
     BlockStorm,
     CurveStorm,
@@ -18,9 +18,9 @@ from ilsd.model.rain import (
     TriangularStorm,
 )
 from ilsd.project.catchments import SOIL_GROUPS
-from ilsd.project.rainfall import curve_in_file
+from ilsd.project.rainfall import read_curve_file
 from ilsd.project.sections import Kind, Section
-from ilsd.project.sources import Sources
+from ilsd.project.sources import ProjectFiles
 
 # What `read_curve` takes from a section.
 CURVE: dict[str, Kind] = {
@@ -44,7 +44,8 @@ _TABLE: dict[str, Kind] = {"minutes": "series", "intensity": "series"}
 _FORMULA_KEYS = {"c1": "a", "c2": "b", "duration_exponent": "c", "period_exponent": "m"}
 
 
-def read_rain(section: Section, sources: Sources) -> Rain | None:
+def read_rain(section: Section, sources: ProjectFiles) -> Rain | None:
+    """Return the rain, or None if there is none or it has an error."""
     values = section.read({**CURVE, **_STORM, **_LOSSES, "time_step": "number"})
     section.keys = {"depths": "hyetograph", "curve": "idf", "option": "idf"}
     if not section.raw or (storm := _storm(section, sources)) is None:
@@ -60,7 +61,7 @@ def read_rain(section: Section, sources: Sources) -> Rain | None:
     return rain
 
 
-def _storm(section: Section, sources: Sources) -> Storm | None:
+def _storm(section: Section, sources: ProjectFiles) -> Storm | None:
     values = section.values
 
     def taken(what: str, *keys: str) -> dict[str, Any]:
@@ -85,12 +86,12 @@ def _storm(section: Section, sources: Sources) -> Storm | None:
         return BlockStorm(curve, **own) if section.needs("a block storm", "duration") else None
     idf = section.section("idf") if isinstance(curve, IntensityFormula) else None
     if idf and "duration" not in values and ("m" in idf.raw or "excess_duration" in values):
-        return _formula_storm(idf, taken("an idf", "storm", "excess_duration", "peak_ratio"))
+        return _read_formula_storm(idf, taken("an idf", "storm", "excess_duration", "peak_ratio"))
     return CurveStorm(curve, **taken("this idf", "storm", "duration", "peak_ratio"))
 
 
-def _formula_storm(idf: Section, own: dict[str, Any]) -> FormulaStorm:
-    """Rain options 0 and 3, which keep the return period apart from the coefficient."""
+def _read_formula_storm(idf: Section, own: dict[str, Any]) -> FormulaStorm:
+    """Return a storm of rain option 0 or 3, which keep the return period apart from C1."""
     terms: dict[str, Any] = {"m": 0.0} | vars(IntensityFormula(0.0)) | idf.read(_FORMULA)
     own |= {name: terms[key] for name, key in _FORMULA_KEYS.items()}
     storm = FormulaStorm(**{"return_period": 1.0, **own}, exponent_on_sum=terms["exponent_on_sum"])
@@ -98,11 +99,11 @@ def _formula_storm(idf: Section, own: dict[str, Any]) -> FormulaStorm:
     return storm
 
 
-def read_curve(section: Section, sources: Sources) -> IntensityCurve | None:
-    """From the keys of CURVE, in a section that has been read. None after an error."""
+def read_curve(section: Section, sources: ProjectFiles) -> IntensityCurve | None:
+    """Return the curve in the keys of CURVE of a section that is read, or None after an error."""
     values, curve = section.values, None
     if isinstance(values["idf"], str):
-        return curve_in_file(section, sources)
+        return read_curve_file(section, sources)
     if not isinstance(values["idf"], dict):
         wanted = "{ a = , b = , c = }, { minutes = [], intensity = [] } or the path of a table"
         section.error("idf", f"{section.name('idf')} must be {wanted}")
@@ -132,11 +133,11 @@ def _formula(idf: Section, section: Section) -> IntensityFormula | None:
     return formula
 
 
-def rain_values(rain: Rain | None) -> dict[str, Any]:
-    """The rain of a deck."""
+def write_rain(rain: Rain | None) -> dict[str, Any]:
+    """Return the keys of [rain] for the rain of a deck."""
     if rain is None:
         return {}
-    values = stated(storm := rain.storm)
+    values = pick_stated(storm := rain.storm)
     if isinstance(storm, Hyetograph):
         values |= {"hyetograph": values.pop("depths"), "interval": storm.interval}
     elif isinstance(storm, FormulaStorm):

@@ -9,18 +9,19 @@ from dataclasses import replace
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
-from ilsd.files.faults import Place, either, quoted
-from ilsd.files.tables.form import Column, Form, heading_of, words
-from ilsd.files.tables.grid import HEAD_ROWS, Cell, Grid, Line
+from ilsd.files.messages import Place
+from ilsd.files.tables.form import Column, Form, match_heading, normalize_words
+from ilsd.files.tables.grid import HEAD_ROWS, Cell, Grid, GridLine
 from ilsd.files.tables.headings import holds_number
-from ilsd.files.tables.layout import cell_at
+from ilsd.files.tables.layout import get_cell
 from ilsd.files.tables.measures import is_unit
 from ilsd.files.tables.reader import Row, TableReader
 from ilsd.model.rain import IntensityTable
+from ilsd.model.text import join_words, quote
 from ilsd.model.units import Units
-from ilsd.project.rainfall_units import Measure, atlas_measure, stated_measure
+from ilsd.project.rainfall_units import RainMeasure, read_atlas_measure, read_stated_measure
 from ilsd.project.sections import Section
-from ilsd.project.sources import Sources
+from ilsd.project.sources import ProjectFiles
 
 _DURATION = Column("duration", "number", "minutes", True, r"\w*duration\w*|time|t[cd]?|min(ute)?s?")
 _FORM = Form("rainfall tables", (_DURATION, Column("rain", needed=True)), picked=True)
@@ -34,26 +35,26 @@ _ATLAS_HEADING = "by_duration_for_ari_years"
 _AFTER_ATLAS = re.compile(r"precipitation frequency|date/time|pyruntime", re.IGNORECASE)
 
 
-class _Parts(NamedTuple):
-    titles: Sequence[Line]
-    head: Sequence[Line]  # the heading, and any rows of units or return periods below it
-    body: Sequence[Line]
+class _RainTable(NamedTuple):
+    titles: Sequence[GridLine]
+    head: Sequence[GridLine]  # the heading, and any rows of units or return periods below it
+    body: Sequence[GridLine]
     durations: int  # their column
 
     def labels(self, column: int) -> list[str]:
-        return [text for line in self.head if (text := _text(cell_at(line, column)))]
+        return [text for line in self.head if (text := _text(get_cell(line, column)))]
 
     @property
     def is_atlas(self) -> bool:
-        return words(self.labels(self.durations)[0]).startswith("by_duration_for")
+        return normalize_words(self.labels(self.durations)[0]).startswith("by_duration_for")
 
 
-def curve_in_file(section: Section, sources: Sources) -> IntensityTable | None:
-    """The file that `idf` names, in the project's units whatever its own. None after an error."""
+def read_curve_file(section: Section, sources: ProjectFiles) -> IntensityTable | None:
+    """Return the curve in the file that `idf` names, in the project's units; None on an error."""
     faults, table = section.faults, None
     if named := sources.file(section, "idf"):
         with faults.gathering():
-            grid = sources.tables.grid(named.data, named.name, named.sheet, "rain", _merit)
+            grid = sources.tables.grid(named.data, named.name, named.sheet, "rain", _rate_separator)
             table = _read(grid, section.values.get("return_period"), sources.tables)
     if table:
         table = replace(table, **section.pick("interpolation"))
@@ -62,7 +63,7 @@ def curve_in_file(section: Section, sources: Sources) -> IntensityTable | None:
 
 
 def _read(grid: Grid, return_period: float | None, tables: TableReader) -> IntensityTable | None:
-    if not (parts := _parts(grid.lines)):
+    if not (parts := _split_table(grid.lines)):
         text = "found no rainfall table"
         note = "It needs a column of minutes, and one of intensity or depth for each return period."
         tables.faults.error(Place(grid.name), text, note)
@@ -70,8 +71,10 @@ def _read(grid: Grid, return_period: float | None, tables: TableReader) -> Inten
     try:
         measure = _atlas_measure(parts) if parts.is_atlas else None
         column = _chosen_column(parts, return_period)
-        measure = measure or stated_measure(parts.labels(column), _titles(parts), tables.units)
-        rows = _rows(grid, parts, column, tables)
+        measure = measure or read_stated_measure(
+            parts.labels(column), _list_titles(parts), tables.units
+        )
+        rows = _read_rows(grid, parts, column, tables)
         _check(rows, parts)
         return _table(rows, measure, tables.units) if all(row.sound for row in rows) else None
     except ValueError as error:
@@ -83,30 +86,30 @@ def _text(cell: Cell) -> str:
     return f"{cell:g}" if isinstance(cell, float) else str(cell)
 
 
-def _bare(line: Line) -> Line:
-    """Atlas 14 ends each duration with a colon."""
+def _strip_colon(line: GridLine) -> GridLine:
+    """Drop the colon with which Atlas 14 ends each duration."""
     cells = [cell.removesuffix(":") if isinstance(cell, str) else cell for cell in line.cells]
-    return Line(line.number, cells)
+    return GridLine(line.number, cells)
 
 
-def _filled(line: Line) -> int:
+def _filled(line: GridLine) -> int:
     return sum(cell != "" for cell in line.cells)
 
 
-def _merit(lines: Sequence[Line]) -> float:
-    """How many rows a separator cuts into two numbers or more."""
-    parts = _parts(lines)
+def _rate_separator(lines: Sequence[GridLine]) -> float:
+    """Count the rows that a separator cuts into two numbers or more."""
+    parts = _split_table(lines)
     return sum(sum(map(holds_number, line.cells)) > 1 for line in parts.body) if parts else -1
 
 
-def _parts(lines: Sequence[Line]) -> _Parts | None:
-    """The heading is the last line to name the durations above the first that holds one."""
+def _split_table(lines: Sequence[GridLine]) -> _RainTable | None:
+    """Split the table at its heading: the last line to name the durations above the data."""
     top, column = None, 0
-    for index, line in enumerate(map(_bare, lines[:HEAD_ROWS])):
-        if top is not None and holds_number(cell_at(line, column)):
+    for index, line in enumerate(map(_strip_colon, lines[:HEAD_ROWS])):
+        if top is not None and holds_number(get_cell(line, column)):
             body = takewhile(lambda line: not _AFTER_ATLAS.match(str(line.cells[0])), lines[index:])
-            return _Parts(lines[:top], lines[top:index], list(map(_bare, body)), column)
-        found = (heading_of(cell, _FORM) for cell in line.cells)
+            return _RainTable(lines[:top], lines[top:index], list(map(_strip_colon, body)), column)
+        found = (match_heading(cell, _FORM) for cell in line.cells)
         named = [k for k, each in enumerate(found) if each and each.column == _DURATION]
         is_units_row = top == index - 1 and named == [column] and is_unit(str(line.cells[column]))
         if named and _filled(line) > 1 and not is_units_row:
@@ -114,21 +117,27 @@ def _parts(lines: Sequence[Line]) -> _Parts | None:
     return None
 
 
-def _titles(parts: _Parts) -> list[str]:
-    """Nearest first. A cell that spans several columns stands in only one of them."""
+def _list_titles(parts: _RainTable) -> list[str]:
+    """Return the titles above a column, nearest first.
+
+    A cell that spans several columns stands in only one of them.
+    """
     spanning = [cell for line in parts.head[:-1] for cell in line.cells[parts.durations + 1 :]]
     rows: list[Iterable[Cell]] = [spanning, *(line.cells for line in reversed(parts.titles))]
     return [" ".join(map(_text, row)).strip() for row in rows]
 
 
-def _atlas_measure(parts: _Parts) -> Measure:
-    measure, heading = atlas_measure(_titles(parts)[::-1]), parts.labels(parts.durations)[0]
-    if words(heading) != _ATLAS_HEADING:
-        raise ValueError(f'the heading is {quoted(heading)}, not "by duration for ARI (years):"')
+def _atlas_measure(parts: _RainTable) -> RainMeasure:
+    measure, heading = (
+        read_atlas_measure(_list_titles(parts)[::-1]),
+        parts.labels(parts.durations)[0],
+    )
+    if normalize_words(heading) != _ATLAS_HEADING:
+        raise ValueError(f'the heading is {quote(heading)}, not "by duration for ARI (years):"')
     return measure
 
 
-def _chosen_column(parts: _Parts, return_period: float | None) -> int:
+def _chosen_column(parts: _RainTable, return_period: float | None) -> int:
     width = max(len(line.cells) for line in parts.head)
     others = {k: parts.labels(k) for k in range(width) if k != parts.durations and parts.labels(k)}
     periods: dict[float, int] = {}
@@ -138,7 +147,7 @@ def _chosen_column(parts: _Parts, return_period: float | None) -> int:
             if periods.setdefault(years, column) != column:
                 raise ValueError(f"two columns are for {years:g} years; rename or remove one")
     if not periods:
-        curves = [k for k, labels in others.items() if _CURVE.fullmatch(words(labels[0]))]
+        curves = [k for k, labels in others.items() if _CURVE.fullmatch(normalize_words(labels[0]))]
         if curves or len(others) == 1:
             return (curves or list(others))[0]
         raise ValueError("no column is headed intensity, depth, or a return period such as 10-year")
@@ -146,14 +155,14 @@ def _chosen_column(parts: _Parts, return_period: float | None) -> int:
         return min(periods.values())
     if return_period in periods:
         return periods[return_period]
-    listed = either(f"{years:g}" for years in periods)
+    listed = join_words(f"{years:g}" for years in periods)
     if return_period is None:
         raise ValueError(f"the project must choose a return_period: {listed}")
     raise ValueError(f"no column has the return_period of {return_period:g} years, only {listed}")
 
 
-def _rows(grid: Grid, parts: _Parts, column: int, tables: TableReader) -> list[Row]:
-    """The two columns, read as any table is, from the shortest duration up."""
+def _read_rows(grid: Grid, parts: _RainTable, column: int, tables: TableReader) -> list[Row]:
+    """Read the two columns as any table is read, from the shortest duration up."""
     labels = parts.labels(parts.durations)
     heading = [""] * max(len(line.cells) for line in parts.head)
     heading[column] = "rain"
@@ -161,12 +170,12 @@ def _rows(grid: Grid, parts: _Parts, column: int, tables: TableReader) -> list[R
     heading[parts.durations] = (
         "duration" if parts.is_atlas else f"duration ({unit})" if unit else labels[0]
     )
-    lines = [Line(parts.head[0].number, heading), *parts.body]
+    lines = [GridLine(parts.head[0].number, heading), *parts.body]
     rows = tables.rows_in(grid._replace(lines=lines), _FORM)
     return sorted(rows, key=lambda row: row.values.get("duration", 0.0))
 
 
-def _check(rows: Sequence[Row], parts: _Parts) -> None:
+def _check(rows: Sequence[Row], parts: _RainTable) -> None:
     sound = [row for row in rows if row.sound]
     for row in sound:
         if parts.is_atlas and _filled(row.line) != _filled(parts.head[0]):
@@ -180,7 +189,7 @@ def _check(rows: Sequence[Row], parts: _Parts) -> None:
             row.error("duration", f"row {shorter.line.number} has the same duration")
 
 
-def _table(rows: Sequence[Row], measure: Measure, units: Units) -> IntensityTable:
+def _table(rows: Sequence[Row], measure: RainMeasure, units: Units) -> IntensityTable:
     rows = list(takewhile(lambda row: row.values["rain"], rows))
     minutes, rain = ([row.values[key] for row in rows] for key in ("duration", "rain"))
     if len(rows) < 2:

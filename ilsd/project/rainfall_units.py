@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ilsd.files.faults import quoted
+from ilsd.model.text import quote
 from ilsd.model.units import ENGLISH, MINUTES_PER_HOUR, SI, Units
 
 _ATLAS_TITLE = re.compile(r"point precipitation frequency estimates *\((.*)\)")
@@ -14,7 +14,9 @@ _UNIT = re.compile(rf"\b(?:({_INCH})|mm\b|millimet\w+)(?:(?: ?/ ?| per | )(h)(?:
 _OTHER_UNIT = re.compile(r"\bcm\b|(/ ?|per )(min|minute|s|sec|d|day)\b")
 
 
-class Measure(NamedTuple):
+class RainMeasure(NamedTuple):
+    """Whether a table of rain holds depths or intensities, and in what unit."""
+
     units: Units
     is_depth: bool | None  # None where the file does not say
 
@@ -23,8 +25,8 @@ class Measure(NamedTuple):
         return hourly if self.units == units else hourly * units.inch / self.units.inch
 
 
-def atlas_measure(above: Sequence[str]) -> Measure:
-    """From the lines above an Atlas 14 table. Raises ValueError."""
+def read_atlas_measure(above: Sequence[str]) -> RainMeasure:
+    """Return the measure in the lines above an Atlas 14 table, or raise ValueError."""
     text = "\n".join(above).lower()
     if not (title := _ATLAS_TITLE.search(text)):
         raise ValueError(
@@ -33,7 +35,7 @@ def atlas_measure(above: Sequence[str]) -> Measure:
         )
     if not (unit := _ATLAS_UNIT.fullmatch(title[1].strip())):
         raise ValueError(
-            f"the unit {quoted(title[1])} is not one of Atlas 14's: inches, inches/hour, "
+            f"the unit {quote(title[1])} is not one of Atlas 14's: inches, inches/hour, "
             "millimeters or millimeters/hour"
         )
     if (other := "intensity" if unit[2] is None else "depth") in text.partition("data type:")[2][
@@ -44,18 +46,18 @@ def atlas_measure(above: Sequence[str]) -> Measure:
         raise ValueError("this is the annual maximum series; download the partial duration series")
     if re.search(r"at (upper|lower) bound", text):
         raise ValueError("this table is a bound of the confidence interval, not the estimates")
-    return Measure(ENGLISH if unit[1] == "inches" else SI, unit[2] is None)
+    return RainMeasure(ENGLISH if unit[1] == "inches" else SI, unit[2] is None)
 
 
-def stated_measure(labels: Sequence[str], titles: Sequence[str], units: Units) -> Measure:
-    """From the heading of a column, or else from the titles above it. Raises ValueError."""
+def read_stated_measure(labels: Sequence[str], titles: Sequence[str], units: Units) -> RainMeasure:
+    """Return the measure in a column's heading or the titles above it, or raise ValueError."""
     system, is_depth = None, None
     for text in (each.lower().replace("_", " ") for each in (" ".join(labels), *titles)):
         if system is None and _OTHER_UNIT.search(text):
-            raise ValueError(f"{quoted(text)}: rain must be in inches or mm, in all or per hour")
+            raise ValueError(f"{quote(text)}: rain must be in inches or mm, in all or per hour")
         unit = _UNIT.search(text)
         if system is None and unit:
             system = ENGLISH if unit[1] else SI
         if is_depth is None and (unit or re.search("depth|intensit", text)):
             is_depth = not ("intensit" in text or (unit and unit[2]))
-    return Measure(system or units, is_depth)
+    return RainMeasure(system or units, is_depth)

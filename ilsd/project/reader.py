@@ -6,17 +6,19 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from unicodedata import normalize
 
-from ilsd.checks import errors
+from ilsd.checks import find_errors
 from ilsd.checks.finding import Finding
-from ilsd.checks.plausibility import doubts
+from ilsd.checks.plausibility import find_doubts
 from ilsd.costs.built_in import sizes_on_sale
-from ilsd.files.faults import Faults, Place, quoted
-from ilsd.files.tables.grid import decoded
+from ilsd.files.faults import Faults
+from ilsd.files.messages import Place
+from ilsd.files.tables.grid import decode_text
 from ilsd.files.tables.reader import TableReader
 from ilsd.model.network import Outlet
 from ilsd.model.prices import BuiltInTables
 from ilsd.model.problem import Criteria, Problem, Source, with_source
 from ilsd.model.settings import modern_defaults, with_values
+from ilsd.model.text import quote
 from ilsd.model.units import ENGLISH, SI, Units
 from ilsd.project.allowances import ALLOWANCES, read_allowances
 from ilsd.project.catchments import CATCHMENTS, read_catchments
@@ -25,9 +27,9 @@ from ilsd.project.network import MANHOLES, PIPES, read_network
 from ilsd.project.prices import read_prices, read_risk
 from ilsd.project.rain import read_rain
 from ilsd.project.references import check_served
-from ilsd.project.sections import Kind, Section, project_file
-from ilsd.project.settings import SECTIONS, read_settings, setting_keys
-from ilsd.project.sources import Sources
+from ilsd.project.sections import Kind, Section, parse_project_file
+from ilsd.project.settings import SECTIONS, list_setting_keys, read_settings
+from ilsd.project.sources import ProjectFiles
 from ilsd.project.street_inlets import INLETS, read_inlets
 from ilsd.project.street_major import STREETS, read_major
 
@@ -39,13 +41,13 @@ _TOP: dict[str, Kind] = {
     "format_version": "whole",
     "title": "text",
     "units": tuple(UNITS),
-    **setting_keys(""),
+    **list_setting_keys(""),
     **dict.fromkeys((*SECTIONS, *_OF_TABLES, "prices", "risk", "print"), "any"),
 }
 _NETWORK: dict[str, Kind] = {
     **dict.fromkeys((*_TABLES, "swmm", "encoding", "crs"), "text"),
     "decimal": (".", ","),
-    **setting_keys("network"),
+    **list_setting_keys("network"),
 }
 _SURELY_MILLIMETRES = 100.0
 PRINT_FLAGS = ("prices", "risk", "hydrographs")
@@ -56,36 +58,39 @@ ModelReader = Callable[[bytes, str, Path, str | None], tuple[Problem, tuple[Path
 
 
 class Project(NamedTuple):
+    """A problem, with the files that its project names."""
+
     problem: Problem
     files: tuple[Path, ...]  # that it names
-    crs: str | None  # of the coordinates
 
 
 def read_project(
     data: bytes, name: str, folder: Path, encoding: str | None, read_model: ModelReader
 ) -> Project:
-    """`encoding` is for the files that are not Unicode."""
+    """Read and check a project. `encoding` is for the files that are not Unicode."""
     faults = Faults(folder)
-    top = project_file(decoded(data, name, encoding), name, faults)
+    top = parse_project_file(decode_text(data, name, encoding), name, faults)
     _check_version(top)
     top.read(_TOP)
     network = top.section("network")
     network.read(_NETWORK)
     options = encoding or network.values.get("encoding"), network.values.get("decimal")
-    sources = Sources(folder, TableReader(_units(top, network), faults, *options))
+    sources = ProjectFiles(folder, TableReader(_read_units(top, network), faults, *options))
     settings = read_settings(top)
     if "swmm" in network.raw:
-        problem, whole = _of_model(top, network, sources, read_model), True
+        problem, whole = _read_swmm_model(top, network, sources, read_model), True
     else:
-        problem, whole = _of_tables(top, network, sources)
-    problem = with_values(with_source(problem, problem.source, **_common(top, problem)), settings)
+        problem, whole = _read_tables(top, network, sources)
+    problem = with_values(
+        with_source(problem, problem.source, **_read_common(top, problem)), settings
+    )
     _check(problem, whole, top)
     if problem.host is None:
-        for finding in doubts(problem):
-            faults.warn(*_located(finding, top))
+        for finding in find_doubts(problem):
+            faults.warn(*_locate(finding, top))
     earlier = problem.source.warnings if problem.source else ()
-    problem = with_source(problem, Source((), (*earlier, *faults.warnings)))
-    return Project(problem, tuple(sources.opened), network.values.get("crs"))
+    problem = with_source(problem, Source((), (*earlier, *faults.warnings)), **network.pick("crs"))
+    return Project(problem, tuple(sources.opened))
 
 
 def _check_version(top: Section) -> None:
@@ -93,13 +98,13 @@ def _check_version(top: Section) -> None:
     if version is None:
         top.error("", f"a project begins with format_version = {FORMAT_VERSION}")
     elif type(version) is int and version != FORMAT_VERSION:
-        text = f"format_version is {quoted(version)[1:-1]}, but this ilsd reads {FORMAT_VERSION}"
+        text = f"format_version is {quote(version)[1:-1]}, but this ilsd reads {FORMAT_VERSION}"
         top.error("format_version", text)
         top.faults.raise_any()
 
 
-def _units(top: Section, network: Section) -> Units:
-    """They are never guessed: every number of the project rests on them."""
+def _read_units(top: Section, network: Section) -> Units:
+    """Return the units, which are never guessed: every number of the project rests on them."""
     if "units" not in top.values and ("units" in top.raw or "swmm" not in network.raw):
         if "units" not in top.raw:
             top.error("", 'a project needs units = "english" or "si", above its first [section]')
@@ -108,8 +113,8 @@ def _units(top: Section, network: Section) -> Units:
     return UNITS[top.values.get("units", "english")]
 
 
-def _of_tables(top: Section, network: Section, sources: Sources) -> tuple[Problem, bool]:
-    """The problem, and whether it has all its pipes."""
+def _read_tables(top: Section, network: Section, sources: ProjectFiles) -> tuple[Problem, bool]:
+    """Return the problem, and whether it has all its pipes."""
     units, faults = sources.tables.units, top.faults
     network.needs("a project without a SWMM model", "manholes", "pipes")
     manholes, pipes = (sources.rows(network, f.name, f, needed=True) for f in (MANHOLES, PIPES))
@@ -148,7 +153,9 @@ def _of_tables(top: Section, network: Section, sources: Sources) -> tuple[Proble
     return with_values(problem, modern_defaults(units)), whole
 
 
-def _of_model(top: Section, network: Section, sources: Sources, read: ModelReader) -> Problem:
+def _read_swmm_model(
+    top: Section, network: Section, sources: ProjectFiles, read: ModelReader
+) -> Problem:
     faults, model = top.faults, sources.file(network, "swmm")
     for key in network.pick(*_TABLES):
         network.error(key, f"the SWMM model is the whole network, so it takes no table of {key}")
@@ -164,8 +171,8 @@ def _of_model(top: Section, network: Section, sources: Sources, read: ModelReade
     return problem
 
 
-def _common(top: Section, problem: Problem) -> dict[str, Any]:
-    """What a project says whatever its network comes from."""
+def _read_common(top: Section, problem: Problem) -> dict[str, Any]:
+    """Return what a project says whatever its network comes from."""
     printed = top.section("print")
     printed.read({**dict.fromkeys(PRINT_FLAGS, "flag"), "inflows": "any"})
     changes = {f"print_{key}": value for key, value in printed.pick(*PRINT_FLAGS).items()}
@@ -180,10 +187,10 @@ def _common(top: Section, problem: Problem) -> dict[str, Any]:
 
 def _check(problem: Problem, whole: bool, top: Section) -> None:
     faults, sound = top.faults, not top.faults.count
-    for finding in errors(problem, whole):
+    for finding in find_errors(problem, whole):
         # NaN marks a value that has been reported already, and so may a lack of rain.
         if sound or not (finding.text.endswith("nan") or finding.key == "rain"):
-            faults.error(*_located(finding, top))
+            faults.error(*_locate(finding, top))
     if problem.units == SI:
         _refuse_millimetres(problem, top)
     faults.raise_any()
@@ -195,17 +202,17 @@ def _refuse_millimetres(problem: Problem, top: Section) -> None:
         for key in ("diameter", "span"):
             if (size := getattr(sewer, key) or 0) >= _SURELY_MILLIMETRES:
                 finding = Finding(sewer, key, f"{{field}} is in metres, and cannot be {size:g}")
-                top.faults.error(*_located(finding, top), f'For mm, head the column "{key} (mm)".')
+                top.faults.error(*_locate(finding, top), f'For mm, head the column "{key} (mm)".')
     if not top.faults.count and (size := max(sizes_on_sale(problem.prices))) >= _SURELY_MILLIMETRES:
         top.error("prices.sizes", f"sizes are in metres: write {size:g} mm as {size / 1000:g}")
 
 
-def _located(finding: Finding, top: Section) -> tuple[Place, str]:
+def _locate(finding: Finding, top: Section) -> tuple[Place, str]:
     origins = top.faults.origins(finding.record)
     for origin in origins:
         if label := origin.label(finding.key):
-            return origin.place(finding.key), finding.worded(label)
+            return origin.place(finding.key), finding.describe(label)
     if origins:
-        return origins[0].place(), finding.worded()
+        return origins[0].place(), finding.describe()
     key = finding.setting or _OF_PROBLEM.get(finding.key.partition("[")[0], "")
-    return top.place(key), finding.worded(None if finding.setting else key)
+    return top.place(key), finding.describe(None if finding.setting else key)

@@ -7,9 +7,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from ilsd.files.faults import Faults, Place, either, nearest, quoted
+from ilsd.files.faults import Faults
+from ilsd.files.messages import Place
 from ilsd.model.errors import InputError
 from ilsd.model.settings import SETTINGS
+from ilsd.model.text import find_nearest, join_words, quote
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -54,34 +56,37 @@ class Section:
     kinds: Mapping[str, Kind] = field(default_factory=dict)
 
     def read(self, kinds: Mapping[str, Kind]) -> dict[str, Any]:
-        """The values of the keys that are there. Any other key is an error."""
+        """Return the values of the keys that are there. Any other key is an error."""
         self.kinds = kinds
         for key, given in self.raw.items():
             if key not in kinds:
-                close = nearest(key, kinds)
-                hint = f"the nearest is {close}" if close else f"it takes {either(kinds, 'and')}"
-                where = f"[{_plain(self.path)}]" if self.path else "the top of a project"
-                self.error(key, f"{where} has no key {quoted(key)}; {hint}", _home_of(key))
-            elif (value := _typed(given, kind := kinds[key])) is not None:
+                close = find_nearest(key, kinds)
+                hint = (
+                    f"the nearest is {close}" if close else f"it takes {join_words(kinds, 'and')}"
+                )
+                where = f"[{_strip_indexes(self.path)}]" if self.path else "the top of a project"
+                self.error(key, f"{where} has no key {quote(key)}; {hint}", _point_to_section(key))
+            elif (value := _convert(given, kind := kinds[key])) is not None:
                 self.values[key] = value
             else:
-                wanted = either(map(quoted, kind)) if isinstance(kind, tuple) else _WANTED[kind]
-                self.error(key, f"{self.name(key)} must be {wanted}, not {_shown(given)}")
+                wanted = join_words(map(quote, kind)) if isinstance(kind, tuple) else _WANTED[kind]
+                self.error(key, f"{self.name(key)} must be {wanted}, not {_show(given)}")
                 if kind in ("number", "series"):
                     self.values[key] = math.nan if kind == "number" else (math.nan,)
         return self.values
 
     def pick(self, *keys: str) -> dict[str, Any]:
+        """Return those of these keys that have values."""
         return {key: self.values[key] for key in keys if key in self.values}
 
     def needs(self, why: str, *keys: str) -> bool:
-        """Whether these keys all have values. `why` leads up to "needs"."""
+        """Tell whether these keys all have values, or else report it. `why` leads up to "needs"."""
         if lacking := [self.name(key) for key in keys if key not in self.raw]:
-            self.error("", f"{why} needs {either(lacking, 'and')}")
+            self.error("", f"{why} needs {join_words(lacking, 'and')}")
         return all(key in self.values for key in keys)
 
     def section(self, key: str) -> "Section":
-        """An empty one, if there is none."""
+        """Return the section below this key, or an empty one if there is none."""
         raw = self.raw.get(key, {})
         if not isinstance(raw, dict):
             self.error(key, f"{self.name(key)} must be a section, [{self.name(key)}], given once")
@@ -89,6 +94,7 @@ class Section:
         return Section(self._below(key), raw, self.lines, self.faults)
 
     def sections(self, key: str) -> list["Section"]:
+        """Return each of the [[sections]] below this key."""
         raws = self.raw.get(key, [])
         if not (isinstance(raws, list) and all(isinstance(raw, dict) for raw in raws)):
             self.error(key, f"each of {self.name(key)} must be a section [[{self.name(key)}]]")
@@ -97,7 +103,7 @@ class Section:
         return [Section(f"{path}[{k}]", raw, self.lines, self.faults) for k, raw in enumerate(raws)]
 
     def renamed(self, keys: Mapping[str, str]) -> "Section":
-        """The same section, as the origin of a record whose attributes come from these keys."""
+        """Return this section as the origin of a record whose attributes come from these keys."""
         return replace(self, keys=keys)
 
     def error(self, key: str, text: str, note: str = "") -> None:
@@ -107,10 +113,11 @@ class Section:
         self.faults.warn(self.place(key), text)
 
     def name(self, key: str) -> str:
-        return _plain(self._below(key))
+        """Return a key as the user would name it, such as rain.idf."""
+        return _strip_indexes(self._below(key))
 
     def place(self, key: str = "") -> Place:
-        """The key's line, or else that of the nearest thing that holds it."""
+        """Return the key's line, or else that of the nearest thing that holds it."""
         path = self._below(self._own(key) or key)
         while path not in self.lines:
             path = re.sub(r"\[\d+\]\Z|(\.|\A)[^.]*\Z", "", path, count=1)
@@ -134,8 +141,8 @@ class Section:
         return ".".join(filter(None, (self.path, key)))
 
 
-def _home_of(key: str) -> str:
-    """A note on a key that is in the wrong section."""
+def _point_to_section(key: str) -> str:
+    """Return a note on a key that is in the wrong section."""
     homes = {name: home for home, _, name in (each.rpartition(".") for each in SETTINGS)}
     home = {**homes, "title": "", "units": "", "format_version": ""}.get(key)
     if home is None:
@@ -143,8 +150,8 @@ def _home_of(key: str) -> str:
     return f"It belongs under [{home}]." if home else "It belongs above the first [section]."
 
 
-def project_file(text: str, name: str, faults: Faults) -> Section:
-    """The top of the file. Raises InputError if it is no TOML."""
+def parse_project_file(text: str, name: str, faults: Faults) -> Section:
+    """Return the top section of the file. Raise InputError if it is no TOML."""
     if len(text) > MAX_CHARACTERS:
         limit = f"{MAX_CHARACTERS:,} characters"
         raise InputError(f"{name}: error: the project file is over the limit of {limit}")
@@ -154,7 +161,7 @@ def project_file(text: str, name: str, faults: Faults) -> Section:
     except (ValueError, RecursionError) as error:
         _report_syntax(error, lines, name, faults)
         faults.raise_any()
-    return Section("", raw, {"": Place(name), **dict(_lines_of_keys(lines, name))}, faults)
+    return Section("", raw, {"": Place(name), **dict(_find_key_lines(lines, name))}, faults)
 
 
 def _report_syntax(error: Exception, lines: list[str], name: str, faults: Faults) -> None:
@@ -170,8 +177,8 @@ def _report_syntax(error: Exception, lines: list[str], name: str, faults: Faults
     faults.error(place, f"this is not valid TOML: {cause[:1].lower()}{cause[1:200]}", note)
 
 
-def _lines_of_keys(lines: list[str], name: str) -> Iterator[tuple[str, Place]]:
-    """The TOML reader keeps no lines, so they are found again here, for messages only."""
+def _find_key_lines(lines: list[str], name: str) -> Iterator[tuple[str, Place]]:
+    """Yield the line of each key, for messages: the TOML reader keeps none."""
     section, counts = "", dict[str, int]()
     for number, line in enumerate(lines, start=1):
         if heading := _HEADING.fullmatch(line[:200]):
@@ -187,15 +194,15 @@ def _lines_of_keys(lines: list[str], name: str) -> Iterator[tuple[str, Place]]:
             yield f"{section}.{key}".lstrip("."), Place(name, number, "", line)
 
 
-def _typed(given: Any, kind: Kind) -> Any:
-    """None if the value is not of this kind."""
+def _convert(given: Any, kind: Kind) -> Any:
+    """Return the value as this kind, or None if it is not of this kind."""
     if isinstance(kind, tuple):
         return word if (word := str(given).strip().lower()) in kind else None
     if kind in ("series", "rows"):
         items = given if isinstance(given, list) else [given]
         if kind == "rows" and not any(isinstance(item, list) for item in items):
             items = [items]
-        typed = tuple(_typed(item, "number" if kind == "series" else "series") for item in items)
+        typed = tuple(_convert(item, "number" if kind == "series" else "series") for item in items)
         return None if None in typed else typed
     if kind in ("number", "whole"):
         if type(given) not in (int, float) or not abs(given) < sys.float_info.max:
@@ -204,11 +211,11 @@ def _typed(given: Any, kind: Kind) -> Any:
     return given if kind == "any" or isinstance(given, str if kind == "text" else bool) else None
 
 
-def _shown(given: Any) -> str:
+def _show(given: Any) -> str:
     if isinstance(given, str):
-        return quoted(given)
-    return str(given).lower() if isinstance(given, bool) else quoted(given)[1:-1]
+        return quote(given)
+    return str(given).lower() if isinstance(given, bool) else quote(given)[1:-1]
 
 
-def _plain(path: str) -> str:
+def _strip_indexes(path: str) -> str:
     return re.sub(r"\[\d+\]", "", path)

@@ -11,35 +11,35 @@ from ilsd.project.sections import Kind, Section
 SECTIONS = tuple(dict.fromkeys(key.partition(".")[0] for key in SETTINGS if "." in key))
 
 
-def setting_keys(section: str) -> dict[str, Kind]:
-    """The settings of a section that holds other keys too."""
+def list_setting_keys(section: str) -> dict[str, Kind]:
+    """Return the settings of a section that holds other keys too."""
     named = (key.rpartition(".") for key in SETTINGS)
     return {name: "any" for holder, _, name in named if holder == section}
 
 
 def read_settings(top: Section) -> dict[str, Any]:
-    """The sound ones, by their keys."""
+    """Return the sound settings by their keys, and report the others."""
     values = {}
-    for key, given in _given(top):
+    for key, given in _list_given(top):
         try:
             setting_named(key).checked(given)
             values[key] = given
         except InputError as error:
             astray = key.rpartition(".")[2] in top.kinds and key not in SETTINGS
-            top.error(key, str(error), "It belongs above the first [section]." * astray)
+            top.error(key, str(error), "It belongs above the first [section]." if astray else "")
     return values
 
 
-def _given(top: Section) -> Iterator[tuple[str, Any]]:
-    yield from top.pick(*setting_keys("")).items()
+def _list_given(top: Section) -> Iterator[tuple[str, Any]]:
+    yield from top.pick(*list_setting_keys("")).items()
     for name in SECTIONS:
         for key, given in top.section(name).raw.items():
-            if name != "network" or key in setting_keys(name):  # which also names the tables
+            if name != "network" or key in list_setting_keys(name):  # which also names the tables
                 yield f"{name}.{key}", given
 
 
-def setting_values(problem: Problem) -> dict[str, Any]:
-    """By section. What a project would take otherwise is spelled out, as is what cards say."""
+def write_settings(problem: Problem) -> dict[str, Any]:
+    """Return the settings by section: those on cards, and all that a project would change."""
     modern, nested = modern_defaults(problem.units), dict[str, Any]()
     for key, value in settings_of(problem).items():
         setting = SETTINGS[key]

@@ -7,16 +7,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ilsd.files.decoding import file_bytes
-from ilsd.files.faults import nearest, quoted
 from ilsd.files.tables.form import Form
-from ilsd.files.tables.grid import decoded
-from ilsd.files.tables.reader import Row, TableReader, sheet_named
+from ilsd.files.tables.grid import decode_text
+from ilsd.files.tables.reader import Row, TableReader, split_sheet_name
 from ilsd.model.errors import InputError
-from ilsd.model.text import printable
+from ilsd.model.text import find_nearest, printable, quote
 from ilsd.project.sections import MAX_CHARACTERS, Section
 
 
-class Named(NamedTuple):
+class NamedFile(NamedTuple):
+    """A file that a project names, and the sheet that is meant."""
+
     data: bytes
     name: str  # for messages
     sheet: str | None
@@ -24,29 +25,31 @@ class Named(NamedTuple):
 
 
 @dataclass
-class Sources:
+class ProjectFiles:
+    """The files of one project, each of which is opened once."""
+
     folder: Path
     tables: TableReader
     opened: dict[Path, bytes] = field(default_factory=dict)
 
-    def file(self, section: Section, key: str) -> Named | None:
-        """The file that a key names. None if there is no such key, or after an error."""
+    def file(self, section: Section, key: str) -> NamedFile | None:
+        """Return the file that a key names, or None if there is no such key or after an error."""
         if not isinstance(given := section.values.get(key), str):
             return None
-        name, sheet = sheet_named(given)
-        path = _path(self.folder, name)
+        name, sheet = split_sheet_name(given)
+        path = _resolve(self.folder, name)
         try:
             if path not in self.opened:
                 self.opened[path] = file_bytes(path)
         except InputError as error:
             cause = str(error).rpartition("the file: ")[2]
             text = f"cannot read {printable(str(path))}, which {section.name(key)} names: {cause}"
-            section.error(key, text, _similar(path))
+            section.error(key, text, _suggest_similar(path))
             return None
-        return Named(self.opened[path], printable(str(path)), sheet, path)
+        return NamedFile(self.opened[path], printable(str(path)), sheet, path)
 
     def rows(self, section: Section, key: str, form: Form, needed: bool = False) -> list[Row]:
-        """The table that a key names. Empty if there is no such key, or after an error."""
+        """Return the table that a key names; it is empty without that key or after an error."""
         if named := self.file(section, key):
             with self.tables.faults.gathering():
                 if rows := self.tables.rows(named.data, named.name, form, named.sheet):
@@ -56,22 +59,22 @@ class Sources:
 
 
 def possible_files(data: bytes, folder: Path) -> list[Path]:
-    """Every quoted value of a project file, as a path."""
+    """Return every quoted value of a project file, as a path."""
     texts = re.findall(
-        r"""=\s*(?:"([^"\n]+)"|'([^'\n]+)')""", decoded(data, "", None)[:MAX_CHARACTERS]
+        r"""=\s*(?:"([^"\n]+)"|'([^'\n]+)')""", decode_text(data, "", None)[:MAX_CHARACTERS]
     )
-    return [_path(folder, sheet_named("".join(text))[0]) for text in texts]
+    return [_resolve(folder, split_sheet_name("".join(text))[0]) for text in texts]
 
 
-def _path(folder: Path, name: str) -> Path:
+def _resolve(folder: Path, name: str) -> Path:
     as_given = os.path.exists(folder / name)  # noqa: PTH110 (never raises)
     return folder / (name if as_given else name.replace("\\", "/"))  # as typed on Windows
 
 
-def _similar(path: Path) -> str:
+def _suggest_similar(path: Path) -> str:
     try:
         names = [each.name for each in path.parent.iterdir() if each.name != path.name]
     except (OSError, ValueError):
         return ""
-    close = nearest(path.name, names[:1000], 0.8)
-    return f"Is {quoted(close)} meant?" if close else ""
+    close = find_nearest(path.name, names[:1000], 0.8)
+    return f"Is {quote(close)} meant?" if close else ""

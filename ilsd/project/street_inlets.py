@@ -6,7 +6,7 @@ from typing import get_args
 from ilsd.files.tables.form import Column, Form
 from ilsd.files.tables.reader import Row
 from ilsd.model.streets import InletType, StreetInlet
-from ilsd.project.catchments import AREA, INLET_TIME, RUNOFF_COEFFICIENT, inlet_time
+from ilsd.project.catchments import AREA, INLET_TIME, RUNOFF_COEFFICIENT, read_inlet_time
 from ilsd.project.network import MANHOLE
 
 CROSS_SLOPE = Column("cross_slope", "number", "fraction", aliases="sx|crossfall")
@@ -38,10 +38,11 @@ INLETS = Form("inlets", (*_PLAIN, *INLET_TIME))
 
 
 def read_inlets(rows: Sequence[Row]) -> Iterator[StreetInlet]:
+    """Yield the inlet of each row that has its needed cells."""
     needed = {column.key for column in _PLAIN if column.needed}
     unread = {row.values.get("id") for row in rows if not needed <= row.values.keys()}
     for row in rows:
-        values, minutes = row.pick(*(column.key for column in _PLAIN)), inlet_time(row)
+        values, minutes = row.pick(*(column.key for column in _PLAIN)), read_inlet_time(row)
         if values.get("bypass_to") in unread:  # that row has its own error
             values["bypass_to"] = None
         if needed <= values.keys():

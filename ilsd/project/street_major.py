@@ -12,7 +12,7 @@ from ilsd.model.streets import RoadClass, Street, Streets
 from ilsd.project.network import PIPES
 from ilsd.project.rain import CURVE, read_curve
 from ilsd.project.sections import Kind, Section
-from ilsd.project.sources import Sources
+from ilsd.project.sources import ProjectFiles
 from ilsd.project.street_inlets import CROSS_SLOPE, ROUGHNESS
 
 # These have the names of a street's attributes. In [major] they hold for every street.
@@ -32,13 +32,16 @@ _RUNOFF: dict[str, Kind] = {"runoff_factor": "number", "runoff_coefficient": "nu
 
 
 def read_major(
-    section: Section, rows: Sequence[Row], rain_section: Section, sources: Sources
+    section: Section, rows: Sequence[Row], rain_section: Section, sources: ProjectFiles
 ) -> Streets | None:
-    """`rain_section` has been read. Its idf serves the rare storm too, unless that has its own."""
+    """Return the major system, or None if there is none.
+
+    `rain_section` has been read. Its idf serves the rare storm too, unless that has its own.
+    """
     section.read({**CURVE, **_RUNOFF, **_COMMON})
     if rows and not section.raw:
         rows[0].error("", "streets are checked in a rare storm, so the project needs [major]")
-    if not section.raw or (curve := _rare_curve(section, rain_section, sources)) is None:
+    if not section.raw or (curve := _read_rare_curve(section, rain_section, sources)) is None:
         return None
     usual_period = rain_section.values.get("return_period", 0.0)
     if section.values.get("return_period", math.inf) < usual_period:
@@ -47,13 +50,15 @@ def read_major(
         section.error("runoff_factor", "[major] has runoff_factor or runoff_coefficient; keep one")
     common = section.pick(*_COMMON)
     section.faults.credit(usual := Street(**common), section)
-    listed = [_street(row, common, section) for row in rows if "from" in row.values]
+    listed = [_read_street(row, common, section) for row in rows if "from" in row.values]
     major = Streets(curve, (usual, *listed), **section.pick(*_RUNOFF, "return_period"))
     section.faults.credit(major, section.renamed({"curve": "idf"}))
     return major
 
 
-def _rare_curve(section: Section, rain: Section, sources: Sources) -> IntensityCurve | None:
+def _read_rare_curve(
+    section: Section, rain: Section, sources: ProjectFiles
+) -> IntensityCurve | None:
     if "idf" in section.values or "idf" not in rain.values:
         section.values = rain.pick("interpolation") | section.values
         return read_curve(section, sources) if section.needs("[major]", "idf") else None
@@ -66,7 +71,7 @@ def _rare_curve(section: Section, rain: Section, sources: Sources) -> IntensityC
     return curve
 
 
-def _street(row: Row, common: dict[str, Any], section: Section) -> Street:
+def _read_street(row: Row, common: dict[str, Any], section: Section) -> Street:
     own, row.keys = row.pick(*_COMMON), {"upstream": "from", "downstream": "to"}
     if "width" in own:
         own.setdefault("capacity", None)

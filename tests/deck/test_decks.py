@@ -3,7 +3,7 @@
 import pytest
 
 import ilsd
-from ilsd.deck.reference import reference
+from ilsd.deck.reference import write_reference
 from tests.support.checker import check
 from tests.support.punching import read
 from tests.support.samples import DECKS, GOODWIN, ROOT, random_options
@@ -42,4 +42,4 @@ def test_the_example_is_the_goodwin_deck(cli):
 
 
 def test_the_card_reference_is_current():
-    assert (ROOT / "docs/reference/cards.md").read_text() == "\n".join(reference())
+    assert (ROOT / "docs/reference/cards.md").read_text() == "\n".join(write_reference())

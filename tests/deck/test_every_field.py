@@ -10,7 +10,7 @@ import ilsd
 from ilsd.deck import columns
 from ilsd.deck.cards.card import Card
 from ilsd.deck.cards.fields import Series
-from ilsd.deck.cards.numbers import punched
+from ilsd.deck.cards.numbers import punch_number
 from ilsd.report.data import design_csv
 from tests.support.punching import cards, punch, read
 from tests.support.samples import DECKS, EQUATIONS, FUNCTIONS, TWO_CLASSES, random_tree, with_sewers
@@ -61,7 +61,7 @@ def other_texts(field, typed):
     if field.kind == "I":
         return [str(int(typed or 0) + step) for step in (1, -1, 2)]
     if float(typed or 0):
-        return [punched(float(typed) * factor, field.width) for factor in (1.005, 2.5, 0.3)]
+        return [punch_number(float(typed) * factor, field.width) for factor in (1.005, 2.5, 0.3)]
     return ["0.3", "6.", "150."]
 
 

@@ -24,6 +24,8 @@ Default = float | tuple[float, float] | str | None
 
 
 class Field(NamedTuple):
+    """One field of a card: its columns, its Fortran format, its meaning and its default."""
+
     name: str  # as in the guide
     first: int  # columns count from 1
     last: int
@@ -60,6 +62,8 @@ class Field(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class CardForm:
+    """The fields of one kind of card."""
+
     name: str
     fields: tuple[Field, ...]
     when: str = ""
@@ -71,12 +75,12 @@ class CardForm:
 
     @cached_property
     def width(self) -> int:
-        """The columns that hold data rather than a sequence number."""
+        """Return how many columns hold data rather than a sequence number."""
         return CARD_WIDTH if self.fields[-1].last > SEQUENCE_START else SEQUENCE_START
 
     @cached_property
     def gaps(self) -> list[tuple[int, int | None]]:
-        """The slices that no field covers and that must stay blank."""
+        """Return the slices that no field covers and that must stay blank."""
         stops = [0, *(field.last for field in self.fields)]
         starts = [*(field.first - 1 for field in self.fields), self.width]
         inner = [(start, stop) for start, stop in zip(stops, starts, strict=True) if start < stop]
@@ -101,14 +105,15 @@ class Series:
 
     @cached_property
     def beside_sequence(self) -> int:
-        """The most values on a card that leave room for a sequence number."""
+        """Return the most values on a card that leave room for a sequence number."""
         return SEQUENCE_START // self.item.width
 
     def spans(self, count: int) -> Sequence[range]:
-        """The positions in the list that each card holds."""
+        """Return the positions in the list that each card holds."""
         return _spans(count, self.per_card)
 
     def form(self, span: range) -> CardForm:
+        """Return the form of the card that holds these positions of the list."""
         return _form(self, span)
 
 

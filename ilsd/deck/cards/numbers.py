@@ -19,13 +19,15 @@ _LOOKALIKES = {"O": "a zero", "o": "a zero", "l": "a one", "I": "a one", "S": "a
 
 
 class Unreadable(NamedTuple):
+    """Why a field holds no number."""
+
     fault: str
     cause: str
     misfit: bool = False  # would be explained by a card out of place
 
 
 def read_number(raw: str, kind: str) -> float | Unreadable:
-    """The value of a field that is not blank. Blanks around the number are not zeros."""
+    """Return the value of a field that is not blank. Blanks around the number are not zeros."""
     text = raw.strip(" ")
     if kind == "I":
         return int(text.replace(" ", "")) if _INTEGER.fullmatch(text) else _diagnosis(text, kind)
@@ -69,10 +71,10 @@ def _diagnosis(text: str, kind: str) -> Unreadable:
     return Unreadable(fault, f"The {what} stands where a digit belongs.", len(strange) > 2)
 
 
-def value_in_1984(raw: str) -> str | None:
-    """What Fortran read, taking blanks for zeros, where that is not what was typed.
+def read_as_in_1984(raw: str) -> str | None:
+    """Return what Fortran read, taking blanks for zeros, where that is not what was typed.
 
-    >>> value_in_1984("  39  "), value_in_1984("1.E4 "), value_in_1984("39.  ")
+    >>> read_as_in_1984("  39  "), read_as_in_1984("1.E4 "), read_as_in_1984("39.  ")
     ('3900', '1.E40', None)
     """
     text = raw.strip(" ")
@@ -82,10 +84,10 @@ def value_in_1984(raw: str) -> str | None:
     return text + "0" * blanks
 
 
-def punched(value: float, width: int) -> str:
-    """The nearest number to `value` that fits the width, with a decimal point if there is room.
+def punch_number(value: float, width: int) -> str:
+    """Return the nearest number that fits the width, with a decimal point if there is room.
 
-    >>> [punched(value, 5) for value in (3.0, 10.25, 0.0125, 12345.0, 2.5e7, 1 / 3)]
+    >>> [punch_number(value, 5) for value in (3.0, 10.25, 0.0125, 12345.0, 2.5e7, 1 / 3)]
     ['3.', '10.25', '.0125', '12345', '2.5E7', '.3333']
     """
     best, least_error = "", math.inf

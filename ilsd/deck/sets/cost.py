@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from ilsd.deck import columns
-from ilsd.deck.cards.card import Card, Lost
+from ilsd.deck.cards.card import Card, LostPlace
 from ilsd.deck.cards.cursor import Cursor
 from ilsd.deck.cards.fields import SEQUENCE_START, Series
 from ilsd.deck.cards.lists import take_list
@@ -20,7 +20,7 @@ from ilsd.model.prices import (
 
 
 def read_costs(cursor: Cursor) -> tuple[dict[str, Any], Card]:
-    """Its arguments of Problem, and card 1."""
+    """Read the COST set, and return its arguments of Problem with card 1."""
     start, first = len(cursor.cards), cursor.take(columns.COST_1)
     option = first.steering("option")
     prices: Prices
@@ -35,22 +35,24 @@ def read_costs(cursor: Cursor) -> tuple[dict[str, Any], Card]:
     return settings | first.pick("storage_price"), first
 
 
-def _counts(cursor: Cursor, card: Card, key: str, count: int, counted_by: str) -> list[int]:
-    """A count for each class or soil: as many as were announced, and no more."""
+def _read_counts(cursor: Cursor, card: Card, key: str, count: int, counted_by: str) -> list[int]:
+    """Return a count for each class or soil: as many as were announced, and no more."""
     typed = [name for name in card.values if name.startswith(f"{key}[")]
     if typed != [f"{key}[{k}]" for k in range(count)] and all(
         isinstance(card.values[name], int) for name in typed
     ):
         text = f"{counted_by} is {count}, but this card has counts for {len(typed)}"
         cursor.report(card.line, text, place=card.form.name)
-        raise Lost
+        raise LostPlace
     return [card.steering(f"{key}[{k}]") for k in range(count)]
 
 
 def _tables(cursor: Cursor) -> PriceTables:
     class_count = cursor.take(columns.PICOT_1).steering("class_count")
     class_depths, _ = take_list(cursor, columns.PICOT_2, class_count - 1, "NCLASS")
-    size_counts = _counts(cursor, cursor.take(columns.PICOT_3), "size_count", class_count, "NCLASS")
+    size_counts = _read_counts(
+        cursor, cursor.take(columns.PICOT_3), "size_count", class_count, "NCLASS"
+    )
     classes = []
     for number, count in enumerate(size_counts, start=1):
         sizes, size_cards = take_list(cursor, columns.PICOT_4, count, f"NPIPE({number})")
@@ -58,7 +60,9 @@ def _tables(cursor: Cursor) -> PriceTables:
         classes.append(cursor.credit(PipeClass(sizes, prices), *size_cards, *price_cards))
 
     trench = cursor.take(columns.EXCAV_1)
-    range_counts = _counts(cursor, trench, "range_count", trench.steering("soil_count"), "NEXTYP")
+    range_counts = _read_counts(
+        cursor, trench, "range_count", trench.steering("soil_count"), "NEXTYP"
+    )
     soils = [
         _depth_rates(cursor, columns.EXCAV_2, columns.EXCAV_3, count, f"NDEPTH({number})")
         for number, count in enumerate(range_counts, start=1)
@@ -94,7 +98,7 @@ def _functions(cursor: Cursor) -> PriceFunctions:
 
 
 def _skip_cards_of_no_sizes(cursor: Cursor, count: int) -> bool:
-    """Blanks or zeros for the sizes take the built-in ones. A second such card may be left out."""
+    """Pass the blanks or zeros that ask for the built-in sizes. A second card may be left out."""
     start = cursor.position
     for line in cursor.lines[start : start + len(columns.COSTFN_4.spans(count))]:
         if not line.blank and line.text[:SEQUENCE_START].strip(" 0."):

@@ -10,7 +10,7 @@ from ilsd.model.units import Units
 
 
 def read_criteria(cursor: Cursor, units: Units) -> tuple[Criteria, Card]:
-    """With card 4, which counts the manholes."""
+    """Read the DI set, and return the criteria with card 4, which counts the manholes."""
     cards = [cursor.take(form) for form in (columns.DI_1, columns.DI_2, columns.DI_3)]
     count_card = cursor.take(columns.DI_4)
     given = {key: value for card in cards for key, value in card.values.items()}

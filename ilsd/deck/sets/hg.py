@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from ilsd.deck import columns
-from ilsd.deck.cards.card import Card, Lost
+from ilsd.deck.cards.card import Card, LostPlace
 from ilsd.deck.cards.cursor import Cursor
 from ilsd.deck.cards.fields import NO_AREA_CHECK
 from ilsd.deck.cards.lists import take_list
@@ -22,7 +22,9 @@ from ilsd.model.limits import MAX_STEPS
 from ilsd.model.problem import whole_steps
 
 
-class Inflows(NamedTuple):
+class InflowSet(NamedTuple):
+    """What the HG set says."""
+
     card: Card  # HG card 1
     inflows: tuple[Inflow, ...]
 
@@ -31,13 +33,15 @@ class Inflows(NamedTuple):
         return any(isinstance(inflow, Catchment) for inflow in self.inflows)
 
 
-def read_inflows(cursor: Cursor, routing_step: float) -> Inflows:
+def read_inflows(cursor: Cursor, routing_step: float) -> InflowSet:
+    """Read the HG set by counting its cards."""
     first = cursor.take(columns.HG_1)
     count = first.steering("inflow_count")
-    return Inflows(first, tuple(_inflow(cursor, routing_step) for _ in range(count)))
+    return InflowSet(first, tuple(_inflow(cursor, routing_step) for _ in range(count)))
 
 
-def rain_follows(cursor: Cursor, inflows: Inflows) -> bool:
+def rain_follows(cursor: Cursor, inflows: InflowSet) -> bool:
+    """Tell whether a RAIN set is to be read next."""
     flagged = "rain" in inflows.card.values
     if inflows.need_rain and not flagged:
         text = "{field} must be 1, since there are catchments (HG card 4)"
@@ -51,23 +55,24 @@ def _inflow(cursor: Cursor, routing_step: float) -> Inflow:
     if kind and read_number(kind, field.kind) == 1:
         areas, timing = cursor.take(columns.HG_4), cursor.take(columns.HG_5)
         if timing.values["same_manhole"] != areas.values["manhole"]:
-            raise Lost
-        return catchment_of(cursor, areas, timing)
+            raise LostPlace
+        return build_catchment(cursor, areas, timing)
     card = cursor.take(columns.HG_2)
     if "peak" in card.values:
-        return triangle_of(cursor, card)
-    if (count := flow_count(cursor, card, routing_step)) is None:
-        raise Lost
+        return build_triangle(cursor, card)
+    if (count := count_flows(cursor, card, routing_step)) is None:
+        raise LostPlace
     return read_flows(cursor, card, count)
 
 
-def triangle_of(cursor: Cursor, card: Card) -> TriangularInflow:
+def build_triangle(cursor: Cursor, card: Card) -> TriangularInflow:
+    """Return the triangular hydrograph of a card 2."""
     values = {key: value for key, value in card.values.items() if key != "kind"}
     return cursor.credit(TriangularInflow(**values), card)
 
 
-def flow_count(cursor: Cursor, card: Card, routing_step: float) -> int | None:
-    """How many flows follow a card 2 that has no peak. None if that cannot be known."""
+def count_flows(cursor: Cursor, card: Card, routing_step: float) -> int | None:
+    """Return how many flows follow a card 2 that has no peak, or None if that is unknown."""
     if "peak_ratio" in card.values:
         cursor.warn(card, "peak_ratio", "{field} has no effect without a peak flow (QP)")
     for key, value in card.pick("duration", "interval").items():
@@ -83,18 +88,21 @@ def flow_count(cursor: Cursor, card: Card, routing_step: float) -> int | None:
 
 
 def flows_counted_by(card: Card) -> str:
+    """Return the words for what sets the number of flows."""
     return f"DUR/DDT + 1 for manhole {card.typed('manhole')}"
 
 
 def read_flows(
     cursor: Cursor, card: Card, count: int, skip_blanks: bool = False
 ) -> TabulatedInflow:
+    """Read the flows that follow a card 2."""
     flows, cards = take_list(cursor, columns.HG_3, count, flows_counted_by(card), skip_blanks)
     values = card.pick("manhole", "start", "interval", "base_before", "base_after")
     return cursor.credit(TabulatedInflow(flows=flows, **values), card, *cards)
 
 
-def catchment_of(cursor: Cursor, areas: Card, timing: Card) -> Catchment:
+def build_catchment(cursor: Cursor, areas: Card, timing: Card) -> Catchment:
+    """Return the catchment of a card 4 and its card 5."""
     values = areas.pick("manhole", "area") | timing.pick(
         "soil_group", "moisture", "impervious_loss", "pervious_loss", "rain_factor"
     )

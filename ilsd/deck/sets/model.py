@@ -7,5 +7,6 @@ from ilsd.model.units import Units
 
 
 def read_model(cursor: Cursor) -> tuple[Card, Units]:
+    """Read the MODEL card."""
     card = cursor.take(columns.MODEL)
     return card, columns.UNIT_SYSTEMS[card.values.get("units") == 1]

@@ -4,10 +4,10 @@ import math
 from typing import Any, NamedTuple
 
 from ilsd.deck import columns
-from ilsd.deck.cards.card import Card, Lost
+from ilsd.deck.cards.card import Card, LostPlace
 from ilsd.deck.cards.cursor import Cursor
 from ilsd.deck.cards.fields import FIXED_CROWN
-from ilsd.deck.cards.messages import Line
+from ilsd.deck.cards.messages import CardLine
 from ilsd.model.network import Outlet, Sewer
 
 UNKNOWN: Any = math.nan
@@ -15,43 +15,49 @@ UNKNOWN: Any = math.nan
 NEAR_ZERO = 15.0
 
 
-class Network(NamedTuple):
+class NetworkSet(NamedTuple):
+    """What the NETWORK set says."""
+
     sewers: tuple[Sewer, ...]
     outlet: Outlet
     whole: bool  # no sewer is lost, so its shape and its count can be judged
 
 
-def read_network(cursor: Cursor, count_card: Card | None) -> Network:
+def read_network(cursor: Cursor, count_card: Card | None) -> NetworkSet:
+    """Read the NETWORK set by counting its cards."""
     if count_card is None:
-        raise Lost  # nothing would show a miscount
+        raise LostPlace  # nothing would show a miscount
     sewers: list[Sewer] = []
-    while _names(cursor.peek(), "downstream"):
+    while _names_manhole(cursor.peek(), "downstream"):
         if len(sewers) >= count_card.values["manhole_count"]:
-            raise Lost
+            raise LostPlace
         first, second = cursor.take(columns.NETWORK_1), cursor.take(columns.NETWORK_2)
         line = cursor.peek()
-        goes_on = line and not (_names(line, "upstream") or _names(line, "downstream"))
+        goes_on = line and not (
+            _names_manhole(line, "upstream") or _names_manhole(line, "downstream")
+        )
         third = cursor.take(columns.NETWORK_3) if goes_on else None
         if not third and _is_storage_option(first, second):
-            raise Lost
-        sewers.append(sewer_of(cursor, first, second, third))
-    network = Network(tuple(sewers), read_outlet(cursor), whole=True)
+            raise LostPlace
+        sewers.append(build_sewer(cursor, first, second, third))
+    network = NetworkSet(tuple(sewers), read_outlet(cursor), whole=True)
     check_network(cursor, network, count_card)
     return network
 
 
 def _is_storage_option(first: Card, second: Card) -> bool:
-    """With its card 2 lost, a sewer would take the option on its card 3 for its length."""
+    """Tell whether a sewer that has lost its card 2 would take a storage option for its length."""
     return second.typed("length") in (("1", "2", "3") if "diameter" in first.values else ("1",))
 
 
-def _names(line: Line | None, key: str) -> bool:
-    """Whether a manhole stands in those columns. To Fortran a zero was a blank."""
+def _names_manhole(line: CardLine | None, key: str) -> bool:
+    """Tell whether a manhole stands in those columns. To Fortran a zero was a blank."""
     field = columns.NETWORK_1.by_key[key]
     return bool(line and line.text[field.first - 1 : field.last].strip(" 0"))
 
 
-def sewer_of(cursor: Cursor, first: Card, second: Card | None, third: Card | None) -> Sewer:
+def build_sewer(cursor: Cursor, first: Card, second: Card | None, third: Card | None) -> Sewer:
+    """Return the sewer of a card 1 and the cards that follow it."""
     values = first.values | (_pipe(second) if second else {"length": UNKNOWN})
     for end in ("upstream", "downstream"):
         _set_crown(cursor, first, end, values)
@@ -63,23 +69,25 @@ def sewer_of(cursor: Cursor, first: Card, second: Card | None, third: Card | Non
 
 
 def read_outlet(cursor: Cursor) -> Outlet:
+    """Read card 4, which ends the set."""
     if cursor.peek() is None:
         cursor.next_line(f"the outlet's {columns.NETWORK_4.name}")
     card = cursor.take(columns.NETWORK_4)
     return cursor.credit(Outlet(**card.values), card)
 
 
-def check_network(cursor: Cursor, network: Network, count_card: Card | None) -> None:
+def check_network(cursor: Cursor, network: NetworkSet, count_card: Card | None) -> None:
+    """Check the sewers that were read against the count of manholes."""
     _refuse_forgotten_grounds(cursor, network)
     count, found = count_card and count_card.values["manhole_count"], len(network.sewers) + 1
     if count_card and network.whole and isinstance(count, int) and count != found:
         text = f"{{field}} is {count}, but the NETWORK cards describe {found}, with the outlet"
         cursor.error(count_card, "manhole_count", text)
         if cursor.strict:
-            raise Lost
+            raise LostPlace
 
 
-def _refuse_forgotten_grounds(cursor: Cursor, network: Network) -> None:
+def _refuse_forgotten_grounds(cursor: Cursor, network: NetworkSet) -> None:
     manholes: list[Sewer | Outlet] = [*network.sewers, network.outlet]
     cards = [card for each in manholes if each.ground == 0 for card in cursor.cards_of(each)[:1]]
     lowest = min((abs(each.ground) for each in manholes if each.ground), default=0.0)
@@ -91,7 +99,7 @@ def _refuse_forgotten_grounds(cursor: Cursor, network: Network) -> None:
 
 
 def _set_crown(cursor: Cursor, card: Card, end: str, values: dict[str, Any]) -> None:
-    """The crown field is a ceiling, unless the sewer exists or the invert field says -99."""
+    """Set the crown field as a ceiling, or as fixed if the sewer exists or the invert says -99."""
     crown, invert = f"{end}_max_crown", f"{end}_min_invert"
     fixed = values.get(invert) == FIXED_CROWN
     if fixed:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ilsd.deck import columns
-from ilsd.deck.cards.card import Card, Lost, SeriesCard
+from ilsd.deck.cards.card import Card, LostPlace, SeriesCard
 from ilsd.deck.cards.cursor import Cursor
 from ilsd.deck.cards.lists import take_list
 from ilsd.model.rain import (
@@ -30,6 +30,7 @@ _USES = {
 
 
 def read_rain(cursor: Cursor, units: Units) -> Rain:
+    """Read the RAIN set by counting its cards."""
     first = cursor.take(columns.RAIN_1)
     option = first.steering("option")
     needed, optional = _USES[option]
@@ -55,7 +56,7 @@ def read_rain(cursor: Cursor, units: Units) -> Rain:
     storm: Storm
     if option == 1:
         if not isinstance(count := values.pop("depth_count"), int):
-            raise Lost
+            raise LostPlace
         depths, cards = take_list(cursor, columns.RAIN_3, count, "NRI")
         storm = Hyetograph(depths, **values)
     elif option == 2:

@@ -9,7 +9,7 @@ from ilsd.model.risk import Risk, RiskEquations, RiskIntegration
 
 
 def read_risk(cursor: Cursor) -> dict[str, Any]:
-    """Its arguments of Problem."""
+    """Read the RISK set, and return its arguments of Problem."""
     first = cursor.take(columns.RISK_1)
     count, common = first.steering("equation_count"), first.pick("damage_cost", "service_period")
     cards = [cursor.take(form) for form in columns.RISK_3[:count] or [columns.RISK_2]]

@@ -7,30 +7,32 @@ sewer is easy to recognise, though: the right reading is the one that ends just 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ilsd.deck.cards.card import ABSENT, Card, Lost, SeriesCard
+from ilsd.deck.cards.card import ABSENT, Card, LostPlace, SeriesCard
 from ilsd.deck.cards.cursor import Cursor
-from ilsd.deck.cards.messages import Line, Message
+from ilsd.deck.cards.messages import CardLine, CardMessage
 from ilsd.deck.header import Header, read_header
 from ilsd.deck.slips.shapes import continues_sewer, starts_sewer
-from ilsd.deck.slips.spacing import respaced
+from ilsd.deck.slips.spacing import try_spacings
 
 # Far more lines than the longest price tables take, even double spaced.
 LONGEST_HEADER = 400
 
 
-class Reading(NamedTuple):
+class HeaderReading(NamedTuple):
+    """One way to read the sets before NETWORK."""
+
     cursor: Cursor
     header: Header | None
 
     @staticmethod
-    def of(lines: Sequence[Line]) -> "Reading":
+    def of(lines: Sequence[CardLine]) -> "HeaderReading":
         cursor = Cursor(lines)
         try:
-            return Reading(cursor, read_header(cursor))
-        except Lost:
-            return Reading(cursor, None)
+            return HeaderReading(cursor, read_header(cursor))
+        except LostPlace:
+            return HeaderReading(cursor, None)
 
-    def ends_at(self, line: Line) -> bool:
+    def ends_at(self, line: CardLine) -> bool:
         return self.header is not None and self.cursor.peek() is line
 
     @property
@@ -39,7 +41,7 @@ class Reading(NamedTuple):
 
     @property
     def chose_among_blanks(self) -> bool:
-        """Whether some blank lines were taken for cards, and others passed."""
+        """Tell whether some blank lines were taken for cards, and others passed."""
         cursor = self.cursor
         taken = sum(card.line.blank for card in cursor.cards)
         blanks = sum(line.blank for line in cursor.lines[: cursor.position]) + cursor.at_blank()
@@ -54,26 +56,26 @@ class Reading(NamedTuple):
         return self.header and self.header.settings
 
 
-def aligned_header(lines: Sequence[Line]) -> Reading:
-    """The header, and a cursor that stands at the first sewer, or at the end if there is none."""
-    straight = Reading.of(lines)
+def align_header(lines: Sequence[CardLine]) -> HeaderReading:
+    """Return the header, and a cursor at the first sewer, or at the end if there is none."""
+    straight = HeaderReading.of(lines)
     following = straight.cursor.peek()
     fits = straight.header and not straight.misfits
     # A sewer is known by its second card, since COST card 1 can look like its first.
     counts_out = fits and continues_sewer(straight.cursor.peek(1))
     if counts_out and not straight.chose_among_blanks:
         return straight
-    anchor = _first_sewer(lines)
+    anchor = _find_first_sewer(lines)
     if anchor is None:
-        return straight if straight.header else _given_up(straight, lines, len(lines))
+        return straight if straight.header else _give_up(straight, lines, len(lines))
 
     head, network = list(lines[:anchor]), lines[anchor]
     if straight.ends_at(network) and not (
         straight.cursor.error_count or straight.chose_among_blanks
     ):
         return straight
-    if reading := _best_spacing(head, network, max(straight.misfits, 1)):
-        return _resumed(reading, lines, anchor)
+    if reading := _choose_spacing(head, network, max(straight.misfits, 1)):
+        return _resume(reading, lines, anchor)
     if counts_out or straight.ends_at(network):
         return straight
     if fits and (starts_sewer(following) or continues_sewer(following)):
@@ -81,18 +83,18 @@ def aligned_header(lines: Sequence[Line]) -> Reading:
 
     guesses = [
         (reading.misfits, len(reading.cursor.messages), -order, reading, message)
-        for order, (reading, message) in enumerate(_one_card_off(head, network))
+        for order, (reading, message) in enumerate(_try_one_card_off(head, network))
         if reading.misfits < max(straight.misfits, 1)
     ]
     if not guesses:
-        return _given_up(straight, lines, anchor)
+        return _give_up(straight, lines, anchor)
     *_, reading, message = min(guesses, key=lambda guess: guess[:3])
     # Which of two like cards is lost cannot be known, so their values are not judged.
     reading.cursor.messages[:] = [m for m in reading.cursor.messages if not m.misfit] + [message]
-    return _resumed(Reading(reading.cursor, None), lines, anchor)
+    return _resume(HeaderReading(reading.cursor, None), lines, anchor)
 
 
-def _first_sewer(lines: Sequence[Line]) -> int | None:
+def _find_first_sewer(lines: Sequence[CardLine]) -> int | None:
     cards = [k for k, line in enumerate(lines[:LONGEST_HEADER]) if not line.blank]
     for position, following in zip(cards[2:], cards[3:], strict=False):
         if starts_sewer(lines[position]) and continues_sewer(lines[following]):
@@ -100,9 +102,11 @@ def _first_sewer(lines: Sequence[Line]) -> int | None:
     return None
 
 
-def _best_spacing(head: list[Line], network: Line, too_many_misfits: int) -> Reading | None:
-    """A reading that ends at the first sewer, once some blank lines are taken for spacing."""
-    readings = (Reading.of([*variant, network]) for variant in respaced(head))
+def _choose_spacing(
+    head: list[CardLine], network: CardLine, too_many_misfits: int
+) -> HeaderReading | None:
+    """Return a reading that ends at the first sewer, once some blank lines are taken as spacing."""
+    readings = (HeaderReading.of([*variant, network]) for variant in try_spacings(head))
     fitting = [
         each for each in readings if each.ends_at(network) and each.misfits < too_many_misfits
     ]
@@ -118,7 +122,7 @@ def _best_spacing(head: list[Line], network: Line, too_many_misfits: int) -> Rea
                 "the blank lines here can be counted in more than one way; this line is taken "
                 f"for {_name(card)}. Delete those that are no cards"
             )
-            best.cursor.add([Message(card.line, text, error=False)])
+            best.cursor.add([CardMessage(card.line, text, error=False)])
             break
     return best
 
@@ -127,21 +131,23 @@ def _name(card: Card | SeriesCard) -> str:
     return card.form.name if isinstance(card, Card) else card.series.name
 
 
-def _one_card_off(head: list[Line], network: Line) -> Iterator[tuple[Reading, Message]]:
+def _try_one_card_off(
+    head: list[CardLine], network: CardLine
+) -> Iterator[tuple[HeaderReading, CardMessage]]:
     for position, line in enumerate([*head, network]):
-        reading = Reading.of([*head[:position], ABSENT, *head[position:], network])
+        reading = HeaderReading.of([*head[:position], ABSENT, *head[position:], network])
         if reading.ends_at(network):
             lost = next(card for card in reading.cursor.cards if card.line is ABSENT)
             text = f"a card is missing before this one, probably {_name(lost)}"
-            yield reading, Message(line, text)
+            yield reading, CardMessage(line, text)
         if line is not network and not line.blank:
-            reading = Reading.of([*head[:position], *head[position + 1 :], network])
+            reading = HeaderReading.of([*head[:position], *head[position + 1 :], network])
             if reading.ends_at(network):
                 text = "this seems to be an extra card: the deck reads without it"
-                yield reading, Message(line, text)
+                yield reading, CardMessage(line, text)
 
 
-def _given_up(straight: Reading, lines: Sequence[Line], anchor: int) -> Reading:
+def _give_up(straight: HeaderReading, lines: Sequence[CardLine], anchor: int) -> HeaderReading:
     """Keep the messages up to the first card that does not fit; the rest follow from it."""
     cursor = straight.cursor
     first = next((message for message in cursor.messages if message.misfit), None)
@@ -156,9 +162,9 @@ def _given_up(straight: Reading, lines: Sequence[Line], anchor: int) -> Reading:
             f"but there are {found}"
         )
         cursor.report(lines[anchor], text)
-    return _resumed(Reading(cursor, None), lines, anchor)
+    return _resume(HeaderReading(cursor, None), lines, anchor)
 
 
-def _resumed(reading: Reading, lines: Sequence[Line], anchor: int) -> Reading:
+def _resume(reading: HeaderReading, lines: Sequence[CardLine], anchor: int) -> HeaderReading:
     reading.cursor.lines, reading.cursor.position = lines, anchor
     return reading

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ilsd.deck.cards.cursor import Cursor
 from ilsd.deck.cards.fields import SEQUENCE_START
-from ilsd.deck.cards.messages import Line, Message
+from ilsd.deck.cards.messages import CardLine, CardMessage
 from ilsd.model.limits import MOST_ERRORS_SHOWN
 
 # Each one tried costs a reading of the whole deck.
@@ -14,12 +14,13 @@ MOST_REPEATS_TRIED = 3
 LONGEST_TRIED = 20_000  # lines
 
 
-def first_causes(cursor: Cursor) -> list[Message]:
-    return _one_for_a_misplaced_card(_with_tabs(cursor))
+def keep_first_causes(cursor: Cursor) -> list[CardMessage]:
+    """Return the cursor's messages, less those that only follow from a tab or a lost card."""
+    return _merge_misfits(_blame_tabs(cursor))
 
 
-def repeats(lines: Sequence[Line], error_lines: Sequence[int]) -> list[Line]:
-    """Cards that repeat the one before them, those nearest to an error first."""
+def find_repeats(lines: Sequence[CardLine], error_lines: Sequence[int]) -> list[CardLine]:
+    """Return the cards that repeat the one before them, those nearest to an error first."""
     if len(lines) > LONGEST_TRIED:
         return []
     found = [
@@ -32,8 +33,8 @@ def repeats(lines: Sequence[Line], error_lines: Sequence[int]) -> list[Line]:
     return found[:MOST_REPEATS_TRIED]
 
 
-def _one_for_a_misplaced_card(messages: list[Message]) -> list[Message]:
-    """A card on which several fields do not fit has slipped, or is another card."""
+def _merge_misfits(messages: list[CardMessage]) -> list[CardMessage]:
+    """Keep one error for a card on which several fields do not fit: it is out of place."""
     misfits = [message for message in messages if message.misfit and message.error]
     counts = Counter(message.line for message in misfits)
     first = {m.line: m for m in reversed(misfits) if counts[m.line] > 1}
@@ -41,8 +42,8 @@ def _one_for_a_misplaced_card(messages: list[Message]) -> list[Message]:
     return kept + [message.out_of_place() for message in first.values()]
 
 
-def _with_tabs(cursor: Cursor) -> list[Message]:
-    """A tab hides the columns, so whatever seems misplaced on a deck with tabs follows from it."""
+def _blame_tabs(cursor: Cursor) -> list[CardMessage]:
+    """Report tabs in place of all misfits, since a tab hides the columns."""
     title = [card.line for card in cursor.cards[:1]]
     reached = cursor.lines[: cursor.position or None]
     tabbed = [line for line in reached if "\t" in line.text and line not in title]
@@ -50,7 +51,7 @@ def _with_tabs(cursor: Cursor) -> list[Message]:
         return cursor.messages
     note = "Columns cannot be counted across a tab; put blanks in its place."
     tabs = [
-        Message(line, "the card holds a tab", column, column, note=note)
+        CardMessage(line, "the card holds a tab", column, column, note=note)
         for line in tabbed
         for column in [line.text.index("\t") + 1]
     ]

@@ -3,17 +3,18 @@
 from itertools import islice
 
 from ilsd.deck import columns
-from ilsd.deck.cards.card import Card, Lost
+from ilsd.deck.cards.card import Card, LostPlace
 from ilsd.deck.cards.cursor import Cursor
-from ilsd.deck.cards.messages import Line
+from ilsd.deck.cards.messages import CardLine
 from ilsd.deck.cards.numbers import read_number
-from ilsd.deck.sets.network import UNKNOWN, Network, check_network, read_outlet, sewer_of
+from ilsd.deck.sets.network import UNKNOWN, NetworkSet, build_sewer, check_network, read_outlet
 from ilsd.deck.slips import shapes
 from ilsd.model.limits import MAX_MANHOLES
 from ilsd.model.network import Outlet, Sewer
 
 
-def read_network(cursor: Cursor, count_card: Card | None) -> Network:
+def read_network(cursor: Cursor, count_card: Card | None) -> NetworkSet:
+    """Read the NETWORK set by the look of its cards."""
     sewers, whole = list[Sewer](), True
     while line := cursor.peek():
         following = cursor.peek(1)
@@ -25,7 +26,7 @@ def read_network(cursor: Cursor, count_card: Card | None) -> Network:
         elif shapes.counts_inflows(line) and shapes.starts_inflow(following):
             text = f"the outlet's {columns.NETWORK_4.name} is missing before this HG card 1"
             cursor.report(line, text)
-            return Network(tuple(sewers), Outlet(UNKNOWN, UNKNOWN), whole=False)
+            return NetworkSet(tuple(sewers), Outlet(UNKNOWN, UNKNOWN), whole=False)
         elif shapes.continues_sewer(following) or shapes.manhole_columns(line)[1].strip("0"):
             sewers.append(_sewer(cursor))
         elif shapes.starts_sewer(following) and shapes.continues_sewer(cursor.peek(2)):
@@ -34,13 +35,13 @@ def read_network(cursor: Cursor, count_card: Card | None) -> Network:
             whole = False
         else:
             break
-    network = Network(tuple(sewers), read_outlet(cursor), whole)
+    network = NetworkSet(tuple(sewers), read_outlet(cursor), whole)
     check_network(cursor, network, count_card)
     return network
 
 
 def refuse_too_many_manholes(cursor: Cursor) -> None:
-    """At a glance, since reading so many cards would take long."""
+    """Refuse a network that is over the limit at a glance, since reading it would take long."""
     if len(cursor.lines) <= MAX_MANHOLES:
         return
     count = 1
@@ -51,7 +52,7 @@ def refuse_too_many_manholes(cursor: Cursor) -> None:
         count += bool(upstream.strip("0"))
         if count > MAX_MANHOLES:
             cursor.report(line, f"the network is over the limit of {MAX_MANHOLES:,} manholes")
-            raise Lost
+            raise LostPlace
 
 
 def _sewer(cursor: Cursor) -> Sewer:
@@ -64,10 +65,10 @@ def _sewer(cursor: Cursor) -> Sewer:
         cursor.report(first.line, text)
     if _is_third_card(cursor.peek()):
         third = cursor.take(columns.NETWORK_3)
-    return sewer_of(cursor, first, second, third)
+    return build_sewer(cursor, first, second, third)
 
 
-def _is_second_card(line: Line | None, following: Line | None) -> bool:
+def _is_second_card(line: CardLine | None, following: CardLine | None) -> bool:
     if line is None:
         return False
     if not shapes.continues_sewer(line):
@@ -79,8 +80,8 @@ def _is_second_card(line: Line | None, following: Line | None) -> bool:
     return not (lone_option and shapes.typed(line, columns.NETWORK_3, "storage"))
 
 
-def _is_third_card(line: Line | None) -> bool:
-    """Any card with blank manhole columns, unless it plainly holds another sewer's length."""
+def _is_third_card(line: CardLine | None) -> bool:
+    """Tell whether the manhole columns are blank, on a card that plainly holds no length."""
     option = shapes.typed(line, columns.NETWORK_3, "storage")
     if not shapes.continues_sewer(line) or not option:
         return shapes.continues_sewer(line)

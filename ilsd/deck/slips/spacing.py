@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from ilsd.deck.cards.messages import Line
+from ilsd.deck.cards.messages import CardLine
 
 # Each one costs a reading of the cards concerned.
 MOST_TRIED = 150
 
 
-def respaced(lines: Sequence[Line]) -> Iterator[list[Line]]:
-    """The lines as they are, then as if double spaced, then with ever fewer blank ones."""
+def try_spacings(lines: Sequence[CardLine]) -> Iterator[list[CardLine]]:
+    """Yield the lines as they are, then as if double spaced, then with ever fewer blank ones."""
     blanks = [k for k, line in enumerate(lines) if line.blank]
     choices: list[list[int]] = [
         [],

@@ -13,6 +13,8 @@ _LONGEST_HEADING = 120
 
 
 class Column(NamedTuple):
+    """One column that a table may have."""
+
     key: str
     # A series is several numbers in one cell. A tuple lists the words that are allowed.
     kind: Literal["text", "number", "whole", "flag", "series"] | tuple[str, ...] = "number"
@@ -22,6 +24,8 @@ class Column(NamedTuple):
 
 
 class Form(NamedTuple):
+    """The columns that one kind of table may have."""
+
     name: str
     columns: tuple[Column, ...]
     # The heading may be left out, other columns pass unremarked, and a doubt is only a warning.
@@ -31,29 +35,38 @@ class Form(NamedTuple):
 
 
 class Heading(NamedTuple):
+    """A heading that was recognized, with the unit that it states."""
+
     column: Column
     unit: str
     exact: bool  # by its own name, which outranks an alias
 
 
-def words(text: str) -> str:
-    """
-    >>> words(" Upstream  Invert:"), words("Manning's n")
+def normalize_words(text: str) -> str:
+    """Return the words of a heading in lower case, joined by _.
+
+    >>> normalize_words(" Upstream  Invert:"), normalize_words("Manning's n")
     ('upstream_invert', 'manning_s_n')
     """
     return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold()))
 
 
-def squashed(text: str) -> str:
-    return words(text).replace("_", "")
+def squash_words(text: str) -> str:
+    """Return the words of a heading in lower case, with nothing between them."""
+    return normalize_words(text).replace("_", "")
 
 
-def heading_of(cell: object, form: Form) -> Heading | None:
+def match_heading(cell: object, form: Form) -> Heading | None:
+    """Return the column that a cell names, if it names one."""
     if not isinstance(cell, str) or not 0 < len(cell) < _LONGEST_HEADING:
         return None
-    readings = [(words(name), unit) for name, unit in _readings(cell)]
+    readings = [(normalize_words(name), unit) for name, unit in _split_unit(cell)]
     # "Invert In" goes with "Invert Out", and is not in inches.
-    readings = [(n, unit) for n, unit in readings if not (words(unit) == "in" and _LEVEL.search(n))]
+    readings = [
+        (n, unit)
+        for n, unit in readings
+        if not (normalize_words(unit) == "in" and _LEVEL.search(n))
+    ]
     # "Impervious (%)" is another column than "Impervious".
     readings[:0] = [(f"{name}_percent", unit) for name, unit in readings if unit == "%"]
     for name, unit in readings:
@@ -67,8 +80,8 @@ def heading_of(cell: object, form: Form) -> Heading | None:
     return None
 
 
-def _readings(cell: str) -> Iterator[tuple[str, str]]:
-    """The ways to part a heading into a name and a unit."""
+def _split_unit(cell: str) -> Iterator[tuple[str, str]]:
+    """Yield each way to split a heading into a name and a unit."""
     if bracketed := _BRACKETED.fullmatch(cell):
         yield bracketed[1], bracketed[2].strip()
     for gap in re.finditer(r"\s+in\s+|[\s_,/]+|(?=%)", cell):

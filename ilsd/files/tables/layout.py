@@ -5,14 +5,15 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from ilsd.files.faults import Faults, Place, either, nearest, quoted
-from ilsd.files.tables.form import Column, Form, words
-from ilsd.files.tables.grid import Cell, Grid, Line, too_large
-from ilsd.files.tables.headings import find_heading, headings_in, holds_number, merit
-from ilsd.files.tables.measures import factor, is_unit
+from ilsd.files.faults import Faults
+from ilsd.files.messages import Place
+from ilsd.files.tables.form import Column, Form, normalize_words
+from ilsd.files.tables.grid import Cell, Grid, GridLine, build_size_error
+from ilsd.files.tables.headings import find_heading, holds_number, match_headings, rate_heading
+from ilsd.files.tables.measures import find_factor, is_unit
 from ilsd.model.errors import InputError
 from ilsd.model.notices import Notice
-from ilsd.model.text import printable
+from ilsd.model.text import find_nearest, join_words, printable, quote
 from ilsd.model.units import Units
 
 _RULE = re.compile(r"```\w*|[-=_:+|\s]*")
@@ -20,7 +21,9 @@ _NO_ID = re.compile(r"-*|[(\[].*[)\]]|units?\W*", re.IGNORECASE)
 _TOTAL = re.compile(r"((grand|sub)_?)?(totals?|sum)")
 
 
-class Slot(NamedTuple):
+class ColumnSlot(NamedTuple):
+    """Where a column stands in a table, and the factor from its unit to the project's."""
+
     index: int  # type: ignore[assignment]
     column: Column
     heading: str
@@ -28,78 +31,85 @@ class Slot(NamedTuple):
     scale: Fraction = Fraction(1)
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     """The columns of the lines below one heading."""
 
     file: str
-    slots: dict[str, Slot]
+    slots: dict[str, ColumnSlot]
     width: int
 
-    def place(self, line: Line, key: str = "") -> Place:
-        shown = [_shown(cell) for cell in line.cells]
+    def place(self, line: GridLine, key: str = "") -> Place:
+        """Return the place of one cell of a line, or of the whole line."""
+        shown = [_show_cell(cell) for cell in line.cells]
         if key not in self.slots:
             return Place(self.file, line.number, f"row {line.number}", ", ".join(shown))
         slot = self.slots[key]
         shown += [""] * (slot.index + 1 - len(shown))
         first = sum(len(cell) + 2 for cell in shown[: slot.index])
-        where = f"row {line.number}, column {letters(slot.index)}, {quoted(slot.heading)}"
+        where = f"row {line.number}, column {spell_column(slot.index)}, {quote(slot.heading)}"
         marked = first, first + max(len(shown[slot.index]), 1)
         return Place(self.file, line.number, where, ", ".join(shown), marked)
 
 
-def _shown(cell: Cell) -> str:
+def _show_cell(cell: Cell) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else printable(str(cell)[:40])
 
 
-def letters(index: int) -> str:
-    """
-    >>> letters(0), letters(26)
+def spell_column(index: int) -> str:
+    """Return the letters by which a spreadsheet calls a column.
+
+    >>> spell_column(0), spell_column(26)
     ('A', 'AA')
     """
-    return (letters(index // 26 - 1) if index > 25 else "") + chr(ord("A") + index % 26)
+    return (spell_column(index // 26 - 1) if index > 25 else "") + chr(ord("A") + index % 26)
 
 
-def cell_at(line: Line, index: int) -> Cell:
+def get_cell(line: GridLine, index: int) -> Cell:
+    """Return a cell of a line, or a blank if the line is too short."""
     return line.cells[index] if index < len(line.cells) else ""
 
 
-def data_lines(grid: Grid, form: Form, units: Units, faults: Faults) -> list[tuple[Layout, Line]]:
-    """Raises InputError if the table has no heading that can be used."""
+def find_data_lines(
+    grid: Grid, form: Form, units: Units, faults: Faults
+) -> list[tuple[TableLayout, GridLine]]:
+    """Return each line of data with its layout. Raise InputError if no heading can be used."""
     lines = [line for line in grid.lines if not _is_rule(line)]
     if found := find_heading(lines, form):
         heading, below = found
         above, lines = lines[max(below - 2, 0) : below], lines[below:]
-        layout = _layout(grid.name, heading, form, faults)
+        layout = _lay_out(grid.name, heading, form, faults)
     elif form.loose:
-        heading, above = Line(0, ()), []
-        slots = {c.key: Slot(index, c, c.key) for index, c in enumerate(form.columns)}
-        layout = Layout(grid.name, slots, len(slots))
+        heading, above = GridLine(0, ()), []
+        slots = {c.key: ColumnSlot(index, c, c.key) for index, c in enumerate(form.columns)}
+        layout = TableLayout(grid.name, slots, len(slots))
     else:
-        needed = either((column.key for column in form.columns if column.needed), "and")
+        needed = join_words((column.key for column in form.columns if column.needed), "and")
         raise InputError(f"{grid.name}: error: found no row of headings; {form.name} need {needed}")
-    lines = list(_without_comments(lines, layout, faults))
+    lines = list(_skip_comments(lines, layout, faults))
     if not (form.loose or form.picked):
-        _say_unheaded(heading, lines, layout, faults)
+        _warn_of_unheaded(heading, lines, layout, faults)
     units_line = lines.pop(0) if lines and _gives_units(lines[0], layout) else None
-    layout = _with_units(layout, heading, units_line, units, faults)
-    lines = _without_margins(lines, layout, form, faults)
+    layout = _apply_units(layout, heading, units_line, units, faults)
+    lines = _skip_margins(lines, layout, form, faults)
     if form.most_rows and len(lines) > form.most_rows:
-        raise too_large(grid.name, form.most_rows, form.name)
+        raise build_size_error(grid.name, form.most_rows, form.name)
     repeats = [list(line.cells) for line in (*above, units_line) if line]
-    return list(_laid(lines, layout, repeats, form, faults))
+    return list(_pair_with_layouts(lines, layout, repeats, form, faults))
 
 
-def _is_rule(line: Line) -> bool:
+def _is_rule(line: GridLine) -> bool:
     return all(isinstance(cell, str) and _RULE.fullmatch(cell) for cell in line.cells)
 
 
-def _is_comment(line: Line) -> bool:
-    """`#1` may be an id, so a comment is `# ...`, or stands alone in its row."""
+def _is_comment(line: GridLine) -> bool:
+    """Tell whether a line is `# ...`, or a lone cell that starts with #: `#1` may be an id."""
     first = str(line.cells[0])
     return first.startswith("# ") or (first.startswith("#") and not any(line.cells[1:]))
 
 
-def _without_comments(lines: list[Line], layout: Layout, faults: Faults) -> Iterator[Line]:
+def _skip_comments(
+    lines: list[GridLine], layout: TableLayout, faults: Faults
+) -> Iterator[GridLine]:
     for line in lines:
         if not _is_comment(line):
             yield line
@@ -108,78 +118,94 @@ def _without_comments(lines: list[Line], layout: Layout, faults: Faults) -> Iter
             faults.warn(layout.place(line), Notice(text, "rows are passed over as comments", ""))
 
 
-def _say_unheaded(heading: Line, lines: list[Line], layout: Layout, faults: Faults) -> None:
+def _warn_of_unheaded(
+    heading: GridLine, lines: list[GridLine], layout: TableLayout, faults: Faults
+) -> None:
     blank = [index for index, cell in enumerate(heading.cells) if cell == ""]
-    if filled := [k for k in blank if any(cell_at(line, k) != "" for line in lines)]:
-        text = f"columns passed over, having no heading: {', '.join(map(letters, filled[:20]))}"
+    if filled := [k for k in blank if any(get_cell(line, k) != "" for line in lines)]:
+        text = (
+            f"columns passed over, having no heading: {', '.join(map(spell_column, filled[:20]))}"
+        )
         faults.warn(Place(layout.file, heading.number), text)
 
 
-def _layout(name: str, line: Line, form: Form, faults: Faults) -> Layout:
-    headings, slots = headings_in(line, form), dict[str, Slot]()
+def _lay_out(name: str, line: GridLine, form: Form, faults: Faults) -> TableLayout:
+    headings, slots = match_headings(line, form), dict[str, ColumnSlot]()
     exact = {heading.column for heading in headings.values() if heading.exact}
     for index, (column, unit, is_exact) in headings.items():
         if column in exact and not is_exact:
             continue
-        slot = Slot(index, column, str(line.cells[index]), unit)
+        slot = ColumnSlot(index, column, str(line.cells[index]), unit)
         if (first := slots.setdefault(column.key, slot)) is not slot and not form.loose:
-            text = f"columns {letters(first.index)} and {letters(index)} both give {column.key}"
+            both = f"{spell_column(first.index)} and {spell_column(index)}"
+            text = f"columns {both} both give {column.key}"
             raise InputError(f"{name}:{line.number}: error: {text}; rename or remove one")
     used = {slot.index for slot in slots.values()}
     if form.loose and (unnamed := form.columns[0]).key not in slots:
         index = min(set(range(len(form.columns))) - used)
-        slots[unnamed.key] = Slot(index, unnamed, unnamed.key)
+        slots[unnamed.key] = ColumnSlot(index, unnamed, unnamed.key)
     others = [str(cell) for k, cell in enumerate(line.cells) if cell != "" and k not in used]
     if lacking := [c.key for c in form.columns if c.needed and c.key not in slots]:
-        text = f"{form.name} need a column {either(map(quoted, lacking), 'and')}"
-        if close := nearest(lacking[0], others):
-            text += f"; is {quoted(close)} meant?"
+        text = f"{form.name} need a column {join_words(map(quote, lacking), 'and')}"
+        if close := find_nearest(lacking[0], others):
+            text += f"; is {quote(close)} meant?"
         raise InputError(printable(f"{name}:{line.number}: error: {text}"))
     if others and not form.loose:
         unused = [column.key for column in form.columns if column.key not in slots]
-        notes = [(quoted(other), nearest(other, unused, 0.75)) for other in others[:20]]
+        notes = [(quote(other), find_nearest(other, unused, 0.75)) for other in others[:20]]
         listed = ", ".join(f"{other} (is it {key}?)" if key else other for other, key in notes)
         faults.warn(Place(name, line.number), f"columns passed over: {listed}")
-    return Layout(name, slots, len(line.cells))
+    return TableLayout(name, slots, len(line.cells))
 
 
-def _numeric_cells(line: Line, layout: Layout) -> list[Cell]:
+def _numeric_cells(line: GridLine, layout: TableLayout) -> list[Cell]:
     slots = layout.slots.values()
-    return [cell_at(line, s.index) for s in slots if s.column.kind in ("number", "whole", "series")]
+    return [
+        get_cell(line, s.index) for s in slots if s.column.kind in ("number", "whole", "series")
+    ]
 
 
-def _gives_units(line: Line, layout: Layout) -> bool:
-    """An id such as M2 or S looks like a unit, so only a column of numbers can show one."""
+def _gives_units(line: GridLine, layout: TableLayout) -> bool:
+    """Tell whether a line is a row of units.
+
+    An id such as M2 or S looks like a unit, so only a column of numbers can show one.
+    """
     measures = _numeric_cells(line, layout)
     if any(map(holds_number, measures)):
         return False
-    ids = (cell_at(line, s.index) for s in layout.slots.values() if s.column.kind == "text")
+    ids = (get_cell(line, s.index) for s in layout.slots.values() if s.column.kind == "text")
     names_nothing = all(_NO_ID.fullmatch(str(cell)) for cell in ids)
     marked = any(is_unit(str(c)) or (c and _NO_ID.fullmatch(str(c))) for c in line.cells)
     return any(is_unit(str(cell)) for cell in measures) or (names_nothing and marked)
 
 
-def _with_units(
-    layout: Layout, heading: Line, units_line: Line | None, units: Units, faults: Faults
-) -> Layout:
+def _apply_units(
+    layout: TableLayout,
+    heading: GridLine,
+    units_line: GridLine | None,
+    units: Units,
+    faults: Faults,
+) -> TableLayout:
     slots = {}
     for key, slot in layout.slots.items():
-        below = str(cell_at(units_line, slot.index)).strip("()[]-") if units_line else ""
+        below = str(get_cell(units_line, slot.index)).strip("()[]-") if units_line else ""
         line, unit = (units_line, below) if units_line and below else (heading, slot.unit)
         try:
-            scale = factor(unit, slot.column.quantity, units)
+            scale = find_factor(unit, slot.column.quantity, units)
         except ValueError as error:
             faults.error(layout.place(line, key), str(error))
             scale = Fraction(1)
         if scale is None:
-            text = f"{quoted(unit)} is no known unit, so the project's own is taken"
+            text = f"{quote(unit)} is no known unit, so the project's own is taken"
             faults.warn(layout.place(line, key), text)
         slots[key] = slot._replace(unit=unit, scale=scale or Fraction(1))
     return layout._replace(slots=slots)
 
 
-def _without_margins(lines: list[Line], layout: Layout, form: Form, faults: Faults) -> list[Line]:
-    """Less the titles above a table that has no heading, and the totals and notes below any."""
+def _skip_margins(
+    lines: list[GridLine], layout: TableLayout, form: Form, faults: Faults
+) -> list[GridLine]:
+    """Drop the titles above a table that has no heading, and the totals and notes below any."""
     if form.loose:
         start = (k for k, line in enumerate(lines) if _starts_data(line, layout))
         lines = lines[next(start, len(lines)) :]
@@ -188,28 +214,32 @@ def _without_margins(lines: list[Line], layout: Layout, form: Form, faults: Faul
     return lines
 
 
-def _starts_data(line: Line, layout: Layout) -> bool:
+def _starts_data(line: GridLine, layout: TableLayout) -> bool:
     first = min(layout.slots.values(), key=lambda slot: slot.column.kind != "text")
-    numbered = holds_number(cell_at(line, first.index))
+    numbered = holds_number(get_cell(line, first.index))
     return numbered or all(map(holds_number, _numeric_cells(line, layout)))
 
 
-def _is_footer(line: Line) -> bool:
+def _is_footer(line: GridLine) -> bool:
     texts = [c for c in line.cells if c and isinstance(c, str) and not holds_number(c)]
     alone = len(texts) == 1 and not any(map(holds_number, line.cells))
     if alone and (":" in texts[0] or len(texts[0].split()) > 2):
         return True
-    return len(texts) == 1 and bool(_TOTAL.fullmatch(words(texts[0])))
+    return len(texts) == 1 and bool(_TOTAL.fullmatch(normalize_words(texts[0])))
 
 
-def _laid(
-    lines: Sequence[Line], layout: Layout, repeats: list[list[Cell]], form: Form, faults: Faults
-) -> Iterator[tuple[Layout, Line]]:
-    """Files that were joined repeat their heading; in a loose table it may also change."""
+def _pair_with_layouts(
+    lines: Sequence[GridLine],
+    layout: TableLayout,
+    repeats: list[list[Cell]],
+    form: Form,
+    faults: Faults,
+) -> Iterator[tuple[TableLayout, GridLine]]:
+    """Yield the lines of data. Joined files repeat their heading, or if loose may change it."""
     for line in lines:
         if line.cells in repeats:
             continue
-        if form.loose and not _starts_data(line, layout) and merit(line, form):
-            layout = _layout(layout.file, line, form, faults)
+        if form.loose and not _starts_data(line, layout) and rate_heading(line, form):
+            layout = _lay_out(layout.file, line, form, faults)
         else:
             yield layout, line

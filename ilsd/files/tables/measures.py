@@ -82,30 +82,35 @@ _MULTIPLIER = re.compile(r"(?<![\d.])10+(?!\d)|thousand|million|hundred", re.IGN
 _OWN = {("size", "english"): "in", ("rain", "english"): "in", ("rain", "si"): "mm"}
 
 
-def _spelling(text: str) -> str:
+def _normalize(text: str) -> str:
     return re.sub(r"[\s._/^()\[\]{}-]", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 def is_unit(text: str) -> bool:
-    return _spelling(text) in _SPELLINGS
+    """Tell whether the text is a known unit of any quantity."""
+    return _normalize(text) in _SPELLINGS
 
 
-def factor(unit: str, quantity: Quantity, units: Units) -> Fraction | None:
-    """From this unit to the project's; None if it is unknown. Raises ValueError if it cannot be.
+def find_factor(unit: str, quantity: Quantity, units: Units) -> Fraction | None:
+    """Return the factor from this unit to the project's, or None if the unit is unknown.
+
+    Raise ValueError for a unit of another quantity or of the other system.
 
     >>> from ilsd.model.units import SI
-    >>> factor("mm", "size", SI), factor("m AOD", "length", SI), factor("%", "fraction", SI)
-    (Fraction(1, 1000), Fraction(1, 1), Fraction(1, 100))
+    >>> find_factor("mm", "size", SI), find_factor("m AOD", "length", SI)
+    (Fraction(1, 1000), Fraction(1, 1))
+    >>> find_factor("%", "fraction", SI)
+    Fraction(1, 100)
     """
-    if quantity not in _UNITS or not _spelling(unit):
+    if quantity not in _UNITS or not _normalize(unit):
         return Fraction(1)
     if _MULTIPLIER.search(unit):
         raise ValueError(f"the unit {unit} has a multiplier; give the values in a plain unit")
     known, parts = _UNITS[quantity], re.split(r"[\s,]+", unit.strip())
     # Beside another word that is a unit, or ahead of any, "in" is no inch.
-    if len(parts) > 1 and (_spelling(parts[0]) == "in" or sum(map(is_unit, parts)) > 1):
+    if len(parts) > 1 and (_normalize(parts[0]) == "in" or sum(map(is_unit, parts)) > 1):
         parts = [part for part in parts if part.casefold() != "in"]
-    for spelling in map(_spelling, (unit, "".join(parts), *parts)):
+    for spelling in map(_normalize, (unit, "".join(parts), *parts)):
         if spelling in known:
             system, size = known[spelling]
             if system not in ("", units.name):

@@ -14,21 +14,24 @@ _SIGNS = str.maketrans(dict.fromkeys("−‐‑‒–", "-") | {"’": "'"})
 OTHER_MARK = {".": ",", ",": "."}
 
 
-class Typed(NamedTuple):
+class TypedNumber(NamedTuple):
+    """A number as it was typed, which may still wait for the table's decimal mark."""
+
     value: float  # where there are two ways, with the mark as the decimal one
     mark: str = ""  # the decimal mark that it shows
     two_ways: bool = False  # such as 1,200: the mark may also group thousands
     unit: str = ""
 
     def read(self, decimal_mark: str) -> float:
+        """Return the value under this decimal mark."""
         grouping = self.two_ways and self.mark != decimal_mark
         return float(round(self.value * 1000)) if grouping else self.value
 
 
-def typed_number(text: str) -> Typed | None:
-    """None if it is no number.
+def parse_number(text: str) -> TypedNumber | None:
+    """Return the number that the text holds, or None if it holds none.
 
-    >>> [typed_number(text).value for text in ("1 234,5", "1,234.5", "1.234.567", "12 in")]
+    >>> [parse_number(text).value for text in ("1 234,5", "1,234.5", "1.234.567", "12 in")]
     [1234.5, 1234.5, 1234567.0, 12.0]
     """
     unit = ""
@@ -36,18 +39,18 @@ def typed_number(text: str) -> Typed | None:
         digits, mark, shown = text, "." if plain[1] or plain[2] else "", text
     elif parts := _TYPED.fullmatch(unicodedata.normalize("NFKC", text).translate(_SIGNS)):
         shown, unit = parts[1] + (parts[2] or ""), parts[3]
-        digits, mark = _ungrouped(parts[1])
+        digits, mark = _ungroup(parts[1])
         if not _PLAIN.fullmatch(digits := digits + (parts[2] or "")):
             return None
     else:
         return None
     if not math.isfinite(value := float(digits)):
         return None
-    return Typed(value, mark, bool(mark and _TWO_WAYS.fullmatch(shown)), unit)
+    return TypedNumber(value, mark, bool(mark and _TWO_WAYS.fullmatch(shown)), unit)
 
 
-def _ungrouped(text: str) -> tuple[str, str]:
-    """The digits with a decimal point and no groups, and the decimal mark that they showed."""
+def _ungroup(text: str) -> tuple[str, str]:
+    """Return the digits with a decimal point and no groups, and the mark that they showed."""
     sign, text = ("", text) if text[0] not in "+-" else (text[0], text[1:])
     marks = re.findall("[.,]", text)
     mark = marks[-1] if marks else ""

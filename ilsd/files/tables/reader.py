@@ -9,17 +9,19 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from ilsd.files.faults import Faults, Place, either, quoted
-from ilsd.files.tables.form import Form, squashed
-from ilsd.files.tables.grid import Cell, Grid, Line, Score, Unusable, text_grid
+from ilsd.files.faults import Faults
+from ilsd.files.messages import Place
+from ilsd.files.tables.form import Form, squash_words
+from ilsd.files.tables.grid import Cell, Grid, GridLine, Score, UnusableCell, read_text_grid
 from ilsd.files.tables.headings import score
-from ilsd.files.tables.layout import Layout, Slot, cell_at, data_lines
-from ilsd.files.tables.measures import factor, is_unit
-from ilsd.files.tables.numbers import BLANKS, OTHER_MARK, Typed, typed_number
+from ilsd.files.tables.layout import ColumnSlot, TableLayout, find_data_lines, get_cell
+from ilsd.files.tables.measures import find_factor, is_unit
+from ilsd.files.tables.numbers import BLANKS, OTHER_MARK, TypedNumber, parse_number
 from ilsd.files.tables.writer import FORMULA
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MAX_MAGNITUDE
 from ilsd.model.notices import Notice
+from ilsd.model.text import join_words, quote
 from ilsd.model.units import Units
 
 _FLAGS = dict.fromkeys(("true", "yes", "y", "x", "1"), True)
@@ -33,8 +35,8 @@ _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 class Row:
     """One row's values by column key. A blank is left out, and a bad number is NaN."""
 
-    layout: Layout
-    line: Line
+    layout: TableLayout
+    line: GridLine
     faults: Faults
     values: dict[str, Any] = field(default_factory=dict)
     # The columns that the attributes of a record made from this row come from, if not their own.
@@ -42,18 +44,20 @@ class Row:
     sound: bool = True  # no cell has an error
 
     def pick(self, *keys: str) -> dict[str, Any]:
+        """Return those of these cells that are filled."""
         return {key: self.values[key] for key in keys if key in self.values}
 
     def error(self, key: str, text: str, note: str = "") -> None:
+        """Record an error in a cell, or with an empty key in the whole row."""
         self.sound = False
         self.faults.error(self.place(key), text, note)
 
     def warn(self, key: str, text: str, kind: str = "") -> None:
-        """A warning that many rows may draw has a `kind`, as a Notice does."""
+        """Record a warning. One that many rows may draw has a `kind`, as a Notice does."""
         self.faults.warn(self.place(key), Notice(text, kind, "") if kind else text)
 
     def needs(self, why: str, *keys: str) -> bool:
-        """Whether these cells are all filled. `why` leads up to "needs"."""
+        """Tell whether these cells are all filled, or else report it. `why` leads up to "needs"."""
         for key in keys:
             if key not in self.values and self.sound:
                 self.error(key, f"{why} needs its {key}")
@@ -71,7 +75,7 @@ class Row:
 
 @dataclass
 class TableReader:
-    """Reads the tables of one input, which share their units and their way with numbers."""
+    """A reader of the tables of one input, which share their units and their decimal mark."""
 
     units: Units
     faults: Faults
@@ -80,14 +84,15 @@ class TableReader:
     marks_seen: set[str] = field(default_factory=set)
 
     def rows(self, data: bytes, name: str, form: Form, sheet: str | None = None) -> list[Row]:
-        """Errors in cells go to `faults`. Raises InputError if the table cannot be read at all."""
+        """Read a table. Errors in cells go to `faults`; an unreadable table raises InputError."""
         grid = self.grid(data, name, sheet, form.name, partial(score, form=form))
         return self.rows_in(grid, form)
 
     def rows_in(self, grid: Grid, form: Form) -> list[Row]:
-        laid = data_lines(grid, form, self.units, self.faults)
+        """Read the rows of a grid as the form's columns."""
+        laid = find_data_lines(grid, form, self.units, self.faults)
         rows = [Row(layout, line, self.faults) for layout, line in laid]
-        numbers: dict[str, list[tuple[Row, list[Typed]]]] = defaultdict(list)
+        numbers: dict[str, list[tuple[Row, list[TypedNumber]]]] = defaultdict(list)
         for row in rows:
             if _fits(row, grid.separator, form):
                 for key, slot in row.layout.slots.items():
@@ -95,15 +100,15 @@ class TableReader:
                         numbers[key].append((row, typed))
         if grid.separator == "," and not form.loose:
             _doubt_commas(rows)
-        marks = {key: _marks_shown(cells) for key, cells in numbers.items()}
+        marks = {key: _collect_marks(cells) for key, cells in numbers.items()}
         in_table = set[str]().union(*marks.values())
         for key, cells in numbers.items():
-            mark = self._mark(key, cells, marks[key] or in_table, grid.separator, form)
+            mark = self._choose_mark(key, cells, marks[key] or in_table, grid.separator, form)
             for row, typed in cells:
                 self._store(row, row.layout.slots[key], typed, mark)
         self.marks_seen |= in_table
         if grid.guessed_encoding:
-            _say_encoding(rows, self.faults)
+            _warn_of_encoding(rows, self.faults)
         return rows
 
     def grid(
@@ -114,26 +119,27 @@ class TableReader:
         usual_sheet: str,
         score: Score,
     ) -> Grid:
+        """Read the cells of a text file or of a workbook's sheet."""
         if data.startswith(_ZIP):
-            from ilsd.files.tables.workbook import sheet_grid  # late: most tables are text
+            from ilsd.files.tables.workbook import read_sheet_grid  # late: most tables are text
 
-            return sheet_grid(data, name, sheet, usual_sheet, score)
+            return read_sheet_grid(data, name, sheet, usual_sheet, score)
         if data.startswith(_OLD_EXCEL):
             text = "this is an old .xls workbook, or has a password; save it as .xlsx or CSV"
             raise InputError(f"{name}: error: {text}")
         if sheet is not None:
             raise InputError(f"{name}: error: this is no .xlsx workbook, so it has no sheets")
-        return text_grid(data, name, self.encoding, score)
+        return read_text_grid(data, name, self.encoding, score)
 
-    def _mark(
+    def _choose_mark(
         self,
         key: str,
-        cells: Sequence[tuple[Row, list[Typed]]],
+        cells: Sequence[tuple[Row, list[TypedNumber]]],
         shown: set[str],
         separator: str,
         form: Form,
     ) -> str:
-        """The decimal mark of a column's numbers that can be read two ways, such as 1,200."""
+        """Choose the decimal mark of a column's numbers that read two ways, such as 1,200."""
         doubtful = [(row, each) for row, typed in cells for each in typed if each.two_ways]
         if self.decimal_mark or not doubtful:
             return self.decimal_mark or "."
@@ -145,7 +151,7 @@ class TableReader:
         )
         if number.mark == "." and not comma_likely:
             return "."
-        cell = quoted(cell_at(row.line, row.layout.slots[key].index))
+        cell = quote(get_cell(row.line, row.layout.slots[key].index))
         ways = f"{cell} may be {number.value:g} or {number.read(OTHER_MARK[number.mark]):g}"
         all_alike = all(each.mark == number.mark for _, typed in cells for each in typed)
         if separator == "," and not shown:
@@ -159,13 +165,13 @@ class TableReader:
         self.faults.warn(row.place(key), f"{ways}; it is read as {number.read(mark):g}")
         return mark
 
-    def _store(self, row: Row, slot: Slot, typed: Sequence[Typed], mark: str) -> None:
+    def _store(self, row: Row, slot: ColumnSlot, typed: Sequence[TypedNumber], mark: str) -> None:
         key, kind, values = slot.column.key, slot.column.kind, []
         for number in typed:
             scale, value = slot.scale, number.read(mark)
             try:
                 if number.unit:
-                    scale = self._scale_of(number.unit, slot)
+                    scale = self._find_scale(number.unit, slot)
                 if scale != 1 and abs(value) > MAX_MAGNITUDE**2:
                     raise ValueError(f"{key} of {value:g} is too large")
                 if kind == "whole" and not value.is_integer():
@@ -178,13 +184,13 @@ class TableReader:
             tuple(values) if kind == "series" else int(values[0]) if kind == "whole" else values[0]
         )
 
-    def _scale_of(self, unit: str, slot: Slot) -> Fraction:
+    def _find_scale(self, unit: str, slot: ColumnSlot) -> Fraction:
         quantity = slot.column.quantity or "fraction"
-        return factor(unit, quantity, self.units) or Fraction(1)
+        return find_factor(unit, quantity, self.units) or Fraction(1)
 
 
 def _fits(row: Row, separator: str, form: Form) -> bool:
-    """Whether the row has no more cells than its heading, as a comma in a number would give it."""
+    """Tell whether the row fits its heading. A comma in a number would give it more cells."""
     extra = [str(cell) for cell in row.line.cells[row.layout.width :] if cell != ""]
     if form.loose:
         misfit = separator == "," and bool(extra) and all(map(str.isdigit, extra))
@@ -199,7 +205,7 @@ def _fits(row: Row, separator: str, form: Form) -> bool:
 
 
 def _doubt_commas(rows: Sequence[Row]) -> None:
-    """A decimal comma that pushes only blank cells off the end shows as a row that is longer."""
+    """Warn of longer rows, where a decimal comma may have pushed blank cells off the end."""
     if len({len(row.line.cells) for row in rows}) < 2:
         return
     for row in rows:
@@ -210,74 +216,75 @@ def _doubt_commas(rows: Sequence[Row]) -> None:
             row.warn("", f"the row {doubt}", "rows have more commas than their heading")
 
 
-def _read_cell(row: Row, slot: Slot) -> list[Typed] | None:
-    """Stores text, words and flags. Numbers are returned, to wait for their decimal mark."""
-    cell, (key, kind, _, needed, _) = cell_at(row.line, slot.index), slot.column
+def _read_cell(row: Row, slot: ColumnSlot) -> list[TypedNumber] | None:
+    """Store text, words and flags. Return numbers, which wait for their decimal mark."""
+    cell, (key, kind, _, needed, _) = get_cell(row.line, slot.index), slot.column
     numeric = kind in ("number", "whole", "series")
     blank = cell == "" or (isinstance(cell, str) and cell.lower() in BLANKS)
     if blank and (cell == "" or kind != "text" or (cell == "-" and not needed)):
         if not needed:
             return None
-        row.error(key, f"{key} is blank" if cell == "" else f"{quoted(cell)} is no {key}")
-    elif isinstance(cell, Unusable):
+        row.error(key, f"{key} is blank" if cell == "" else f"{quote(cell)} is no {key}")
+    elif isinstance(cell, UnusableCell):
         row.error(key, f"{key} is {cell.why}")
     elif not numeric:
         _read_word(row, slot, f"{cell:.15g}" if isinstance(cell, float) else cell)
-    elif typed := _numbers(cell, kind == "series"):
+    elif typed := _parse_numbers(cell, kind == "series"):
         row.values[key] = (math.nan,) if kind == "series" else math.nan
         return typed
     else:
         slip = re.fullmatch(r"[-\d.,Oo]*\d[\d.,Oo]*", str(cell)) and "o" in str(cell).lower()
         note = "The letter O stands where a zero may be meant." if slip else ""
         what = "a list of numbers" if kind == "series" else "a number"
-        row.error(key, f"{quoted(cell)} is not {what}", note)
+        row.error(key, f"{quote(cell)} is not {what}", note)
     if numeric:
         row.values[key] = (math.nan,) if kind == "series" else math.nan
     return None
 
 
-def _read_word(row: Row, slot: Slot, text: str) -> None:
+def _read_word(row: Row, slot: ColumnSlot, text: str) -> None:
     key, kind = slot.column.key, slot.column.kind
     if kind == "text":
         guarded = _GUARDED.fullmatch(text)
         row.values[key] = (guarded[1] or guarded[2]) if guarded else text
         return
-    allowed = _FLAGS if kind == "flag" else {squashed(word): word for word in kind}
-    if squashed(text) in allowed:
-        row.values[key] = allowed[squashed(text)]
+    allowed = _FLAGS if kind == "flag" else {squash_words(word): word for word in kind}
+    if squash_words(text) in allowed:
+        row.values[key] = allowed[squash_words(text)]
     else:
-        wanted = "yes or no" if kind == "flag" else either(kind)
-        row.error(key, f"{key} must be {wanted}, not {quoted(text)}")
+        wanted = "yes or no" if kind == "flag" else join_words(kind)
+        row.error(key, f"{key} must be {wanted}, not {quote(text)}")
 
 
-def _numbers(cell: Cell, series: bool) -> list[Typed] | None:
+def _parse_numbers(cell: Cell, series: bool) -> list[TypedNumber] | None:
     if not isinstance(cell, str):
-        return [Typed(cell)] if isinstance(cell, float) else None
+        return [TypedNumber(cell)] if isinstance(cell, float) else None
     texts = [cell]
     if series:
         texts = re.split(r",?\s+|\s*;\s*", cell.strip("[] "))
         texts = texts[0].split(",") if len(texts) == 1 and texts[0].count(",") > 1 else texts
-    found = [typed_number(text) for text in texts]
+    found = [parse_number(text) for text in texts]
     typed = [each for each in found if each and (not each.unit or is_unit(each.unit))]
     return typed if len(typed) == len(found) else None
 
 
-def _marks_shown(cells: Sequence[tuple[Row, list[Typed]]]) -> set[str]:
+def _collect_marks(cells: Sequence[tuple[Row, list[TypedNumber]]]) -> set[str]:
     return {each.mark for _, typed in cells for each in typed if each.mark and not each.two_ways}
 
 
-def _say_encoding(rows: Sequence[Row], faults: Faults) -> None:
+def _warn_of_encoding(rows: Sequence[Row], faults: Faults) -> None:
     for row in rows:
         for key, value in row.values.items():
             if isinstance(value, str) and not value.isascii():
-                text = f"the file is not UTF-8, so {quoted(value)} is a guess"
+                text = f"the file is not UTF-8, so {quote(value)} is a guess"
                 faults.warn(row.place(key), f"{text}; --encoding names the code page")
                 return
 
 
-def sheet_named(path: str) -> tuple[str, str | None]:
-    """
-    >>> sheet_named("survey.xlsx#Manholes"), sheet_named("lot #4.csv")
+def split_sheet_name(path: str) -> tuple[str, str | None]:
+    """Split FILE#SHEET into the file and the sheet.
+
+    >>> split_sheet_name("survey.xlsx#Manholes"), split_sheet_name("lot #4.csv")
     (('survey.xlsx', 'Manholes'), ('lot #4.csv', None))
     """
     named = re.fullmatch(r"(.*\.xls[xm]?)#(.*)", path, re.IGNORECASE)

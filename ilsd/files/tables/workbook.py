@@ -8,23 +8,22 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from ilsd.files.faults import either, quoted
-from ilsd.files.tables.form import squashed
+from ilsd.files.tables.form import squash_words
 from ilsd.files.tables.grid import (
     HEAD_ROWS,
     MAX_COLUMNS,
     MAX_ROWS,
     Cell,
     Grid,
-    Line,
+    GridLine,
     Score,
-    Unusable,
-    cleaned,
-    too_large,
+    UnusableCell,
+    build_size_error,
+    clean_cell,
 )
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MAX_FILE_BYTES
-from ilsd.model.text import printable
+from ilsd.model.text import join_words, printable, quote
 
 MAX_CELLS = 1_500_000
 RIVAL_SHARE = 0.6  # a sheet that scores this much of the best might be meant as well
@@ -33,8 +32,10 @@ _NOT_COMPUTED = "a formula with no stored value; open the workbook in a spreadsh
 _DATE = "a date or a time; format the column as text or as numbers, and type it again"
 
 
-def sheet_grid(data: bytes, name: str, sheet: str | None, usual_name: str, score: Score) -> Grid:
-    """Without a `sheet`: the one of the usual name, or the only one whose first rows fit."""
+def read_sheet_grid(
+    data: bytes, name: str, sheet: str | None, usual_name: str, score: Score
+) -> Grid:
+    """Read the named sheet, or else the one of the usual name, or the only one that fits."""
     try:
         import openpyxl  # late: it is an extra, and slow to import
     except ImportError:
@@ -45,15 +46,18 @@ def sheet_grid(data: bytes, name: str, sheet: str | None, usual_name: str, score
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             has_formulas = _survey(data, name)
             values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            title = _chosen(values.worksheets, name, sheet, usual_name, score)
+            title = _choose_sheet(values.worksheets, name, sheet, usual_name, score)
             name = f"{name}#{printable(title)}"
             formulas = set[tuple[int, int]]()
             if has_formulas:
                 typed = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[title]
                 formulas = {
-                    (c.row, c.column) for _, row in _rows(typed) for c in row if c.data_type == "f"
+                    (c.row, c.column)
+                    for _, row in _read_rows(typed)
+                    for c in row
+                    if c.data_type == "f"
                 }
-            return Grid(name, list(_lines(values[title], formulas, name)))
+            return Grid(name, list(_read_lines(values[title], formulas, name)))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise
@@ -72,54 +76,56 @@ def _survey(data: bytes, name: str) -> bool:
     if any(
         len(re.findall(rb"(?:v|is)></(?:\w+:)?c></(?:\w+:)?row>", s)) > MAX_ROWS for s in sheets
     ):
-        raise too_large(name, MAX_ROWS, "rows")
+        raise build_size_error(name, MAX_ROWS, "rows")
     if sum(xml.count(b"</c>") + xml.count(b":c>") for xml in sheets) > MAX_CELLS:
         raise InputError(f"{name}: error: the workbook is over the limit of {MAX_CELLS:,} cells")
     return any(re.search(rb"<(?:\w+:)?f[ >/]", xml) for xml in sheets)
 
 
-def _chosen(sheets: list[Any], name: str, sheet: str | None, usual_name: str, score: Score) -> str:
+def _choose_sheet(
+    sheets: list[Any], name: str, sheet: str | None, usual_name: str, score: Score
+) -> str:
     titles: list[str] = [each.title for each in sheets]
     if sheet in titles:
         return sheet
-    alike = [title for title in titles if squashed(title) == squashed(sheet or usual_name)]
+    alike = [title for title in titles if squash_words(title) == squash_words(sheet or usual_name)]
     if alike or (sheet is None and len(titles) == 1):
         return (alike or titles)[0]
     if sheet is None:
-        scores = [score(list(islice(_lines(each, set(), name), HEAD_ROWS))) for each in sheets]
+        scores = [score(list(islice(_read_lines(each, set(), name), HEAD_ROWS))) for each in sheets]
         rivals = [t for t, s in zip(titles, scores, strict=True) if s > RIVAL_SHARE * max(scores)]
         if len(rivals) == 1:
             return rivals[0]
-    cause = f"there is no sheet {quoted(sheet)}" if sheet else "name the sheet, as in FILE#SHEET"
-    listed = either(map(quoted, titles[:20]), "and")
+    cause = f"there is no sheet {quote(sheet)}" if sheet else "name the sheet, as in FILE#SHEET"
+    listed = join_words(map(quote, titles[:20]), "and")
     raise InputError(printable(f"{name}: error: {cause}; the workbook has {listed}"))
 
 
-def _rows(sheet: Any) -> Iterator[tuple[int, Any]]:
+def _read_rows(sheet: Any) -> Iterator[tuple[int, Any]]:
     sheet.reset_dimensions()  # the size that a sheet declares is often wrong
     return enumerate(islice(sheet.iter_rows(), LAST_ROW), start=1)
 
 
-def _lines(sheet: Any, formulas: set[tuple[int, int]], name: str) -> Iterator[Line]:
+def _read_lines(sheet: Any, formulas: set[tuple[int, int]], name: str) -> Iterator[GridLine]:
     count = 0
-    for number, row in _rows(sheet):
+    for number, row in _read_rows(sheet):
         if any(cell.value is not None for cell in row[MAX_COLUMNS:]):
-            raise too_large(name, MAX_COLUMNS, "columns")
-        cells = [_cell(c, (number, k) in formulas) for k, c in enumerate(row[:MAX_COLUMNS], 1)]
+            raise build_size_error(name, MAX_COLUMNS, "columns")
+        cells = [_read_cell(c, (number, k) in formulas) for k, c in enumerate(row[:MAX_COLUMNS], 1)]
         if any(cell != "" for cell in cells):
             if (count := count + 1) > MAX_ROWS:
-                raise too_large(name, MAX_ROWS, "rows")
-            yield Line(number, cells)
+                raise build_size_error(name, MAX_ROWS, "rows")
+            yield GridLine(number, cells)
 
 
-def _cell(cell: Any, formula: bool) -> Cell:
+def _read_cell(cell: Any, formula: bool) -> Cell:
     value = cell.value
     if value is None:
-        return Unusable("=...", _NOT_COMPUTED) if formula and cell.data_type == "n" else ""
+        return UnusableCell("=...", _NOT_COMPUTED) if formula and cell.data_type == "n" else ""
     if isinstance(value, str | bool):
-        return cleaned(str(value))
+        return clean_cell(str(value))
     if not isinstance(value, int | float):
-        return Unusable(str(value).removesuffix(" 00:00:00"), _DATE)
+        return UnusableCell(str(value).removesuffix(" 00:00:00"), _DATE)
     style = cell.number_format or ""
     if "%" in re.sub(r'"[^"]*"|\\.', "", style):
         return f"{100 * value:.14e}%"

@@ -13,16 +13,18 @@ FORMULA = re.compile(r"'*[-=+@\t\r].*", re.DOTALL)
 
 
 def csv_text(rows: Iterable[Mapping[str, Any]], headings: Sequence[str]) -> str:
+    """Return the rows as CSV under these headings."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(headings)
-    writer.writerows([_cell(row.get(heading)) for heading in headings] for row in rows)
+    writer.writerows([_format_cell(row.get(heading)) for heading in headings] for row in rows)
     return text.getvalue()
 
 
-def _cell(value: Any) -> Any:
-    """
-    >>> [_cell(value) for value in ("=A1", -1.5, True, (1.0, 2.5), ("flat", "uphill"))]
+def _format_cell(value: Any) -> Any:
+    """Return a value as its cell should hold it.
+
+    >>> [_format_cell(value) for value in ("=A1", -1.5, True, (1.0, 2.5), ("flat", "uphill"))]
     ["'=A1", -1.5, 'true', '1.0 2.5', 'flat uphill']
     """
     if isinstance(value, str):
@@ -32,20 +34,20 @@ def _cell(value: Any) -> Any:
     return " ".join(map(str, value)) if isinstance(value, tuple | list) else value
 
 
-def stated(record: Any, *keys: str) -> dict[str, Any]:
-    """Those of a record's attributes, or all of them, that differ from their defaults."""
-    defaults = _defaults(record.__class__)
+def pick_stated(record: Any, *keys: str) -> dict[str, Any]:
+    """Return those of a record's attributes (or of all) that differ from their defaults."""
+    defaults = _get_defaults(record.__class__)
     values = ((key, getattr(record, key)) for key in keys or defaults)
     return {key: value for key, value in values if value != defaults[key]}
 
 
 @cache
-def _defaults(kind: Any) -> dict[str, Any]:
+def _get_defaults(kind: Any) -> dict[str, Any]:
     return {each.name: each.default for each in fields(kind)}
 
 
 def tidy(value: Any) -> Any:
-    """Whole numbers without their point, and lists for tuples, as people would type them.
+    """Drop the point of whole numbers and turn tuples into lists, as people would type them.
 
     >>> tidy({"sizes": (12.0, 0.375), "flag": True})
     {'sizes': [12, 0.375], 'flag': True}
