@@ -6,7 +6,6 @@ A value that could not be read is NaN, so every test is written to be false for 
 from collections.abc import Iterator
 from typing import get_args
 
-from ilsd.checks.allowed import ROUNDING_NOISE
 from ilsd.checks.finding import Finding
 from ilsd.checks.lists import SUM_TOLERANCE, check_not_empty
 from ilsd.checks.prices import check_prices
@@ -22,6 +21,7 @@ from ilsd.model.inflows import (
 from ilsd.model.network import Sewer, StorageUse
 from ilsd.model.prices import PriceFunctions, PriceTables
 from ilsd.model.problem import Problem
+from ilsd.model.ranges import ROUNDING_NOISE
 from ilsd.model.risk import RiskEquations, RiskIntegration
 
 

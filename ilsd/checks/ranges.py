@@ -3,7 +3,7 @@
 import math
 from typing import get_args, get_type_hints
 
-from ilsd.checks.allowed import ROUNDING_NOISE, Allowed, Choice, Name, Range
+from ilsd.checks.allowed import Allowed, Choice, Name
 from ilsd.model.inflows import (
     SURFACES,
     TIMED_SURFACES,
@@ -37,8 +37,9 @@ from ilsd.model.rain import (
     Rain,
     TriangularStorm,
 )
+from ilsd.model.ranges import ROUNDING_NOISE, Range
 from ilsd.model.risk import RiskEquations, RiskIntegration
-from ilsd.model.settings import SETTINGS, Number
+from ilsd.model.settings import SETTINGS
 from ilsd.model.streets import InletType, RoadClass, Street, StreetInlet, Streets
 
 ANY = Range(-MAX_MAGNITUDE)
@@ -65,8 +66,8 @@ def _settings_in(record: str) -> dict[str, Allowed]:
         holder, name = setting.place
         if holder != record:
             continue
-        if isinstance(values := setting.values, Number):
-            allowed[name] = Range(values.low, values.high, values.whole)
+        if isinstance(values := setting.values, Range):
+            allowed[name] = values
         else:
             allowed[name] = Choice(values) if isinstance(values, tuple) else FLAG
     return allowed

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MAX_BARRELS, MAX_LATTICE_POINTS
-from ilsd.model.text import printable
+from ilsd.model.ranges import Range
+from ilsd.model.text import join_words, printable
 from ilsd.model.units import Units
 
 if TYPE_CHECKING:
@@ -20,17 +21,9 @@ if TYPE_CHECKING:
 NONE, AUTO = "none", "auto"
 
 
-class Number(NamedTuple):
-    low: float
-    high: float
-    unit: str = ""  # a template over the labels of Units, such as "{length}/s"
-    optional: bool = True  # may be `none`
-    whole: bool = False
-
-
 class Setting(NamedTuple):
     key: str
-    values: Number | tuple[str, ...] | type[bool]
+    values: Range | tuple[str, ...] | type[bool]
     meaning: str
     modern: Any = None  # where it differs from 1984; a pair is English and SI
     kept_in: str = ""  # the record of a problem, where the key does not name it
@@ -38,7 +31,7 @@ class Setting(NamedTuple):
 
     @property
     def place(self) -> tuple[str, str]:
-        """The attribute of the problem (empty for the problem itself), and of that record."""
+        """Return the attribute of the problem (empty for the problem itself), and of that record."""
         record, _, name = self.key.rpartition(".")
         return self.kept_in or record, name
 
@@ -49,16 +42,15 @@ class Setting(NamedTuple):
     @property
     def _values_in_words(self) -> str:
         values = self.values
-        if isinstance(values, Number):
+        if isinstance(values, Range):
             kind = "a whole number" if values.whole else "a number"
             span = f"from {values.low:g} to {values.high:g}"
             span = span if values.high < math.inf else f"of {values.low:g} or more"
-            return f"{kind} {span}{', or none' * values.optional}"
-        words = list(map(str, values)) if isinstance(values, tuple) else ["true", "false"]
-        return f"{', '.join(words[:-1])} or {words[-1]}"
+            return f"{kind} {span}, or none" if values.optional else f"{kind} {span}"
+        return join_words(map(str, values)) if isinstance(values, tuple) else "true or false"
 
     def unit_in(self, units: Units) -> str:
-        return self.values.unit.format_map(vars(units)) if isinstance(self.values, Number) else ""
+        return self.values.unit.format_map(vars(units)) if isinstance(self.values, Range) else ""
 
     def of(self, problem: "Problem") -> Any:
         record, name = self.place
@@ -88,7 +80,7 @@ class Setting(NamedTuple):
         if values is bool:
             if isinstance(value, bool) or value in ("true", "false"):
                 return value in (True, "true")
-        elif isinstance(values, Number):
+        elif isinstance(values, Range):
             if (number := _number(value)) is not None:
                 if values.low <= number <= values.high and not (values.whole and number % 1):
                     return int(number) if values.whole else number
@@ -109,8 +101,8 @@ def _number(value: object) -> float | None:
 
 
 _LENGTH, _SPEED = "{length}", "{length}/s"
-_MINUTES = Number(1e-3, 1e6, "min", optional=False)
-_INCREMENT = Number(1e-6, 1e3, _LENGTH, optional=False)
+_MINUTES = Range(1e-3, 1e6, "min", optional=False)
+_INCREMENT = Range(1e-6, 1e3, _LENGTH, optional=False)
 
 # fmt: off
 # ruff: noqa: E501
@@ -119,38 +111,38 @@ SETTINGS = {setting.key: setting for setting in (
     Setting("flows.method", ("hydrograph", "rational"), "Routed hydrographs, or the rational design sheet"),
     Setting("flows.routing", ("lag", "wave"), "The guide's Eq. 19, or the speed of the wave at its real depth", "wave"),
     Setting("flows.storms", ("own", "worst"), "The cards' storm, or each sewer's and basin's worst duration", "worst"),
-    Setting("flows.min_inlet_time", Number(0, 1e3, "min", optional=False), "Rational method: the shortest time at which the intensity is read"),
+    Setting("flows.min_inlet_time", Range(0, 1e3, "min", optional=False), "Rational method: the shortest time at which the intensity is read"),
     Setting("flows.travel", ("normal", "full", "flow"), "Rational method: travel at normal depth, at capacity over area, or at flow over full area"),
     Setting("flows.partial_area", ("none", "whole", "share"), "Rational method: also try each shorter time, counting a later catchment as nothing (whole) or in proportion (share)", auto="none"),
     Setting("flows.time_step", _MINUTES, "The routing step (DT)", kept_in="criteria"),
     Setting("flows.routing_time", _MINUTES, "The routing time (TLMT)", kept_in="criteria"),
-    Setting("criteria.freeboard", Number(0, 1e3, _LENGTH), "The least distance from the water in a manhole to the ground", (1.0, 0.3)),
-    Setting("criteria.flow_margin", Number(0, 1, optional=False), "With this share more flow, the steady HGL still stays below the ground; not where SWMM is the judge", auto=0.0),
-    Setting("criteria.check_return_period", Number(1e-2, 1e6, "years"), "A rarer storm in which the freeboard must hold too"),
-    Setting("criteria.level_step", Number(1e-4, 1, _LENGTH), "The inverts of new pipes are whole multiples of this", auto=(None, None)),
+    Setting("criteria.freeboard", Range(0, 1e3, _LENGTH), "The least distance from the water in a manhole to the ground", (1.0, 0.3)),
+    Setting("criteria.flow_margin", Range(0, 1, optional=False), "With this share more flow, the steady HGL still stays below the ground; not where SWMM is the judge", auto=0.0),
+    Setting("criteria.check_return_period", Range(1e-2, 1e6, "years"), "A rarer storm in which the freeboard must hold too"),
+    Setting("criteria.level_step", Range(1e-4, 1, _LENGTH), "The inverts of new pipes are whole multiples of this", auto=(None, None)),
     Setting("criteria.surcharge", bool, "False keeps the grade line within each pipe"),
-    Setting("criteria.tailwater", Number(-1e5, 1e5, _LENGTH), "The water level at each outlet that has none of its own"),
+    Setting("criteria.tailwater", Range(-1e5, 1e5, _LENGTH), "The water level at each outlet that has none of its own"),
     Setting("criteria.losses", ("momentum", "hec22", NONE), "Manhole losses by the steel pipe manual, or by FHWA's access-hole method", "hec22"),
     Setting("criteria.benching", ("flat", "depressed", "half", "full", "improved"), "The floor of the manholes, for hec22 losses"),
-    Setting("criteria.max_depth", Number(1e-3, 1e4, _LENGTH), "The greatest depth to the invert"),
-    Setting("criteria.min_slope", Number(0, 1), "The least slope, as a fraction"),
-    Setting("criteria.min_drop", Number(0, 1e2, _LENGTH), "The least drop between inverts across a manhole"),
-    Setting("criteria.min_diameter", Number(0, 1e3, "{size}"), "The smallest size to lay"),
-    Setting("criteria.max_depth_ratio", Number(0.05, 1), "The greatest normal depth at the design flow, over the diameter"),
-    Setting("criteria.min_cover", Number(0, 1e3, _LENGTH, optional=False), "The least cover to the crown (COVMIN)"),
-    Setting("criteria.min_velocity", Number(0, 1e3, _SPEED, optional=False), "The least full-bore velocity (VMIN)"),
-    Setting("criteria.max_velocity", Number(1e-3, math.inf, _SPEED), "The greatest full-bore velocity (VMAX)"),
-    Setting("criteria.min_dry_velocity", Number(0, 1e3, _SPEED), "The least velocity at the steady dry-weather flow"),
-    Setting("criteria.roughness", Number(1e-4, 10, optional=False), "The common Manning's n (ANN)"),
+    Setting("criteria.max_depth", Range(1e-3, 1e4, _LENGTH), "The greatest depth to the invert"),
+    Setting("criteria.min_slope", Range(0, 1), "The least slope, as a fraction"),
+    Setting("criteria.min_drop", Range(0, 1e2, _LENGTH), "The least drop between inverts across a manhole"),
+    Setting("criteria.min_diameter", Range(0, 1e3, "{size}"), "The smallest size to lay"),
+    Setting("criteria.max_depth_ratio", Range(0.05, 1), "The greatest normal depth at the design flow, over the diameter"),
+    Setting("criteria.min_cover", Range(0, 1e3, _LENGTH, optional=False), "The least cover to the crown (COVMIN)"),
+    Setting("criteria.min_velocity", Range(0, 1e3, _SPEED, optional=False), "The least full-bore velocity (VMIN)"),
+    Setting("criteria.max_velocity", Range(1e-3, math.inf, _SPEED), "The greatest full-bore velocity (VMAX)"),
+    Setting("criteria.min_dry_velocity", Range(0, 1e3, _SPEED), "The least velocity at the steady dry-weather flow"),
+    Setting("criteria.roughness", Range(1e-4, 10, optional=False), "The common Manning's n (ANN)"),
     Setting("criteria.allow_smaller_downstream", bool, "Whether a sewer may be smaller than its feeders"),
     Setting("criteria.friction", ("manning", "darcy"), "Manning's formula, or Darcy-Weisbach with Colebrook"),
-    Setting("criteria.roughness_height", Number(0, 1, _LENGTH), "The wall's roughness, which darcy needs"),
-    Setting("criteria.max_barrels", Number(1, MAX_BARRELS, optional=False, whole=True), "How many equal pipes may be laid side by side"),
-    Setting("criteria.max_spread", Number(1e-2, 1e3, _LENGTH), "The greatest width of water in a gutter"),
+    Setting("criteria.roughness_height", Range(0, 1, _LENGTH), "The wall's roughness, which darcy needs"),
+    Setting("criteria.max_barrels", Range(1, MAX_BARRELS, optional=False, whole=True), "How many equal pipes may be laid side by side"),
+    Setting("criteria.max_spread", Range(1e-2, 1e3, _LENGTH), "The greatest width of water in a gutter"),
     Setting("network.existing", ("keep", "upgrade", "redesign"), "Keep the sewers that exist, replace those that need it, or lay them all anew"),
     Setting("network.free_inverts", bool, "Whether a sewer that an upgrade replaces may lie at other levels"),
-    Setting("search.effort", Number(1, 10, optional=False, whole=True), "How long the exact optimizer refines a design under the grade-line rule, or an upgrade", kept_in="criteria"),
-    Setting("dddp.lattice_points", Number(2, MAX_LATTICE_POINTS, optional=False, whole=True), "Trial crowns at each end of a sewer (NELEV)", kept_in="criteria"),
+    Setting("search.effort", Range(1, 10, optional=False, whole=True), "How long the exact optimizer refines a design under the grade-line rule, or an upgrade", kept_in="criteria"),
+    Setting("dddp.lattice_points", Range(2, MAX_LATTICE_POINTS, optional=False, whole=True), "Trial crowns at each end of a sewer (NELEV)", kept_in="criteria"),
     Setting("dddp.first_increment", _INCREMENT, "Their first spacing (DSTATE)", kept_in="criteria"),
     Setting("dddp.least_increment", _INCREMENT, "Their least spacing", kept_in="criteria"),
 )}

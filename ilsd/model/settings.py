@@ -10,7 +10,6 @@ from ilsd.model.problem import Criteria, FlowMethods, Problem, Renewal, with_sou
 from ilsd.model.setting_table import AUTO as AUTO
 from ilsd.model.setting_table import NONE as NONE
 from ilsd.model.setting_table import SETTINGS as SETTINGS
-from ilsd.model.setting_table import Number as Number
 from ilsd.model.setting_table import Setting as Setting
 from ilsd.model.text import printable
 from ilsd.model.units import ENGLISH, SI, Units

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from ilsd.checks.allowed import Range
 from ilsd.files.tables.form import Column, Form
 from ilsd.files.tables.reader import Row
+from ilsd.model.ranges import Range
 from ilsd.model.streets import Allowance, AllowanceKind
 from ilsd.model.units import Units
 from ilsd.project.network import MANHOLE

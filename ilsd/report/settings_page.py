@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from ilsd.model.settings import SETTINGS, Number, Setting, modern_defaults, spelled
+from ilsd.model.ranges import Range
+from ilsd.model.settings import SETTINGS, Setting, modern_defaults, spelled
 from ilsd.model.units import ENGLISH, SI
 
 INTRODUCTION = """\
@@ -42,7 +43,7 @@ def settings_page() -> Iterator[str]:
 def _cells(setting: Setting) -> Iterator[str]:
     yield from (f"`{setting.key}`", setting.meaning)
     values = setting.wanted
-    yield values.removeprefix("a number ") if isinstance(setting.values, Number) else values
+    yield values.removeprefix("a number ") if isinstance(setting.values, Range) else values
     for pair in (
         (setting.unit_in(units) for units in (ENGLISH, SI)),
         (spelled(setting.in_1984(units)) for units in (ENGLISH, SI)),
