@@ -1,4 +1,4 @@
-"""The kinds of value that an attribute of a record may hold. `find_fault` says why one may not."""
+"""The kinds of value that an attribute of a record may hold. `fault` says why one may not."""
 
 import re
 from typing import NamedTuple
@@ -15,11 +15,9 @@ class Name(NamedTuple):
 
     numbers: Range | None = None
 
-    def find_fault(self, value: object) -> str | None:
+    def fault(self, value: object) -> str | None:
         if not isinstance(value, str):
-            return (
-                self.numbers.find_fault(value) if self.numbers else f"must be text, not {value!r}"
-            )
+            return self.numbers.fault(value) if self.numbers else f"must be text, not {value!r}"
         if not value.strip():
             return "is empty"
         if len(value) > MAX_ID_LENGTH:
@@ -32,7 +30,7 @@ class Choice(NamedTuple):
 
     options: tuple[object, ...]
 
-    def find_fault(self, value: object) -> str | None:
+    def fault(self, value: object) -> str | None:
         if (isinstance(value, str) or not hasattr(value, "__len__")) and value in self.options:
             return None
         return f"must be {join_words(map(repr, self.options))}, not {value!r}"

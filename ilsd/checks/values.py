@@ -66,7 +66,7 @@ def _find_faults(key: str, value: Any, allowed: Allowed) -> Sequence[tuple[str, 
     elif isinstance(value, tuple | list) and not isinstance(allowed, Choice):
         parts = [(f"{key}[{index}]", item, allowed) for index, item in enumerate(value)]
     else:
-        fault = allowed.find_fault(value)
+        fault = allowed.fault(value)
         return [(key, fault)] if fault else ()
     return [fault for part in parts for fault in _find_faults(*part)]
 
@@ -82,8 +82,8 @@ def _all_allowed(values: list[Any], allowed: Allowed, optional: bool) -> bool:
     if kinds == {float} and math.isnan(sum(values)):
         return False
     if kinds in ({float}, {int}) and not isinstance(allowed, Choice):
-        return not (allowed.find_fault(min(values)) or allowed.find_fault(max(values)))
-    return kinds <= {str, bool} and not any(map(allowed.find_fault, set(values)))
+        return not (allowed.fault(min(values)) or allowed.fault(max(values)))
+    return kinds <= {str, bool} and not any(map(allowed.fault, set(values)))
 
 
 def _check_coordinates(problem: Problem) -> Iterator[Finding]:
@@ -91,7 +91,7 @@ def _check_coordinates(problem: Problem) -> Iterator[Finding]:
         if not hasattr(point, "__len__") or len(point) != 2:
             fault: str | None = "must be a pair of numbers"
         else:
-            fault = ANY.find_fault(point[0]) or ANY.find_fault(point[1])
+            fault = ANY.fault(point[0]) or ANY.fault(point[1])
         if fault:
             text = f"the coordinates of manhole {manhole} {fault}"
             yield Finding(problem, f"coordinates[{manhole}]", text)

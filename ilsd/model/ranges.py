@@ -27,7 +27,7 @@ class Range(NamedTuple):
     optional: bool = True
     whole: bool = False
 
-    def find_fault(self, value: object) -> str | None:
+    def fault(self, value: object) -> str | None:
         """Return why the value is not allowed, or None if it is."""
         if not isinstance(value, float | int | Real) or value != value:
             or_tuple = " or a tuple of them" if hasattr(value, "shape") else ""

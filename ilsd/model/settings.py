@@ -29,13 +29,13 @@ def setting_named(key: object) -> Setting:
 
 
 def modern_defaults(units: Units) -> dict[str, Any]:
-    """The settings whose default differs from that of 1984."""
+    """Return the settings whose default differs from that of 1984."""
     modern = {key: each.modern for key, each in SETTINGS.items() if each.modern is not None}
     return {key: v[units.name == "si"] if isinstance(v, tuple) else v for key, v in modern.items()}
 
 
 def settings_of(problem: Problem) -> dict[str, Any]:
-    """Every setting by its key. None is `none`."""
+    """Return every setting by its key. None is `none`."""
     return {key: setting.of(problem) for key, setting in SETTINGS.items()}
 
 
@@ -53,7 +53,7 @@ def changed_since_1984(problem: Problem) -> dict[str, Any]:
 
 
 def with_values(problem: Problem, values: Mapping[str, object]) -> Problem:
-    """The problem with these settings. Raises InputError, which lists every bad key and value."""
+    """Return the problem with these settings. Raise InputError, which lists every bad one."""
     changes: dict[str, dict[str, Any]] = {}
     errors, explicit = [], set(problem.explicit)
     for key, value in values.items():
@@ -78,7 +78,7 @@ def with_values(problem: Problem, values: Mapping[str, object]) -> Problem:
 
 
 def spelled(value: object) -> str:
-    """A value as `--set` takes it.
+    """Return a value as `--set` takes it.
 
     >>> [spelled(value) for value in (None, True, 1.5, "wave")]
     ['none', 'true', '1.5', 'wave']

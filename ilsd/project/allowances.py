@@ -52,7 +52,7 @@ def read_allowances(section: Section, rows: Sequence[Row], units: Units) -> Iter
 def _pick_in_range(origin: Row | Section) -> dict[str, float]:
     sound = {}
     for key, value in origin.pick(*_RANGES).items():
-        if not (fault := _RANGES[key].find_fault(value)):
+        if not (fault := _RANGES[key].fault(value)):
             sound[key] = value
         elif value == value:  # NaN has been reported already
             origin.error(key, f"{key} {fault}")
