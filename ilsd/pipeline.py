@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ilsd.checks.kinds import check_types
+from ilsd.checks.kinds import wrong_kinds
 from ilsd.model.auto import resolve_auto
 from ilsd.model.errors import InputError
 from ilsd.model.problem import Problem
@@ -13,7 +13,7 @@ from ilsd.optimize.solve import solve
 
 
 def finished_design(problem: Problem, progress: Progress | None = None) -> Design:
-    if wrong := dict.fromkeys(check_types(problem)):
+    if wrong := dict.fromkeys(wrong_kinds(problem)):
         raise InputError("\n".join(wrong))
     problem = resolve_auto(problem)
     if problem.host:
