@@ -51,7 +51,7 @@ def places(design: Design, coordinates: Coordinates | None = None) -> dict[Manho
     points = {manhole: given[manhole] for manhole in sketch if manhole in given}
     if len(points) in (0, len(sketch)):
         return points or sketch
-    scale = _scale(design, points)
+    scale = map_units_per_length(design, points)
 
     def beside(manhole: Manhole, anchor: Manhole) -> Point:
         (x, y), (from_x, from_y), (to_x, to_y) = points[anchor], sketch[anchor], sketch[manhole]
@@ -80,7 +80,7 @@ def places(design: Design, coordinates: Coordinates | None = None) -> dict[Manho
     return points
 
 
-def _scale(design: Design, points: Coordinates) -> float:
+def map_units_per_length(design: Design, points: Coordinates) -> float:
     """Return the map units in a unit of length: the median over sewers with both ends known."""
     ratios = sorted(
         math.dist(points[sewer.upstream], points[sewer.downstream]) / sewer.length

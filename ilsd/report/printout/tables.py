@@ -32,13 +32,17 @@ def number(value: Any, decimals: int | None = None) -> str:
     >>> number(712.975, 2), number(4589.2, 0), number(0.01315, 5), number(-0.001, 2)
     ('712.98', '4589.', '.01315', '0.00')
     """
-    return _cells([value], decimals)[0]
+    return format_cells([value], decimals)[0]
 
 
-def _cells(values: Sequence[Any], decimals: int | None) -> list[str]:
-    """Format a whole column at once, which is several times quicker than cell by cell."""
+def format_cells(values: Sequence[Any], decimals: int | None, fortran: bool = True) -> list[str]:
+    """Format a whole column at once, which is several times quicker than cell by cell.
+
+    Without `fortran`, whole numbers have commas and no point, and slopes keep their 0.
+    """
     if {str, NoneType} & set(map(type, values)):
-        texts = iter(_cells([v for v in values if not isinstance(v, str | None)], decimals))
+        numbers = [value for value in values if not isinstance(value, str | None)]
+        texts = iter(format_cells(numbers, decimals, fortran))
         return ["-" if v is None else v if isinstance(v, str) else next(texts) for v in values]
     shown, style = np.array(values, dtype=float), " %.10g"
     shown[np.isinf(shown)] = np.nan
@@ -48,6 +52,8 @@ def _cells(values: Sequence[Any], decimals: int | None) -> list[str]:
         shown[np.abs(shown) < 0.5 * 10.0**-decimals] = 0.0
         style = f" %#.{decimals}f"
     text = (style * len(shown) % tuple(shown.tolist())).replace("nan", "-")
+    if not fortran:
+        return [f"{int(t[:-1]):,}" if t.endswith(".") else t for t in text.split()]
     if decimals == SLOPE_DECIMALS:
         text = text.replace(" 0.", " .").replace("-0.", "-.")
     return text.split()
@@ -77,7 +83,7 @@ def table_lines(table: Table) -> Iterator[str]:
     columns, styles = [], []
     for column, heading in zip(table.columns, headings, strict=True):
         cells = [""] * (height - len(heading)) + heading
-        cells += _cells(list(column.values), column.decimals)
+        cells += format_cells(list(column.values), column.decimals)
         columns.append(cells)
         styles.append(f"%{'-' if column.left else ''}{max(map(len, cells))}s")
     rows = map(GAP.join(styles).__mod__, zip(*columns, strict=True))
