@@ -38,6 +38,7 @@ class Case(NamedTuple):
     ground: str = "usual"
     basins: int = 0
     shape: str = "street"
+    verb: str = "run"
 
     def __str__(self):
         return f"{self.count:,} sewers, {self.name.format(self.basins)}"
@@ -59,7 +60,7 @@ class Case(NamedTuple):
 
     def command(self, folder):
         path = self.saved(folder)
-        return "-m", "ilsd", "run", path, "-o", path.with_suffix(".out"), *self.flags
+        return "-m", "ilsd", self.verb, path, "-o", path.with_suffix(".out"), *self.flags
 
 
 CASES = (
@@ -70,6 +71,7 @@ CASES = (
     Case("{} basins, exact", 1000, 1, flags=EXACT, basins=20),
     Case("{} basins, rain option 0, exact", 30, 0.75, "catchments", EXACT, basins=3),
     Case("rain formula, `--modern`", 1000, 3, "catchments", ("--modern",)),
+    Case("rain formula, `verify --modern`", 1000, 15, "catchments", ("--modern",), verb="verify"),
     Case("rational method, modern project", 1000, 1, "rational"),
     Case("one chain, DDDP", 2000, None, shape="chain"),
 )
@@ -145,7 +147,7 @@ def tenfold(folder, usages):
     """Each case once more at ten times its size, where ilsd's limits allow that."""
     heading("Ten times the size", "Seconds", "Peak MB", "Time, over before", "Memory")
     for case, before in zip(CASES, usages, strict=True):
-        if case.count <= 1000:
+        if case.count <= 1000 and case.verb == "run":
             large = case._replace(count=10 * case.count, basins=10 * case.basins)
             after = once(large.command(folder))
             growth = (f"{new / old:.1f}" for old, new in zip(before, after, strict=True))

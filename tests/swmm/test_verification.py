@@ -2,14 +2,20 @@
 
 import json
 import sys
+import threading
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 from pytest import approx
 
 import ilsd
 from benchmarks.towns import town, trial
-from ilsd.swmm.verification.runs import MAX_STORMS, thin_storms
+from ilsd.swmm.engine import simulate
+from ilsd.swmm.export import export_storm
+from ilsd.swmm.verification import runs
+from ilsd.swmm.verification.durations import MAX_STORMS, thin_storms
+from ilsd.swmm.verification.recession import run_until_receded
 from tests.support.samples import GOODWIN, ROOT, lone_sewer, problem_of, steady
 
 CASES = ROOT / "tests" / "data" / "cases"
@@ -40,6 +46,36 @@ def test_each_sewer_is_tested_in_its_own_storm(cli):
     result = verify(cli, CASES / "own-storm.deck", "--set", "criteria.losses=none")
     assert {7.06, 37.1} <= {round(storm, 2) for storm in result["storms"]}
     assert result["by_manhole"][1]["swmm_peak"] > 0.98 * 15.67
+
+
+def test_a_short_storm_that_the_sheet_left_out_fails_the_design():
+    """The sheet's 45 minutes give B 10.9 cfs, and B's own 5 give 0.9 * 5 * 145.9 / 24 = 27.4."""
+    problem = ilsd.read(CASES / "short-storm" / "project.toml")
+    sheet, partial = (
+        ilsd.verify(ilsd.design(ilsd.with_settings(problem, {"flows.partial_area": rule})))
+        for rule in ("none", "share")
+    )
+    assert sheet.flooded == ("B",) and "flows.partial_area = share" in sheet.verdict
+    assert partial.holds and partial.sewers[0].swmm_peak == approx(27.4, rel=0.1)
+    for result in (sheet, partial):
+        assert result.storms[0] == 5 and result.storms[-1] > 70
+        assert max(longer / shorter for shorter, longer in pairwise(result.storms)) < 1.62
+
+
+def test_the_result_is_the_same_on_any_number_of_cores(monkeypatch):
+    design, results = ilsd.design(town(4, 4)), []
+    monkeypatch.setattr(runs, "SEWER_STORMS_PER_ENGINE", 1)
+    for cores in (1, 3):
+        monkeypatch.setattr(runs, "usable_cores", lambda cores=cores: cores)
+        results.append(ilsd.verify(design))
+    assert results[0] == results[1] and len(results[0].storms) > 3
+
+
+@pytest.mark.parametrize("seed", [0, 2, 3])
+def test_a_run_that_stops_once_the_storm_has_receded_misses_no_peak(seed):
+    storm = export_storm(ilsd.design(town(seed, 12)), None, None)
+    stopped, whole = run_until_receded(storm, threading.Event()), simulate(storm.text)
+    assert (stopped.nodes, stopped.links) == (whole.nodes, whole.links)
 
 
 def test_manhole_losses_count(cli):

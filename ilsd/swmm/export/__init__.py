@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import jinja2
 
@@ -21,6 +22,14 @@ from ilsd.swmm.export.steps import stable_step
 from ilsd.swmm.export.storms import storm_notes
 
 START = datetime(2000, 1, 1)
+
+
+class ExportedStorm(NamedTuple):
+    """This is the model of a design in one storm. The times count from the start of its run."""
+
+    text: str
+    start_seconds: float  # of the storm, once any base flow has settled
+    quiet_seconds: float  # after which no inflow changes
 
 
 def swmm_notes(design: Design, with_losses: bool) -> Iterator[str]:
@@ -68,6 +77,16 @@ def swmm_model(
     design = replace(
         design, problem=replace(problem, coordinates=coordinates or problem.coordinates)
     )
+    return export_storm(design, losses_from, duration, routing_step).text
+
+
+def export_storm(
+    design: Design,
+    losses_from: GradeLine | None,
+    duration: float | None,
+    routing_step: float | None = None,
+) -> ExportedStorm:
+    """Return the model in the storm of `duration` minutes, with the times that bound the storm."""
     network, inflows = ExportedNetwork(design, losses_from), InflowSeries(design, duration)
     points = network.coordinates()
     sections = network.sections() | inflows.sections(network.names)
@@ -76,7 +95,7 @@ def swmm_model(
     margin = 0.05 * max(max(xs) - min(xs), max(ys) - min(ys))
     step = round(design.problem.criteria.time_step * SECONDS_PER_MINUTE)
     with_losses = losses_from is not None
-    return _template().render(
+    text = _template().render(
         design=design,
         fills_manholes=network.line is not None,
         notes=[*storm_notes(design, duration), *swmm_notes(design, with_losses)],
@@ -94,6 +113,8 @@ def swmm_model(
             (*key.split(";"), map(_format_row, rows)) for key, rows in sections.items() if rows
         ],
     )
+    start, quiet = inflows.lead, inflows.lead + inflows.last_change
+    return ExportedStorm(text, start * SECONDS_PER_MINUTE, quiet * SECONDS_PER_MINUTE)
 
 
 @cache

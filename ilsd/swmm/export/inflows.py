@@ -30,8 +30,9 @@ class InflowSeries:
         speed = SLOW_FEET_PER_SECOND * design.problem.units.foot * SECONDS_PER_MINUTE
         crossing = math.ceil(max(distances(design).values()) / speed)
         self.lead = 2 * RAMP_MINUTES + crossing if self._flows[:, 0].any() else 0
-        last_change = self._times[1:][np.diff(self._flows).any(axis=0)].max(initial=0.0)
-        self.end = math.ceil(max(self._times[-1], last_change + crossing))
+        changes = np.diff(self._flows).any(axis=0)
+        self.last_change = float(self._times[1:][changes].max(initial=0.0))
+        self.end = math.ceil(max(self._times[-1], self.last_change + crossing))
 
     def sections(self, names: SwmmNames) -> Sections:
         """Return the sections that feed each node."""

@@ -1,28 +1,29 @@
 """Makes the SWMM runs that test a design: of its export in each storm, or of its own model."""
 
+import threading
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 from ilsd.criteria.grade_line import GradeLine, backwater
 from ilsd.criteria.water_level import breaks_surcharge_rule
-from ilsd.hydrology.replay import in_worst_storms
 from ilsd.model.network import Manhole
 from ilsd.model.problem import Criteria
 from ilsd.model.result import Design, SewerDesign
 from ilsd.optimize.rules import Progress
-from ilsd.optimize.self_check import NOTABLY_HIGHER
-from ilsd.swmm.engine import Run, simulate
-from ilsd.swmm.export import swmm_model, swmm_notes
+from ilsd.swmm.engine import Run
+from ilsd.swmm.export import export_storm, swmm_notes
 from ilsd.swmm.export.steps import stable_step
-from ilsd.swmm.export.storms import governing_storms
 from ilsd.swmm.hosted import simulate_design, wrongly_surcharged
 from ilsd.swmm.names import SwmmNames
+from ilsd.swmm.verification.durations import plan_storms
+from ilsd.swmm.verification.recession import run_until_receded
 from ilsd.swmm.verification.verdict import DOUBTFUL_CONTINUITY
 from ilsd.swmm.writer import new_pipes
+from ilsd.workers import usable_cores
 
-# Past this many, storms of near durations share a run.
-MAX_STORMS = 30
+# Starting another engine takes about as long as one storm in a network of this many sewers.
+SEWER_STORMS_PER_ENGINE = 100
 # The step of a second run, over that of the first.
 FINER = 0.25
 
@@ -54,29 +55,10 @@ def run_own_model(design: Design) -> StormRuns:
 def run_export(design: Design, progress: Progress | None) -> StormRuns:
     """Run the exported design in each storm that could be its worst."""
     problem, line, names = design.problem, backwater(design), SwmmNames(design)
-    governing = governing_storms(design)
-    storms, missed = thin_storms(governing), _find_missed_storms(design) if governing else []
-    finer = replace(design, problem=replace(problem, flows=replace(problem.flows, storms="worst")))
-    cases: dict[Storm, Design] = dict.fromkeys(storms, design) or {None: design}
-    cases |= dict.fromkeys(missed, finer)
-    runs, basins = {}, {sewer.upstream for sewer in design.sewers if sewer.storage}
-    for count, (storm, source) in enumerate(cases.items(), 1):
-        if progress:
-            progress(f"running SWMM, storm {count} of {len(cases)}", 0)
-        runs[storm] = _run_storm(source, line, storm, [names.start[m] for m in basins])
-
-    assumptions = list(swmm_notes(design, with_losses=True))
-    if len(storms) < len(governing):
-        gap = max(min(abs(storm / wanted - 1) for storm in storms) for wanted in governing)
-        assumptions.append(
-            f"{len(storms)} of the {len(governing)} governing storms were run; the duration of "
-            f"each other one is within {gap:.1%} of one of theirs"
-        )
-    if missed:
-        assumptions.append(
-            f"flows.storms = worst finds more water than was designed for, so these of its storms "
-            f"were run too: {', '.join(f'{storm:g}' for storm in missed)} min"
-        )
+    plan, basins = plan_storms(design), {s.upstream for s in design.sewers if s.storage}
+    cases = [_Case(source, line, minutes) for minutes, source in plan.storms.items()]
+    runs = dict(zip(plan.storms, _run_cases(cases, progress), strict=True))
+    assumptions = [*swmm_notes(design, with_losses=True), *plan.notes]
     short = {grade.upstream for grade in line.sewers if grade.low_freeboard}
     surcharged = [
         sewer.upstream
@@ -97,31 +79,38 @@ def _is_wrongly_surcharged(
     )
 
 
-def thin_storms(storms: Sequence[float]) -> list[float]:
-    """Return at most MAX_STORMS of these rising durations, dropping those that crowd most."""
-    kept = list(storms)
-    while len(kept) > MAX_STORMS:
-        del kept[min(range(1, len(kept) - 1), key=lambda k: kept[k + 1] / kept[k - 1])]
-    return kept
+class _Case(NamedTuple):
+    """One run is of this design's inflows, with the losses of this grade line, in this storm."""
+
+    design: Design
+    line: GradeLine
+    minutes: float | None
 
 
-def _find_missed_storms(design: Design) -> list[float]:
-    """Return the worst storm of each sewer and pond that its own storm leaves notably too small."""
-    methods, sewers = design.problem.flows, design.sewers
-    if (methods.method, methods.storms) != ("hydrograph", "own"):
-        return []
-    true = in_worst_storms(design)
-    flows = true.flow > [NOTABLY_HIGHER * sewer.design_flow for sewer in sewers]
-    volumes = true.storage > [NOTABLY_HIGHER * sewer.storage for sewer in sewers]
-    durations = *true.storm_duration[flows].tolist(), *true.basin_storm_duration[volumes].tolist()
-    return sorted({duration for duration in durations if duration > 0})
+def _run_cases(cases: Sequence[_Case], progress: Progress | None) -> list[Run]:
+    """Run them on every core. Each run stands alone, so the number of cores changes nothing."""
+    work = len(cases) * len(cases[0].design.sewers)
+    engines = max(min(usable_cores(), len(cases), work // SEWER_STORMS_PER_ENGINE), 1)
+    cancelled, runs = threading.Event(), []
+    # Each thread only waits on an engine, which is a process of its own.
+    pool = ThreadPoolExecutor(engines)
+    try:
+        futures = [pool.submit(_run_case, case, cancelled) for case in cases]
+        for count, future in enumerate(futures, 1):
+            if progress:
+                progress(f"running SWMM, storm {count} of {len(cases)}", 0)
+            runs.append(future.result())
+    finally:
+        cancelled.set()
+        pool.shutdown(cancel_futures=True)
+    return runs
 
 
-def _run_storm(design: Design, line: GradeLine, storm: Storm, basins: Sequence[str]) -> Run:
+def _run_case(case: _Case, cancelled: threading.Event) -> Run:
     """Run one storm, and again in shorter steps if a long step may have made or lost water."""
-    run = simulate(swmm_model(design, losses_from=line, duration=storm))
-    spilt = any(run.nodes[name].flooded for name in basins)
+    run = run_until_receded(export_storm(*case), cancelled)
+    nodes = SwmmNames(case.design).start
+    spilt = any(run.nodes[nodes[s.upstream]].flooded for s in case.design.sewers if s.storage)
     if spilt or abs(run.continuity_error) > DOUBTFUL_CONTINUITY:
-        step = FINER * stable_step(design)
-        return simulate(swmm_model(design, losses_from=line, duration=storm, routing_step=step))
+        return run_until_receded(export_storm(*case, FINER * stable_step(case.design)), cancelled)
     return run
