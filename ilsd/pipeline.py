@@ -7,22 +7,37 @@ from ilsd.model.auto import resolve_auto
 from ilsd.model.errors import InputError
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
+from ilsd.model.swmm_model import SwmmModel
 from ilsd.optimize.rules import Progress
 from ilsd.optimize.self_check import self_check
 from ilsd.optimize.solve import solve
+from ilsd.optimize.water_levels import SteadyLevels
 
 
 def finished_design(problem: Problem, progress: Progress | None = None) -> Design:
+    """Return the problem's design, with its water levels and its warnings.
+
+    This is the one place that chooses who finds the levels: SWMM, or the steady grade line.
+    """
     if wrong := dict.fromkeys(wrong_kinds(problem)):
         raise InputError("\n".join(wrong))
     problem = resolve_auto(problem)
-    if problem.host:
-        from ilsd.optimize.upgrade import hosted_design  # late: it loads the SWMM engine
-
-        return hosted_design(problem, progress)
+    if model := problem.host:
+        return _design_in_swmm(problem, model, progress)
     design = solve(problem, progress)
+    design = replace(design, levels=SteadyLevels().find_levels(design))
     if problem.inlets or problem.streets:
         from ilsd.streets.results import with_streets  # late: no deck has streets
 
         design = with_streets(design)
     return replace(design, warnings=(*design.warnings, *self_check(design)))
+
+
+def _design_in_swmm(problem: Problem, model: SwmmModel, progress: Progress | None) -> Design:
+    # The imports are late, since only a model needs them.
+    from ilsd.optimize.upgrade import design_model
+    from ilsd.swmm.levels import SwmmLevels
+    from ilsd.swmm.listing import setting_doubts
+
+    design = design_model(problem, SwmmLevels(model, problem.criteria.tailwater), progress)
+    return replace(design, warnings=(*design.warnings, *setting_doubts(problem, model)))

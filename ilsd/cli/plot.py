@@ -30,6 +30,6 @@ def plot(options: Namespace) -> Status:
     )
     line = backwater(design)
     drawing = picture(line, options.view, start, style)
-    of_water = () if design.problem.host else line.warnings  # a model's levels are SWMM's
+    of_water = () if design.levels.simulated else line.warnings  # SWMM's levels are drawn
     tell(warning_lines(files.shown(options.deck), (*of_water, *drawing.warnings)))
     return deliver(options, drawing.content)

@@ -33,7 +33,7 @@ def assumptions(design: Design, laid: HydraulicNetwork, water: Headwater) -> Ite
     """Yield each assumption behind this grade line, as a clause."""
     problem, criteria = design.problem, design.problem.criteria
     yield "every sewer carries its design flow at once, steadily"
-    if problem.host:
+    if design.levels.simulated:
         yield "SWMM's own run is the last judge of a model: `ilsd verify` reports it"
     if (laid.freeboard(water) < -TOLERANCE).any():
         yield "no water escapes to the street, so the levels at and above a flood are overstated"

@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from ilsd.model.arrays import Floats
 
+# A continuity error beyond this, in per cent, could hide a flood.
+BROKEN_CONTINUITY = 10.0
+
 
 class NodePeaks(NamedTuple):
     """A manhole or any other node meets these at its worst, in ft or m and cfs or m3/s."""
@@ -55,3 +58,20 @@ class WaterLevels(NamedTuple):
 
 # Those of a design that is still being described.
 NO_LEVELS = WaterLevels({}, {}, simulated=False)
+
+
+class SustainedPeaks(NamedTuple):
+    """The greatest median of three samples in a row, by the model's own names."""
+
+    head: dict[str, float]  # at each node, ft or m
+    overflow: dict[str, float]  # from each node, cfs or cms
+    flow: dict[str, float]  # in each link, cfs or cms
+    seconds: dict[str, float]  # at which each node's head or overflow last rose to a new peak
+
+
+class SampledRun(NamedTuple):
+    """A run, with the peaks that its samples found."""
+
+    run: WaterLevels
+    peaks: SustainedPeaks
+    work: int  # routing steps times links

@@ -6,7 +6,6 @@ from dataclasses import field, replace
 from typing import Any, NamedTuple, TypeVar
 
 from ilsd.model.arrays import Floats
-from ilsd.model.host import HostModel
 from ilsd.model.inflows import Catchment, Inflow
 from ilsd.model.network import Manhole, Outlet, Sewer
 from ilsd.model.prices import Prices
@@ -15,6 +14,7 @@ from ilsd.model.record import dataclass
 from ilsd.model.risk import Risk
 from ilsd.model.setting_table import SETTINGS
 from ilsd.model.streets import StreetInlet, Streets
+from ilsd.model.swmm_model import SwmmModel
 from ilsd.model.units import Units
 
 Record = TypeVar("Record")
@@ -185,7 +185,7 @@ class Problem:
     flows: FlowMethods = FlowMethods()
     network: Renewal = Renewal()
     streets: Streets | None = None
-    host: HostModel | None = field(default=None, compare=False, repr=False)
+    host: SwmmModel | None = field(default=None, compare=False, repr=False)
     crs: str | None = None
     explicit: frozenset[str] = frozenset()
     source: Source | None = field(default=None, init=False, compare=False, repr=False)

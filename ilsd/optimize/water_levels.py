@@ -4,11 +4,14 @@
 """
 
 import math
+from collections.abc import Callable, Mapping
 from typing import Protocol
 
 from ilsd.hydraulics.grade.walk import water_in
-from ilsd.model.levels import LinkPeaks, NodePeaks, WaterLevels
+from ilsd.model.levels import LinkPeaks, NodePeaks, SampledRun, WaterLevels
+from ilsd.model.new_pipes import NewPipe
 from ilsd.model.result import Design
+from ilsd.model.swmm_model import SwmmModel
 
 
 class LevelSource(Protocol):
@@ -16,6 +19,17 @@ class LevelSource(Protocol):
 
     def find_levels(self, design: Design) -> WaterLevels:
         """Return the peak levels and flows with the pipes of this design."""
+
+
+class Simulator(LevelSource, Protocol):
+    """A source that runs a whole model, and so can try pipes that are no design yet."""
+
+    model: SwmmModel
+
+    def run_trial(
+        self, pipes: Mapping[str, NewPipe], until: float, go_on: Callable[[WaterLevels], bool]
+    ) -> SampledRun:
+        """Run these pipes for `until` seconds, and on to the end if `go_on` says so then."""
 
 
 class SteadyLevels:

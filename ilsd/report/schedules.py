@@ -5,9 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ilsd.criteria.grade_line import backwater
 from ilsd.model.network import Manhole
-from ilsd.model.problem import Problem
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.settings import NONE, SETTINGS, settings_of
 from ilsd.model.tree import feeders_of
@@ -15,18 +13,18 @@ from ilsd.model.tree import feeders_of
 Row = dict[str, Any]
 
 
-def outlet_types(problem: Problem) -> dict[Manhole, str]:
-    """In a SWMM model a tree may also end at a boundary: a pump, a weir, a loop or the like."""
-    nodes = problem.host.nodes if problem.host else {}
-    inner = {name for name, node in nodes.items() if node.kind != "outfall"}
-    return {o.manhole: "boundary" if o.manhole in inner else "outfall" for o in problem.outlets}
+def outlet_types(design: Design) -> dict[Manhole, str]:
+    """Return "outfall" for each outlet, or "boundary" where a SWMM model goes on below it."""
+    inner = {name for name, node in design.levels.nodes.items() if not node.outfall}
+    ends = (outlet.manhole for outlet in design.problem.outlets)
+    return {end: "boundary" if str(end) in inner else "outfall" for end in ends}
 
 
 def manhole_rows(design: Design) -> list[Row]:
     """The outfalls, then the manholes from there upstream."""
     problem, feeders = design.problem, feeders_of(design.sewers)
     leaving, grounds = {sewer.upstream: sewer for sewer in design.sewers}, problem.grounds()
-    rows, ends = [], outlet_types(problem)
+    rows, ends = [], outlet_types(design)
     for manhole, level in _water_levels(design).items():
         sewer, ground = leaving.get(manhole), grounds[manhole]
         inverts = [feeder.downstream_invert for feeder in feeders[manhole]]
@@ -52,15 +50,11 @@ def manhole_rows(design: Design) -> list[Row]:
 
 
 def _water_levels(design: Design) -> dict[Manhole, float | None]:
-    """By the design's own judge: the grade line, or for a SWMM model SWMM."""
-    problem = design.problem
-    levels = {outlet.manhole: problem.tailwater_at(outlet) for outlet in problem.outlets}
-    if not problem.host:
-        return levels | {grade.upstream: grade.manhole_level for grade in backwater(design).sewers}
-    from ilsd.swmm.hosted import simulate_design  # late: only a model needs it
-
-    nodes = simulate_design(design).nodes
-    return {m: nodes[str(m)].max_head for m in (*levels, *(s.upstream for s in design.sewers))}
+    """Return the peak level in each manhole, outlets first. A free outfall may have none."""
+    manholes = [outlet.manhole for outlet in design.problem.outlets]
+    manholes += [sewer.upstream for sewer in design.sewers]
+    levels = {manhole: design.levels.nodes[str(manhole)].max_head for manhole in manholes}
+    return {manhole: level if math.isfinite(level) else None for manhole, level in levels.items()}
 
 
 def quantity_rows(design: Design) -> list[Row]:

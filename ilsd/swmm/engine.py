@@ -7,14 +7,15 @@ current folder, and can crash. So it runs in a child process, inside a temporary
 import math
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from ilsd.model.errors import InputError
+from ilsd.model.levels import LinkPeaks, NodePeaks, WaterLevels
 from ilsd.model.text import printable
 from ilsd.swmm.process import Child, ChildEnded, borrow_child
 
@@ -27,35 +28,7 @@ _MODEL, _REPORT, _RESULTS = "model.inp", "model.rpt", "model.out"
 _ERROR = re.compile(r"^ *(ERROR \d+.*?(?:at line (\d+) .*:\s*\n(.*))?)$", re.MULTILINE)
 
 
-class NodeRun(NamedTuple):
-    max_head: float
-    rim: float  # the level above which it floods
-    flood_volume: float
-    flood_peak: float
-    peak_inflow: float
-    max_stored: float  # in a storage node
-    outfall: bool
-
-    @property
-    def flooded(self) -> bool:
-        return self.flood_volume > 0 or self.flood_peak > 0
-
-    @property
-    def freeboard(self) -> float:
-        return self.rim - self.max_head
-
-
-class LinkRun(NamedTuple):
-    peak_flow: float  # in either direction
-    max_depth: float
-
-
-class Run(NamedTuple):
-    """SWMM's statistics, which it gathers at every step from the report's start."""
-
-    nodes: Mapping[str, NodeRun]
-    links: Mapping[str, LinkRun]
-    continuity_error: float  # of flow routing, per cent
+Run = WaterLevels  # until verification/ uses the new name
 
 
 class EngineFault(Exception):
@@ -103,32 +76,32 @@ class Simulation:
             if days:
                 yield days * SECONDS_PER_DAY
 
-    def finish(self) -> Run:
+    def finish(self) -> WaterLevels:
         """Runs what is left of the model."""
         for _ in self.steps():
             pass
         return self.so_far()
 
-    def so_far(self) -> Run:
+    def so_far(self) -> WaterLevels:
         solver = self.solver
         if solver.simulation_get_setting(self.enums.SimOption.IGNORE_ROUTE):
             raise InputError("the model routes no flow: its option IGNORE_ROUTING is on")
         nodes = {name: self._node(index) for index, name in enumerate(self.names("NODE"))}
         stats = {name: solver.link_get_stats(k) for k, name in enumerate(self.names("LINK"))}
-        links = {name: LinkRun(each.maxFlow, each.maxDepth) for name, each in stats.items()}
+        links = {name: LinkPeaks(each.maxFlow, each.maxDepth) for name, each in stats.items()}
         totals = solver.system_get_routing_totals()
         figures = [*nodes.values(), *links.values(), (totals.pctError, totals.outflow)]
         require_finite(sum(map(sum, figures)))
-        return Run(nodes, links, totals.pctError)
+        return WaterLevels(nodes, links, totals.pctError)
 
-    def _node(self, index: int) -> NodeRun:
+    def _node(self, index: int) -> NodePeaks:
         solver, keys, types = self.solver, self.enums.NodeProperty, self.enums.NodeType
         stats, kind = solver.node_get_stats(index), solver.node_get_type(index)
         invert, depth, extra = (
             solver.node_get_parameter(index, key)
             for key in (keys.INVERT_ELEVATION, keys.FULL_DEPTH, keys.SURCHARGE_DEPTH)
         )
-        return NodeRun(
+        return NodePeaks(
             max_head=invert + stats.maxDepth,
             rim=invert + depth + extra,
             flood_volume=stats.volFlooded,
@@ -149,11 +122,11 @@ class OpenModel:
         """Return `function(simulation, *arguments)`. The function and its values must pickle."""
         return cast(Result, self._child.call(_call_in_child, function, *arguments))
 
-    def so_far(self) -> Run:
+    def so_far(self) -> WaterLevels:
         """Return the statistics of the steps that have been run."""
         return self.call(Simulation.so_far)
 
-    def finish(self) -> Run:
+    def finish(self) -> WaterLevels:
         """Run what is left of the model, and return its statistics."""
         return self.call(Simulation.finish)
 
@@ -183,7 +156,7 @@ def opened(model: str | bytes, name: str = "SWMM") -> Iterator[OpenModel]:
             raise InputError(f"{name}: error: {text}") from None
 
 
-def simulate(model: str | bytes, name: str = "SWMM") -> Run:
+def simulate(model: str | bytes, name: str = "SWMM") -> WaterLevels:
     """Run the whole model, and return its statistics."""
     with opened(model, name) as engine:
         return engine.finish()

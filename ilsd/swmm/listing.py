@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Iterator
 
-from ilsd.model.host import HostModel
 from ilsd.model.notices import Notice
 from ilsd.model.problem import Problem
+from ilsd.model.swmm_model import SwmmModel
 from ilsd.model.units import MINUTES_PER_HOUR
 from ilsd.swmm.runnable import is_free, uses_file
 from ilsd.swmm.survey import Survey
@@ -12,7 +12,7 @@ from ilsd.swmm.text import ModelText, key
 
 
 def kept_parts(
-    model: ModelText, problem: Problem, host: HostModel, pipes: Collection[str]
+    model: ModelText, problem: Problem, host: SwmmModel, pipes: Collection[str]
 ) -> Iterator[Notice]:
     """Every link and node that ilsd will not design. `pipes` are those of a shape that it knows."""
     sewers, sections = {sewer.name: sewer for sewer in problem.sewers}, model.named("XSECT")
@@ -78,7 +78,7 @@ def model_doubts(model: ModelText, survey: Survey) -> Iterator[str]:
         )
 
 
-def setting_doubts(problem: Problem, host: HostModel) -> Iterator[str]:
+def setting_doubts(problem: Problem, host: SwmmModel) -> Iterator[str]:
     """Where the settings ask for what the model overrides."""
     model, tailwater = ModelText(host.text), problem.criteria.tailwater is not None
     if tailwater and not any(map(is_free, model.sections["OUTFALL"])):

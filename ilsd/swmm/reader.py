@@ -15,17 +15,16 @@ from ilsd.checks.ranges import RANGES
 from ilsd.costs.built_in import default_prices
 from ilsd.model.arrays import Floats
 from ilsd.model.errors import InputError
-from ilsd.model.host import HostLink, HostModel
 from ilsd.model.inflows import TabulatedInflow
+from ilsd.model.levels import WaterLevels
 from ilsd.model.network import Manhole, Outlet, Sewer
 from ilsd.model.problem import Criteria, Problem, Source, with_source
 from ilsd.model.settings import modern_defaults, with_values
+from ilsd.model.swmm_model import SwmmLink, SwmmModel
 from ilsd.model.tree import isonodal_lines
 from ilsd.model.units import Units
-from ilsd.swmm import hosted
-from ilsd.swmm.engine import Run
 from ilsd.swmm.finite import refuse_non_finite
-from ilsd.swmm.listing import kept_parts, model_doubts
+from ilsd.swmm.listing import has_backwater, kept_parts, model_doubts
 from ilsd.swmm.runnable import is_free, runnable
 from ilsd.swmm.survey import DECIMALS, Survey, surveyed
 from ilsd.swmm.text import ModelText, Row, decoded, key
@@ -43,12 +42,16 @@ def read_model(
     survey = surveyed(copy.text, name)
     volumes = {link: float(flows.sum()) for link, flows in survey.flows.items()}
     links = oriented(survey.nodes, survey.links, volumes)
-    work = survey.steps * len(links)
-    host = HostModel(
+    sections = model.named("XSECT")
+    for conduit in [name for name, link in links.items() if link.kind == "conduit"]:
+        links[conduit] = links[conduit]._replace(shape=sections[key(conduit)].word(1).lower())
+    work, run = survey.steps * len(links), survey.collect_levels(links)
+    host = SwmmModel(
         *(name, text, encoding, folder.absolute(), survey.nodes, links, survey.flow_factor, work),
+        as_read=run,
+        has_backwater=has_backwater(model),
         gauged=_gauged(model, survey),
     )
-    run = hosted.remember_as_built(host, survey.run)
 
     pipes = dict(_pipes(model, survey, links))
     sewers = [pipes[name] for name in tree_conduits(host.nodes, links, pipes, volumes)]
@@ -95,7 +98,7 @@ def _gauged(model: ModelText, survey: Survey) -> frozenset[str]:
 
 
 def _pipes(
-    model: ModelText, survey: Survey, links: Mapping[str, HostLink]
+    model: ModelText, survey: Survey, links: Mapping[str, SwmmLink]
 ) -> Iterator[tuple[str, Sewer]]:
     """Each conduit that ilsd's own hydraulics can describe."""
     conduits, sections = model.named("CONDUIT"), model.named("XSECT")
@@ -132,7 +135,7 @@ def _is_throttled(conduit: Row) -> bool:
 
 
 def _outlets(
-    model: ModelText, host: HostModel, sewers: list[Sewer], run: Run, units: Units
+    model: ModelText, host: SwmmModel, sewers: list[Sewer], run: WaterLevels, units: Units
 ) -> Iterator[Outlet]:
     """Where the trees end: at an outfall, or at a part of the model that stays as it is."""
     outfalls, starts = model.named("OUTFALL"), {sewer.upstream for sewer in sewers}
@@ -150,7 +153,7 @@ def _outlets(
             yield Outlet(name, round(max(ground, level), DECIMALS), node.invert, level)
 
 
-def _ground_at_outfall(sewer: Sewer, link: HostLink, units: Units) -> float:
+def _ground_at_outfall(sewer: Sewer, link: SwmmLink, units: Units) -> float:
     """SWMM gives none. The pipe ends as deep as it starts, or with cover for twice its size."""
     rise = (sewer.diameter or 0.0) / units.sizes_per_length
     covered = link.downstream_invert + 2 * rise + Criteria.defaults(units).min_cover
@@ -159,7 +162,11 @@ def _ground_at_outfall(sewer: Sewer, link: HostLink, units: Units) -> float:
 
 
 def _with_swmm_flows(
-    model: ModelText, host: HostModel, sewers: list[Sewer], others: Mapping[str, HostLink], run: Run
+    model: ModelText,
+    host: SwmmModel,
+    sewers: list[Sewer],
+    others: Mapping[str, SwmmLink],
+    run: WaterLevels,
 ) -> tuple[Sewer, ...]:
     """Below where water is stored, held back or led off, only SWMM knows a sewer's flow."""
     conduits = model.named("CONDUIT")
@@ -178,7 +185,7 @@ def _with_swmm_flows(
 
 
 def _inflows(
-    survey: Survey, sewers: list[Sewer], others: Mapping[str, HostLink]
+    survey: Survey, sewers: list[Sewer], others: Mapping[str, SwmmLink]
 ) -> Iterator[TabulatedInflow]:
     """What enters each manhole from outside the network, and by the links that are no sewers."""
     by_links: defaultdict[str, Floats | float] = defaultdict(float)

@@ -6,12 +6,12 @@ node all the same, but no steady grade line can be fitted to them.
 
 from collections import deque
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from ilsd.model.arrays import Floats
-from ilsd.swmm.engine import Run, Simulation, opened
+from ilsd.model.levels import SampledRun, SustainedPeaks, WaterLevels
+from ilsd.swmm.engine import Simulation, opened
 from ilsd.swmm.runnable import own_name
 
 # Three samples then span a minute: longer than a spike, and shorter than any storm's peak.
@@ -20,25 +20,8 @@ SAMPLE_SECONDS = 30.0
 STEPS_PER_SAMPLE = 4
 
 
-class SustainedPeaks(NamedTuple):
-    """The greatest median of three samples in a row, by the model's own names."""
-
-    head: dict[str, float]  # at each node, ft or m
-    overflow: dict[str, float]  # from each node, cfs or cms
-    flow: dict[str, float]  # in each link, cfs or cms
-    seconds: dict[str, float]  # at which each node's head or overflow last rose to a new peak
-
-
-class SampledRun(NamedTuple):
-    """A run, with the peaks that its samples found."""
-
-    run: Run  # as the engine gives it, in the model's flow unit
-    peaks: SustainedPeaks
-    work: int  # routing steps times links
-
-
 def run_sampled(
-    model: str, name: str, flow_factor: float, until: float, go_on: Callable[[Run], bool]
+    model: str, name: str, flow_factor: float, until: float, go_on: Callable[[WaterLevels], bool]
 ) -> SampledRun:
     """Sample for `until` seconds, and run the rest if `go_on` says so of the run so far."""
     with opened(model, name) as engine:

@@ -1,7 +1,7 @@
 """One run of a model, for what only the engine knows: resolved levels, and every inflow."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import NamedTuple
 
@@ -9,10 +9,11 @@ import numpy as np
 
 from ilsd.model.arrays import Floats
 from ilsd.model.errors import InputError
-from ilsd.model.host import HostLink, HostNode
+from ilsd.model.levels import LinkHydrograph, WaterLevels
 from ilsd.model.limits import MAX_MANHOLES
+from ilsd.model.swmm_model import SwmmLink, SwmmNode
 from ilsd.model.units import ENGLISH, SECONDS_PER_MINUTE, SI, Units
-from ilsd.swmm.engine import Run, Simulation, opened, require_finite
+from ilsd.swmm.engine import Simulation, opened, require_finite
 from ilsd.swmm.runnable import own_name
 
 GALLON = 231 / 1728  # cubic feet
@@ -36,16 +37,42 @@ DECIMALS = 7  # sheds the noise of the engine's feet
 class Survey(NamedTuple):
     units: Units
     flow_factor: float
-    nodes: dict[str, HostNode]
-    links: dict[str, HostLink]  # as drawn
+    nodes: dict[str, SwmmNode]
+    links: dict[str, SwmmLink]  # as drawn
     step: float  # between samples, minutes
     start: float  # of the samples, in minutes from that of the run
     whole: bool  # the samples cover the run
     inflows: dict[str, Floats]  # to each node from outside the network, cfs or cms
     flows: dict[str, Floats]  # in each link, as drawn
-    run: Run  # as the engine gives it
+    run: WaterLevels  # as the engine gives it
     steps: int
     unreported: float  # minutes before the report starts, of which SWMM keeps no statistics
+
+    def collect_levels(self, links: Mapping[str, SwmmLink]) -> WaterLevels:
+        """Return the peaks and hydrographs in cfs or cms. `links` point the way they drain."""
+        minutes = self.start + self.step * np.arange(len(next(iter(self.flows.values()))))
+        hydrographs = {
+            name: LinkHydrograph(minutes, -self.flows[name] if link.backwards else self.flows[name])
+            for name, link in links.items()
+        }
+        ends = {name: (link.upstream, link.downstream) for name, link in links.items()}
+        levels = convert_levels(self.run, self.flow_factor)
+        return levels._replace(hydrographs=hydrographs, ends=ends)
+
+
+def convert_levels(run: WaterLevels, flow_factor: float) -> WaterLevels:
+    """Return the engine's statistics under the model's own names, with flows in cfs or cms."""
+    nodes = {
+        own_name(name): node._replace(
+            flood_peak=node.flood_peak * flow_factor, peak_inflow=node.peak_inflow * flow_factor
+        )
+        for name, node in run.nodes.items()
+    }
+    links = {
+        own_name(name): link._replace(peak_flow=link.peak_flow * flow_factor)
+        for name, link in run.links.items()
+    }
+    return run._replace(nodes=nodes, links=links)
 
 
 def surveyed(model: str, name: str) -> Survey:
@@ -85,7 +112,7 @@ def _survey(simulation: Simulation, name: str) -> Survey:
     )
 
 
-def _nodes(simulation: Simulation) -> Iterator[tuple[str, HostNode]]:
+def _nodes(simulation: Simulation) -> Iterator[tuple[str, SwmmNode]]:
     solver, enums = simulation.solver, simulation.enums
     for index, name in enumerate(simulation.names("NODE")):
         kind = enums.NodeType(solver.node_get_type(index)).name.lower()
@@ -93,11 +120,11 @@ def _nodes(simulation: Simulation) -> Iterator[tuple[str, HostNode]]:
         depth = solver.node_get_parameter(index, enums.NodeProperty.FULL_DEPTH)
         yield (
             own_name(name),
-            HostNode(kind, round(invert, DECIMALS), round(invert + depth, DECIMALS)),
+            SwmmNode(kind, round(invert, DECIMALS), round(invert + depth, DECIMALS)),
         )
 
 
-def _links(simulation: Simulation, nodes: dict[str, HostNode]) -> Iterator[tuple[str, HostLink]]:
+def _links(simulation: Simulation, nodes: dict[str, SwmmNode]) -> Iterator[tuple[str, SwmmLink]]:
     solver, enums, names = simulation.solver, simulation.enums, list(nodes)
     offsets = enums.LinkProperty.OFFSET_1, enums.LinkProperty.OFFSET_2
     for index, name in enumerate(simulation.names("LINK")):
@@ -109,7 +136,7 @@ def _links(simulation: Simulation, nodes: dict[str, HostNode]) -> Iterator[tuple
         kind = enums.LinkType(solver.link_get_type(index)).name.lower()
         # The engine turns a conduit that was drawn uphill, but signs its flow as drawn.
         turned = solver.link_get_direction(index) < 0
-        link = HostLink(kind, first, second, up, down, backwards=turned)
+        link = SwmmLink(kind, first, second, up, down, backwards=turned)
         yield own_name(name), link.turned() if turned else link
 
 

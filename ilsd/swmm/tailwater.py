@@ -3,20 +3,23 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from ilsd.model.host import HostModel
+from ilsd.model.new_pipes import NewPipe
+from ilsd.model.swmm_model import SwmmModel
 from ilsd.swmm.runnable import is_free
 from ilsd.swmm.text import Edits, ModelText, key
-from ilsd.swmm.writer import NewPipe
 
 _MAX_DEPTH, _INITIAL_DEPTH = 2, 3  # in the row of a junction or a storage node
 
 
-def standing_water(
-    model: ModelText, host: HostModel, pipes: Mapping[str, NewPipe], level: float
+def fill_to_tailwater(
+    model: ModelText, host: SwmmModel, pipes: Mapping[str, NewPipe], level: float
 ) -> Edits:
-    """Initial depths for the nodes that it reaches. Rushing into empty pipes, it would flood."""
+    """Return initial depths for the nodes that the level reaches.
+
+    Water that rushed into empty pipes would flood them.
+    """
     rows, edits = model.named("JUNC") | model.named("STORAGE"), {}
-    for name in _reached(model, host, pipes, level):
+    for name in _find_reached(model, host, pipes, level):
         if row := rows.get(key(name)):
             depth = min(level, host.nodes[name].ground) - row.number(1)
             if depth > row.number(_INITIAL_DEPTH):
@@ -25,10 +28,10 @@ def standing_water(
     return edits
 
 
-def _reached(
-    model: ModelText, host: HostModel, pipes: Mapping[str, NewPipe], level: float
+def _find_reached(
+    model: ModelText, host: SwmmModel, pipes: Mapping[str, NewPipe], level: float
 ) -> set[str]:
-    """From the outfalls that take the level, by low conduits. A flap gate holds it back."""
+    """Return the nodes that low conduits with no flap gate join to an outfall at that level."""
     outfalls, losses, ways = model.named("OUTFALL"), model.named("LOSS"), defaultdict(list)
     for name, link in host.links.items():
         laid, loss = pipes.get(name, link), losses.get(key(name))

@@ -4,12 +4,12 @@ import heapq
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 
-from ilsd.model.host import HostLink, HostNode
+from ilsd.model.swmm_model import SwmmLink, SwmmNode
 
 
 def oriented(
-    nodes: Mapping[str, HostNode], drawn: Mapping[str, HostLink], volumes: Mapping[str, float]
-) -> dict[str, HostLink]:
+    nodes: Mapping[str, SwmmNode], drawn: Mapping[str, SwmmLink], volumes: Mapping[str, float]
+) -> dict[str, SwmmLink]:
     """The links, turned to point the way they drain. `volumes` passed each as it was drawn.
 
     The flow alone would mislead, since a branch that floods can take in more than it gives. So
@@ -41,8 +41,8 @@ def oriented(
 
 
 def tree_conduits(
-    nodes: Mapping[str, HostNode],
-    links: Mapping[str, HostLink],
+    nodes: Mapping[str, SwmmNode],
+    links: Mapping[str, SwmmLink],
     pipes: Collection[str],
     volumes: Mapping[str, float],
 ) -> list[str]:

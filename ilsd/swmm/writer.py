@@ -1,13 +1,14 @@
 """The user's own model, with only the designed values changed."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from ilsd.model.errors import InputError
-from ilsd.model.host import HostModel
+from ilsd.model.new_pipes import NewPipe, list_new_pipes
 from ilsd.model.result import Design
+from ilsd.model.swmm_model import SwmmModel
 from ilsd.swmm.runnable import runnable
 from ilsd.swmm.text import Edits, ModelText, Row, key
 
@@ -15,40 +16,24 @@ DECIMALS = 6
 SAME = 10.0**-DECIMALS
 
 
-class NewPipe(NamedTuple):
-    """A circular pipe in place of a conduit, in feet or metres."""
-
-    diameter: float
-    barrels: int
-    roughness: float
-    upstream_invert: float
-    downstream_invert: float
-
-
-def host_of(design: Design) -> HostModel:
+def host_of(design: Design) -> SwmmModel:
     assert design.problem.host
     return design.problem.host
 
 
 def new_pipes(design: Design) -> dict[str, NewPipe]:
-    host, per_length = host_of(design), design.problem.units.sizes_per_length
+    host = host_of(design)
     for sewer in design.sewers:
         link = host.links.get(sewer.id)
         if not link or (link.upstream, link.downstream) != (sewer.upstream, sewer.downstream):
             raise InputError(f"{host.name}: error: the model has no conduit for sewer {sewer.id}")
-    return {
-        s.id: NewPipe(
-            s.diameter / per_length, s.barrels, s.roughness, s.upstream_invert, s.downstream_invert
-        )
-        for s in design.sewers
-        if s.shape == "circular"
-    }
+    return list_new_pipes(design.sewers, design.problem.units)
 
 
 def given_back(design: Design) -> bytes:
     host = host_of(design)
     model = ModelText(host.text)
-    return model.edited(edits_for(model, host, new_pipes(design))).encode(host.encoding)
+    return model.edited(list_edits(model, host, new_pipes(design))).encode(host.encoding)
 
 
 def notes(design: Design, output_folder: Path | None) -> list[str]:
@@ -63,7 +48,7 @@ def notes(design: Design, output_folder: Path | None) -> list[str]:
     return found
 
 
-def edits_for(model: ModelText, host: HostModel, pipes: Mapping[str, NewPipe]) -> Edits:
+def list_edits(model: ModelText, host: SwmmModel, pipes: Mapping[str, NewPipe]) -> Edits:
     """The words that must change for the model to have these pipes."""
     editor = _Editor(model, host, pipes)
     for name, pipe in pipes.items():
@@ -73,7 +58,7 @@ def edits_for(model: ModelText, host: HostModel, pipes: Mapping[str, NewPipe]) -
 
 
 class _Editor:
-    def __init__(self, model: ModelText, host: HostModel, pipes: Mapping[str, NewPipe]) -> None:
+    def __init__(self, model: ModelText, host: SwmmModel, pipes: Mapping[str, NewPipe]) -> None:
         self.host, self.pipes = host, pipes
         self.conduits, self.sections = model.named("CONDUIT"), model.named("XSECT")
         self.junctions = model.named("JUNC")
@@ -95,7 +80,7 @@ class _Editor:
     def levels(self) -> None:
         """A junction's floor follows a pipe that moves, its rim stays, and offsets make up."""
         nodes, ends = self.host.nodes, list(self._ends())
-        fixed = fixed_nodes(self.host, self.pipes)
+        fixed = self.host.find_fixed_floors(self.pipes)
         lowest: dict[str, float] = {}
         for end in ends:
             lowest[end.node] = min(end.invert, lowest.get(end.node, math.inf))
@@ -131,18 +116,6 @@ class _Editor:
             yield _End(
                 name, link.downstream, second, link.downstream_invert, pipe.downstream_invert
             )
-
-
-def fixed_nodes(host: HostModel, pipes: Collection[str]) -> set[str]:
-    """The nodes whose floor cannot follow these pipes: all but junctions that only they meet.
-
-    A control rule measures depth from the floor, so that fixes it too.
-    """
-    fixed = {name for name, node in host.nodes.items() if node.kind != "junction"} | host.gauged
-    for name, link in host.links.items():
-        if name not in pipes:
-            fixed |= {link.upstream, link.downstream}
-    return fixed
 
 
 class _End(NamedTuple):

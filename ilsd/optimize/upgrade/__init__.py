@@ -10,24 +10,19 @@ from ilsd.optimize.solve import solve
 from ilsd.optimize.upgrade.findings import faults, under_pressure
 from ilsd.optimize.upgrade.judge import verdict_of
 from ilsd.optimize.upgrade.renewing import renewed
-from ilsd.swmm.hosted import simulate_design
-from ilsd.swmm.listing import setting_doubts
-from ilsd.swmm.writer import host_of, new_pipes
+from ilsd.optimize.water_levels import Simulator
 
 
-def hosted_design(problem: Problem, progress: Progress | None) -> Design:
-    design = _judged(problem, progress)
-    return replace(design, warnings=(*design.warnings, *setting_doubts(problem, host_of(design))))
-
-
-def _judged(problem: Problem, progress: Progress | None) -> Design:
+def design_model(problem: Problem, simulator: Simulator, progress: Progress | None) -> Design:
+    """Return the model's pipes as they are, or upgraded or laid anew if the settings ask."""
     kept = solve(with_source(problem, problem.source, network=Renewal()), progress)
     kept, mode = replace(kept, problem=problem), problem.network.existing
-    run = simulate_design(kept)
-    verdict = verdict_of(problem, run, new_pipes(kept), run)
+    run = simulator.find_levels(kept)
+    kept = replace(kept, levels=run)
+    verdict = verdict_of(problem, run, {}, run)
     if mode == "upgrade" and not verdict.failing:
         kept = replace(kept, optimality="no sewer needs to be replaced: the model holds in SWMM")
     elif mode != "keep" and any(map(replaceable, problem.sewers)):
-        return renewed(kept, run, progress)
-    found = *faults(problem, verdict, run), *under_pressure(problem, run)
+        return renewed(kept, simulator, progress)
+    found = *faults(problem, verdict, run), *under_pressure(problem, simulator.model, run)
     return replace(kept, warnings=(*kept.warnings, *found))

@@ -3,21 +3,21 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 
+from ilsd.criteria.simulated import TOLERANCE
+from ilsd.model.levels import WaterLevels
 from ilsd.model.notices import Notice
 from ilsd.model.problem import Problem
+from ilsd.model.swmm_model import SwmmModel
 from ilsd.model.units import Units
 from ilsd.optimize.upgrade.judge import Verdict
 from ilsd.optimize.upgrade.search import Search
-from ilsd.swmm.engine import Run
-from ilsd.swmm.hosted import TOLERANCE
-from ilsd.swmm.text import ModelText, key
 
 MOST_NAMED = 60
 NOTABLY_MORE = 1.1
 
 
 def faults(
-    problem: Problem, verdict: Verdict, before: Run, why: Callable[[str], str] | None = None
+    problem: Problem, verdict: Verdict, before: WaterLevels, why: Callable[[str], str] | None = None
 ) -> Iterator[Notice]:
     """`why` gives the cause of each fault that a search has left."""
     units, still = problem.units, "still " * bool(why)
@@ -47,11 +47,10 @@ def faults(
         yield Notice(f"node {name} {text}{cause}", f"nodes {kind}", f"{name}, {figure}", severity)
 
 
-def under_pressure(problem: Problem, run: Run) -> Iterator[Notice]:
+def under_pressure(problem: Problem, model: SwmmModel, run: WaterLevels) -> Iterator[Notice]:
     """Nodes that stay dry only by their surcharge depth."""
-    assert problem.host
     for name, node in run.nodes.items():
-        height = node.max_head - problem.host.nodes[name].ground
+        height = node.max_head - model.nodes[name].ground
         if height > TOLERANCE and not (node.outfall or node.flooded):
             figure = f"{height:.2f} {problem.units.length}"
             yield Notice(
@@ -63,7 +62,7 @@ def under_pressure(problem: Problem, run: Run) -> Iterator[Notice]:
             )
 
 
-def standing(verdict: Verdict, before: Run, units: Units) -> str:
+def standing(verdict: Verdict, before: WaterLevels, units: Units) -> str:
     """One sentence that names all that is left."""
     earlier = [node for node in before.nodes.values() if node.flooded and not node.outfall]
     parts = [f"nodes that flood in SWMM: {len(earlier)} before, {len(verdict.flooded)} now"]
@@ -91,7 +90,6 @@ class Causes:
 
     def __init__(self, search: Search) -> None:
         self.search, self.options, self.host = search, search.options, search.judge.host
-        self._sections = ModelText(self.host.text).named("XSECT")
         self._leaving = defaultdict(list)
         for name, link in self.host.links.items():
             self._leaving[link.upstream].append(name)
@@ -115,7 +113,7 @@ class Causes:
             name = max(ways, key=lambda name: run.links[name].peak_flow)
             link, number = self.host.links[name], self.options.tree.position.get(node)
             if number is None or (sewer := self.options.sewers[number]).name != name or sewer.keep:
-                shape = self._sections[key(name)].word(1).lower() if link.kind == "conduit" else ""
+                shape = link.shape
                 return f", and {f'{shape} {link.kind}'.strip()} {name} below it is kept as it is"
             if len(self.options.offers[number]) == 1:
                 return f", and no larger pipe fits conduit {name}{self._lacking(number)}"

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ilsd.criteria.simulated import TOLERANCE
 from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.optimize.upgrade.judge import Hearing, Judge
 from ilsd.optimize.upgrade.options import Choice, Options
-from ilsd.swmm.hosted import TOLERANCE
 
 LEVELS = 200  # tried in each manhole, from its floor to its rim
 # How far a misfit is put down to friction, which shrinks with a larger pipe.

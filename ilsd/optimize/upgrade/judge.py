@@ -4,15 +4,13 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from ilsd.criteria.simulated import TOLERANCE, find_surcharged
+from ilsd.criteria.water_level import lacks_freeboard, required_freeboard
+from ilsd.model.levels import BROKEN_CONTINUITY, SustainedPeaks, WaterLevels
+from ilsd.model.new_pipes import NewPipe
 from ilsd.model.problem import Problem
 from ilsd.optimize.rules import Progress
-from ilsd.optimize.upgrade.watch import Lasting, watched
-from ilsd.swmm.engine import Run
-from ilsd.swmm.hosted import TOLERANCE, model_with, wrongly_surcharged
-from ilsd.swmm.listing import has_backwater
-from ilsd.swmm.text import ModelText
-from ilsd.swmm.verification.verdict import BROKEN_CONTINUITY
-from ilsd.swmm.writer import NewPipe
+from ilsd.optimize.water_levels import Simulator
 
 # The effort goes by the model's size and not by the clock, so that results repeat.
 WORK = 2e8  # routing steps times links, in all
@@ -22,7 +20,7 @@ LATER_SHARE, LATER_SECONDS = 1.25, 600.0
 
 
 class Verdict(NamedTuple):
-    run: Run
+    run: WaterLevels
     flooded: frozenset[str]
     failing: frozenset[str]  # flooded, short of freeboard, or at a surcharge that is forbidden
     harmed: frozenset[str]  # flooded, and dry as the model came
@@ -38,7 +36,7 @@ class Verdict(NamedTuple):
 
 class Hearing(NamedTuple):
     verdict: Verdict
-    lasting: Lasting
+    lasting: SustainedPeaks
     cost: float
     sound: bool = True  # its continuity error does not make it worthless
 
@@ -47,22 +45,34 @@ class Hearing(NamedTuple):
         return not self.sound, *self.verdict.faults, self.cost
 
 
-def verdict_of(problem: Problem, run: Run, pipes: Mapping[str, NewPipe], before: Run) -> Verdict:
+def verdict_of(
+    problem: Problem, run: WaterLevels, pipes: Mapping[str, NewPipe], before: WaterLevels
+) -> Verdict:
     nodes = {name: node for name, node in run.nodes.items() if not node.outfall}
     flooded = frozenset(name for name, node in nodes.items() if node.flooded)
-    short = wrongly_surcharged(problem, run, pipes)
-    if needed := problem.criteria.freeboard:
-        short |= {name for name, node in nodes.items() if node.freeboard < needed - TOLERANCE}
+    short = find_surcharged(problem, run, pipes)
+    if problem.criteria.freeboard:
+        short |= {
+            name
+            for name, node in nodes.items()
+            if lacks_freeboard(problem.criteria, node.max_head, node.rim, TOLERANCE)
+        }
     harmed = frozenset(name for name in flooded if not before.nodes[name].flooded)
     return Verdict(run, flooded, flooded | short, harmed)
 
 
 class Judge:
-    def __init__(self, problem: Problem, as_built: Run, progress: Progress | None) -> None:
-        assert problem.host
-        self.problem, self.host, self.as_built = problem, problem.host, as_built
-        self.freeboard = problem.criteria.freeboard or 0.0
-        self.has_backwater = has_backwater(ModelText(self.host.text))
+    def __init__(
+        self,
+        problem: Problem,
+        simulator: Simulator,
+        as_built: WaterLevels,
+        progress: Progress | None,
+    ) -> None:
+        self._simulator = simulator
+        self.problem, self.host, self.as_built = problem, simulator.model, as_built
+        self.freeboard = required_freeboard(problem.criteria)
+        self.has_backwater = self.host.has_backwater
         self.runs, self._work, self._until, self._progress = 0, 0, math.inf, progress
 
     @property
@@ -77,12 +87,11 @@ class Judge:
             self._progress(f"SWMM run {self.runs + 1}{_standing(rival)}", 0)
         early: list[Verdict] = []
 
-        def may_win(run: Run) -> bool:
+        def may_win(run: WaterLevels) -> bool:
             early.append(verdict := verdict_of(self.problem, run, pipes, self.as_built))
             return rival is None or (False, *verdict.faults, cost) < rival.rank
 
-        model = model_with(self.host, pipes, self.problem.criteria.tailwater)
-        run, lasting, work = watched(self.host, model, self._until, may_win)
+        run, lasting, work = self._simulator.run_trial(pipes, self._until, may_win)
         verdict = verdict_of(self.problem, run, pipes, self.as_built)
         self.runs, self._work = self.runs + 1, self._work + work
         if verdict.worse_than(early[0]):

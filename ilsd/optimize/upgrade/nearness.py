@@ -4,12 +4,12 @@ from collections import defaultdict, deque
 from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
 
-from ilsd.model.host import HostModel
 from ilsd.model.network import Sewer
+from ilsd.model.swmm_model import SwmmModel
 
 
 class Nearness:
-    def __init__(self, host: HostModel, sewers: Sequence[Sewer]) -> None:
+    def __init__(self, host: SwmmModel, sewers: Sequence[Sewer]) -> None:
         self._number = {sewer.name: number for number, sewer in enumerate(sewers)}
         self._ways: defaultdict[str, deque[tuple[str, str]]] = defaultdict(deque)
         for name, link in host.links.items():  # the way out comes first

@@ -8,9 +8,9 @@ from ilsd.costs.choices import equivalent_diameter
 from ilsd.hydraulics.pipes import SHAPES, Friction, Pipes
 from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.model.network import Manhole
+from ilsd.model.new_pipes import NewPipe
 from ilsd.model.tree import Tree
 from ilsd.optimize.hgl_search.in_place import InPlace, Replacement
-from ilsd.swmm.writer import NewPipe
 
 KEEP = 0
 # An option for each sewer, in the tree's order.

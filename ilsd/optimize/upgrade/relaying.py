@@ -14,6 +14,7 @@ import numpy as np
 
 from ilsd.model.errors import InfeasibleError
 from ilsd.model.network import Manhole, Outlet, Sewer
+from ilsd.model.new_pipes import list_new_pipes
 from ilsd.model.notices import Notice
 from ilsd.model.problem import Problem, Source, with_source
 from ilsd.model.result import Design, SewerDesign
@@ -25,7 +26,6 @@ from ilsd.optimize.rules import Progress
 from ilsd.optimize.solve import solve
 from ilsd.optimize.upgrade.judge import Hearing, Judge
 from ilsd.optimize.upgrade.options import Options
-from ilsd.swmm.writer import fixed_nodes, new_pipes
 
 ROUNDS = 6
 # By which the flows below a manhole that fails are raised, beyond SWMM's own.
@@ -43,7 +43,9 @@ class Relaying:
         self.as_built, self.judge, self.progress = as_built, judge, progress
         self.problem = problem = as_built.problem
         self.best: Relaid | None = None
-        self._fixed = fixed_nodes(judge.host, {s.name for s in problem.sewers if replaceable(s)})
+        self._fixed = judge.host.find_fixed_floors(
+            {s.name for s in problem.sewers if replaceable(s)}
+        )
         self.pinned = [s for s in problem.sewers if replaceable(s) and s.upstream in self._fixed]
         free = [s for s in problem.sewers if replaceable(s) and s.upstream not in self._fixed]
         self._pieces = _pieces(free)
@@ -67,7 +69,7 @@ class Relaying:
             cost, refusals = sum(sewer.cost for sewer in sewers), dict(self._refusals)
             if rival and not rival.verdict.failing and cost >= rival.cost:
                 return
-            pipes = new_pipes(self.as_built) | new_pipes(replace(self.as_built, sewers=sewers))
+            pipes = list_new_pipes((*self.as_built.sewers, *sewers), self.problem.units)
             found = Relaid(sewers, hearing := self.judge.heard(pipes, cost, None), refusals)
             self.best = min(self.best or found, found, key=lambda each: each.hearing.rank)
             if not (waiting := [end for end in self._laid if self._tightened(end, hearing)]):

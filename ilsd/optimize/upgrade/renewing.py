@@ -13,16 +13,16 @@ from ilsd.optimize.upgrade.judge import Hearing, Judge
 from ilsd.optimize.upgrade.options import Options
 from ilsd.optimize.upgrade.relaying import Relaying
 from ilsd.optimize.upgrade.search import Search
-from ilsd.swmm.engine import Run
-from ilsd.swmm.writer import new_pipes
+from ilsd.optimize.water_levels import Simulator
 
 # Of the effort, for the old inverts when new ones are to be tried as well.
 IN_PLACE_SHARE = 0.6
 
 
-def renewed(kept: Design, as_built: Run, progress: Progress | None) -> Design:
+def renewed(kept: Design, simulator: Simulator, progress: Progress | None) -> Design:
     """Ctrl-C ends the search, and gives the best that SWMM has run so far, if there is any."""
-    problem, judge = kept.problem, Judge(kept.problem, as_built, progress)
+    as_built = kept.levels
+    problem, judge = kept.problem, Judge(kept.problem, simulator, as_built, progress)
     upgrade, free = problem.network.existing == "upgrade", problem.network.free_inverts
     relaying = Relaying(kept, judge, progress) if free or not upgrade else None
     searches: list[Search] = []
@@ -34,7 +34,7 @@ def renewed(kept: Design, as_built: Run, progress: Progress | None) -> Design:
 
     try:
         if upgrade:
-            begun((), judge.heard(new_pipes(kept), 0.0, None)).run(IN_PLACE_SHARE if free else 1.0)
+            begun((), judge.heard({}, 0.0, None)).run(IN_PLACE_SHARE if free else 1.0)
         if relaying:
             relaying.run(searches[0].best.hearing if upgrade else None)
             if relaying.best and (relaying.best.sewers or not upgrade):
@@ -56,7 +56,7 @@ def renewed(kept: Design, as_built: Run, progress: Progress | None) -> Design:
     if verdict.failing:
         notes += [f"the criteria are not met; {summary}"]
         notes += faults(problem, verdict, as_built, Causes(search))
-    notes += under_pressure(problem, verdict.run)
+    notes += under_pressure(problem, simulator.model, verdict.run)
     if problem.criteria.max_depth_ratio and any(search.best.choice):
         notes.append("criteria.max_depth_ratio does not bind a pipe that SWMM's runs have sized")
     if not search.best.hearing.sound:
@@ -64,4 +64,6 @@ def renewed(kept: Design, as_built: Run, progress: Progress | None) -> Design:
     claim = f"best found, no least cost is proven; SWMM runs: {judge.runs}; {summary}"
     solution = Solution(laid, judge.runs, optimality=claim)
     design = described(problem, solution, input_warnings(problem))
-    return replace(design, warnings=(*design.warnings, *notes))
+    return replace(
+        design, levels=simulator.find_levels(design), warnings=(*design.warnings, *notes)
+    )

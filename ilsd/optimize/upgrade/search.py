@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ilsd.criteria.simulated import TOLERANCE
 from ilsd.model.arrays import Bools
 from ilsd.optimize.upgrade.forecast import Faults, Forecast, Proposal
 from ilsd.optimize.upgrade.judge import Hearing, Judge, Verdict
 from ilsd.optimize.upgrade.nearness import Nearness
 from ilsd.optimize.upgrade.options import KEEP, Choice, Options
-from ilsd.swmm.hosted import TOLERANCE
 
 # The share of the effort that may go to curing; the rest is for making the cure cheaper.
 CURING = 0.55

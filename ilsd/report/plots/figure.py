@@ -6,7 +6,6 @@ import warnings
 from typing import Any, NamedTuple
 
 import matplotlib
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -19,8 +18,6 @@ from ilsd.model.text import printable
 from ilsd.report.plots.labels import Labels, shortened
 from ilsd.report.plots.network import draw_network
 from ilsd.report.plots.profile import WATER, draw_profile, path_from
-from ilsd.swmm.hosted import survey_design
-from ilsd.swmm.survey import Survey
 
 WIDTH_INCHES = 11.0
 VIEW_INCHES = 4.6
@@ -48,8 +45,7 @@ def drawn(line: GradeLine, view: str, start: Manhole | None) -> Figure:
     path = path_from(design, start)
     wanted = _outlets_and_basins(design) if view in ("all", "hydrographs") else []
     most = MOST_PANELS if view == "hydrographs" else MOST_PANELS_IN_ALL
-    survey = survey_design(design) if design.problem.host and view != "network" else None
-    shown = _panels(design, survey, wanted[:most]) if wanted else []
+    shown = _panels(design, wanted[:most]) if wanted else []
     columns = min(len(shown), PANELS_PER_ROW) or 1
     heights = [VIEW_INCHES] * (view in ("all", "profile"))
     heights += [_plan_inches(design)] * (view in ("all", "network"))
@@ -58,9 +54,7 @@ def drawn(line: GradeLine, view: str, start: Manhole | None) -> Figure:
     figure = Figure((WIDTH_INCHES, sum(heights) + 0.4), dpi=120, layout="constrained")
     grid = figure.add_gridspec(len(heights), columns, height_ratios=heights)
     if view in ("all", "profile"):
-        draw_profile(
-            figure.add_subplot(grid[0, :]), line, survey.run if survey else None, path, labels
-        )
+        draw_profile(figure.add_subplot(grid[0, :]), line, path, labels)
     if view in ("all", "network"):
         draw_network(figure.add_subplot(grid[wide_rows - 1, :]), design, path, labels)
     for index, panel in enumerate(shown):
@@ -98,10 +92,10 @@ def _outlets_and_basins(design: Design) -> list[Manhole]:
     return [sewer.upstream for sewer in sewers]
 
 
-def _panels(design: Design, survey: Survey | None, manholes: list[Manhole]) -> list[Panel]:
-    if survey:
+def _panels(design: Design, manholes: list[Manhole]) -> list[Panel]:
+    if design.levels.simulated:
         leaving = {sewer.upstream: sewer for sewer in design.sewers}
-        return [_in_swmm(survey, leaving[manhole]) for manhole in manholes]
+        return [_in_swmm(design, leaving[manhole]) for manhole in manholes]
     panels = {
         sewer.upstream: Panel(sewer, times, inflow.copy(), outflow.copy())
         for sewer, times, inflow, outflow in manhole_flows(design, set(manholes))
@@ -109,10 +103,9 @@ def _panels(design: Design, survey: Survey | None, manholes: list[Manhole]) -> l
     return [panels[manhole] for manhole in manholes]
 
 
-def _in_swmm(survey: Survey, sewer: SewerDesign) -> Panel:
-    as_drawn = survey.flows[sewer.id]
-    flow = as_drawn if survey.links[sewer.id].upstream == sewer.upstream else -as_drawn
-    return Panel(sewer, survey.start + survey.step * np.arange(len(flow)), flow, flow)
+def _in_swmm(design: Design, sewer: SewerDesign) -> Panel:
+    minutes, flows = design.levels.hydrographs[sewer.id]
+    return Panel(sewer, minutes, flows, flows)
 
 
 def _draw_hydrographs(axes: Axes, design: Design, panel: Panel) -> None:

@@ -6,7 +6,6 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from ilsd.model.problem import Problem
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.schematic import Point, places
 from ilsd.report.plots.labels import Labels, shortened
@@ -20,7 +19,7 @@ _BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.5
 
 def draw_network(axes: Axes, design: Design, path: list[int], labels: Labels) -> None:
     problem, points, sewers = design.problem, places(design), design.sewers
-    outlets, widest = outlet_types(problem), max(s.diameter for s in sewers)
+    outlets, widest = outlet_types(design), max(s.diameter for s in sewers)
     small, on_path = len(sewers) <= FULLY_LABELLED, [sewers[index] for index in path]
 
     def add_lines(members: Sequence[SewerDesign], least_width: float, **style: Any) -> None:
@@ -34,7 +33,7 @@ def draw_network(axes: Axes, design: Design, path: list[int], labels: Labels) ->
             least_width = 1.0 if action == "replaced" else 0.3
             add_lines(members, least_width, colors=colour, linestyles=dashes, label=name)
     add_lines(on_path, 4.3, colors=WATER, alpha=0.25, label="profile", zorder=1)
-    if others := _other_links(problem):
+    if others := _other_links(design):
         style: dict[str, Any] = {"colors": "gray", "linewidths": 0.6, "linestyles": ":"}
         axes.add_collection(LineCollection(others, label="rest of the model", **style))
     guessed = [m for m in points if problem.coordinates and m not in problem.coordinates]
@@ -77,11 +76,11 @@ def draw_network(axes: Axes, design: Design, path: list[int], labels: Labels) ->
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=8, frameon=False, fontsize=8)
 
 
-def _other_links(problem: Problem) -> list[tuple[Point, Point]]:
-    """The pumps, weirs and other links of a SWMM model that join the trees."""
-    points, names = problem.coordinates, {sewer.name for sewer in problem.sewers}
+def _other_links(design: Design) -> list[tuple[Point, Point]]:
+    """Return the ends of the pumps, weirs and other links of a SWMM model that join the trees."""
+    points, names = design.problem.coordinates, {sewer.id for sewer in design.sewers}
     return [
-        (points[link.upstream], points[link.downstream])
-        for name, link in (problem.host.links.items() if problem.host else ())
-        if name not in names and link.upstream in points and link.downstream in points
+        (points[upstream], points[downstream])
+        for name, (upstream, downstream) in design.levels.ends.items()
+        if name not in names and upstream in points and downstream in points
     ]

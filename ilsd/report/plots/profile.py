@@ -9,12 +9,12 @@ from matplotlib.collections import PolyCollection
 
 from ilsd.criteria.grade_line import GradeLine
 from ilsd.model.errors import InputError
+from ilsd.model.levels import WaterLevels
 from ilsd.model.network import Manhole, Sewer
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.schematic import distances
 from ilsd.report.plots.labels import Labels, shortened
 from ilsd.report.printout.tables import SLOPE_DECIMALS, number
-from ilsd.swmm.engine import Run
 
 GROUND, WATER = "#7a5230", "#1668c1"
 MOST_HEADROOM = 0.5  # above the ground, as a share of the height of ground and pipes
@@ -61,10 +61,9 @@ def path_from(design: Design, start: Manhole | None) -> list[int]:
     return path
 
 
-def draw_profile(
-    axes: Axes, line: GradeLine, run: Run | None, path: list[int], labels: Labels
-) -> None:
-    """The water is that of a SWMM model's `run`, or else the grade line's."""
+def draw_profile(axes: Axes, line: GradeLine, path: list[int], labels: Labels) -> None:
+    """Draw the sewers of `path`, with SWMM's peak levels for a model, or else the grade line."""
+    run = line.design.levels if line.design.levels.simulated else None
     problem, units = line.design.problem, line.design.problem.units
     sewers, grounds = [line.design.sewers[index] for index in path], problem.grounds()
     manholes = [*(sewer.upstream for sewer in sewers), sewers[-1].downstream]
@@ -137,7 +136,7 @@ def _steady_levels(
 
 
 def _peak_levels(
-    run: Run, sewers: list[SewerDesign], station: list[float]
+    run: WaterLevels, sewers: list[SewerDesign], station: list[float]
 ) -> Iterator[tuple[float, float]]:
     """SWMM knows them only at the nodes. Over a drop, the line follows the pipe to its end."""
     for sewer, start, end in zip(sewers, station, station[1:], strict=False):

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 from ilsd.criteria.grade_line import GradeLine, backwater
+from ilsd.criteria.simulated import find_surcharged
 from ilsd.criteria.water_level import breaks_surcharge_rule
 from ilsd.model.network import Manhole
 from ilsd.model.problem import Criteria
@@ -14,7 +15,7 @@ from ilsd.optimize.rules import Progress
 from ilsd.swmm.engine import Run
 from ilsd.swmm.export import export_storm, swmm_notes
 from ilsd.swmm.export.steps import stable_step
-from ilsd.swmm.hosted import simulate_design, wrongly_surcharged
+from ilsd.swmm.levels import simulate_design
 from ilsd.swmm.names import SwmmNames
 from ilsd.swmm.verification.durations import plan_storms
 from ilsd.swmm.verification.recession import run_until_receded
@@ -48,7 +49,7 @@ def run_own_model(design: Design) -> StormRuns:
     links = {sewer.upstream: sewer.id for sewer in design.sewers}
     nodes: dict[Manhole, str] = {name: name for name, n in run.nodes.items() if not n.outfall}
     whole = "the whole model was run with the designed pipes, and its own rain, losses and options"
-    surcharged = wrongly_surcharged(design.problem, run, new_pipes(design))
+    surcharged = find_surcharged(design.problem, run, new_pipes(design))
     return StormRuns({None: run}, nodes, links, nodes.keys(), links.keys(), surcharged, [whole])
 
 

@@ -1,0 +1,27 @@
+"""The limits on the water, put to a SWMM model's own run."""
+
+from collections.abc import Mapping
+
+from ilsd.criteria.water_level import breaks_surcharge_rule
+from ilsd.model.levels import WaterLevels
+from ilsd.model.new_pipes import NewPipe
+from ilsd.model.problem import Problem
+
+# Levels this close, in ft or m, differ only by rounding.
+TOLERANCE = 1e-6
+
+
+def find_surcharged(
+    problem: Problem, levels: WaterLevels, pipes: Mapping[str, NewPipe]
+) -> set[str]:
+    """Return the upstream manhole of each sewer that surcharges, if the criteria forbid that."""
+    found = set()
+    for sewer in () if problem.criteria.surcharge else problem.sewers:
+        crowns = [sewer.upstream_crown, sewer.downstream_crown]
+        if new := pipes.get(sewer.name):
+            crowns = [new.upstream_invert + new.diameter, new.downstream_invert + new.diameter]
+        for end, crown in zip((sewer.upstream, sewer.downstream), crowns, strict=True):
+            level = levels.nodes[str(end)].max_head
+            if breaks_surcharge_rule(problem.criteria, level, crown, TOLERANCE):
+                found.add(str(sewer.upstream))
+    return found
