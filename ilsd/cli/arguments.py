@@ -16,6 +16,7 @@ TABLES = (
     "manholes",
     "quantities",
     "settings",
+    "tabulation",
     "sheet",
     "inlets",
     "major",
@@ -150,6 +151,8 @@ def parse(arguments: list[str] | None) -> Namespace:
     run = command("run", "design one input or many", *_SHARED)
     run.add_argument("--format", choices=(*FORMATS, "xlsx", "geojson"), help="default: printout")
     run.add_argument("--table", choices=TABLES, help="the one that CSV holds (default: sewers)")
+    paper = "of a workbook or a PDF (default: by the units, and the width of the table)"
+    run.add_argument("--paper", choices=("letter", "11x17", "a4", "a3"), type=str.lower, help=paper)
     run.add_argument("decks", nargs="+", metavar="INPUT", type=_input, help=INPUTS_HELP)
     run.add_argument("-o", "--output", metavar="PATH", help="a file; with several inputs, a folder")
     at_once = "inputs to run at once (default: one for each core, if the batch is large enough)"

@@ -46,7 +46,11 @@ def check_mappable(problem: Problem, name: str, warn: Callable[[str], None]) -> 
 
 
 def format_design(
-    design: Design, style: str = "printout", table: str | None = None, crs: str | None = None
+    design: Design,
+    style: str = "printout",
+    table: str | None = None,
+    crs: str | None = None,
+    paper: str | None = None,
 ) -> str | bytes:
     """Return the design as the text or bytes of one format."""
     if style == "printout":
@@ -54,9 +58,10 @@ def format_design(
 
         return printout_text(design)
     if style == "xlsx":
+        from ilsd.report.paper import PAPERS
         from ilsd.report.workbook import design_workbook
 
-        return design_workbook(design)
+        return design_workbook(design, PAPERS.get(paper or ""))
     if style == "geojson":
         from ilsd.report.geojson import design_geojson
 

@@ -117,7 +117,7 @@ def _perform(job: Job, progress: Progress | None = None) -> JobResult:
         if options.format == "geojson":
             check_mappable(loaded.problem, name, messages.append)
         design = design_input(loaded, name, messages.append, progress)
-        result = format_design(design, options.format, options.table, loaded.crs)
+        result = format_design(design, options.format, options.table, loaded.crs, options.paper)
         outcome = outcome._replace(result=result, cost=design.total_cost)
         if job.golden:
             printout = str(result if options.format == "printout" else format_design(design))

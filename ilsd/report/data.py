@@ -71,6 +71,10 @@ def design_csv(design: Design, table: str = "sewers") -> str:
     """Return one table of the design as CSV. Raises InputError if the design lacks it."""
     if table == "sewers":
         return csv_text(sewer_rows(design))
+    if table == "tabulation":
+        from ilsd.report.tabulation import tabulation_rows  # late: it takes the grade line
+
+        return csv_text(tabulation_rows(design))
     if table in SCHEDULES:
         return csv_text(SCHEDULES[table](design))
     if not (rows := street_records(design).get(table)):

@@ -2,7 +2,6 @@
 
 import io
 import math
-import re
 import zipfile
 from collections.abc import Sequence
 from datetime import datetime
@@ -10,8 +9,9 @@ from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Alignment, Font
+from openpyxl.styles import Alignment, Border, Font, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.writer.excel import ExcelWriter
 
 from ilsd.files.tables.writer import FORMULA
@@ -19,76 +19,86 @@ from ilsd.model.result import Design
 from ilsd.model.text import printable
 from ilsd.model.units import Units
 from ilsd.report.data import sewer_rows, summary
-from ilsd.report.printout.tables import SLOPE_DECIMALS, Decimals
+from ilsd.report.headings import column_style, filled_keys
+from ilsd.report.paper import POINTS_PER_INCH, Paper, usual_papers
 from ilsd.report.schedules import SCHEDULES, Row
 from ilsd.report.streets.records import street_records
+from ilsd.report.tabulation import tabulation_rows
 
 # A result holds no date, so that one input always gives the same bytes.
 _NO_DATE = datetime(1984, 1, 1)
 _FIRST = ("id", "upstream", "downstream", "action", "length", "diameter", "old_diameter")
-# What a column measures, by the end of its name: the unit, and the decimals that are shown.
-_MEASURES: dict[str, tuple[str, str | int]] = {
-    "diameter|span|size": ("{size}", "size"),
-    "flow|capacity|runoff|captured|bypass": ("{flow}", "flow"),
-    "length|crown|invert|ground|depth|head|level|freeboard|spread|spacing|fall|drop": (
-        "{length}",
-        "length",
-    ),
-    "storage": ("{volume}", "volume"),
-    "cost": ("$", 0),
-    "time|duration|concentration": ("min", 2),
-    "velocity": ("{length}/s", 2),
-    "intensity": ("{rain}/h", 2),
-    "area|ca": ("{area}", 2),
-    "slope|risk": ("", SLOPE_DECIMALS),
-    "ratio|coefficient|quantity|x|y": ("", 2),
-}
+# Excel's column width is counted in digits of its usual font, each 5.25 points wide.
+_POINTS_PER_DIGIT = 5.25
+_MARGIN_INCHES = 0.4
+_MAX_COLUMN_WIDTH = 70  # longer text wraps
+# A table goes on the large sheet if the small one would shrink its 11 point text below 7.
+_MIN_PRINT_SCALE = 7 / 11
 
 
-def design_workbook(design: Design) -> bytes:
+def design_workbook(design: Design, paper: Paper | None = None) -> bytes:
+    """Return the workbook. With no `paper`, each sheet prints on the smallest that reads well."""
     book = Workbook(write_only=True)
     book.properties.creator = "ilsd"
     book.properties.created = book.properties.modified = _NO_DATE
     pipes = [{key: row[key] for key in (*_FIRST, *row)} for row in sewer_rows(design)]
     tables = {"pipes": pipes} | {name: rows(design) for name, rows in SCHEDULES.items()}
     tables |= street_records(design)
+    tables["tabulation"] = tabulation_rows(design)
     facts = [(key, value) for key, value in summary(design).items() if key != "settings"]
     facts += [("warning", warning) for warning in design.warnings]
     tables["summary"] = [{"item": key, "value": value} for key, value in facts]
     for name, rows in tables.items():
-        _add_sheet(book, name.capitalize(), rows, design.problem.units)
+        _add_sheet(book, name.capitalize(), rows, design.problem.units, paper)
     dated = io.BytesIO()
     ExcelWriter(book, zipfile.ZipFile(dated, "w")).save()
     return _undated(dated)
 
 
-def _add_sheet(book: Workbook, title: str, rows: Sequence[Row], units: Units) -> None:
+def _add_sheet(
+    book: Workbook, title: str, rows: Sequence[Row], units: Units, paper: Paper | None
+) -> None:
     sheet: Any = book.create_sheet(title)
     sheet.freeze_panes = "B2"
-    keys = [key for key in rows[0] if any(row[key] not in (None, ()) for row in rows)]
-    headings, styles = [], []
+    keys = filled_keys(rows)
+    headings, formats, widths = [], [], []
     for number, key in enumerate(keys, start=1):
-        unit, style = _measure(key, units)
-        heading = _cell(sheet, f"{key} ({unit})" if unit else key)
+        name, unit, decimals = column_style(key, units)
+        text = f"{name} ({unit})" if unit else name
+        heading = _cell(sheet, text)
         heading.font, heading.alignment = Font(bold=True), Alignment(wrap_text=True)
-        texts = [key, *(row[key] for row in rows if isinstance(row[key], str))]
-        width = min(max(9, *map(len, texts)), 100) + 3
-        sheet.column_dimensions[get_column_letter(number)].width = width
+        heading.border = Border(bottom=Side("thin"))
         headings.append(heading)
-        styles.append(style)
+        formats.append("General" if decimals is None else f"#,##0.{'0' * decimals}".rstrip("."))
+        lengths = [*map(len, text.split()), *(_shown_length(row[key], decimals) for row in rows)]
+        widths.append(min(max(lengths), _MAX_COLUMN_WIDTH) + 2)
+        sheet.column_dimensions[get_column_letter(number)].width = widths[-1]
+    _set_up_page(sheet, paper or _choose_paper(sum(widths), units))
     sheet.append(headings)
     for row in rows:
-        sheet.append([_cell(sheet, row[key], s) for key, s in zip(keys, styles, strict=True)])
+        sheet.append([_cell(sheet, row[key], f) for key, f in zip(keys, formats, strict=True)])
 
 
-def _measure(key: str, units: Units) -> tuple[str, str]:
-    """A column's unit and its number format."""
-    for names, (unit, places) in _MEASURES.items():
-        if re.fullmatch(f"(.*_|peak_in)?({names})", key):
-            count = places if isinstance(places, int) else getattr(Decimals.of(units), places)
-            style = "General" if places == "size" else f"#,##0.{'0' * count}".rstrip(".")
-            return unit.format_map(vars(units)), style
-    return "", "General"
+def _shown_length(value: Any, decimals: int | None) -> int:
+    if isinstance(value, float):
+        return len(f"{value:.6g}" if decimals is None else f"{value:,.{decimals}f}")
+    return len(" ".join(value) if isinstance(value, tuple) else str(value))
+
+
+def _choose_paper(digits: float, units: Units) -> Paper:
+    small, large = usual_papers(units)
+    room = small.width - 2 * _MARGIN_INCHES * POINTS_PER_INCH
+    return small if digits * _POINTS_PER_DIGIT * _MIN_PRINT_SCALE <= room else large
+
+
+def _set_up_page(sheet: Any, paper: Paper) -> None:
+    """Print one page wide, with the headings, the sheet's name and a number on every page."""
+    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    sheet.page_setup.orientation, sheet.page_setup.paperSize = "landscape", paper.excel_code
+    sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight = 1, 0
+    sheet.page_margins.left = sheet.page_margins.right = _MARGIN_INCHES
+    sheet.print_title_rows, sheet.print_options.gridLines = "1:1", True
+    sheet.oddHeader.left.text, sheet.oddFooter.right.text = "&A", "Page &P of &N"
 
 
 def _cell(sheet: Any, value: Any, style: str = "General") -> Any:
@@ -99,6 +109,8 @@ def _cell(sheet: Any, value: Any, style: str = "General") -> Any:
         cell.data_type = "s"  # or =A1 would be a formula, and #N/A an error
         if FORMULA.fullmatch(value):
             cell.quotePrefix = True  # so that it stays text when it is edited, too
+        if len(value) > _MAX_COLUMN_WIDTH:
+            cell.alignment = Alignment(wrap_text=True)
         return cell
     if not isinstance(value, float):
         return value

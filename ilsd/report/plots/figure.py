@@ -15,9 +15,10 @@ from ilsd.model.arrays import Floats
 from ilsd.model.network import Manhole
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.text import printable
-from ilsd.report.plots.labels import Labels, shortened
+from ilsd.report.drawing import WATER, shorten
+from ilsd.report.plots.labels import Labels
 from ilsd.report.plots.network import draw_network
-from ilsd.report.plots.profile import WATER, draw_profile, path_from
+from ilsd.report.plots.profile import draw_profile, path_from
 
 WIDTH_INCHES = 11.0
 VIEW_INCHES = 4.6
@@ -62,7 +63,7 @@ def drawn(line: GradeLine, view: str, start: Manhole | None) -> Figure:
         _draw_hydrographs(axes, design, panel)
     if len(wanted) > len(shown):
         figure.supxlabel(f"{len(wanted) - len(shown)} smaller basins and outlets are not shown")
-    figure.suptitle(shortened(printable(design.problem.title).strip(), 100))
+    figure.suptitle(shorten(printable(design.problem.title).strip(), 100))
     labels.place(figure)
     return figure
 
@@ -117,7 +118,7 @@ def _draw_hydrographs(axes: Axes, design: Design, panel: Panel) -> None:
     axes.plot(panel.times, panel.outflow, color=WATER, label="out")
     if sewer.storage:
         axes.legend(frameon=False, fontsize=8)
-    axes.set_title(shortened(title, 40), loc="left", fontsize=10)
+    axes.set_title(shorten(title, 40), loc="left", fontsize=10)
     axes.set(xlabel="time (min)", ylabel=f"flow ({units.flow})", xlim=panel.times[[0, -1]])
     axes.set_ylim(bottom=min(0.0, panel.outflow.min()))
     axes.grid(alpha=0.2)

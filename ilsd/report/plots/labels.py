@@ -14,15 +14,6 @@ CLEARANCE_PIXELS = 2.0
 _SIDES = {"left": 5, "right": -5}  # the end of a label that is nearest its place, and the gap
 
 
-def shortened(text: str, most: int = 24) -> str:
-    """Names often differ only at their ends, so the middle goes.
-
-    >>> shortened("North Mill Lane 17", 12)
-    'North…ane 17'
-    """
-    return text if len(text) <= most else f"{text[: (most - 1) // 2]}…{text[-(most // 2) :]}"
-
-
 class Labels:
     """Collects labels in order of importance, to be placed once the layout is fixed."""
 

@@ -8,8 +8,8 @@ from matplotlib.collections import LineCollection
 
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.schematic import Point, places
-from ilsd.report.plots.labels import Labels, shortened
-from ilsd.report.plots.profile import ACTIONS, WATER, size_labels
+from ilsd.report.drawing import ACTIONS, WATER, shorten, size_labels
+from ilsd.report.plots.labels import Labels
 from ilsd.report.schedules import outlet_types
 
 # Beyond this many sewers only the profile's manholes and the replaced sewers are labelled.
@@ -53,14 +53,14 @@ def draw_network(axes: Axes, design: Design, path: list[int], labels: Labels) ->
         for sewer in members:
             (x, y), (to_x, to_y) = points[sewer.upstream], points[sewer.downstream]
             middle, text = ((x + to_x) / 2, (y + to_y) / 2), sizes[sewer.upstream]
-            colour = ACTIONS["replaced"][2] if sewer.action == "replaced" else "black"
+            colour = ACTIONS["replaced"].line if sewer.action == "replaced" else "black"
             labels.add(axes, text, middle, -3, plan=True, fontsize=7, color=colour, bbox=_BACKING)
 
     sizes, replaced = size_labels(design), [s for s in sewers if s.action == "replaced"]
     add_sizes(replaced)
     named = [on_path[0], *(sewers if small else [*replaced, *on_path])]
     for manhole in dict.fromkeys([*outlets, *(sewer.upstream for sewer in named)]):
-        name = shortened(str(manhole))
+        name = shorten(str(manhole))
         labels.add(axes, name, points[manhole], 5, plan=True, fontweight="bold", bbox=_BACKING)
     add_sizes([sewer for sewer in sewers if small and sewer.action != "replaced"])
     axes.margins(0.07, 0.12)

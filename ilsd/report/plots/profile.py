@@ -1,6 +1,5 @@
 """The profile along one path to the outlet."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,35 +8,13 @@ from matplotlib.collections import PolyCollection
 
 from ilsd.criteria.grade_line import GradeLine
 from ilsd.model.errors import InputError
-from ilsd.model.levels import WaterLevels
-from ilsd.model.network import Manhole, Sewer
-from ilsd.model.result import Design, SewerDesign
+from ilsd.model.network import Manhole
+from ilsd.model.result import Design
 from ilsd.model.schematic import distances
-from ilsd.report.plots.labels import Labels, shortened
+from ilsd.report.drawing import ACTIONS, GROUND, MAX_HEADROOM, WATER, shorten, size_labels
+from ilsd.report.plots.labels import Labels
 from ilsd.report.printout.tables import SLOPE_DECIMALS, number
-
-GROUND, WATER = "#7a5230", "#1668c1"
-MOST_HEADROOM = 0.5  # above the ground, as a share of the height of ground and pipes
-# By what the design does with a sewer: its name in the legend, its fill, and its line in plan.
-ACTIONS = {
-    "new": ("new", "#c9ced4", "dimgray"),
-    "kept": ("existing", "#e8cf9a", "darkgoldenrod"),
-    "replaced": ("replaced", "#f2a09a", "#d0202a"),
-}
-
-
-def size_labels(design: Design) -> dict[Manhole, str]:
-    """By upper manhole. A sewer that is replaced shows its old size too."""
-    before = {sewer.upstream: sewer for sewer in design.problem.sewers}
-    return {
-        s.upstream: (f"{_size(before[s.upstream])} → " if s.action == "replaced" else "") + _size(s)
-        for s in design.sewers
-    }
-
-
-def _size(sewer: Sewer | SewerDesign) -> str:
-    size = f"{sewer.span:.4g}×{sewer.diameter:.4g}" if sewer.span else f"{sewer.diameter:.4g}"
-    return f"{sewer.barrels} of {size}" if sewer.barrels > 1 else size
+from ilsd.report.water_surface import WaterSurfaces
 
 
 def path_from(design: Design, start: Manhole | None) -> list[int]:
@@ -63,7 +40,7 @@ def path_from(design: Design, start: Manhole | None) -> list[int]:
 
 def draw_profile(axes: Axes, line: GradeLine, path: list[int], labels: Labels) -> None:
     """Draw the sewers of `path`, with SWMM's peak levels for a model, or else the grade line."""
-    run = line.design.levels if line.design.levels.simulated else None
+    water = WaterSurfaces(line.design, line)
     problem, units = line.design.problem, line.design.problem.units
     sewers, grounds = [line.design.sewers[index] for index in path], problem.grounds()
     manholes = [*(sewer.upstream for sewer in sewers), sewers[-1].downstream]
@@ -95,18 +72,21 @@ def draw_profile(axes: Axes, line: GradeLine, path: list[int], labels: Labels) -
     width = min(2.5, 60 / len(manholes))
     axes.vlines(station, bottom, ground, color="dimgray", linewidth=width, label="manhole")
 
-    water = _peak_levels(run, sewers, station) if run else _steady_levels(line, path, station)
-    along, levels = zip(*water, strict=True)
-    # A badly overloaded network has a grade line so high that it would flatten all the rest.
+    points = [
+        (start + distance, level)
+        for sewer, start in zip(sewers, station, strict=False)
+        for distance, level in water.hydraulic_grade(sewer)
+    ]
+    along, levels = zip(*points, strict=True)
     low, high = float(bottom.min()), max(*ground, *(sewer.upstream_crown for sewer in sewers))
-    ceiling = high + MOST_HEADROOM * (high - low)
-    cut = f" (rises to {max(levels):,.1f})" * (max(levels) > ceiling)
-    name = "SWMM's peak level" if run else "hydraulic grade"
+    ceiling = high + MAX_HEADROOM * (high - low)
+    cut = f" (rises to {max(levels):,.1f})" if max(levels) > ceiling else ""
+    name = "SWMM's peak level" if water.simulated else "hydraulic grade"
     axes.plot(along, levels, color=WATER, linewidth=1.3, label=name + cut)
 
     for k in (0, len(sewers), *range(1, len(sewers))):
         basin = "\nbasin" if k < len(sewers) and sewers[k].storage else ""
-        name = shortened(str(manholes[k]))
+        name = shorten(str(manholes[k]))
         labels.add(axes, f"{name}{basin}", (station[k], ground[k]), 7, fontweight="bold")
     sizes = size_labels(line.design)
     for k, sewer in sorted(enumerate(sewers), key=lambda pair: pair[1].action != "replaced"):
@@ -119,27 +99,7 @@ def draw_profile(axes: Axes, line: GradeLine, path: list[int], labels: Labels) -
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.set_xlabel(f"distance ({units.length})")
     axes.set_ylabel(f"elevation ({units.length})")
-    title = f"Profile from manhole {shortened(str(manholes[0]))}, with sizes and slopes"
+    title = f"Profile from manhole {shorten(str(manholes[0]))}, with sizes and slopes"
     axes.set_title(title, loc="left", fontsize=11, pad=22)  # clear of the legend
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=6, frameon=False, fontsize=8)
     axes.grid(alpha=0.2)
-
-
-def _steady_levels(
-    line: GradeLine, path: list[int], station: list[float]
-) -> Iterator[tuple[float, float]]:
-    for index, start in zip(path, station, strict=False):
-        sewer, surface = line.design.sewers[index], line.surface(index)
-        level = sewer.upstream_invert - sewer.slope * surface.distance + surface.depth
-        yield start, line.sewers[index].manhole_level
-        yield from zip((start + surface.distance).tolist(), level.tolist(), strict=True)
-
-
-def _peak_levels(
-    run: WaterLevels, sewers: list[SewerDesign], station: list[float]
-) -> Iterator[tuple[float, float]]:
-    """SWMM knows them only at the nodes. Over a drop, the line follows the pipe to its end."""
-    for sewer, start, end in zip(sewers, station, station[1:], strict=False):
-        up, down = (run.nodes[str(m)].max_head for m in (sewer.upstream, sewer.downstream))
-        yield from ((start, up), (start, max(up, sewer.upstream_invert)))
-        yield from ((end, max(down, sewer.downstream_invert)), (end, down))

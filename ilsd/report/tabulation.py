@@ -1,0 +1,47 @@
+"""The usual storm sewer tabulation: a row for each pipe, from its runoff to its grade line."""
+
+from typing import Any
+
+from ilsd.model.result import Design
+from ilsd.report.drawing import size_text
+from ilsd.report.streets.sheet import sheet_order, sheet_rows
+from ilsd.report.water_surface import WaterSurfaces
+
+Row = dict[str, Any]
+_RUNOFF = ("area", "runoff_coefficient", "sum_ca", "time_of_concentration")
+
+
+def tabulation_rows(design: Design, water: WaterSurfaces | None = None) -> list[Row]:
+    """Return the rows branch by branch, from the heads down."""
+    problem, water = design.problem, water or WaterSurfaces(design)
+    grounds, rows = problem.grounds(), {}
+    sheet = sheet_rows(design) if problem.flows.method == "rational" else []
+    runoff = {row["upstream"]: row for row in sheet}
+    for sewer in design.sewers:
+        worked, ends = runoff.get(sewer.upstream, {}), water.at_ends(sewer)
+        rows[sewer.upstream] = {
+            "id": sewer.id,
+            "upstream": sewer.upstream,
+            "downstream": sewer.downstream,
+            "length": sewer.length,
+            **{key: worked.get(key) for key in _RUNOFF},
+            "storm_duration": worked.get("duration", sewer.storm_duration),
+            "intensity": worked.get("intensity"),
+            "design_flow": sewer.design_flow,
+            "size": size_text(sewer),
+            "roughness": sewer.roughness,
+            "slope_percent": 100 * sewer.slope,
+            "capacity": sewer.capacity,
+            "velocity": ends.velocity,
+            "upstream_rim": grounds[sewer.upstream],
+            "downstream_rim": grounds[sewer.downstream],
+            "upstream_invert": sewer.upstream_invert,
+            "downstream_invert": sewer.downstream_invert,
+            "hgl_upstream": ends.hgl_upstream,
+            "hgl_downstream": ends.hgl_downstream,
+            "egl_upstream": ends.egl_upstream,
+            "egl_downstream": ends.egl_downstream,
+            "manhole_level": ends.manhole_level,
+            "freeboard": grounds[sewer.upstream] - ends.manhole_level,
+        }
+    return [rows[manhole] for manhole in sheet_order(problem)]
