@@ -1,4 +1,4 @@
-"""The real EPA SWMM engine, through swmm-toolkit. Every figure is in the model's own units.
+"""Runs the real EPA SWMM engine, through swmm-toolkit. Figures are in the model's own units.
 
 The engine is C code that keeps one model in global variables, makes its scratch files in the
 current folder, and can crash. So it runs in a child process, inside a temporary folder.
@@ -28,9 +28,6 @@ _MODEL, _REPORT, _RESULTS = "model.inp", "model.rpt", "model.out"
 _ERROR = re.compile(r"^ *(ERROR \d+.*?(?:at line (\d+) .*:\s*\n(.*))?)$", re.MULTILINE)
 
 
-Run = WaterLevels  # until verification/ uses the new name
-
-
 class EngineFault(Exception):
     """The engine stopped a run, or its figures are no longer numbers."""
 
@@ -51,7 +48,7 @@ def require_finite(total: float) -> None:
 
 
 class Simulation:
-    """An open model. It exists only in the child process, where `OpenModel.call` hands it on."""
+    """This is an open model. It exists only in the child process: see `OpenModel.call`."""
 
     def __init__(self) -> None:
         self.solver: Any = import_module("swmm.toolkit.solver")
@@ -59,13 +56,13 @@ class Simulation:
         self._started = self._over = False
 
     def names(self, kind: str) -> list[str]:
-        """The ids of each NODE, LINK, SUBCATCH and so on, in the order of the engine's indices."""
+        """Return the id of each NODE, LINK, SUBCATCH and so on, in the engine's order."""
         kind = self.enums.ObjectType[kind]
         count = self.solver.project_get_count(kind)
         return [self.solver.project_get_id(kind, index) for index in range(count)]
 
     def steps(self) -> Iterator[float]:
-        """Runs the model, and yields the seconds gone by after each step but the last."""
+        """Run the model, and yield the seconds gone by after each step but the last."""
         if not self._started:
             self._started = True
             self.solver.swmm_start(False)
@@ -77,12 +74,13 @@ class Simulation:
                 yield days * SECONDS_PER_DAY
 
     def finish(self) -> WaterLevels:
-        """Runs what is left of the model."""
+        """Run what is left of the model, and return its statistics."""
         for _ in self.steps():
             pass
         return self.so_far()
 
     def so_far(self) -> WaterLevels:
+        """Return SWMM's statistics, which it gathers at every step from the report's start."""
         solver = self.solver
         if solver.simulation_get_setting(self.enums.SimOption.IGNORE_ROUTE):
             raise InputError("the model routes no flow: its option IGNORE_ROUTING is on")
@@ -113,7 +111,7 @@ class Simulation:
 
 
 class OpenModel:
-    """The caller's handle on a model that is open in a child process."""
+    """The caller holds this handle on a model that is open in a child process."""
 
     def __init__(self, child: Child) -> None:
         self._child = child
@@ -132,7 +130,7 @@ class OpenModel:
 
 
 @contextmanager
-def opened(model: str | bytes, name: str = "SWMM") -> Iterator[OpenModel]:
+def open_model(model: str | bytes, name: str = "SWMM") -> Iterator[OpenModel]:
     """Open the model in a temporary folder. Any file that it reads needs a full path.
 
     If SWMM refuses the model or crashes, now or later, the InputError begins with `name`.
@@ -150,7 +148,7 @@ def opened(model: str | bytes, name: str = "SWMM") -> Iterator[OpenModel]:
         except EngineFault as fault:
             report = Path(folder, _REPORT)
             written = report.read_text("utf-8", errors="replace") if report.exists() else ""
-            raise InputError(_errors(written, name) or f"{name}: error: {fault}") from None
+            raise InputError(_quote_errors(written, name) or f"{name}: error: {fault}") from None
         except ChildEnded as ending:
             text = f"the SWMM engine crashed on this model ({ending})"
             raise InputError(f"{name}: error: {text}") from None
@@ -158,7 +156,7 @@ def opened(model: str | bytes, name: str = "SWMM") -> Iterator[OpenModel]:
 
 def simulate(model: str | bytes, name: str = "SWMM") -> WaterLevels:
     """Run the whole model, and return its statistics."""
-    with opened(model, name) as engine:
+    with open_model(model, name) as engine:
         return engine.finish()
 
 
@@ -189,12 +187,14 @@ def _close_in_child() -> None:
     os.chdir(os.pardir)  # Windows cannot remove a folder that a process is in
 
 
-def _errors(report: str, name: str) -> str:
+def _quote_errors(report: str, name: str) -> str:
+    """Return the errors in SWMM's report, each at its line of the model."""
     found = [
-        f"{name}{':' * bool(number)}{number}: error: SWMM says: "
+        (f"{name}:{number}" if number else name)
+        + ": error: SWMM says: "
         + printable(text.partition("\n")[0].strip())
         + (f"\n  {printable(line.strip())[:200]}" if number else "")
-        + _unseen(line)
+        + _point_out_invisible(line)
         for text, number, line in _ERROR.findall(report)
     ]
     if len(found) > MAX_ERRORS:
@@ -202,7 +202,7 @@ def _errors(report: str, name: str) -> str:
     return "\n".join(found)
 
 
-def _unseen(line: str) -> str:
-    """Such as a no-break space, which SWMM takes for part of a word."""
+def _point_out_invisible(line: str) -> str:
+    """Return a note on a sign such as a no-break space, which SWMM takes for part of a word."""
     odd = [sign for sign in line.strip() if not (sign.isprintable() or sign == "\t")]
     return f"\n  The line holds the invisible character U+{ord(odd[0]):04X}." if odd else ""

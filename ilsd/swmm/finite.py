@@ -9,8 +9,8 @@ from pathlib import Path
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MOST_ERRORS_SHOWN
 from ilsd.model.text import printable
-from ilsd.swmm.runnable import file_word
-from ilsd.swmm.text import COMPUTED_SECTIONS, ModelText, Row
+from ilsd.swmm.runnable import find_file_word
+from ilsd.swmm.text import COMPUTED_SECTIONS, InputRow, ModelText
 
 # What C's `strtod` may read as not finite; the last is a number with a long exponent.
 _SUSPECT = re.compile(r"[+-]?(nan(\(\w*\))?|inf(inity)?|[\d.]+e\+?\d{3,})", re.IGNORECASE)
@@ -45,14 +45,14 @@ def _find_all(
             if _is_non_finite(word) and not _is_name(section, row, index, names):
                 yield f"{name}:{row.line + 1}", word, model.lines[row.line]
                 break
-        at = file_word(section, row)
+        at = find_file_word(section, row)
         holds_text = section in ("RAINGAGE", "TIMESERIES") or row.begins(1, "INFLOWS")
         if at is not None and holds_text and row.words[at] in files:
             yield from _find_in_data(files[row.words[at]])
 
 
-def _is_name(section: str, row: Row, index: int, names: set[str]) -> bool:
-    if index == file_word(section, row) or (section, index) == ("RAINGAGE", _RAIN_STATION):
+def _is_name(section: str, row: InputRow, index: int, names: set[str]) -> bool:
+    if index == find_file_word(section, row) or (section, index) == ("RAINGAGE", _RAIN_STATION):
         return True
     if section in _LEADING_NAMES:
         return index < _LEADING_NAMES[section]

@@ -6,9 +6,9 @@ from ilsd.model.levels import SampledRun, WaterLevels
 from ilsd.model.new_pipes import NewPipe
 from ilsd.model.result import Design
 from ilsd.model.swmm_model import SwmmModel
-from ilsd.swmm.runnable import runnable
+from ilsd.swmm.runnable import make_runnable
 from ilsd.swmm.sampling import run_sampled
-from ilsd.swmm.survey import convert_levels, surveyed
+from ilsd.swmm.survey import convert_levels, survey_model
 from ilsd.swmm.tailwater import fill_to_tailwater
 from ilsd.swmm.text import ModelText
 from ilsd.swmm.writer import list_edits, new_pipes
@@ -29,7 +29,7 @@ class SwmmLevels:
         model, pipes = self.model, new_pipes(design)
         if self._tailwater is None and not list_edits(self._text, model, pipes):
             return model.as_read
-        return surveyed(self._write_input(pipes), model.name).collect_levels(model.links)
+        return survey_model(self._write_input(pipes), model.name).collect_levels(model.links)
 
     def run_trial(
         self, pipes: Mapping[str, NewPipe], until: float, go_on: Callable[[WaterLevels], bool]
@@ -48,10 +48,10 @@ class SwmmLevels:
     def _write_input(self, pipes: Mapping[str, NewPipe]) -> str:
         """Return the text that the engine is to be given."""
         model, tailwater = self.model, self._tailwater
-        text = ModelText(self._text.edited(list_edits(self._text, model, pipes)))
+        text = ModelText(self._text.apply_edits(list_edits(self._text, model, pipes)))
         if tailwater is not None:
-            text = ModelText(text.edited(fill_to_tailwater(text, model, pipes, tailwater)))
-        return runnable(text, model.name, model.folder, tailwater).text
+            text = ModelText(text.apply_edits(fill_to_tailwater(text, model, pipes, tailwater)))
+        return make_runnable(text, model.name, model.folder, tailwater).text
 
 
 def simulate_design(design: Design) -> WaterLevels:

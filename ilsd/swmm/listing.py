@@ -1,4 +1,4 @@
-"""What a user is told about a model that has been read: what stays as it is, and what is odd."""
+"""Tells the user about a model that has been read: what stays as it is, and what is odd."""
 
 from collections.abc import Collection, Iterator
 
@@ -11,10 +11,10 @@ from ilsd.swmm.survey import Survey
 from ilsd.swmm.text import ModelText, key
 
 
-def kept_parts(
+def list_kept_parts(
     model: ModelText, problem: Problem, host: SwmmModel, pipes: Collection[str]
 ) -> Iterator[Notice]:
-    """Every link and node that ilsd will not design. `pipes` are those of a shape that it knows."""
+    """Yield each link and node that ilsd will not design. `pipes` have a shape that it knows."""
     sewers, sections = {sewer.name: sewer for sewer in problem.sewers}, model.named("XSECT")
     for name, link in host.links.items():
         what, kind, why = link.kind, f"{link.kind}s", ""
@@ -48,7 +48,8 @@ def kept_parts(
             yield Notice(text, "conduits are drawn against the flow", name)
 
 
-def model_doubts(model: ModelText, survey: Survey) -> Iterator[str]:
+def list_model_doubts(model: ModelText, survey: Survey) -> Iterator[str]:
+    """Yield what makes the model, or its run, less than it seems."""
     junctions = model.named("JUNC")
     for name, node in survey.nodes.items():
         row = junctions.get(key(name))
@@ -79,7 +80,7 @@ def model_doubts(model: ModelText, survey: Survey) -> Iterator[str]:
 
 
 def setting_doubts(problem: Problem, host: SwmmModel) -> Iterator[str]:
-    """Where the settings ask for what the model overrides."""
+    """Yield a warning wherever the settings ask for what the model overrides."""
     model, tailwater = ModelText(host.text), problem.criteria.tailwater is not None
     if tailwater and not any(map(is_free, model.sections["OUTFALL"])):
         yield "criteria.tailwater has no effect: each outfall of the model has a level of its own"
@@ -94,4 +95,5 @@ def setting_doubts(problem: Problem, host: SwmmModel) -> Iterator[str]:
 
 
 def has_backwater(model: ModelText) -> bool:
+    """Tell whether the model is routed by the dynamic wave."""
     return (model.option("FLOW_ROUTING") or "DYNWAVE").startswith(("DYNWAVE", "DW"))

@@ -1,4 +1,4 @@
-"""Child processes that call functions for us, so that a crash in C code cannot end the caller.
+"""Calls functions in child processes, so that a crash in C code cannot end the caller.
 
 A child is a fresh interpreter that imports only what it is asked to run. `multiprocessing` would
 import the caller's script again, which needs a `__main__` guard, and cannot start from a daemon
@@ -33,7 +33,7 @@ class ChildEnded(Exception):
 
 
 class Child:
-    """One child process. Only one thread may use it at a time."""
+    """This is one child process. Only one thread may use it at a time."""
 
     def __init__(self) -> None:
         # An empty entry means the folder that we were started from, which may since have changed.

@@ -1,4 +1,4 @@
-"""A SWMM model as a problem: its trees of pipes, with the rest of the model as their boundary."""
+"""Reads a SWMM model as a problem: its trees of pipes, with the rest as their boundary."""
 
 import math
 from collections import defaultdict
@@ -24,24 +24,24 @@ from ilsd.model.swmm_model import SwmmLink, SwmmModel
 from ilsd.model.tree import isonodal_lines
 from ilsd.model.units import Units
 from ilsd.swmm.finite import refuse_non_finite
-from ilsd.swmm.listing import has_backwater, kept_parts, model_doubts
-from ilsd.swmm.runnable import is_free, runnable
-from ilsd.swmm.survey import DECIMALS, Survey, surveyed
-from ilsd.swmm.text import ModelText, Row, decoded, key
-from ilsd.swmm.trees import oriented, tree_conduits
+from ilsd.swmm.listing import has_backwater, list_kept_parts, list_model_doubts
+from ilsd.swmm.runnable import is_free, make_runnable
+from ilsd.swmm.survey import DECIMALS, Survey, survey_model
+from ilsd.swmm.text import InputRow, ModelText, decode_model, key
+from ilsd.swmm.trees import choose_tree_conduits, orient_links
 
 
 def read_model(
     data: bytes, name: str, folder: Path, encoding: str | None = None
 ) -> tuple[Problem, tuple[Path, ...]]:
-    """The problem, and the other files that the model reads. This runs the model once."""
-    text, encoding = decoded(data, name, encoding)
+    """Return the problem, and the other files that the model reads. This runs the model once."""
+    text, encoding = decode_model(data, name, encoding)
     model = ModelText(text)
-    copy = runnable(model, name, folder)
+    copy = make_runnable(model, name, folder)
     refuse_non_finite(model, name, copy.files)
-    survey = surveyed(copy.text, name)
+    survey = survey_model(copy.text, name)
     volumes = {link: float(flows.sum()) for link, flows in survey.flows.items()}
-    links = oriented(survey.nodes, survey.links, volumes)
+    links = orient_links(survey.nodes, survey.links, volumes)
     sections = model.named("XSECT")
     for conduit in [name for name, link in links.items() if link.kind == "conduit"]:
         links[conduit] = links[conduit]._replace(shape=sections[key(conduit)].word(1).lower())
@@ -50,17 +50,17 @@ def read_model(
         *(name, text, encoding, folder.absolute(), survey.nodes, links, survey.flow_factor, work),
         as_read=run,
         has_backwater=has_backwater(model),
-        gauged=_gauged(model, survey),
+        gauged=_find_gauged_nodes(model, survey),
     )
 
-    pipes = dict(_pipes(model, survey, links))
-    sewers = [pipes[name] for name in tree_conduits(host.nodes, links, pipes, volumes)]
+    pipes = dict(_read_pipes(model, survey, links))
+    sewers = [pipes[name] for name in choose_tree_conduits(host.nodes, links, pipes, volumes)]
     if not sewers:
         text = f"none of the model's {len(links)} links is a circular or closed box conduit"
         raise InputError(f"{name}: error: {text}, and ilsd evaluates only those")
     in_trees = {sewer.name for sewer in sewers}
     others = {name: link for name, link in links.items() if name not in in_trees}
-    outlet, *other_outlets = _outlets(model, host, sewers, run, survey.units)
+    outlet, *other_outlets = _find_outlets(model, host, sewers, run, survey.units)
     samples = len(survey.inflows[str(outlet.manhole)])
     clock = {
         "flows.time_step": survey.step,
@@ -74,33 +74,33 @@ def read_model(
         units=survey.units,
         criteria=Criteria.defaults(survey.units),
         prices=default_prices(survey.units),
-        sewers=_with_swmm_flows(model, host, sewers, others, run),
+        sewers=_fix_swmm_flows(model, host, sewers, others, run),
         outlet=outlet,
         other_outlets=tuple(other_outlets),
-        inflows=tuple(_inflows(survey, sewers, others)),
+        inflows=tuple(_gather_inflows(survey, sewers, others)),
         host=host,
     )
-    problem = replace(problem, coordinates=dict(_coordinates(model, problem)))
+    problem = replace(problem, coordinates=dict(_read_coordinates(model, problem)))
     problem = with_values(problem, modern_defaults(survey.units) | clock | usual)
     warnings = (
         *copy.notes,
-        *kept_parts(model, problem, host, pipes),
-        *model_doubts(model, survey),
+        *list_kept_parts(model, problem, host, pipes),
+        *list_model_doubts(model, survey),
         *problem_warnings(problem),
     )
     return with_source(problem, Source((), warnings)), tuple(copy.files.values())
 
 
-def _gauged(model: ModelText, survey: Survey) -> frozenset[str]:
+def _find_gauged_nodes(model: ModelText, survey: Survey) -> frozenset[str]:
     pairs = (pair for row in model.sections["CONTROL"] for pair in pairwise(row.words))
     named = {key(name) for kind, name in pairs if kind.upper() == "NODE"}
     return frozenset(name for name in survey.nodes if key(name) in named)
 
 
-def _pipes(
+def _read_pipes(
     model: ModelText, survey: Survey, links: Mapping[str, SwmmLink]
 ) -> Iterator[tuple[str, Sewer]]:
-    """Each conduit that ilsd's own hydraulics can describe."""
+    """Yield each conduit that ilsd's own hydraulics can describe."""
     conduits, sections = model.named("CONDUIT"), model.named("XSECT")
     per_length = survey.units.sizes_per_length
     for name, link in links.items():
@@ -130,14 +130,14 @@ def _pipes(
             yield name, sewer
 
 
-def _is_throttled(conduit: Row) -> bool:
+def _is_throttled(conduit: InputRow) -> bool:
     return conduit.number(8) > 0
 
 
-def _outlets(
+def _find_outlets(
     model: ModelText, host: SwmmModel, sewers: list[Sewer], run: WaterLevels, units: Units
 ) -> Iterator[Outlet]:
-    """Where the trees end: at an outfall, or at a part of the model that stays as it is."""
+    """Yield where the trees end: at an outfall, or at a part of the model that stays as it is."""
     outfalls, starts = model.named("OUTFALL"), {sewer.upstream for sewer in sewers}
     last = {str(sewer.downstream): sewer for sewer in sewers if sewer.downstream not in starts}
     for name, sewer in last.items():
@@ -145,7 +145,7 @@ def _outlets(
         if (outfall := outfalls.get(key(name))) is None:
             yield Outlet(name, node.ground, node.invert, level)
             continue
-        ground = max(_ground_at_outfall(sewer, host.links[sewer.name], units), node.ground)
+        ground = max(_assume_outfall_ground(sewer, host.links[sewer.name], units), node.ground)
         if is_free(outfall):
             yield Outlet(name, round(ground, DECIMALS), node.invert)
         else:
@@ -153,22 +153,25 @@ def _outlets(
             yield Outlet(name, round(max(ground, level), DECIMALS), node.invert, level)
 
 
-def _ground_at_outfall(sewer: Sewer, link: SwmmLink, units: Units) -> float:
-    """SWMM gives none. The pipe ends as deep as it starts, or with cover for twice its size."""
+def _assume_outfall_ground(sewer: Sewer, link: SwmmLink, units: Units) -> float:
+    """Return a ground, which SWMM does not give.
+
+    The pipe ends as deep as it starts, or with cover for twice its size.
+    """
     rise = (sewer.diameter or 0.0) / units.sizes_per_length
     covered = link.downstream_invert + 2 * rise + Criteria.defaults(units).min_cover
     as_deep = sewer.ground - link.upstream_invert + link.downstream_invert
     return max(as_deep, min(covered, sewer.ground))
 
 
-def _with_swmm_flows(
+def _fix_swmm_flows(
     model: ModelText,
     host: SwmmModel,
     sewers: list[Sewer],
     others: Mapping[str, SwmmLink],
     run: WaterLevels,
 ) -> tuple[Sewer, ...]:
-    """Below where water is stored, held back or led off, only SWMM knows a sewer's flow."""
+    """Give SWMM's peak to each sewer below where water is stored, held back or led off."""
     conduits = model.named("CONDUIT")
     unknown: set[Manhole] = {link.upstream for link in others.values()}
     unknown |= {name for name, node in host.nodes.items() if node.kind != "junction"}
@@ -184,10 +187,10 @@ def _with_swmm_flows(
     )
 
 
-def _inflows(
+def _gather_inflows(
     survey: Survey, sewers: list[Sewer], others: Mapping[str, SwmmLink]
 ) -> Iterator[TabulatedInflow]:
-    """What enters each manhole from outside the network, and by the links that are no sewers."""
+    """Yield what enters each manhole from outside the network, and by links that are no sewers."""
     by_links: defaultdict[str, Floats | float] = defaultdict(float)
     for name, link in others.items():
         by_links[link.downstream] += survey.flows[name] * (-1 if link.backwards else 1)
@@ -199,7 +202,7 @@ def _inflows(
             yield TabulatedInflow(manhole, ordinates, survey.step, 0.0, before, after)
 
 
-def _coordinates(
+def _read_coordinates(
     model: ModelText, problem: Problem
 ) -> Iterator[tuple[Manhole, tuple[float, float]]]:
     rows = model.named("COORDINATE")

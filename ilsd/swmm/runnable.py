@@ -1,4 +1,4 @@
-"""The copy of a user's model that the engine is given, line for line so that errors keep theirs.
+"""Makes the copy of a user's model that the engine is given, with each line at its own number.
 
 It finds the model's files from any folder, writes none of the user's, and spells what the
 engine would refuse in a way that it takes.
@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from ilsd.model.errors import InputError
 from ilsd.model.text import printable
-from ilsd.swmm.text import COMPUTED_SECTIONS, KNOWN_SECTIONS, ModelText, Row
+from ilsd.swmm.text import COMPUTED_SECTIONS, KNOWN_SECTIONS, InputRow, ModelText
 
 # The engine cannot define a quoted name, so blanks in one travel as these signs.
 _BLANKS, _SIGNS = " \t", "\u2423\u2409"
@@ -38,30 +38,33 @@ _MAX_LINE_BYTES = 1022
 
 
 class Runnable(NamedTuple):
+    """The engine is given this in place of the model."""
+
     text: str
     files: dict[str, Path]  # that it reads, by the model's name for each
     notes: list[str]
 
 
 def own_name(engine_name: str) -> str:
+    """Return the model's own name for an object, from the engine's."""
     return engine_name.translate(_SHOWN)
 
 
-def runnable(model: ModelText, name: str, folder: Path, tailwater: float | None = None) -> Runnable:
-    """`tailwater` is for the outfalls that have no level of their own."""
-    lines, files, notes = [""] * len(model.lines), {}, list(_unknown_sections(model))
+def make_runnable(
+    model: ModelText, name: str, folder: Path, tailwater: float | None = None
+) -> Runnable:
+    """Return the copy. `tailwater` is for the outfalls that have no level of their own."""
+    lines, files, notes = [""] * len(model.lines), {}, list(_note_unknown_sections(model))
     for line, section in model.headings.items():
         lines[line] = f"[{section}]" if section in COMPUTED_SECTIONS else ""
     for section in COMPUTED_SECTIONS:
         for row in model.sections[section]:
-            words = [
-                word.translate(_HIDDEN) or '""' for word in _respelled(section, row, tailwater)
-            ]
-            if (index := file_word(section, row)) is not None:
+            words = [word.translate(_HIDDEN) or '""' for word in _respell(section, row, tailwater)]
+            if (index := find_file_word(section, row)) is not None:
                 stated = row.words[index]
-                files[stated] = path = _found(stated, folder, f"{name}:{row.line + 1}")
+                files[stated] = path = _find_file(stated, folder, f"{name}:{row.line + 1}")
                 words[index] = f'"{path}"'
-                if path != _as_stated(stated, folder):
+                if path != _resolve_stated(stated, folder):
                     notes.append(f"there is no file {stated}, so {path} is read in its place")
             lines[row.line] = " ".join(words)
             if len(lines[row.line].encode(errors="surrogateescape")) > _MAX_LINE_BYTES:
@@ -78,13 +81,13 @@ def uses_file(model: ModelText, kind: str) -> bool:
     return any(row.begins(0, "USE") and row.begins(1, kind) and row.word(2) for row in rows)
 
 
-def _unknown_sections(model: ModelText) -> Iterator[str]:
+def _note_unknown_sections(model: ModelText) -> Iterator[str]:
     for line, section in model.headings.items():
         if section not in KNOWN_SECTIONS:
             yield f"SWMM has no section [{section}] (line {line + 1}); it is kept, but not used"
 
 
-def _respelled(section: str, row: Row, tailwater: float | None) -> tuple[str, ...]:
+def _respell(section: str, row: InputRow, tailwater: float | None) -> tuple[str, ...]:
     words = row.words
     if section == "OPTION" and row.word(0).startswith("NORMAL_FLOW_LIMITED"):
         return words[0], _OLD_NORMAL_FLOW.get(row.word(1), row.word(1))
@@ -99,11 +102,13 @@ def _respelled(section: str, row: Row, tailwater: float | None) -> tuple[str, ..
     return words
 
 
-def is_free(outfall: Row) -> bool:
+def is_free(outfall: InputRow) -> bool:
+    """Tell whether an outfall has no water level of its own."""
     return outfall.word(2).startswith(("FREE", "NORMAL"))
 
 
-def file_word(section: str, row: Row) -> int | None:
+def find_file_word(section: str, row: InputRow) -> int | None:
+    """Return the index of the word that names a file to read, if the row has one."""
     if section not in _FILE_WORDS:
         return None
     at, keyword, index = _FILE_WORDS[section]
@@ -112,13 +117,13 @@ def file_word(section: str, row: Row) -> int | None:
     return index if named and row.word(index) else None
 
 
-def _as_stated(stated: str, folder: Path) -> Path:
+def _resolve_stated(stated: str, folder: Path) -> Path:
     return (folder / stated.replace("\\", "/")).absolute()
 
 
-def _found(stated: str, folder: Path, place: str) -> Path:
-    """Where the model says; or, for a model from another computer, by that name beside it."""
-    path, bare = _as_stated(stated, folder), PureWindowsPath(stated).name
+def _find_file(stated: str, folder: Path, place: str) -> Path:
+    """Return the file where the model says; or, as from another computer, by its name beside it."""
+    path, bare = _resolve_stated(stated, folder), PureWindowsPath(stated).name
     try:
         if not path.is_file():
             beside = sorted(folder.absolute().iterdir(), key=lambda each: each.name != bare)

@@ -1,4 +1,4 @@
-"""A run of a model that also finds the peaks that last, and can stop once they are past.
+"""Runs a model to find the peaks that last as well, and can stop once they are past.
 
 SWMM's own maxima include the spikes of a step or two that it makes as a pipe fills. They flood a
 node all the same, but no steady grade line can be fitted to them.
@@ -11,7 +11,7 @@ import numpy as np
 
 from ilsd.model.arrays import Floats
 from ilsd.model.levels import SampledRun, SustainedPeaks, WaterLevels
-from ilsd.swmm.engine import Simulation, opened
+from ilsd.swmm.engine import Simulation, open_model
 from ilsd.swmm.runnable import own_name
 
 # Three samples then span a minute: longer than a spike, and shorter than any storm's peak.
@@ -24,7 +24,7 @@ def run_sampled(
     model: str, name: str, flow_factor: float, until: float, go_on: Callable[[WaterLevels], bool]
 ) -> SampledRun:
     """Sample for `until` seconds, and run the rest if `go_on` says so of the run so far."""
-    with opened(model, name) as engine:
+    with open_model(model, name) as engine:
         peaks, steps = engine.call(_sample_until, until, flow_factor)
         if go_on(run := engine.so_far()):
             steps += engine.call(_run_rest)

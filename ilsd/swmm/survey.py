@@ -1,4 +1,4 @@
-"""One run of a model, for what only the engine knows: resolved levels, and every inflow."""
+"""Runs a model once, for what only the engine knows: resolved levels, and every inflow."""
 
 from collections import deque
 from collections.abc import Iterator, Mapping
@@ -13,7 +13,7 @@ from ilsd.model.levels import LinkHydrograph, WaterLevels
 from ilsd.model.limits import MAX_MANHOLES
 from ilsd.model.swmm_model import SwmmLink, SwmmNode
 from ilsd.model.units import ENGLISH, SECONDS_PER_MINUTE, SI, Units
-from ilsd.swmm.engine import Simulation, opened, require_finite
+from ilsd.swmm.engine import Simulation, open_model, require_finite
 from ilsd.swmm.runnable import own_name
 
 GALLON = 231 / 1728  # cubic feet
@@ -35,6 +35,8 @@ DECIMALS = 7  # sheds the noise of the engine's feet
 
 
 class Survey(NamedTuple):
+    """One run found this of a model."""
+
     units: Units
     flow_factor: float
     nodes: dict[str, SwmmNode]
@@ -75,19 +77,20 @@ def convert_levels(run: WaterLevels, flow_factor: float) -> WaterLevels:
     return run._replace(nodes=nodes, links=links)
 
 
-def surveyed(model: str, name: str) -> Survey:
-    with opened(model, name) as engine:
+def survey_model(model: str, name: str) -> Survey:
+    """Run the model, and return its nodes, its links and their flows."""
+    with open_model(model, name) as engine:
         return engine.call(_survey, name)
 
 
 def _survey(simulation: Simulation, name: str) -> Survey:
     solver, enums = simulation.solver, simulation.enums
     units, factor = FLOW_UNITS[solver.simulation_get_unit(enums.UnitProperty.FLOW_UNIT)]
-    nodes = dict(_nodes(simulation))
+    nodes = dict(_read_nodes(simulation))
     if len(nodes) > MAX_MANHOLES:
         text = f"there are {len(nodes):,} nodes; the limit is {MAX_MANHOLES:,}"
         raise InputError(f"{name}: error: {text}")
-    if not (links := dict(_links(simulation, nodes))):  # its statistics would crash the engine
+    if not (links := dict(_read_links(simulation, nodes))):  # its statistics would crash the engine
         raise InputError(f"{name}: error: the model has no links, so no pipes to evaluate")
     unreported = _seconds_to(simulation, "REPORT_DATE")
     recorder = _Recorder(simulation, len(nodes), len(links))
@@ -112,7 +115,7 @@ def _survey(simulation: Simulation, name: str) -> Survey:
     )
 
 
-def _nodes(simulation: Simulation) -> Iterator[tuple[str, SwmmNode]]:
+def _read_nodes(simulation: Simulation) -> Iterator[tuple[str, SwmmNode]]:
     solver, enums = simulation.solver, simulation.enums
     for index, name in enumerate(simulation.names("NODE")):
         kind = enums.NodeType(solver.node_get_type(index)).name.lower()
@@ -124,7 +127,9 @@ def _nodes(simulation: Simulation) -> Iterator[tuple[str, SwmmNode]]:
         )
 
 
-def _links(simulation: Simulation, nodes: dict[str, SwmmNode]) -> Iterator[tuple[str, SwmmLink]]:
+def _read_links(
+    simulation: Simulation, nodes: dict[str, SwmmNode]
+) -> Iterator[tuple[str, SwmmLink]]:
     solver, enums, names = simulation.solver, simulation.enums, list(nodes)
     offsets = enums.LinkProperty.OFFSET_1, enums.LinkProperty.OFFSET_2
     for index, name in enumerate(simulation.names("LINK")):
@@ -157,7 +162,7 @@ class _Recorder:
         self.taken = self.steps = 0
 
     def record(self) -> tuple[int, Floats]:
-        """Runs the model. Returns the number of the first sample kept, and those kept."""
+        """Run the model. Return the number of the first sample kept, and those kept."""
         recent: deque[Floats] = deque(maxlen=self.room)
         kept, first, greatest, due = None, 0, -np.inf, 0
         for sample in self._samples():

@@ -1,4 +1,4 @@
-"""A SWMM input file as rows of words, which can be changed without touching anything else."""
+"""Holds a SWMM input file as rows of words, which can be changed without touching the rest."""
 
 import codecs
 import re
@@ -27,12 +27,14 @@ _MARKS = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 Edits = Mapping[tuple[int, int], str]
 
 
-class Row(NamedTuple):
+class InputRow(NamedTuple):
+    """One line of a section holds these words."""
+
     line: int  # counted from 0
     words: tuple[str, ...]  # without their quotes
 
     def word(self, index: int) -> str:
-        """In capitals, as keywords are compared; empty if the row is shorter."""
+        """Return the word in capitals, as keywords are compared; empty if the row is shorter."""
         return self.words[index].upper() if index < len(self.words) else ""
 
     def begins(self, index: int, keyword: str) -> bool:
@@ -40,6 +42,7 @@ class Row(NamedTuple):
         return self.word(index).startswith(keyword)
 
     def number(self, index: int, default: float = 0.0) -> float:
+        """Return the word as a number, or the default if it is missing or is not one."""
         try:
             return float(self.word(index))
         except ValueError:
@@ -47,9 +50,11 @@ class Row(NamedTuple):
 
 
 class ModelText:
+    """A model has these lines, and these rows in each section."""
+
     def __init__(self, text: str) -> None:
         self.lines: list[str] = _LINE.findall(text)
-        self.sections: defaultdict[str, list[Row]] = defaultdict(list)
+        self.sections: defaultdict[str, list[InputRow]] = defaultdict(list)
         self.headings: dict[int, str] = {}
         section = ""
         for line, content in enumerate(self.lines):
@@ -59,32 +64,34 @@ class ModelText:
                 section = next(filter(name.startswith, KNOWN_SECTIONS), name)
                 self.headings[line] = section
             elif words and section:
-                self.sections[section].append(Row(line, words))
+                self.sections[section].append(InputRow(line, words))
 
-    def named(self, section: str) -> dict[bytes, Row]:
-        """A section's rows by the `key` of their first word."""
+    def named(self, section: str) -> dict[bytes, InputRow]:
+        """Return a section's rows by the `key` of their first word."""
         return {key(row.words[0]): row for row in self.sections[section]}
 
     def option(self, name: str) -> str:
+        """Return an option's value in capitals, or empty text if it is not set."""
         rows = [row for row in self.sections["OPTION"] if row.word(0).startswith(name)]
         return rows[-1].word(1) if rows else ""
 
-    def edited(self, edits: Edits) -> str:
+    def apply_edits(self, edits: Edits) -> str:
+        """Return the whole text with these words changed."""
         lines = list(self.lines)
         for (line, index), word in sorted(edits.items()):
-            lines[line] = _with_word(lines[line], index, word)
+            lines[line] = _replace_word(lines[line], index, word)
         return "".join(lines)
 
 
 def key(name: str) -> bytes:
-    """SWMM's names match in either case, but only in the letters of ASCII."""
+    """Return a name as SWMM compares it: in either case, but only in the letters of ASCII."""
     return name.encode(errors="surrogateescape").upper()
 
 
-def _with_word(line: str, index: int, word: str) -> str:
-    """The line with one word changed, or added after the last. Columns stay where they can.
+def _replace_word(line: str, index: int, word: str) -> str:
+    """Return the line with one word changed, or added after the last. Columns stay if they can.
 
-    >>> _with_word("C1  CIRCULAR  1     0 ;old", 2, "1.25"), _with_word("J1 10 ;old", 2, "3")
+    >>> _replace_word("C1  CIRCULAR  1     0 ;old", 2, "1.25"), _replace_word("J1 10 ;old", 2, "3")
     ('C1  CIRCULAR  1.25  0 ;old', 'J1 10 3 ;old')
     """
     words = list(_WORD.finditer(line.partition(";")[0]))
@@ -96,8 +103,8 @@ def _with_word(line: str, index: int, word: str) -> str:
     return line[:start] + (f"{word} ".ljust(width) if line[end : end + 1] == " " else word) + rest
 
 
-def decoded(data: bytes, name: str, encoding: str | None) -> tuple[str, str]:
-    """The text, and the encoding that gives exactly these bytes back."""
+def decode_model(data: bytes, name: str, encoding: str | None) -> tuple[str, str]:
+    """Return the text, and the encoding that gives exactly these bytes back."""
     plain_text(data, name, encoding)  # refuses what is too large, or no text at all
     for each in (_MARKS.get(data[:2]), encoding, "utf-8", "cp1252"):
         try:

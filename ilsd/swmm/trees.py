@@ -1,4 +1,4 @@
-"""Which way each link of a model drains, and which conduits form the trees that ilsd designs."""
+"""Finds which way each link of a model drains, and which conduits form the trees to design."""
 
 import heapq
 from collections import defaultdict
@@ -7,10 +7,10 @@ from collections.abc import Collection, Mapping
 from ilsd.model.swmm_model import SwmmLink, SwmmNode
 
 
-def oriented(
+def orient_links(
     nodes: Mapping[str, SwmmNode], drawn: Mapping[str, SwmmLink], volumes: Mapping[str, float]
 ) -> dict[str, SwmmLink]:
-    """The links, turned to point the way they drain. `volumes` passed each as it was drawn.
+    """Return the links, turned the way they drain. `volumes` passed each as it was drawn.
 
     The flow alone would mislead, since a branch that floods can take in more than it gives. So
     each node's way out is found from the outfalls upstream, by the links that carry most first;
@@ -40,27 +40,27 @@ def oriented(
     return {name: link.turned() if turn[name] else link for name, link in drawn.items()}
 
 
-def tree_conduits(
+def choose_tree_conduits(
     nodes: Mapping[str, SwmmNode],
     links: Mapping[str, SwmmLink],
     pipes: Collection[str],
     volumes: Mapping[str, float],
 ) -> list[str]:
-    """Of these pipes, the one that carries most out of each node, unless it would close a loop."""
+    """Return the pipe that carries most out of each node, unless it would close a loop."""
     toward_outlet: dict[str, str] = {}
     chosen = set()
     for name in sorted(pipes, key=lambda name: -abs(volumes[name])):
         start, end = links[name].upstream, links[name].downstream
         if start in toward_outlet or nodes[start].kind == "outfall":
             continue
-        if (outlet := _outlet(toward_outlet, end)) != start:
+        if (outlet := _find_outlet(toward_outlet, end)) != start:
             toward_outlet[start] = outlet
             chosen.add(name)
     return [name for name in pipes if name in chosen]
 
 
-def _outlet(toward_outlet: dict[str, str], node: str) -> str:
-    """Where the node's tree ends so far. The way there is shortened for the next search."""
+def _find_outlet(toward_outlet: dict[str, str], node: str) -> str:
+    """Return where the node's tree ends so far, and shorten the way there for the next search."""
     passed = []
     while node in toward_outlet:
         passed.append(node)

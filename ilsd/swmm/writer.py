@@ -9,8 +9,8 @@ from ilsd.model.errors import InputError
 from ilsd.model.new_pipes import NewPipe, list_new_pipes
 from ilsd.model.result import Design
 from ilsd.model.swmm_model import SwmmModel
-from ilsd.swmm.runnable import runnable
-from ilsd.swmm.text import Edits, ModelText, Row, key
+from ilsd.swmm.runnable import make_runnable
+from ilsd.swmm.text import Edits, InputRow, ModelText, key
 
 DECIMALS = 6
 SAME = 10.0**-DECIMALS
@@ -33,14 +33,16 @@ def new_pipes(design: Design) -> dict[str, NewPipe]:
 def given_back(design: Design) -> bytes:
     host = host_of(design)
     model = ModelText(host.text)
-    return model.edited(list_edits(model, host, new_pipes(design))).encode(host.encoding)
+    return model.apply_edits(list_edits(model, host, new_pipes(design))).encode(host.encoding)
 
 
 def notes(design: Design, output_folder: Path | None) -> list[str]:
     """What someone who runs the file that is given back should know."""
     host, found = host_of(design), []
     if output_folder and output_folder.resolve() != host.folder.resolve():
-        for stated, path in runnable(ModelText(host.text), host.name, host.folder).files.items():
+        for stated, path in make_runnable(
+            ModelText(host.text), host.name, host.folder
+        ).files.items():
             if not (output_folder / stated).exists():
                 found.append(f"the model reads {stated}, so it needs a copy of {path} beside it")
     if design.problem.criteria.tailwater is not None:
@@ -65,7 +67,7 @@ class _Editor:
         self.by_elevation = model.option("LINK_OFFSETS").startswith("ELEV")
         self.edits: dict[tuple[int, int], str] = {}
 
-    def write(self, row: Row, index: int, value: float, default: float = math.nan) -> None:
+    def write(self, row: InputRow, index: int, value: float, default: float = math.nan) -> None:
         if not abs(row.number(index, default) - value) < SAME:
             self.edits[row.line, index] = f"{round(value, DECIMALS) + 0.0:.15g}"
 

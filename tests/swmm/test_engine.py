@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import ilsd
-from ilsd.swmm.engine import Simulation, opened, simulate
+from ilsd.swmm.engine import Simulation, open_model, simulate
 from ilsd.swmm.process import borrow_child
 from tests.support.swmm_models import model, saved
 
@@ -120,7 +120,7 @@ def test_threads_get_the_results_of_their_own_models():
 
 
 def test_two_models_can_be_open_at_once():
-    with opened(model()) as first, opened(model(("P1", "Q1"))) as second:
+    with open_model(model()) as first, open_model(model(("P1", "Q1"))) as second:
         names = [each.call(Simulation.names, "LINK")[0] for each in (first, second)]
     assert names == ["P1", "Q1"]
 

@@ -4,7 +4,8 @@ import threading
 from concurrent.futures import CancelledError
 from itertools import count
 
-from ilsd.swmm.engine import Run, Simulation, opened
+from ilsd.model.levels import WaterLevels
+from ilsd.swmm.engine import Simulation, open_model
 from ilsd.swmm.export import ExportedStorm
 
 # A look at every link costs about as much as a few routing steps, so it is made this seldom.
@@ -16,9 +17,9 @@ RECEDED_SHARE = 0.5
 NOISE_SHARE = 1e-4
 
 
-def run_until_receded(storm: ExportedStorm, cancelled: threading.Event) -> Run:
+def run_until_receded(storm: ExportedStorm, cancelled: threading.Event) -> WaterLevels:
     """Return SWMM's peaks. Raises CancelledError soon after `cancelled` is set."""
-    with opened(storm.text) as engine:
+    with open_model(storm.text) as engine:
         engine.call(_advance, storm.start_seconds)
         base_flows = engine.call(_read_flows)
         for look in count(1):

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from ilsd.criteria.grade_line import GradeLine, backwater
 from ilsd.criteria.simulated import find_surcharged
 from ilsd.criteria.water_level import breaks_surcharge_rule
+from ilsd.model.levels import WaterLevels
 from ilsd.model.network import Manhole
 from ilsd.model.problem import Criteria
 from ilsd.model.result import Design, SewerDesign
 from ilsd.optimize.rules import Progress
-from ilsd.swmm.engine import Run
 from ilsd.swmm.export import export_storm, swmm_notes
 from ilsd.swmm.export.steps import stable_step
 from ilsd.swmm.levels import simulate_design
@@ -34,7 +34,7 @@ Storm = float | None  # its minutes; None if the design has only one
 class StormRuns(NamedTuple):
     """These are the runs that test a design, and what is needed to judge them."""
 
-    by_storm: Mapping[Storm, Run]
+    by_storm: Mapping[Storm, WaterLevels]
     nodes: Mapping[Manhole, str]  # SWMM's name for each manhole
     links: Mapping[Manhole, str]  # and for the sewer that leaves it
     basins: Collection[Manhole]  # where a stored volume is worth telling
@@ -71,7 +71,7 @@ def run_export(design: Design, progress: Progress | None) -> StormRuns:
 
 
 def _is_wrongly_surcharged(
-    criteria: Criteria, sewer: SewerDesign, names: SwmmNames, run: Run
+    criteria: Criteria, sewer: SewerDesign, names: SwmmNames, run: WaterLevels
 ) -> bool:
     ends = (names.start, sewer.upstream_crown), (names.end, sewer.downstream_crown)
     return any(
@@ -88,7 +88,7 @@ class _Case(NamedTuple):
     minutes: float | None
 
 
-def _run_cases(cases: Sequence[_Case], progress: Progress | None) -> list[Run]:
+def _run_cases(cases: Sequence[_Case], progress: Progress | None) -> list[WaterLevels]:
     """Run them on every core. Each run stands alone, so the number of cores changes nothing."""
     work = len(cases) * len(cases[0].design.sewers)
     engines = max(min(usable_cores(), len(cases), work // SEWER_STORMS_PER_ENGINE), 1)
@@ -107,7 +107,7 @@ def _run_cases(cases: Sequence[_Case], progress: Progress | None) -> list[Run]:
     return runs
 
 
-def _run_case(case: _Case, cancelled: threading.Event) -> Run:
+def _run_case(case: _Case, cancelled: threading.Event) -> WaterLevels:
     """Run one storm, and again in shorter steps if a long step may have made or lost water."""
     run = run_until_receded(export_storm(*case), cancelled)
     nodes = SwmmNames(case.design).start

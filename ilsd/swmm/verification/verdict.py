@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from ilsd.criteria.water_level import lacks_freeboard, required_freeboard
+from ilsd.model.levels import BROKEN_CONTINUITY
 from ilsd.model.network import Manhole
 from ilsd.model.notices import Notice
 from ilsd.model.problem import Problem
 
-# Continuity errors in per cent: one to be told of, and one that could hide a flood.
-DOUBTFUL_CONTINUITY, BROKEN_CONTINUITY = 2.0, 10.0
+# A continuity error beyond this, in per cent, is told of. Sound runs stay well under it.
+DOUBTFUL_CONTINUITY = 2.0
 # A peak that no longer fits its pipe is told of once it is this many times the design flow.
 HIGH_PEAK = 1.1
 # A shortfall of freeboard that SWMM's own tolerance for a level, in feet, could account for.
