@@ -6,6 +6,7 @@ from dataclasses import field, replace
 from typing import Any, NamedTuple, TypeVar
 
 from ilsd.model.arrays import Floats
+from ilsd.model.guesses import Guess
 from ilsd.model.inflows import Catchment, Inflow
 from ilsd.model.network import Manhole, Outlet, Sewer
 from ilsd.model.prices import Prices
@@ -158,6 +159,9 @@ class Problem:
         host: The SWMM model that the problem was cut from, if any.
         crs: Coordinate system of `coordinates`, as a code such as "EPSG:3435" or as WKT; None if it
             is not known.
+        geographic_crs: The system of longitude and latitude from which `coordinates` were
+            projected, if they were. GeoJSON is written in it.
+        guesses: What `network.repair` assumed, changed or left out of surveyed tables.
         explicit: Keys of the settings that default to `auto` and were given a value instead.
             `with_settings` keeps it up to date.
         source: The cards and warnings of the reader. It is no argument, so that `replace` drops it
@@ -187,6 +191,8 @@ class Problem:
     streets: Streets | None = None
     host: SwmmModel | None = field(default=None, compare=False, repr=False)
     crs: str | None = None
+    geographic_crs: str | None = None
+    guesses: tuple[Guess, ...] = ()
     explicit: frozenset[str] = frozenset()
     source: Source | None = field(default=None, init=False, compare=False, repr=False)
 

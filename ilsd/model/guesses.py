@@ -1,0 +1,25 @@
+"""What `network.repair` assumed where a survey has a gap."""
+
+from typing import Literal
+
+from ilsd.model.record import dataclass
+
+
+@dataclass(frozen=True)
+class Guess:
+    """One value of the network that was assumed, or one record that was changed or left out.
+
+    Fields:
+        element: Whether it concerns a "sewer" or a "manhole" (an outfall is a manhole).
+        id: Name of that sewer or manhole.
+        field: The column of its table, such as "ground", "diameter", "upstream_invert" or "to";
+            or "direction", or "record" where the whole element was made or left out.
+        value: What was taken, in the project's units; None where nothing was.
+        reason: Why it was needed and how it was found, in words.
+    """
+
+    element: Literal["sewer", "manhole"]
+    id: str
+    field: str
+    value: float | str | None
+    reason: str
