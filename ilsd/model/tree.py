@@ -1,7 +1,7 @@
 """The network's shape as arrays, for sweeps that take one isonodal line at a time."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -101,6 +101,25 @@ class Tree:
         return Line(
             slice(start, stop), np.arange(start, stop), slice(stop, feeders_stop), fed, groups
         )
+
+    def climb(self) -> Iterator[tuple[Line, Ints]]:
+        """Yield each line above the outlets, going upstream, with the sewer below each member."""
+        for line in reversed(self.lines[:-1]):
+            yield line, self.parent[line.sewers]
+
+    def sum_to_outlet(self, values: Floats) -> Floats:
+        """Return each sewer's value plus those of all the sewers between it and its outlet."""
+        total = values.copy()
+        for line, below in self.climb():
+            total[line.sewers] += total[below]
+        return total
+
+    def spread_from_outlet(self, values: Floats) -> Floats:
+        """Return, for each sewer, the value of the last sewer on its way to the outlet."""
+        spread = values.copy()
+        for line, below in self.climb():
+            spread[line.sewers] = spread[below]
+        return spread
 
     def ordered(self, sewers: Sequence[L]) -> list[L]:
         """The records of one copy, in the tree's order."""

@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from ilsd.checks.plausibility import DEEP_FEET
-from ilsd.hydraulics.grade.walk import breaches, water_in
+from ilsd.criteria.grade_breaches import find_breaches
+from ilsd.hydraulics.grade.walk import water_in
 from ilsd.model.network import Sewer
 from ilsd.model.notices import Notice
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.units import Units
-from ilsd.optimize.results import ROUNDING, Laid
+from ilsd.optimize.designs import RoutedDesign
+from ilsd.optimize.results import ROUNDING
 from ilsd.optimize.rules.catalogue import TOLERANCE
 from ilsd.optimize.rules.dry_weather import slow_in_dry_weather
 
@@ -19,41 +21,46 @@ from ilsd.optimize.rules.dry_weather import slow_in_dry_weather
 TRENCH_FEET = 20.0
 
 
-def design_warnings(laid: Laid, design: Design) -> Iterator[str]:
-    yield from _of_existing_sewers(laid, design)
-    yield from _of_basins(laid, design)
-    yield from _of_depth(laid)
-    yield from slow_in_dry_weather(laid.rules.sewers, laid.pipes, laid.up)
-    if design.problem.criteria.binds_grade_line and laid.kept.all() and not design.problem.host:
-        yield from _of_grade_line(design)
+def design_warnings(routed: RoutedDesign, design: Design) -> Iterator[str]:
+    """Yield the warnings that come of the finished pipes and their flows."""
+    yield from _warn_of_existing_sewers(routed, design)
+    yield from _warn_of_ponds(routed, design)
+    yield from _warn_of_depth(routed)
+    yield from slow_in_dry_weather(routed.rules.sewers, routed.pipes, routed.up)
+    if design.problem.criteria.binds_grade_line and routed.kept.all() and not design.problem.host:
+        yield from _warn_of_grade_line(design)
 
 
-def _of_existing_sewers(laid: Laid, design: Design) -> Iterator[Notice]:
-    records, units = laid.rules.sewers.records, design.problem.units
+def _warn_of_existing_sewers(routed: RoutedDesign, design: Design) -> Iterator[Notice]:
+    records, units = routed.rules.sewers.records, design.problem.units
     for number in [n for n, sewer in enumerate(design.sewers) if sewer.action != "new"]:
-        sewer, found, below = records[number], design.sewers[number], laid.rules.tree.parent[number]
+        sewer, found, below = (
+            records[number],
+            design.sewers[number],
+            routed.rules.tree.parent[number],
+        )
         if design.problem.host:  # SWMM judges a model's water levels
             others = tuple(each for each in found.conditions if each != "surcharged")
             found = replace(found, conditions=others, surcharge_head=0.0, design_flow=0.0)
         # A replacement that is merely backed up is no worse than a new sewer.
         if found.conditions and (found.existing or found.conditions != ("surcharged",)):
-            yield _troubled(sewer, found, units)
+            yield _report_trouble(sewer, found, units)
         step = design.sewers[below].upstream_invert - found.downstream_invert
         if below >= 0 and step > TOLERANCE:
             yield Notice(
-                f"{_state(found)} {sewer} ends below the invert of the {records[below]}",
+                f"{_name_action(found)} {sewer} ends below the invert of the {records[below]}",
                 "sewers end below the invert of the next",
                 f"{sewer} ({step:.2f} {units.length})",
                 step,
             )
 
 
-def _state(design: SewerDesign) -> str:
+def _name_action(design: SewerDesign) -> str:
     return "existing" if design.existing else "replaced"
 
 
-def _troubled(sewer: Sewer, design: SewerDesign, units: Units) -> Notice:
-    text = f"{_state(design)} {sewer} {_trouble(sewer, design, units)}"
+def _report_trouble(sewer: Sewer, design: SewerDesign, units: Units) -> Notice:
+    text = f"{_name_action(design)} {sewer} {_describe_trouble(sewer, design, units)}"
     if design.slope <= 0:
         kind, figure, severity = (
             "are flat or run uphill",
@@ -66,10 +73,10 @@ def _troubled(sewer: Sewer, design: SewerDesign, units: Units) -> Notice:
     else:
         kind, severity = "are surcharged by the water below them", design.design_flow
         figure = f"{severity:.4g} {units.flow}"
-    return Notice(text, f"{_state(design)} sewers {kind}", f"{sewer} ({figure})", severity)
+    return Notice(text, f"{_name_action(design)} sewers {kind}", f"{sewer} ({figure})", severity)
 
 
-def _trouble(sewer: Sewer, design: SewerDesign, units: Units) -> str:
+def _describe_trouble(sewer: Sewer, design: SewerDesign, units: Units) -> str:
     parts = []
     if design.slope <= 0:
         parts.append(f"{'runs uphill' if design.slope else 'is flat'} and has no gravity capacity")
@@ -82,7 +89,7 @@ def _trouble(sewer: Sewer, design: SewerDesign, units: Units) -> str:
         floods = design.upstream_crown + design.surcharge_head > sewer.ground
         parts.append(
             f"surcharges {design.surcharge_head:.2f} {units.length} above its upstream crown"
-            f"{', which is above the ground' * floods}"
+            f"{', which is above the ground' if floods else ''}"
         )
     elif "surcharged" in design.conditions:
         parts.append("is surcharged by the water below it")
@@ -98,10 +105,10 @@ def _trouble(sewer: Sewer, design: SewerDesign, units: Units) -> str:
     return "; it ".join(parts)
 
 
-def _of_basins(laid: Laid, design: Design) -> Iterator[Notice]:
+def _warn_of_ponds(routed: RoutedDesign, design: Design) -> Iterator[Notice]:
     own, most, volume = (
-        laid.flows.storage,
-        laid.flows.storage_in_any_storm,
+        routed.flows.storage,
+        routed.flows.storage_in_any_storm,
         design.problem.units.volume,
     )
     for number in np.flatnonzero(most > 1.01 * own + 1).tolist():
@@ -115,32 +122,33 @@ def _of_basins(laid: Laid, design: Design) -> Iterator[Notice]:
         )
 
 
-def _of_depth(laid: Laid) -> Iterator[str]:
-    """Any run warns of a depth that suggests a slip; a design to build, of one hard to dig."""
-    rules, criteria, units = laid.rules, laid.rules.problem.criteria, laid.rules.problem.units
-    cover = np.maximum(rules.levels.up_ground - laid.up, rules.levels.down_ground - laid.down)
-    depth = cover + laid.pipes.rise
+def _warn_of_depth(routed: RoutedDesign) -> Iterator[str]:
+    """Warn of a depth that suggests a slip or, in a design to build, one that is hard to dig."""
+    rules, criteria, units = routed.rules, routed.rules.problem.criteria, routed.rules.problem.units
+    cover = np.maximum(rules.levels.up_ground - routed.up, rules.levels.down_ground - routed.down)
+    depth = cover + routed.pipes.rise
     limit, advice = DEEP_FEET * units.foot, "check the elevations, lengths and flows"
-    if criteria.binds_grade_line and criteria.max_depth is None and not laid.kept.all():
-        depth = depth * ~laid.kept
+    if criteria.binds_grade_line and criteria.max_depth is None and not routed.kept.all():
+        depth = depth * ~routed.kept
         limit, advice = TRENCH_FEET * units.foot, "criteria.max_depth sets a limit"
-    elif criteria.max_depth and not laid.kept.all():
-        depth = depth * ~laid.kept
+    elif criteria.max_depth and not routed.kept.all():
+        depth = depth * ~routed.kept
         limit = min(limit, criteria.max_depth + TOLERANCE)
         if limit > criteria.max_depth:
             advice = "criteria.max_depth cannot bind a sewer that stays on its old inverts"
     if count := int((depth > limit).sum()):
-        others = f"; {count - 1} more are over {limit:.0f} {units.length} deep" * (count > 1)
+        more = f"; {count - 1} more are over {limit:.0f} {units.length} deep"
+        others = more if count > 1 else ""
         deepest = rules.sewers.records[depth.argmax()]
         yield f"{deepest} lies {depth.max():.1f} {units.length} deep{others}; {advice}"
 
 
-def _of_grade_line(design: Design) -> Iterator[Notice]:
-    """Where the sewers that exist break the rule that new ones would have to keep."""
+def _warn_of_grade_line(design: Design) -> Iterator[Notice]:
+    """Warn where the sewers that exist break the rule that new ones would have to keep."""
     criteria, length = design.problem.criteria, design.problem.units.length
-    laid, water = water_in(design)
-    short, surcharged = breaches(criteria, laid, water)
-    freeboard, over = laid.freeboard(water), laid.sewers.surcharge(water)
+    network, water = water_in(design)
+    short, surcharged = find_breaches(criteria, network, water)
+    freeboard, over = network.freeboard(water), network.sewers.surcharge(water)
     for number in np.flatnonzero(short).tolist():
         manhole, room = design.sewers[number].upstream, float(freeboard[number])
         height = f"{abs(room):.2f} {length} {'above' if room < 0 else 'below'} the ground"

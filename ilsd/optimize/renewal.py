@@ -12,12 +12,12 @@ _AS_NEW: dict[str, Any] = {
 }
 
 
-def replaceable(sewer: Sewer) -> bool:
-    """The pipe that drains a basin is its control, so it stays."""
+def is_replaceable(sewer: Sewer) -> bool:
+    """Tell whether a sewer may be replaced. One that drains a pond is its control, so it stays."""
     return sewer.existing and not sewer.keep and not sewer.can_store
 
 
-def laid_anew(problem: Problem) -> Problem:
-    """The problem with every replaceable sewer made a new one between the same manholes."""
-    sewers = (replace(each, **_AS_NEW) if replaceable(each) else each for each in problem.sewers)
+def mark_as_new(problem: Problem) -> Problem:
+    """Return the problem with each replaceable sewer made a new one between the same manholes."""
+    sewers = (replace(each, **_AS_NEW) if is_replaceable(each) else each for each in problem.sewers)
     return replace(problem, sewers=tuple(sewers))

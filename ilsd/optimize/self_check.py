@@ -17,75 +17,77 @@ RECHECKED = "with wave routing, fine steps and the worst storms"
 
 
 def self_check(design: Design) -> Iterator[str]:
-    """At most one warning each for flows, basins and water levels."""
+    """Yield at most one warning each for flows, ponds and water levels."""
     problem, methods = design.problem, design.problem.flows
     if methods.method == "hydrograph" and (methods.routing, methods.storms) != ("wave", "worst"):
         true = in_worst_storms(design)
-        too_small = list(_flows(design, true))
-        yield from _volumes(design, true)
+        too_small = list(_check_flows(design, true))
+        yield from _check_volumes(design, true)
         yield from too_small
         if too_small:
-            yield from _floods(design, np.maximum(_column(design, "design_flow"), true.flow))
+            yield from _check_floods(design, np.maximum(_column(design, "design_flow"), true.flow))
             return
     if not problem.criteria.binds_grade_line:
-        yield from _floods(design)
+        yield from _check_floods(design)
 
 
 def _column(design: Design, name: str) -> Floats:
     return np.array([getattr(sewer, name) for sewer in design.sewers], dtype=float)
 
 
-def _worst(found: Floats, designed: Floats, room: Floats) -> tuple[int, int]:
-    """How many values are notably higher and no longer fit, and which is furthest over."""
+def _find_worst(found: Floats, designed: Floats, room: Floats) -> tuple[int, int]:
+    """Return how many values are notably higher and no longer fit, and which is furthest over."""
     fails = (found > NOTABLY_HIGHER * designed) & (found > room * (1 + 1e-6))
     return int(fails.sum()), int(np.where(fails, found / (room + 1e-9), 0.0).argmax())
 
 
-def _flows(design: Design, true: Router) -> Iterator[str]:
-    count, worst = _worst(true.flow, _column(design, "design_flow"), _column(design, "capacity"))
+def _check_flows(design: Design, true: Router) -> Iterator[str]:
+    count, worst = _find_worst(
+        true.flow, _column(design, "design_flow"), _column(design, "capacity")
+    )
     if count:
         sewer, unit = design.sewers[worst], design.problem.units.flow
         yield (
             f"{RECHECKED}, sewer {sewer.upstream} to {sewer.downstream} gets "
-            f"{true.flow[worst]:.4g} {unit}{_in_storm(true.storm_duration[worst])}, not "
+            f"{true.flow[worst]:.4g} {unit}{_name_storm(true.storm_duration[worst])}, not "
             f"{sewer.design_flow:.4g}, and can carry {sewer.capacity:.4g}"
-            f"{_others(count, 'too small')}; --modern designs for those flows"
+            f"{_count_others(count, 'too small')}; --modern designs for those flows"
         )
 
 
-def _volumes(design: Design, true: Router) -> Iterator[str]:
+def _check_volumes(design: Design, true: Router) -> Iterator[str]:
     designed = _column(design, "storage")
     existing = {s.upstream: s.existing_storage for s in design.problem.sewers if s.existing}
     built = np.maximum(designed, [existing.get(s.upstream, 0.0) for s in design.sewers])
     # Any volume is notably more than none, so there the inflow must be.
     counts = (designed > 0) | (true.peak > NOTABLY_HIGHER * _column(design, "peak_inflow"))
-    count, worst = _worst(true.storage * counts, designed, built)
+    count, worst = _find_worst(true.storage * counts, designed, built)
     if count:
         yield (
             f"{RECHECKED}, the basin at manhole {design.sewers[worst].upstream} needs "
             f"{true.storage[worst]:.0f} {design.problem.units.volume}"
-            f"{_in_storm(true.basin_storm_duration[worst])}, not {designed[worst]:.0f}"
-            f"{_others(count, 'too small')}; --modern designs for those volumes"
+            f"{_name_storm(true.basin_storm_duration[worst])}, not {designed[worst]:.0f}"
+            f"{_count_others(count, 'too small')}; --modern designs for those volumes"
         )
 
 
-def _floods(design: Design, true_flow: Floats | None = None) -> Iterator[str]:
-    laid, water = water_in(design, true_flow)
-    above = -laid.freeboard(water)
+def _check_floods(design: Design, true_flow: Floats | None = None) -> Iterator[str]:
+    network, water = water_in(design, true_flow)
+    above = -network.freeboard(water)
     if count := int((above > TOLERANCE).sum()):
         worst = int(above.argmax())
-        ground, unit = laid.ground[worst], design.problem.units.length
+        ground, unit = network.ground[worst], design.problem.units.length
         yield (
             f"at {'the design' if true_flow is None else 'those'} flows, water stands above the "
             f"ground at manhole {design.sewers[worst].upstream}: at {ground + above[worst]:.2f} "
-            f"{unit}, where the ground is {ground:.2f}{_others(count, 'flooded')}; --modern "
+            f"{unit}, where the ground is {ground:.2f}{_count_others(count, 'flooded')}; --modern "
             "designs against that (criteria.freeboard)"
         )
 
 
-def _in_storm(duration: float) -> str:
+def _name_storm(duration: float) -> str:
     return "" if np.isnan(duration) else f" in a storm of {duration:g} min"
 
 
-def _others(count: int, state: str) -> str:
+def _count_others(count: int, state: str) -> str:
     return f"; {count - 1} more {'are' if count > 2 else 'is'} {state}" if count > 1 else ""

@@ -1,4 +1,4 @@
-"""From a problem to its design."""
+"""Choose the search that a problem needs, and turn its result into a design."""
 
 from dataclasses import replace
 
@@ -8,56 +8,57 @@ from ilsd.hydraulics.grade.surcharge import with_surcharge
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
 from ilsd.optimize.cautions import design_warnings
-from ilsd.optimize.dddp.iteration import dddp
-from ilsd.optimize.outcome import Solution
-from ilsd.optimize.renewal import laid_anew, replaceable
-from ilsd.optimize.results import sewer_designs
+from ilsd.optimize.dddp.iteration import optimize_by_dddp
+from ilsd.optimize.designs import RoutedDesign
+from ilsd.optimize.renewal import is_replaceable, mark_as_new
+from ilsd.optimize.results import describe_sewers
+from ilsd.optimize.routing import limit_outflow
 from ilsd.optimize.rules import Progress, Rules
-from ilsd.optimize.settle import outflow_limit
 
 
 def solve(problem: Problem, progress: Progress | None = None) -> Design:
+    """Return the problem's design. Raises InputError or InfeasibleError."""
     warnings = input_warnings(problem)
-    return described(problem, _solution(problem, progress), warnings)
+    return build_design(problem, _search(problem, progress), warnings)
 
 
 def input_warnings(problem: Problem) -> list[str]:
-    """Those of the reader; or else the problem is checked now, which may raise InputError."""
-    source = getattr(problem, "source", None)
-    return list(source.warnings) if source else problem_warnings(problem)
+    """Return the reader's warnings; or else check the problem now, which may raise InputError."""
+    return list(problem.source.warnings) if problem.source else problem_warnings(problem)
 
 
-def _solution(problem: Problem, progress: Progress | None) -> Solution:
+def _search(problem: Problem, progress: Progress | None) -> RoutedDesign:
     # The imports are late, so that a 1984 run starts sooner.
-    if problem.network.existing == "upgrade" and any(map(replaceable, problem.sewers)):
+    if problem.network.existing == "upgrade" and any(map(is_replaceable, problem.sewers)):
         from ilsd.optimize.hgl_search.design import upgrade_network
 
         return upgrade_network(problem, progress)
     redesign = problem.network.existing == "redesign"
-    rules = Rules(laid_anew(problem) if redesign else problem, progress)
+    rules = Rules(mark_as_new(problem) if redesign else problem, progress)
     # With nothing to choose, a run is an evaluation: it warns of the grade line and goes on.
     if problem.criteria.binds_grade_line and not rules.sewers.existing.all():
         from ilsd.optimize.hgl_search.design import design_under_grade_line
 
         return design_under_grade_line(rules)
-    outcome = dddp(rules)
+    routed = optimize_by_dddp(rules)
     if problem.optimizer == "exact":
-        from ilsd.optimize.exact.search import exact
+        from ilsd.optimize.exact.search import optimize_exactly
 
-        outcome = exact(rules, outcome)
-    return Solution.of(outcome)
+        return optimize_exactly(routed)
+    return routed
 
 
-def described(problem: Problem, solution: Solution, of_input: list[str]) -> Design:
-    """The records of a solution, with all that there is to warn of."""
-    laid, rules = solution.laid, solution.laid.rules
-    sewers, claim = tuple(sewer_designs(problem, laid)), (solution.proven, solution.optimality)
-    design = Design(problem, problem.optimizer, solution.iterations, sewers, (), *claim)
+def build_design(problem: Problem, routed: RoutedDesign, of_input: list[str]) -> Design:
+    """Return the records of a search's result, with the input's warnings and its own."""
+    rules, summary = routed.rules, routed.summary
+    sewers = tuple(describe_sewers(problem, routed))
+    claim = summary.proven, summary.optimality
+    design = Design(problem, problem.optimizer, summary.iterations, sewers, (), *claim)
     design, warnings = with_surcharge(design), list(of_input)
-    if (built_in := stand_in(problem.prices)) and not laid.kept.all():
+    if (built_in := stand_in(problem.prices)) and not routed.kept.all():
         warnings.append(f"{built_in} are stand-ins: those of the 1984 program were never published")
-    warnings += solution.warnings
-    limit = outflow_limit(rules, rules.all_sewers, laid.pipes.capacity())
-    warnings += rules.flows.warnings(laid.flows, laid.pipes, limit)
-    warnings += design_warnings(laid, design)
+    warnings += summary.warnings
+    limit = limit_outflow(rules, rules.all_sewers, routed.pipes.capacity())
+    warnings += rules.flows.warnings(routed.flows, routed.pipes, limit)
+    warnings += design_warnings(routed, design)
     return replace(design, warnings=tuple(warnings))

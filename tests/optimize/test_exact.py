@@ -9,7 +9,11 @@ from pytest import approx
 import ilsd
 from benchmarks.networks import network
 from ilsd import DepthRates, PipeClass
-from ilsd.optimize.exact import search as exact
+from ilsd.optimize.dddp.iteration import optimize_by_dddp
+from ilsd.optimize.exact.search import optimize_exactly
+from ilsd.optimize.exact.tuning import ExactTuning
+from ilsd.optimize.rules import Rules
+from ilsd.optimize.solve import build_design
 from tests.support.brute_force import least_cost
 from tests.support.checker import check
 from tests.support.samples import (
@@ -33,6 +37,14 @@ def exact_design(problem):
     design = ilsd.design(problem, "exact")
     check(design)
     assert design.total_cost <= ilsd.design(problem).total_cost
+    return design
+
+
+def tuned_design(problem, **tuning):
+    start = optimize_by_dddp(Rules(problem))
+    design = build_design(problem, optimize_exactly(start, ExactTuning(**tuning)), [])
+    check(design)
+    assert design.total_cost <= start.cost * (1 + 1e-12)
     return design
 
 
@@ -114,13 +126,25 @@ def test_it_digs_deeper_where_that_is_cheaper():
     assert 100.0 - design.sewers[0].upstream_invert == approx(6.0, abs=1e-4)
 
 
-def test_a_thinned_front_gives_up_the_proof_and_states_its_tolerance(monkeypatch):
+def test_a_thinned_front_gives_up_the_proof_and_states_its_tolerance():
     problem, _ = with_fixed_flows(random_tree(0, "flat", 12))
     best = exact_design(problem)
-    monkeypatch.setattr(exact, "FRONT_LIMIT", 30)
-    thinned = exact_design(problem)
+    thinned = tuned_design(problem, front_limit=30)
     assert best.proven and not thinned.proven and "% more" in thinned.optimality
     assert thinned.total_cost >= best.total_cost
+
+
+def test_the_search_for_large_flat_networks_comes_near_the_thorough_one():
+    problem = network(40, ground="flat")
+    quick = tuned_design(problem, large_network=10, long_front=0)
+    assert "only nearby sizes" in quick.optimality
+    assert quick.total_cost <= 1.02 * tuned_design(problem).total_cost
+
+
+def test_the_search_for_large_networks_with_ponds_uses_them():
+    problem = network(40, basins=3)
+    quick = tuned_design(problem, large_network=10, small_network=5)
+    assert quick.total_cost < ilsd.design(problem).total_cost
 
 
 @pytest.mark.parametrize(("count", "shape"), [(300, "street"), (250, "chain")])

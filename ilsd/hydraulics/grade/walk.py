@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ilsd.hydraulics.grade.flowing import GIVEN, TOLERANCE, Headwater, flowing
+from ilsd.hydraulics.grade.flowing import GIVEN, Headwater, flowing
 from ilsd.hydraulics.grade.headwater import LossMethod, loss_method
 from ilsd.hydraulics.grade.manholes import (
     HydraulicNetwork,
@@ -15,8 +15,8 @@ from ilsd.hydraulics.grade.manholes import (
 )
 from ilsd.hydraulics.grade.momentum import entering
 from ilsd.hydraulics.pipes import Pipes
-from ilsd.model.arrays import Bools, Floats
-from ilsd.model.problem import Criteria, Problem
+from ilsd.model.arrays import Floats
+from ilsd.model.problem import Problem
 from ilsd.model.result import Design
 from ilsd.model.tree import Link, Tree
 
@@ -89,9 +89,3 @@ def _with_given_loss(water: Headwater, manholes: Manholes, given: Floats) -> Hea
     loss = np.where(usual, water.loss, outflow * head + change * np.abs(head - approach))
     kind = np.where(usual, water.kind, GIVEN)
     return water._replace(level=water.level - water.loss + loss, loss=loss, kind=kind)
-
-
-def breaches(criteria: Criteria, laid: HydraulicNetwork, water: Headwater) -> tuple[Bools, Bools]:
-    """Tell where the freeboard is too small, and where there is a surcharge that is not allowed."""
-    short = laid.freeboard(water) < (criteria.freeboard or 0.0) - TOLERANCE
-    return short, laid.sewers.surcharged(water) & (not criteria.surcharge)

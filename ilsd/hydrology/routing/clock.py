@@ -96,7 +96,7 @@ def _and_more(count: int) -> str:
 def _routing_warning(problem: Problem, flows: LagRouter, pipes: Pipes, limit: Floats) -> str | None:
     """Route the finished design on a longer clock, and report what the short one missed."""
     tree, step, steps = flows.tree, problem.criteria.time_step, problem.criteria.steps
-    needed = math.ceil(_quiet_time(flows) / step) + 2
+    needed = math.ceil(flows.find_quiet_time() / step) + 2
     if needed <= steps and not flows.late().any():
         return None
     affordable = min(MAX_STEPS, MAX_MANHOLE_STEPS // 4 // tree.size) // (
@@ -106,10 +106,8 @@ def _routing_warning(problem: Problem, flows: LagRouter, pipes: Pipes, limit: Fl
     inlets = Inlets(flows.inlets.sources, flows.inlets.divisions, longer_steps)
     longer = LagRouter(tree, flows.fixed_flow, inlets, flows.travel_time)
     arrival = np.zeros(tree.size)
-    for line in tree.lines:
-        longer.inflow(line)
+    for line in longer.route_lines(pipes, limit):
         entering = longer.entering
-        longer.release(line, pipes.take(line.sewers), limit[line.sewers])
         peak = entering.max(axis=1, keepdims=True)
         reached = (entering >= peak * (1 - NOTICEABLE)).argmax(axis=1) * inlets.step
         onward = (reached > 0) & (tree.parent[line.sewers] >= 0)
@@ -130,16 +128,6 @@ def _routing_warning(problem: Problem, flows: LagRouter, pipes: Pipes, limit: Fl
         f"TLMT of {problem.criteria.routing_time:g} min cuts off {what} {sewer}{others}, so "
         f"sewers or storage may be too small; {remedy}"
     )
-
-
-def _quiet_time(flows: LagRouter) -> float:
-    """A time by which every inflow has passed through the whole network."""
-    tree = flows.tree
-    travel = np.zeros(tree.size)
-    for line in tree.lines:
-        arriving = travel[line.feeders] + flows.lag[line.feeders]
-        travel[line.sewers] = line.gather(np.maximum, arriving, 0.0)
-    return float(flows.inlets.quiet_time(np.nan_to_num(flows.storm_duration).max()) + travel.max())
 
 
 def _enough(time: float, step: float) -> float:

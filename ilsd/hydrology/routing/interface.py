@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +43,9 @@ class Router(ABC):
     The two steps are apart so that a sewer can be sized for the flow that really reaches it.
     """
 
+    # Whether each sewer has one storm, on a clock that stops at TLMT whatever is still flowing.
+    has_fixed_clock = False
+
     def __init__(self, tree: Tree, fixed_flow: Floats) -> None:
         self.tree, self.fixed_flow = tree, fixed_flow
         self.drowned: Bools | None = None  # the sewers that pass a wave on at once
@@ -70,10 +74,16 @@ class Router(ABC):
         self._send(line, pipes, holds)
 
     def route(self, pipes: Pipes, limit: Floats) -> None:
-        """The whole pass, through pipes that are all chosen."""
+        """Make the whole pass, through pipes that are all chosen."""
+        for _ in self.route_lines(pipes, limit):
+            pass
+
+    def route_lines(self, pipes: Pipes, limit: Floats) -> Iterator[Line]:
+        """Make the whole pass, and yield each line once it is released, to be looked at."""
         for line in self.tree.lines:
             self.inflow(line)
             self.release(line, pipes.take(line.sewers), limit[line.sewers])
+            yield line
 
     def columns(self) -> dict[str, Floats]:
         """The results of this method, by their names in SewerDesign. NaN is None."""

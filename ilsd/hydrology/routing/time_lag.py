@@ -17,6 +17,8 @@ from ilsd.model.tree import Line, Tree
 class LagRouter(Router):
     """On a divided clock the lags are whole steps; on DT they are interpolated, as in 1984."""
 
+    has_fixed_clock = True
+
     def __init__(self, tree: Tree, fixed_flow: Floats, inlets: Inlets, lag: TravelTime) -> None:
         super().__init__(tree, fixed_flow)
         self.inlets, self.travel_time = inlets, lag
@@ -77,6 +79,15 @@ class LagRouter(Router):
         end = self.inlets.times[-1]
         in_transit = (self.peak_time > 0) & (self.peak_time + self.lag > end)
         return np.asarray((self.fullest_time >= end) | (in_transit & (self.tree.parent >= 0)))
+
+    def find_quiet_time(self) -> float:
+        """Return a time (min) by which every inflow has passed through the routed network."""
+        travel = np.zeros(self.tree.size)
+        for line in self.tree.lines:
+            arriving = travel[line.feeders] + self.lag[line.feeders]
+            travel[line.sewers] = line.gather(np.maximum, arriving, 0.0)
+        longest_storm = np.nan_to_num(self.storm_duration).max()
+        return float(self.inlets.quiet_time(longest_storm) + travel.max())
 
     def _choose_storms(self, line: Line) -> bool:
         """Rain option 0: each sewer's storm from its time of concentration, if any has one."""

@@ -1,113 +1,120 @@
 """Discrete differential dynamic programming, as in the guide's section 2.5."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ilsd.hydrology.routing.detention import BasinInflow
 from ilsd.model.arrays import Floats
-from ilsd.optimize.dddp.lattice import Inflows, Sweep, Trajectory
-from ilsd.optimize.feasible import first_design, replanned
-from ilsd.optimize.outcome import Outcome
+from ilsd.optimize.dddp.lattice import LatticeSweep
+from ilsd.optimize.designs import CandidateDesign, RoutedDesign
+from ilsd.optimize.feasible import find_first_design, replan_design
+from ilsd.optimize.laying import lay_design
+from ilsd.optimize.routing import limit_outflow, route_pipes
 from ilsd.optimize.rules import Rules
 from ilsd.optimize.rules.basins import BARELY_THROTTLED
-from ilsd.optimize.settle import Draft, Plan, basin_inflows, outflow_limit
-
-# The increment is halved when an iteration saves less than this share of the cost.
-WORTHWHILE_SAVING = 0.05
 
 
-def dddp(rules: Rules) -> Outcome:
+class DddpTuning(NamedTuple):
+    """These values steer DDDP. Its lattice is the user's: NELEV and DSTATE on the cards."""
+
+    # The increment is halved when an iteration saves less than this share of the cost. It sets
+    # the number of iterations that a deck prints, so changing it changes old printouts.
+    worthwhile_saving: float = 0.05
+    # Trial pipes per numpy call: enough to spread the overhead, few enough to stay in the cache.
+    # It changes no result.
+    batch: int = 300_000
+
+
+TUNING = DddpTuning()
+
+
+def optimize_by_dddp(rules: Rules, tuning: DddpTuning = TUNING) -> RoutedDesign:
+    """Return the design that DDDP ends with. Raises InfeasibleError."""
     criteria = rules.problem.criteria
-    start, needs_storage = first_design(rules)
+    start, needs_storage = find_first_design(rules)
     if rules.sewers.existing.all():
-        return Outcome(start, iterations=0)
+        return start
     # DDDP cannot see what storage does further down, so what the start needs must stay.
-    most_release = start.demand.most_capacity if needs_storage else np.full(len(start.up), np.inf)
+    max_release = start.demand.most_capacity if needs_storage else np.full(len(start.up), np.inf)
     increment, iterations = criteria.first_increment, 1
-    inflows = Inflows(start.flows.peak, start.basin_inflow)
 
-    def sweep(up: Floats, down: Floats) -> Trajectory | None:
-        ups = _corridor(up, rules.levels.up_top, increment, criteria.lattice_points)
-        downs = _corridor(down, rules.levels.down_top, increment, criteria.lattice_points)
-        return Sweep(rules, ups, downs, inflows, most_release).best(f"iteration {iterations}")
+    def sweep(centre: CandidateDesign) -> CandidateDesign | None:
+        """Return the cheapest candidate in the corridor about this one, for its flows."""
+        points = criteria.lattice_points
+        up = _lay_corridor(centre.up, rules.levels.up_top, increment, points)
+        down = _lay_corridor(centre.down, rules.levels.down_top, increment, points)
+        lattice = LatticeSweep(rules, up, down, centre, max_release, tuning.batch)
+        return lattice.find_cheapest(f"iteration {iterations}")
 
     warnings = []
-    trajectory = sweep(rules.levels.up_top, rules.levels.down_top)
-    if trajectory is None:
+    best = sweep(start.candidate._replace(up=rules.levels.up_top, down=rules.levels.down_top))
+    if best is None:
         warnings.append(
             "the first corridor of trial elevations holds no design; it was re-seated on a "
             "feasible profile, which the 1984 program may not have found"
         )
-        start = _cheaper(start, replanned(rules, start))
-        inflows = Inflows(start.flows.peak, start.basin_inflow)
-        trajectory = sweep(start.up, start.down) or _trajectory_of(start)
+        start = _choose_cheaper(start, replan_design(start))
+        best = start.candidate._replace(up=start.up, down=start.down, cost=start.cost)
+        best = sweep(best) or best
 
-    routed = None
+    last_routed = None
     while True:
         iterations += 1
-        if routed is None or not _same_flows(rules, routed, trajectory):
-            routed, inflows = trajectory, _route(rules, trajectory)
-        cost_before = trajectory.cost
-        trajectory = sweep(trajectory.up, trajectory.down) or trajectory
-        if cost_before - trajectory.cost <= WORTHWHILE_SAVING * cost_before:
+        if last_routed is None or not _have_same_flows(rules, last_routed, best):
+            best = last_routed = _update_flows(rules, best)
+        cost_before = best.cost
+        best = sweep(best) or best
+        if cost_before - best.cost <= tuning.worthwhile_saving * cost_before:
             increment /= 2
             if increment < criteria.least_increment * (1 - 1e-9):
                 break
 
-    draft = Draft(rules, _plan_of(rules, trajectory, inflows))
-    if not draft.valid:
+    design = lay_design(rules, _fix_releases(rules, best))
+    if not design.valid:
         warnings.append(
             "the last trajectory did not carry its own flows within the elevation limits; "
             "it was replaced by a feasible profile"
         )
-        draft = _cheaper(start, replanned(rules, draft))
-    return Outcome(_cheaper(draft, start) if warnings else draft, iterations, tuple(warnings))
+        design = _choose_cheaper(start, replan_design(design))
+    if warnings:
+        design = _choose_cheaper(design, start)
+    return design.summarize(iterations, tuple(warnings))
 
 
-def _corridor(centre: Floats, top: Floats, increment: float, points: int) -> Floats:
-    """Trial crowns about the centre, highest first, slid down where they would pass the top."""
+def _lay_corridor(centre: Floats, top: Floats, increment: float, points: int) -> Floats:
+    """Return each sewer's trial crowns about the centre, highest first and none above the top."""
     above = np.clip(np.ceil((top - centre) / increment - 1e-6), 0, points // 2)
     crowns = centre[:, None] + (above[:, None] - np.arange(points)) * increment
     return np.asarray(np.minimum(np.round(crowns, 9), top[:, None]))
 
 
-def _cheaper(draft: Draft, other: Draft | str) -> Draft:
-    return other if isinstance(other, Draft) and other.cost < draft.cost else draft
+def _choose_cheaper(design: RoutedDesign, other: RoutedDesign | str) -> RoutedDesign:
+    return other if isinstance(other, RoutedDesign) and other.cost < design.cost else design
 
 
-def _trajectory_of(draft: Draft) -> Trajectory:
-    return Trajectory(draft.size, draft.up, draft.down, draft.cost)
+def _find_capacity(rules: Rules, candidate: CandidateDesign) -> Floats:
+    return rules.catalogue.capacity(rules.all_sewers, candidate.size, candidate.up - candidate.down)
 
 
-def _capacity(rules: Rules, trajectory: Trajectory) -> Floats:
-    return rules.catalogue.capacity(
-        rules.all_sewers, trajectory.size, trajectory.up - trajectory.down
+def _have_same_flows(rules: Rules, one: CandidateDesign, other: CandidateDesign) -> bool:
+    """Tell whether two candidates have the same sizes and the same outflow from each pond."""
+    if not np.array_equal(one.size, other.size):
+        return False
+    first, second = (
+        limit_outflow(rules, rules.all_sewers, _find_capacity(rules, each)) for each in (one, other)
     )
+    return np.array_equal(first, second)
 
 
-def _limits(rules: Rules, trajectory: Trajectory) -> Floats:
-    return outflow_limit(rules, rules.all_sewers, _capacity(rules, trajectory))
+def _update_flows(rules: Rules, candidate: CandidateDesign) -> CandidateDesign:
+    """Return the candidate with the flows that its own pipes give."""
+    pipes = rules.catalogue.pipes(rules.all_sewers, candidate.size, candidate.up - candidate.down)
+    routing = route_pipes(rules, pipes, _find_capacity(rules, candidate))
+    return candidate._replace(peak=routing.flows.peak, pond_inflow=routing.pond_inflow)
 
 
-def _same_flows(rules: Rules, one: Trajectory, other: Trajectory) -> bool:
-    same_sizes = np.array_equal(one.size, other.size)
-    return same_sizes and np.array_equal(_limits(rules, one), _limits(rules, other))
-
-
-def _route(rules: Rules, trajectory: Trajectory) -> Inflows:
-    router, limit = rules.flows.router(), _limits(rules, trajectory)
-    at_basins: dict[int, BasinInflow] = {}
-    pipes = rules.catalogue.pipes(
-        rules.all_sewers, trajectory.size, trajectory.up - trajectory.down
-    )
-    for line in rules.lines("routing"):
-        router.inflow(line)
-        at_basins |= basin_inflows(rules, line, router)
-        router.release(line, pipes.take(line.sewers), limit[line.sewers])
-    return Inflows(router.peak, at_basins)
-
-
-def _plan_of(rules: Rules, trajectory: Trajectory, inflows: Inflows) -> Plan:
-    capacity = _capacity(rules, trajectory)
-    throttles = rules.basins.can_throttle & (capacity <= inflows.peak * BARELY_THROTTLED)
-    release = np.where(throttles, capacity, np.inf)
-    return Plan(trajectory.size, trajectory.up, trajectory.down, np.zeros(len(release)), release)
+def _fix_releases(rules: Rules, candidate: CandidateDesign) -> CandidateDesign:
+    """Return the candidate with a release wherever its pipe is too small for a pond's peak."""
+    capacity = _find_capacity(rules, candidate)
+    throttles = rules.basins.can_throttle & (capacity <= candidate.peak * BARELY_THROTTLED)
+    return candidate._replace(release=np.where(throttles, capacity, np.inf))

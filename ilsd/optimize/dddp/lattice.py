@@ -1,98 +1,94 @@
-"""One DDDP sweep: the cheapest trajectory through a corridor of trial crowns."""
-
-from typing import NamedTuple
+"""One DDDP sweep: the cheapest candidate in a corridor of trial crowns."""
 
 import numpy as np
 
-from ilsd.hydrology.routing.detention import BasinInflow
+from ilsd.criteria.size_order import min_size_below
 from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.model.tree import Line
+from ilsd.optimize.designs import CandidateDesign
+from ilsd.optimize.routing import limit_outflow
 from ilsd.optimize.rules import Rules
 from ilsd.optimize.rules.basins import BARELY_THROTTLED
 from ilsd.optimize.rules.catalogue import TOLERANCE
-from ilsd.optimize.settle import outflow_limit
-
-# Trial pipes per numpy call: enough to spread the overhead, few enough to stay in the cache.
-BATCH = 300_000
 
 
-class Trajectory(NamedTuple):
-    size: Ints
-    up: Floats
-    down: Floats
-    cost: float
+class LatticeSweep:
+    """This sweep keeps, for each trial crown at a sewer's lower end, the cheapest way to it.
 
-
-class Inflows(NamedTuple):
-    peak: Floats
-    at_basins: dict[int, BasinInflow]
-
-
-class Sweep:
-    """`up` and `down` hold each sewer's trial crowns, highest first.
-
-    Arrays of trial pipes have the axes sewer, upstream crown, downstream crown and size.
+    `up` and `down` hold each sewer's trial crowns (sewers by points), highest first. The flows
+    are those of `centre`. No pond may pass more than its `max_release`. Arrays of trial pipes have
+    the axes sewer, upstream crown, downstream crown and size; `batch` bounds their length.
     """
 
     def __init__(
-        self, rules: Rules, up: Floats, down: Floats, inflows: Inflows, most_release: Floats
+        self,
+        rules: Rules,
+        up: Floats,
+        down: Floats,
+        centre: CandidateDesign,
+        max_release: Floats,
+        batch: int,
     ) -> None:
-        self.rules, self.up, self.down = rules, up, down
-        # How far above each upstream crown the feeders must end. With a least drop each crown is
-        # tried twice, as the feeder that is cheapest may end too low for any but a larger pipe.
+        self.rules, self.up, self.down, self.batch = rules, up, down, batch
+        # How far above each upstream crown the feeders must end. With a minimum drop, each crown
+        # is tried twice, as the cheapest feeder may end too low for any but a larger pipe.
         self.clearance = np.zeros(up.shape[1])
         if rules.levels.min_drop:
             self.up = np.tile(up, 2)
             self.clearance = np.repeat([0.0, rules.levels.min_drop], up.shape[1])
-        self.inflows, self.most_release = inflows, most_release
-        self.demand = rules.basins.unthrottled(rules.all_sewers, inflows.peak)
+        self.centre, self.max_release = centre, max_release
+        self.demand = rules.basins.unthrottled(rules.all_sewers, centre.peak)
         least, most = rules.catalogue.fall_limits(
             rules.all_sewers[:, None], rules.catalogue.every_size, self.demand.flow[:, None]
         )
-        self.least, self.most = least - TOLERANCE / 10, most + TOLERANCE / 10
+        self.min_fall, self.max_fall = least - TOLERANCE / 10, most + TOLERANCE / 10
         self.any_size = (
             rules.basins.can_throttle | rules.costs.weighs_risk | rules.catalogue.has_alternatives
         )
-        self.first_fit, self.fit_end, has_gaps = self._sizes_that_fit()
+        self.first_fit, self.fit_end, has_gaps = self._find_sizes_that_fit()
         self.price_all = self.any_size | has_gaps | (not rules.costs.pricer.on_sale_at_every_depth)
         # For each upstream crown of the sewer below, and each downstream crown of its feeder.
         self._start = np.where(rules.levels.binds[:, None], self.up[rules.tree.parent], -np.inf)
         self._arrives = down[:, None] >= (self._start + self.clearance)[..., None] - TOLERANCE / 10
-        self._girth = rules.catalogue.equivalent_diameter * rules.levels.binds[:, None]
+        self._feeder_size = rules.catalogue.equivalent_diameter * rules.levels.binds[:, None]
         # For each downstream crown: the least cumulative cost, and the choices that give it.
         self.cost = np.zeros(down.shape)
         self.size, self.best_up = np.zeros((2, *down.shape), dtype=np.intp)
         # For each upstream crown of the sewer below: the downstream crown that a feeder takes.
         self.taken = np.zeros(self.up.shape, dtype=np.intp)
 
-    def best(self, task: str) -> Trajectory | None:
+    def find_cheapest(self, task: str) -> CandidateDesign | None:
+        """Return the cheapest candidate, or None if the corridor holds no design."""
         rules = self.rules
-        per_batch = max(BATCH // (self.up.shape[1] ** 2 * len(rules.catalogue.sizes)), 1)
+        per_batch = max(self.batch // (self.up.shape[1] ** 2 * len(rules.catalogue.sizes)), 1)
         for line in rules.lines(task):
-            above, widest, smallest = self._feeders(line)
+            above, widest, smallest = self._join_feeders(line)
             (rows,) = self.price_all[line.sewers].nonzero()
             if len(rows) < len(line.members):
-                size, cost = self._smallest_size(line, widest, smallest)
+                size, cost = self._take_smallest(line, widest, smallest)
                 self._keep_cheapest(line.members, size, cost + above[:, :, None])
             for first in range(0, len(rows), per_batch):
                 batch = rows[first : first + per_batch]
-                size, cost = self._best_size(line.members[batch], widest[batch], smallest[batch])
+                size, cost = self._take_cheapest(
+                    line.members[batch], widest[batch], smallest[batch]
+                )
                 self._keep_cheapest(line.members[batch], size, cost + above[batch, :, None])
         return None if np.isinf(self.cost.min(axis=1)).any() else self._trace_back()
 
-    def _sizes_that_fit(self) -> tuple[Ints, Ints, Bools]:
-        """For each pair of crowns, the first size that will do whatever the feeders and the one
-        past the last; and the sewers where those that will do are not all in a row.
+    def _find_sizes_that_fit(self) -> tuple[Ints, Ints, Bools]:
+        """Return the range of sizes that suit each pair of crowns, whatever the feeders.
+
+        The results are the first size, the one past the last, and which sewers have a gap in it.
 
         This needs no order, so all the sewers share the numpy calls that the lines cannot.
         """
         levels, sizes = self.rules.levels, self.rules.catalogue.every_size
         shape = self.up.shape[1], self.down.shape[1], len(self.up)
         first, count, runs = np.zeros((3, *shape), dtype=np.min_scalar_type(len(sizes)))
-        per_batch = max(BATCH // 4 // (shape[0] * shape[1]), 1)
+        per_batch = max(self.batch // 4 // (shape[0] * shape[1]), 1)
         for batch in (slice(at, at + per_batch) for at in range(0, len(self.up), per_batch)):
             up, down = self.up[batch].T.copy()[:, None], self.down[batch].T.copy()
-            least, most = self.least[batch].T.copy(), self.most[batch].T.copy()
+            least, most = self.min_fall[batch].T.copy(), self.max_fall[batch].T.copy()
             fall = up - down
             before = np.zeros(fall.shape, dtype=bool)
             unfit, fit, opened = first[..., batch], count[..., batch], runs[..., batch]
@@ -108,27 +104,28 @@ class Sweep:
         first, end = (each.transpose(2, 0, 1).copy() for each in (first, first + count))
         return first, end, runs.max(axis=(0, 1)) > 1
 
-    def _feeders(self, line: Line) -> tuple[Floats, Floats, Floats]:
-        """For each upstream crown: the cost above, the widest feeder, and the least diameter
-        that keeps the invert from stepping up."""
+    def _join_feeders(self, line: Line) -> tuple[Floats, Floats, Floats]:
+        """Return three arrays by sewer and upstream crown: the cost of all that lies above, the
+        widest feeder, and the minimum diameter that keeps the invert from stepping up."""
         rules, feeders = self.rules, line.feeders
         cost = np.where(self._arrives[feeders], self.cost[feeders, None, :], np.inf)
         self.taken[feeders] = taken = cost.argmin(axis=2)
         feeder = rules.all_sewers[feeders, None]
         end = feeder * self.size.shape[1] + taken
-        pipe = feeder * self._girth.shape[1] + self.size.take(end)
+        pipe = feeder * self._feeder_size.shape[1] + self.size.take(end)
         invert = self.down.take(end) - rules.catalogue.rise.take(pipe)
         to_invert = self._start[feeders] - invert + rules.levels.min_drop
         return (
             line.gather(np.add, cost.min(axis=2), 0.0),
-            line.gather(np.maximum, self._girth.take(pipe), 0.0),
+            line.gather(np.maximum, self._feeder_size.take(pipe), 0.0),
             line.gather(np.maximum, to_invert, 0.0),
         )
 
-    def _fits(self, sewers: Ints, least_diameter: Floats, least: Floats, most: Floats) -> Bools:
+    def _find_fits(self, sewers: Ints, min_diameter: Floats, least: Floats, most: Floats) -> Bools:
+        """Return which trial pipes keep above their floors, with a fall in this range."""
         rules, up, down = self.rules, self.up[sewers, :, None], self.down[sewers, :, None]
         fits_up = (up >= rules.levels.up_floor[sewers, None] - TOLERANCE / 10) & (
-            rules.catalogue.diameter >= least_diameter[:, :, None] - TOLERANCE / 10
+            rules.catalogue.diameter >= min_diameter[:, :, None] - TOLERANCE / 10
         )
         fits_down = down >= rules.levels.down_floor[sewers, None] - TOLERANCE / 10
         fall = up[:, :, None] - down[:, None]
@@ -138,13 +135,13 @@ class Sweep:
         fits &= fits_down[:, None]
         return fits
 
-    def _least_girth(self, sewers: Ints | slice, widest: Floats) -> Floats:
-        return np.asarray(widest * ~self.demand.may_shrink[sewers, None])
+    def _find_min_size(self, sewers: Ints | slice, widest: Floats) -> Floats:
+        return np.asarray(min_size_below(widest, self.demand.may_shrink[sewers, None]))
 
-    def _smallest_size(self, line: Line, widest: Floats, smallest: Floats) -> tuple[Ints, Floats]:
-        """The 1984 rule: for each pair of crowns, the smallest size that will do."""
+    def _take_smallest(self, line: Line, widest: Floats, smallest: Floats) -> tuple[Ints, Floats]:
+        """Return the smallest size that suits each pair of crowns (the 1984 rule), and its cost."""
         rules, sewers = self.rules, line.sewers
-        needed = np.maximum(self._least_girth(sewers, widest), smallest - TOLERANCE / 10)
+        needed = np.maximum(self._find_min_size(sewers, widest), smallest - TOLERANCE / 10)
         follows = rules.catalogue.diameter.searchsorted(needed)
         size = np.maximum(self.first_fit[sewers], follows[:, :, None])
         fits = size < self.fit_end[sewers]
@@ -158,49 +155,55 @@ class Sweep:
         )
         return size, np.where(fits, cost, np.inf)
 
-    def _best_size(self, sewers: Ints, widest: Floats, smallest: Floats) -> tuple[Ints, Floats]:
-        """Price every size: with storage or risk, the smallest need not be the cheapest."""
+    def _take_cheapest(self, sewers: Ints, widest: Floats, smallest: Floats) -> tuple[Ints, Floats]:
+        """Return the cheapest size for each pair of crowns, and its cost.
+
+        With storage, risk or other materials, the smallest need not be the cheapest.
+        """
         rules = self.rules
-        fits = self._fits(sewers, smallest, self.least[sewers], self.most[sewers])
-        fits &= rules.catalogue.equivalent >= self._least_girth(sewers, widest)[:, :, None, None]
+        fits = self._find_fits(sewers, smallest, self.min_fall[sewers], self.max_fall[sewers])
+        fits &= rules.catalogue.equivalent >= self._find_min_size(sewers, widest)[:, :, None, None]
         if rules.basins.can_throttle[sewers].any():
-            fits &= np.isinf(self.most_release[sewers, None, None, None])
-            fits |= self._throttles(sewers, smallest)
+            fits &= np.isinf(self.max_release[sewers, None, None, None])
+            fits |= self._find_throttles(sewers, smallest)
         row, upper, lower, size = trial = np.nonzero(fits)
         sewer = sewers[row]
         up, down = self.up[sewer, upper], self.down[sewer, lower]
         capacity = rules.catalogue.capacity(sewer, size, up - down)
-        flow = np.minimum(self.inflows.peak[sewer], outflow_limit(rules, sewer, capacity))
+        flow = np.minimum(self.centre.peak[sewer], limit_outflow(rules, sewer, capacity))
         cost = np.full(fits.shape, np.inf)
         cost[trial] = (
             rules.costs.installation(sewer, size, up, down, widest[row, upper])
             + rules.costs.expected_damage(sewer, capacity, flow) * rules.costs.weighs_risk[sewer]
-            + self._storage_cost(sewer, flow)
+            + self._price_storage(sewer, flow)
         )
         any_size = self.any_size[sewers, None, None]
         size = np.where(any_size, cost.argmin(axis=3), np.isfinite(cost).argmax(axis=3))
         return size, np.take_along_axis(cost, size[..., None], axis=3)[..., 0]
 
-    def _throttles(self, sewers: Ints, smallest: Floats) -> Bools:
-        """The pipes too small for their basin's peak, which may be smaller than their feeders."""
+    def _find_throttles(self, sewers: Ints, smallest: Floats) -> Bools:
+        """Return which trial pipes hold a pond back. These may be smaller than their feeders."""
         rules = self.rules
-        most = np.minimum(self.demand.flow[sewers] * BARELY_THROTTLED, self.most_release[sewers])
+        most = np.minimum(self.demand.flow[sewers] * BARELY_THROTTLED, self.max_release[sewers])
         most = most * rules.basins.can_throttle[sewers]
         limits = rules.catalogue.fall_limits(
             sewers[:, None], rules.catalogue.every_size, 0.0, most[:, None]
         )
-        fits = self._fits(sewers, smallest, limits[0] - TOLERANCE / 10, limits[1] + TOLERANCE / 10)
+        fits = self._find_fits(
+            sewers, smallest, limits[0] - TOLERANCE / 10, limits[1] + TOLERANCE / 10
+        )
         return np.asarray(fits & rules.basins.can_throttle[sewers, None, None, None])
 
-    def _storage_cost(self, sewer: Ints, outflow: Floats) -> Floats:
+    def _price_storage(self, sewer: Ints, outflow: Floats) -> Floats:
+        """Return what each trial's pond costs; infinite where it would overfill."""
         rules, volume = self.rules, np.zeros(len(sewer))
         stores = np.flatnonzero(
-            rules.basins.can_throttle[sewer] & (outflow < self.inflows.peak[sewer])
+            rules.basins.can_throttle[sewer] & (outflow < self.centre.peak[sewer])
         )
-        basins, first = np.unique(sewer[stores], return_index=True)
-        for basin, trials in zip(basins.tolist(), np.split(stores, first[1:]), strict=False):
+        ponds, first = np.unique(sewer[stores], return_index=True)
+        for pond, trials in zip(ponds.tolist(), np.split(stores, first[1:]), strict=False):
             limits, which = np.unique(outflow[trials], return_inverse=True)
-            volume[trials] = self.inflows.at_basins[basin].storage(limits)[which]
+            volume[trials] = self.centre.pond_inflow[pond].storage(limits)[which]
         return np.where(
             rules.basins.overfull(sewer, volume), np.inf, rules.basins.storage_cost(sewer, volume)
         )
@@ -210,17 +213,17 @@ class Sweep:
         chosen = np.arange(len(sewers))[:, None], upper, np.arange(upper.shape[1])
         self.cost[sewers], self.size[sewers] = cost[chosen], size[chosen]
 
-    def _trace_back(self) -> Trajectory:
+    def _trace_back(self) -> CandidateDesign:
+        """Return the choices that lead to the cheapest crown at each outlet."""
         tree, all_sewers = self.rules.tree, self.rules.all_sewers
         last = tree.lines[-1].members
         lower = np.zeros(tree.size, dtype=np.intp)
         lower[last] = self.cost[last].argmin(axis=1)
-        for line in reversed(tree.lines[:-1]):
-            below = tree.parent[line.sewers]
+        for line, below in tree.climb():
             lower[line.sewers] = self.taken[line.members, self.best_up[below, lower[below]]]
-        return Trajectory(
-            self.size[all_sewers, lower],
-            self.up[all_sewers, self.best_up[all_sewers, lower]],
-            self.down[all_sewers, lower],
-            float(self.cost[last, lower[last]].sum()),
+        return self.centre._replace(
+            size=self.size[all_sewers, lower],
+            up=self.up[all_sewers, self.best_up[all_sewers, lower]],
+            down=self.down[all_sewers, lower],
+            cost=float(self.cost[last, lower[last]].sum()),
         )

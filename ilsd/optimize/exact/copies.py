@@ -1,88 +1,84 @@
 """Plan and route many variants of a design at once, as copies of the network side by side."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
-
 import numpy as np
 
-from ilsd.hydrology.routing.time_lag import LagRouter
 from ilsd.model.arrays import Floats, Ints
-from ilsd.optimize.exact.trial_flows import TrialFlows
+from ilsd.optimize.designs import NO_SIZE, CandidateDesign, RoutedDesign
+from ilsd.optimize.exact.trial_flows import TrialFlows, choose_trial_flows
+from ilsd.optimize.exact.tuning import ExactTuning
 from ilsd.optimize.fronts.sizes import Sizes
 from ilsd.optimize.fronts.sweep import Fronts, Trials
 from ilsd.optimize.fronts.trials import around
+from ilsd.optimize.laying import lay_design
 from ilsd.optimize.rules import Rules
-from ilsd.optimize.settle import NO_SIZE, Draft, Plan
-
-FRONT_LIMIT = 200
-# After each sweep the most promising third of the variants go on, but at least so many.
-LEAST_KEPT = 24
 
 
-class Variant(NamedTuple):
-    cost: float
-    plan: Plan
+class VariantPlanner:
+    """This finds the cheapest sizes for each of many variants, in shared numpy calls."""
 
+    def __init__(self, start: RoutedDesign, tuning: ExactTuning) -> None:
+        self.rules, self.tuning = start.rules, tuning
+        self._flows = choose_trial_flows(start)
 
-class Copies:
-    def __init__(self, start: Draft, thorough: bool) -> None:
-        self.rules, self._thorough = start.rules, thorough
-        self._flows = start.rules.flows
-        if isinstance(start.flows, LagRouter):
-            self._flows = TrialFlows(start.flows, whole_clock=False)
+    def plan(
+        self, best: RoutedDesign, variants: list[CandidateDesign], pins: Ints, sweeps: int
+    ) -> list[CandidateDesign]:
+        """Return each variant at its cheapest, with its cost.
 
-    def laid(self, best: Draft, plans: Sequence[Plan], pins: Ints, sweeps: int) -> list[Variant]:
-        """Each plan at its cheapest, with every size chosen afresh but those in `pins`."""
-        variants, cut_short = self._replanned(best, plans, pins, sweeps)
+        Every size is chosen afresh, near that of `best`, unless `pins` (variants by sewers)
+        holds something other than NO_SIZE for it.
+        """
+        planned, cut_short = self._replan(best, variants, pins, sweeps)
         if cut_short and isinstance(self._flows, TrialFlows) and self._flows.stops_early:
             self._flows = TrialFlows(self._flows.routed, whole_clock=True)
-            return self.laid(best, plans, pins, sweeps)
-        return variants
+            return self.plan(best, variants, pins, sweeps)
+        return planned
 
-    def _replanned(
-        self, best: Draft, plans: Sequence[Plan], pins: Ints, sweeps: int
-    ) -> tuple[list[Variant], bool]:
-        """Also whether the clock stopped too soon for a variant that looked the cheapest."""
-        rules, thorough = self.rules, self._thorough
-        trials = around(rules, best, grid=6 * thorough, reach=0.03 * thorough)
-        variants, cut_short = [Variant(np.inf, plan) for plan in plans], False
-        table = Plan._make(map(np.array, zip(*plans, strict=True)))  # a row for each variant
-        active, was_late, lowest = np.arange(len(plans)), best.flows.late(), best.cost
+    def _replan(
+        self, best: RoutedDesign, variants: list[CandidateDesign], pins: Ints, sweeps: int
+    ) -> tuple[list[CandidateDesign], bool]:
+        """Return the planned variants, and whether the clock stopped too soon for the cheapest."""
+        rules, tuning = self.rules, self.tuning
+        # Only a small network can afford other slopes and depths in each of its variants.
+        grid, width = tuning.variant_grid if rules.tree.size <= tuning.small_network else (0, 0.0)
+        trials = around(rules, best, grid, width)
+        planned, cut_short = [each._replace(cost=np.inf) for each in variants], False
+        table = CandidateDesign.stack(variants)
+        active, was_late, lowest = np.arange(len(variants)), best.flows.late(), best.cost
         for sweeps_left in reversed(range(sweeps + 1)):
             copies = Rules(rules.problem, rules.progress, len(active), self._flows)
             tree = copies.tree
-            draft = Draft(copies, Plan._make(column[tree.copy, tree.origin] for column in table))
-            costs = draft.costs[tree.table].sum(axis=1)
+            design = lay_design(copies, table.take((tree.copy, tree.origin)))
+            costs = design.costs[tree.table].sum(axis=1)
             # Cutting a peak off at the end of the clock is no saving.
-            late = np.asarray((draft.flows.late()[tree.table] & ~was_late).any(axis=1))
+            late = np.asarray((design.flows.late()[tree.table] & ~was_late).any(axis=1))
             cut_short |= bool(late[costs.argmin()] and costs.min() < lowest)
             costs[late] = np.inf
             lowest = min(lowest, costs.min())
-            as_laid = draft.plan._replace(size=draft.size, release=draft.demand.most_capacity)
             for number, cost, own in zip(active.tolist(), costs.tolist(), tree.table, strict=True):
-                if cost < variants[number].cost:
-                    variants[number] = Variant(cost, as_laid.take(own))
+                if cost < planned[number].cost:
+                    planned[number] = design.candidate.take(own, cost)
             if not sweeps_left:
                 break
 
-            pinned = pins[active][tree.copy, tree.origin]
-            sizes = _near_best(best, draft, pinned)
+            sizes = _choose_sizes(best, design, pins[active][tree.copy, tree.origin])
             own_trials = Trials._make(column[tree.origin] for column in trials)
-            fronts = Fronts(copies, draft.demand, own_trials, FRONT_LIMIT, sizes)
+            fronts = Fronts(copies, design.demand, own_trials, tuning.variant_front_limit, sizes)
             promise = np.bincount(tree.copy[tree.lines[-1].sewers], fronts.outlet_costs)
-            promise += draft.storage_cost[tree.table].sum(axis=1)
-            kept = _promising(promise, costs)
+            promise += design.storage_cost[tree.table].sum(axis=1)
+            kept = self._choose_promising(promise, costs)
             if not len(kept):
                 break
             active, table = active[kept], fronts.plan.take(tree.table[kept])
-        return variants, cut_short
+        return planned, cut_short
+
+    def _choose_promising(self, promise: Floats, costs: Floats) -> Ints:
+        """Return the variants whose next candidate promises most, and less than they cost now."""
+        order = promise.argsort(kind="stable")[: max(len(promise) // 3, self.tuning.min_kept)]
+        return np.asarray(order[promise[order] < costs[order] * (1 - 1e-9)])
 
 
-def _near_best(best: Draft, draft: Draft, pinned: Ints) -> Sizes:
-    sizes = Sizes.near(best, draft.demand, 2, draft.rules)
+def _choose_sizes(best: RoutedDesign, copies: RoutedDesign, pinned: Ints) -> Sizes:
+    """Return the sizes to try in the copies: those near the best design's, or the pinned one."""
+    sizes = Sizes.near(best, copies.demand, 2, copies.rules)
     return Sizes._make(np.where(pinned == NO_SIZE, size, pinned) for size in sizes)
-
-
-def _promising(promise: Floats, costs: Floats) -> Ints:
-    order = promise.argsort(kind="stable")[: max(len(promise) // 3, LEAST_KEPT)]
-    return np.asarray(order[promise[order] < costs[order] * (1 - 1e-9)])

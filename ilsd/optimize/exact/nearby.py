@@ -1,56 +1,58 @@
-"""Improve a design by sweeps over the sizes near its own, steered by its margins."""
+"""Improve a design by sweeps over the sizes near its own, steered by its marginal costs."""
 
 import numpy as np
 
-from ilsd.hydrology.routing.time_lag import LagRouter
 from ilsd.model.arrays import Floats
-from ilsd.optimize.exact.margins import Margins
-from ilsd.optimize.feasible import envelope
+from ilsd.optimize.damping import average_demand, raise_demand
+from ilsd.optimize.designs import RoutedDesign
+from ilsd.optimize.exact.marginal_costs import MarginalCostModel
+from ilsd.optimize.exact.tuning import ExactTuning
 from ilsd.optimize.fronts.sizes import Sizes
 from ilsd.optimize.fronts.sweep import Fronts
 from ilsd.optimize.fronts.trials import price_steps
+from ilsd.optimize.laying import lay_design
 from ilsd.optimize.rules.basins import Demand
-from ilsd.optimize.settle import Draft
-
-FRONT_LIMIT = 300
-# What a lag saves below is counted only in part: enough to decide between near equals. In full it
-# would buy oversized pipes for the long lags that Eq. 19 gives them, and real pipes do not.
-LAG_WEIGHT = 0.25
 
 
-class Nearby:
-    def __init__(self, start: Draft) -> None:
-        self.rules, self.best, self.last, self.sweeps = start.rules, start, start, 0
+class NearbySearch:
+    """This search moves on from its `last` design, and remembers the `best`."""
 
-    def sweep(self, demand: Demand, reach: int, extra_cost: Floats | None = None) -> Fronts:
-        rules, sizes = self.rules, Sizes.near(self.last, demand, reach, self.rules)
-        fronts = Fronts(rules, demand, price_steps(rules), FRONT_LIMIT, sizes, extra_cost)
+    def __init__(self, start: RoutedDesign, tuning: ExactTuning) -> None:
+        self.rules, self.tuning = start.rules, tuning
+        self.best, self.last, self.sweeps = start, start, 0
+
+    def sweep(self, demand: Demand, size_steps: int, extra_cost: Floats | None = None) -> Fronts:
+        """Return the fronts for this demand, among sizes within so many steps of the last."""
+        rules, sizes = self.rules, Sizes.near(self.last, demand, size_steps, self.rules)
         self.sweeps += 1
-        return fronts
+        front_limit = self.tuning.nearby_front_limit
+        return Fronts(rules, demand, price_steps(rules), front_limit, sizes, extra_cost)
 
     def lay(self, fronts: Fronts) -> None:
-        self.last = Draft(self.rules, fronts.plan)
+        """Lay the sweep's candidate as the last design, and keep it if it is the best."""
+        self.last = lay_design(self.rules, fronts.plan)
         # Cutting a peak off at the end of the clock is no saving.
         cut_off = (self.last.flows.late() & ~self.best.flows.late()).any()
         if self.last.cost < self.best.cost and not cut_off:
             self.best = self.last
 
     def place_storage(self, rounds: int) -> None:
+        """Design for the releases that the model proposes, and then for the flows that gives."""
         for _ in range(rounds):
-            self.lay(self.sweep(Margins(self.last).best_releases(), reach=2))
-            self.lay(self.sweep(self.last.demand, reach=1))
+            demand = MarginalCostModel(self.last, self.tuning).choose_releases()
+            self.lay(self.sweep(demand, size_steps=2))
+            self.lay(self.sweep(self.last.demand, size_steps=1))
 
-    def settle(self, rounds: int) -> None:
-        """Plan and route in turn. Smaller pipes bring their peaks closer together and so call for
-        larger ones; each plan is for flows halfway to the last routed, to damp that swing."""
+    def settle_flows(self, rounds: int) -> None:
+        """Plan and route in turn, with the flows damped, until they stop changing."""
         demand, lag_costs = self.last.demand, None
         for number in range(rounds):
-            if number % 3 == 0 and isinstance(self.last.flows, LagRouter):
-                lag_costs = LAG_WEIGHT * Margins(self.last).lag_costs()
+            # The model is slow to build and changes little, so it serves three rounds.
+            if number % 3 == 0 and self.last.flows.has_fixed_clock:
+                model = MarginalCostModel(self.last, self.tuning)
+                lag_costs = self.tuning.lag_weight * model.price_lags()
             self.lay(self.sweep(demand, 1, lag_costs))
-            routed = self.last.demand
-            if np.array_equal(routed.flow, demand.flow):
+            if np.array_equal(self.last.demand.flow, demand.flow):
                 return
-            throttled = np.isfinite(routed.most_capacity)
-            halfway = np.where(throttled, routed.flow, (demand.flow + routed.flow) / 2)
-            demand = routed._replace(flow=halfway) if self.last.valid else envelope(demand, routed)
+            damp = average_demand if self.last.valid else raise_demand
+            demand = damp(demand, self.last.demand)

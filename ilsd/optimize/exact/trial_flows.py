@@ -8,6 +8,7 @@ from ilsd.hydrology.methods import FlowModel
 from ilsd.hydrology.routing.time_lag import LagRouter
 from ilsd.hydrology.runoff.inlets import Inlets
 from ilsd.model.arrays import Floats, Ints
+from ilsd.optimize.designs import RoutedDesign
 
 # Runoff is worked out for durations this far apart, as a ratio, and interpolated between them.
 RUNG = 1.02
@@ -15,25 +16,30 @@ RUNG = 1.02
 RUNGS_AT_ONCE = 8
 
 
+def choose_trial_flows(design: RoutedDesign) -> FlowModel:
+    """Return the quickest flows for this design's variants. Only a fixed clock can be shortened."""
+    if isinstance(design.flows, LagRouter):
+        return TrialFlows(design.flows, whole_clock=False)
+    return design.rules.flows
+
+
 class TrialFlows(FlowModel):
-    """On a clock that stops when the water of a routed design has passed, or else at TLMT."""
+    """These flows stop once the water of a routed design has passed, or else at TLMT."""
 
     def __init__(self, routed: LagRouter, whole_clock: bool) -> None:
-        self.routed, inlets, tree = routed, routed.inlets, routed.tree
+        self.routed, inlets = routed, routed.inlets
         criteria = inlets.sources.problem.criteria
-        super().__init__(inlets.sources.problem, tree)
-        travel = np.zeros(tree.size)
-        for line in tree.lines:
-            arriving = travel[line.feeders] + routed.lag[line.feeders]
-            travel[line.sewers] = line.gather(np.maximum, arriving, 0.0)
-        end = inlets.quiet_time(np.nan_to_num(routed.storm_duration).max()) + travel.max()
-        steps = min(math.ceil(end / criteria.time_step) + 2, criteria.steps)
+        super().__init__(inlets.sources.problem, routed.tree)
+        steps = min(math.ceil(routed.find_quiet_time() / criteria.time_step) + 2, criteria.steps)
         self.stops_early = steps < criteria.steps and not whole_clock
         self._direct = _RememberedInlets(inlets, steps if self.stops_early else criteria.steps)
 
 
 class _RememberedInlets(Inlets):
-    """Under rain option 0 each variant has storms of its own, but of nearly the same durations."""
+    """These inlets interpolate between storms already worked out.
+
+    Under rain option 0 each variant has storms of its own, but of nearly the same durations.
+    """
 
     def __init__(self, inlets: Inlets, steps: int) -> None:
         super().__init__(inlets.sources, inlets.divisions, steps)
@@ -42,20 +48,21 @@ class _RememberedInlets(Inlets):
         self._known = np.zeros((0, len(self.times)))
 
     def flows(self, sewers: Ints, storm_durations: Floats | None = None) -> Floats:
+        """Return the direct inflow to each sewer's manhole (rows), in a storm of its duration."""
         if storm_durations is None or not self.storm_per_sewer:
             return super().flows(sewers)
         place = np.log(np.nan_to_num(storm_durations, nan=1.0)) / math.log(RUNG)
         rung = np.floor(place).astype(np.intp)
         block, within = np.divmod(rung, RUNGS_AT_ONCE)
-        shorter = self._rows(block * len(self.common) + sewers) + within
+        shorter = self._find_rows(block * len(self.common) + sewers) + within
         flows, rise = self._known[shorter], self._known[shorter + 1]
         rise -= flows
         rise *= (place - rung)[:, None]
         flows += rise
         return np.asarray(flows)
 
-    def _rows(self, blocks: Ints) -> Ints:
-        """Where each block begins. It ends with the first rung of the next."""
+    def _find_rows(self, blocks: Ints) -> Ints:
+        """Return the row at which each block begins. It ends with the first rung of the next."""
         if len(new := np.setdiff1d(blocks, self._blocks)):
             block, sewer = np.divmod(new, len(self.common))
             rungs = block[:, None] * RUNGS_AT_ONCE + np.arange(RUNGS_AT_ONCE + 1)

@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from ilsd.optimize.designs import RoutedDesign
 from ilsd.optimize.fronts.sweep import Fronts
 from ilsd.optimize.rules import Rules
 from ilsd.optimize.rules.catalogue import TOLERANCE
-from ilsd.optimize.settle import Draft
 
 VMAX = "VMAX, criteria.max_velocity"
 
 
-def too_much_storage(draft: Draft, sewer: int) -> str:
-    rules, flows = draft.rules, draft.flows
+def too_much_storage(design: RoutedDesign, sewer: int) -> str:
+    rules, flows = design.rules, design.flows
     units = rules.problem.units
     capped = flows.limit[sewer] >= rules.basins.max_outflow[sewer]
     cause = "MAXF, max_outflow" if capped else "its capacity"

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsd.model.arrays import Ints
+from ilsd.optimize.designs import RoutedDesign
 from ilsd.optimize.rules import Rules
 from ilsd.optimize.rules.basins import Demand
-from ilsd.optimize.settle import Draft
 
 
 class Sizes(NamedTuple):
@@ -22,13 +22,13 @@ class Sizes(NamedTuple):
         return Sizes(first, first + len(rules.catalogue.sizes) - 1)
 
     @staticmethod
-    def near(draft: Draft, demand: Demand, reach: int, rules: Rules) -> "Sizes":
-        """Within `reach` sizes of the draft's, or of those in proportion to the new demand.
+    def near(design: RoutedDesign, demand: Demand, reach: int, rules: Rules) -> "Sizes":
+        """Within `reach` sizes of the design's, or of those in proportion to the new demand.
 
-        That demand is on the tree of `rules`, which may hold copies of the draft's.
+        That demand is on the tree of `rules`, which may hold copies of the design's.
         """
         catalogue, origin = rules.catalogue, rules.tree.origin
-        size, flow = draft.size[origin], draft.demand.flow[origin]
+        size, flow = design.size[origin], design.demand.flow[origin]
         growth = np.where(flow > 0, demand.flow / np.maximum(flow, 1e-12), 1.0)
         between = np.sqrt(catalogue.equivalent[1:] * catalogue.equivalent[:-1])
         scaled = between.searchsorted(catalogue.equivalent[size] * growth ** (3 / 8))

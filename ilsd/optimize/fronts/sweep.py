@@ -11,13 +11,14 @@ import numpy as np
 
 from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.model.tree import Line, opens
+from ilsd.optimize.designs import CandidateDesign
 from ilsd.optimize.fronts.pareto import Points, order_within, thinned, undominated
 from ilsd.optimize.fronts.sizes import Sizes
+from ilsd.optimize.laying import raise_min_fall
 from ilsd.optimize.rules import Rules
 from ilsd.optimize.rules.basins import Demand
 from ilsd.optimize.rules.catalogue import TOLERANCE
 from ilsd.optimize.rules.levels import laid_highest
-from ilsd.optimize.settle import Plan, safer_fall
 
 
 class Trials(NamedTuple):
@@ -171,7 +172,7 @@ class Fronts:
         up, down = laid_highest(
             np.minimum(start[:, None], up_top),
             np.minimum(rules.levels.down_top[sewer], down_top),
-            safer_fall(rules, sewer, size, capacity, least[:, None], most[:, None]),
+            raise_min_fall(rules, sewer, size, capacity, least[:, None], most[:, None]),
             most[:, None],
         )
         differs = (up < highest.up[:, None]) | (down < highest.down[:, None])
@@ -179,9 +180,9 @@ class Fronts:
         point, trial = tried = np.nonzero(differs)
         return highest.take(point)._replace(trial=trial, up=up[tried], down=down[tried])
 
-    def _trace_back(self) -> tuple[Plan, Floats]:
+    def _trace_back(self) -> tuple[CandidateDesign, Floats]:
         """From the outlet up, each feeder takes its cheapest point that suits the sewer below."""
-        rules, plan = self.rules, Plan.open(self.rules.tree.size)
+        rules, plan = self.rules, CandidateDesign.leave_open(self.rules.tree.size)
         up = np.full(rules.tree.size, -np.inf)
         chosen: list[Points] = []
         for points in reversed(self._fronts):
@@ -194,7 +195,7 @@ class Fronts:
 
         best = Points._make(map(np.concatenate, zip(*chosen, strict=True)))
         sewer, size = best.sewer, best.size
-        plan.up_top[sewer], plan.down_top[sewer] = self._tops(sewer, size, best.trial)
+        plan.up[sewer], plan.down[sewer] = self._tops(sewer, size, best.trial)
         plan.safety[sewer] = self.trials.safety[sewer, best.trial]
         most_capacity = self.demand.most_capacity[sewer]
         capacity = rules.catalogue.capacity(sewer, size, best.up - best.down)

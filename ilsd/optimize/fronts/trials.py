@@ -5,9 +5,9 @@ from itertools import product
 import numpy as np
 
 from ilsd.model.arrays import Quantity
+from ilsd.optimize.designs import RoutedDesign
 from ilsd.optimize.fronts.sweep import Trials
 from ilsd.optimize.rules import Rules
-from ilsd.optimize.settle import Draft
 
 GREATEST_SAFETY = 4.0
 GREATEST_EXTRA_DEPTH_FEET = 24.0
@@ -26,8 +26,8 @@ def price_steps(rules: Rules) -> Trials:
     return _trials(rules, _step_columns(rules))
 
 
-def around(rules: Rules, draft: Draft, grid: int, reach: float) -> Trials:
-    """The price steps, a `grid` of steeper and deeper lies, and lies near the draft's.
+def around(rules: Rules, design: RoutedDesign, grid: int, reach: float) -> Trials:
+    """The price steps, a `grid` of steeper and deeper lies, and lies near the design's.
 
     `reach` is how near, as a share of the whole range of the grid.
     """
@@ -35,12 +35,12 @@ def around(rules: Rules, draft: Draft, grid: int, reach: float) -> Trials:
     spread = np.arange(1, grid + 1) / max(grid, 1)
     nearby = reach * np.array([-1.0, -1 / 3, 0.0, 1 / 3, 1.0] if reach else [0.0])
     if rules.costs.weighs_risk.any():
-        safety = np.maximum(draft.capacity / np.maximum(draft.flows.flow, 1e-12), 1.0)
+        safety = np.maximum(design.capacity / np.maximum(design.flows.flow, 1e-12), 1.0)
         factors = [*GREATEST_SAFETY**spread, *(safety * GREATEST_SAFETY**n for n in nearby)]
         columns += [(0.0, 0.0, factor * rules.costs.weighs_risk) for factor in factors]
     if not (rules.costs.pricer.rises_with_depth or rules.costs.pricer.falls_only_in_steps):
         extra = GREATEST_EXTRA_DEPTH_FEET * rules.problem.units.foot
-        up, down = rules.levels.depths(rules.all_sewers, draft.size, draft.up, draft.down)
+        up, down = rules.levels.depths(rules.all_sewers, design.size, design.up, design.down)
         for depth in rules.problem.criteria.min_cover + extra * spread:
             columns += [(0.0, depth, 0.0), (depth, depth, 0.0)]
         for shift in extra * nearby:

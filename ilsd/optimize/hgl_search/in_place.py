@@ -9,11 +9,11 @@ import numpy as np
 from ilsd.model.network import Manhole, Sewer
 from ilsd.model.problem import Problem
 from ilsd.model.result import SewerDesign
-from ilsd.optimize.hgl_search.passes import laid_out, routed
+from ilsd.optimize.designs import RoutedDesign
+from ilsd.optimize.hgl_search.passes import routed
 from ilsd.optimize.hgl_search.pipe_options import PipeOptions
-from ilsd.optimize.hgl_search.scheme import Scheme
-from ilsd.optimize.results import Laid
-from ilsd.optimize.settle import Draft, Plan
+from ilsd.optimize.hgl_search.scheme import propose_again
+from ilsd.optimize.laying import lay_design
 
 AS_BUILT = -1
 
@@ -63,7 +63,9 @@ class InPlace:
         roughness = self.start.roughness_of(sewer)
         return Replacement(size, sewer.diameter or 0.0, sewer.barrels, roughness, cost)
 
-    def laid(self, chosen: Mapping[Manhole, Replacement], peaks: Mapping[str, float]) -> Laid:
+    def laid(
+        self, chosen: Mapping[Manhole, Replacement], peaks: Mapping[str, float]
+    ) -> RoutedDesign:
         """With these pipes, whether or not that meets the criteria.
 
         Sewers with a fixed design flow take it from `peaks`, by their names.
@@ -73,7 +75,7 @@ class InPlace:
             for each in self.start.sewers
         )
         stock = PipeOptions.for_upgrade(replace(self.start, sewers=sewers), None)
-        scheme = Scheme.of(Draft(stock.as_built, Plan.open(len(sewers))), stock)
+        scheme = propose_again(lay_design(stock.as_built), stock)
         chosen = {s.upstream: self.own(s) for s in sewers if s.upstream in self._relaid} | {
             **chosen
         }
@@ -81,5 +83,4 @@ class InPlace:
         sewer = np.array([stock.rules.tree.position[manhole] for manhole in chosen], dtype=np.intp)
         size[sewer] = [choice.size for choice in chosen.values()]
         up[sewer], down[sewer] = stock.crowns_in_place(sewer, size[sewer])
-        _, flows = routed(stock, scheme._replace(size=size, up=up, down=down))
-        return laid_out(stock, size, up, down, flows)
+        return routed(stock, scheme._replace(size=size, up=up, down=down))

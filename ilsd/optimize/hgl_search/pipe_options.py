@@ -5,7 +5,7 @@ import numpy as np
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.model.arrays import Bools, Floats, Ints, Quantity
 from ilsd.model.problem import Problem
-from ilsd.optimize.renewal import laid_anew
+from ilsd.optimize.renewal import mark_as_new
 from ilsd.optimize.rules import Progress, Rules
 from ilsd.optimize.rules.catalogue import TOLERANCE
 
@@ -35,7 +35,7 @@ class PipeOptions:
 
     @staticmethod
     def for_upgrade(problem: Problem, progress: Progress | None) -> "PipeOptions":
-        return PipeOptions(Rules(laid_anew(problem), progress), Rules(problem, progress))
+        return PipeOptions(Rules(mark_as_new(problem), progress), Rules(problem, progress))
 
     def rank_of(self, equivalent_diameter: Floats) -> Ints:
         """Of the smallest size that is no smaller than this."""

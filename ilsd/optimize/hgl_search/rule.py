@@ -15,7 +15,7 @@ from ilsd.hydraulics.grade.manholes import (
 )
 from ilsd.hydraulics.grade.walk import tailwaters, walk
 from ilsd.model.arrays import Bools, Floats, Ints, Quantity
-from ilsd.optimize import results
+from ilsd.optimize.designs import RoutedDesign
 from ilsd.optimize.hgl_search.pipe_options import PipeOptions
 from ilsd.optimize.hgl_search.roots import highest_safe
 
@@ -47,8 +47,8 @@ class Grade(NamedTuple):
     excess: Floats
 
     @property
-    def passes(self) -> bool:
-        return bool(self.excess.max() <= TOLERANCE / 2)
+    def holds(self) -> Bools:
+        return np.asarray(self.excess <= TOLERANCE / 2)
 
 
 class GradeLineRule:
@@ -62,16 +62,15 @@ class GradeLineRule:
         room = self.freeboard if problem.criteria.binds_grade_line else -NO_CEILING
         self.ceiling: Floats = rules.levels.up_ground - room
         # At the outlet that each sewer drains to. The water below it stands at least so high.
-        self.tailwater: Floats = sewers.from_datum(tailwaters(problem, sewers.records))
-        for line in reversed(tree.lines[:-1]):
-            self.tailwater[line.sewers] = self.tailwater[tree.parent[line.sewers]]
+        at_outlets = sewers.from_datum(tailwaters(problem, sewers.records))
+        self.tailwater: Floats = tree.spread_from_outlet(at_outlets)
 
     def headwater(self, wet: TrialHydraulics, tail: Floats) -> Headwater:
         return self.method(
             wet.flowing, tail - wet.lower_invert, self.at_outlet[wet.sewer], wet.manholes
         )
 
-    def walked(self, laid: results.Laid) -> Grade:
+    def walked(self, laid: RoutedDesign) -> Grade:
         """The judge of every design, by the walk that `ilsd hgl` takes."""
         tree, rise = laid.rules.tree, laid.pipes.rise
         pipes, upper = flowing(laid.pipes, laid.flows.flow), laid.up - rise

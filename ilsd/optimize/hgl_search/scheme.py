@@ -4,32 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.hydrology.routing.detention import BasinInflow
-from ilsd.model.arrays import Floats, Ints
+from ilsd.optimize.designs import CandidateDesign, RoutedDesign
 from ilsd.optimize.hgl_search.pipe_options import PipeOptions
 from ilsd.optimize.rules.basins import BARELY_THROTTLED
-from ilsd.optimize.settle import Draft
 
 
-class Scheme(NamedTuple):
-    """A pipe for each sewer, and the flows to plan for. It need not be a design."""
-
-    size: Ints
-    up: Floats
-    down: Floats
-    release: Floats  # of a pipe that throttles a basin; otherwise infinite
-    peak: Floats  # of the inflow to each manhole
-    basin_inflow: dict[int, BasinInflow]
-    tail: Floats | None = None  # the level in the manhole below each sewer
-
-    @staticmethod
-    def of(draft: Draft, stock: PipeOptions) -> "Scheme":
-        """`draft` is one of the network as built."""
-        peak = draft.flows.peak
-        throttles = stock.rules.basins.can_throttle & (draft.capacity <= peak * BARELY_THROTTLED)
-        release = np.where(throttles & ~draft.failed, draft.capacity, np.inf)
-        size = np.where(stock.renewable, stock.own, draft.size)
-        return Scheme(size, draft.up, draft.down, release, peak, draft.basin_inflow)
+def propose_again(design: RoutedDesign, stock: PipeOptions) -> CandidateDesign:
+    """Return the pipes and flows of a design of the network as built, to plan from."""
+    throttles = design.capacity <= design.flows.peak * BARELY_THROTTLED
+    throttles &= stock.rules.basins.can_throttle & ~design.failed
+    return design.candidate._replace(
+        size=np.where(stock.renewable, stock.own, design.size),
+        up=design.up,
+        down=design.down,
+        release=np.where(throttles, design.capacity, np.inf),
+    )
 
 
 class SearchWindow(NamedTuple):

@@ -4,12 +4,14 @@ import numpy as np
 
 from ilsd.model.arrays import Floats
 from ilsd.model.errors import InfeasibleError
+from ilsd.optimize.designs import CandidateDesign, RoutedDesign
 from ilsd.optimize.hgl_search.infeasibility import explained
-from ilsd.optimize.hgl_search.passes import Settled, planned, routed, settled
+from ilsd.optimize.hgl_search.passes import planned, routed, settled
 from ilsd.optimize.hgl_search.rule import GradeLineRule
-from ilsd.optimize.hgl_search.scheme import Scheme, SearchWindow
+from ilsd.optimize.hgl_search.scheme import SearchWindow
 from ilsd.optimize.hgl_search.sweep import DeadEnd
 from ilsd.optimize.hgl_search.tuning import first_reaches, further_reaches, work
+from ilsd.optimize.releases import find_min_release, narrow_steps
 
 # Shares by which the flows are overstated, in turn, while plans fail under their own flows.
 MARGINS = (0.002, 0.01, 0.03, 0.1)
@@ -24,18 +26,18 @@ BASIN_WORK = 3000
 
 
 class GradeLineSearch:
-    def __init__(self, water: GradeLineRule, best: Settled | None = None) -> None:
+    def __init__(self, water: GradeLineRule, best: RoutedDesign | None = None) -> None:
         self.water, self.stock, self.rules = water, water.stock, water.stock.rules
         self.best = best
         self.sweeps = 0
         self._dead_end: DeadEnd | None = None
 
-    def run(self, start: Scheme, *further_starts: Scheme) -> Settled:
+    def run(self, start: CandidateDesign, *further_starts: CandidateDesign) -> RoutedDesign:
         """The exact optimizer goes on from where DDDP stops, so it is never dearer."""
         first, *others = first_reaches(self.stock)
         self._find_any(start, first)
         for reach in others:
-            self._improve(self._best.scheme, reach)
+            self._improve(self._best.candidate, reach)
         if self.rules.problem.optimizer == "exact":
             for other in further_starts:
                 self._improve(other, first)
@@ -47,16 +49,16 @@ class GradeLineSearch:
     def _descend(self, reach: SearchWindow) -> None:
         for _ in range(reach.repeats):
             before = self._best.cost
-            self._improve(self._best.scheme, reach)
+            self._improve(self._best.candidate, reach)
             if self._best.cost > before * (1 - LEAST_GAIN):
                 return
 
     @property
-    def _best(self) -> Settled:
+    def _best(self) -> RoutedDesign:
         assert self.best is not None
         return self.best
 
-    def _find_any(self, start: Scheme, reach: SearchWindow) -> None:
+    def _find_any(self, start: CandidateDesign, reach: SearchWindow) -> None:
         everything = reach._replace(ranks=None, steeper=(0.3,), rounds=reach.rounds + 1)
         if self._improve(start, reach) or self.best or self._improve(start, everything):
             return
@@ -71,22 +73,22 @@ class GradeLineSearch:
         cause = explained(self.water, self._dead_end)
         raise InfeasibleError(f"{cause}{' Detention does not resolve this.' * bool(basins.any())}")
 
-    def _improve(self, near: Scheme, reach: SearchWindow) -> bool:
+    def _improve(self, near: CandidateDesign, reach: SearchWindow) -> bool:
         """Whether a design was found, cheaper or not."""
         for margin in MARGINS:
             if (plan := self._planned(near, reach)) is None:
                 return False
-            if self.best and plan[1] > self.best.cost * (1 - 1e-7):
+            if self.best and plan.cost > self.best.cost * (1 - 1e-7):
                 return True
-            if self._adopt(plan[0], reach):
+            if self._adopt(plan, reach):
                 return True
             if self.best and margin > MARGINS[0]:
                 return False
-            found, _ = routed(self.stock, plan[0])
+            found = routed(self.stock, plan).candidate
             near = found._replace(peak=np.maximum(near.peak, found.peak) * (1 + margin))
         return False
 
-    def _planned(self, near: Scheme, reach: SearchWindow) -> tuple[Scheme, float] | None:
+    def _planned(self, near: CandidateDesign, reach: SearchWindow) -> CandidateDesign | None:
         self.sweeps += 1
         try:
             return planned(self.water, near, reach)
@@ -94,7 +96,7 @@ class GradeLineSearch:
             self._dead_end = dead_end
             return None
 
-    def _adopt(self, plan: Scheme, reach: SearchWindow) -> bool:
+    def _adopt(self, plan: CandidateDesign, reach: SearchWindow) -> bool:
         """A sweep tries only some levels, so the real ones can fail. Those are then tried too."""
         for _ in range(REPAIRS):
             try:
@@ -102,27 +104,18 @@ class GradeLineSearch:
             except DeadEnd as dead_end:
                 self._dead_end = dead_end
                 return False
-            if found.passes:
+            if found.valid:
                 self.best = min(self.best or found, found, key=lambda each: each.cost)
                 return True
-            plan = found.scheme
+            plan = found.candidate
         return False
 
-    def _released(self, near: Scheme, share: Floats) -> Scheme:
+    def _released(self, near: CandidateDesign, share: Floats) -> CandidateDesign:
         """With basins that release these shares of their peaks; NaN leaves one as it is."""
-        release = np.maximum(share * np.maximum(near.peak, 1e-9), self._least_release(near))
+        lowest = find_min_release(self.rules, self.rules.all_sewers, near.pond_inflow)
+        release = np.maximum(share * np.maximum(near.peak, 1e-9), lowest)
         release = np.where(np.isnan(share), near.release, release)
-        return routed(self.stock, near._replace(release=release, tail=None))[0]
-
-    def _least_release(self, near: Scheme) -> Floats:
-        """What the smallest pipe passes at its flattest, or what the largest volume demands."""
-        rules, catalogue = self.rules, self.rules.catalogue
-        smallest = catalogue.allowed.argmax(axis=1)
-        flattest, _ = catalogue.fall_limits(rules.all_sewers, smallest, 0.0)
-        least = catalogue.capacity(rules.all_sewers, smallest, np.nan_to_num(flattest, posinf=0.0))
-        for basin, inflow in near.basin_inflow.items():
-            least[basin] = max(least[basin], inflow.least_outflow(rules.basins.max_storage[basin]))
-        return np.asarray(least * 1.001)
+        return routed(self.stock, near._replace(release=release, tailwater=None)).candidate
 
     def _vary_releases(self, reach: SearchWindow) -> None:
         """Scan each basin's release, or those of groups, and then close in on the best."""
@@ -131,10 +124,12 @@ class GradeLineSearch:
         if not len(basins) or budget < 2:
             return
         groups = np.array_split(basins, min(len(basins), max(budget // 6, 1)))
-        step, scan = 0.2, budget >= 10 * len(groups)
-        while budget > 0 and step > 0.002:
+        scan = budget >= 10 * len(groups)
+        for step in narrow_steps(0.2, 0.002):
+            if budget <= 0:
+                return
             for group in groups:
-                near = self._best.scheme
+                near = self._best.candidate
                 now = np.minimum(near.release[group] / np.maximum(near.peak[group], 1e-9), 1.0)
                 targets = RELEASES[:-1] if scan else (now - step, now + step)
                 budget -= len(targets)
@@ -143,7 +138,7 @@ class GradeLineSearch:
                     share = np.full(len(near.size), np.nan)
                     share[group] = np.where(np.asarray(target) < 1, target, np.inf)
                     plans.append(self._planned(self._released(near, share), reach))
-                plan = min(filter(None, plans), key=lambda each: each[1], default=None)
-                if plan and plan[1] < self._best.cost:
-                    self._adopt(plan[0], reach)
-            step, scan = step * 0.55, False
+                plan = min(filter(None, plans), key=lambda each: each.cost, default=None)
+                if plan and plan.cost < self._best.cost:
+                    self._adopt(plan, reach)
+            scan = False

@@ -8,10 +8,11 @@ again and again the one that they would most regret to lose.
 import numpy as np
 
 from ilsd.model.arrays import Floats, Ints
+from ilsd.optimize.designs import CandidateDesign
 from ilsd.optimize.hgl_search.partial_designs import OUT_OF_REACH, UpstreamStates
 from ilsd.optimize.hgl_search.pipe_options import PipeOptions
 from ilsd.optimize.hgl_search.rule import GradeLineRule
-from ilsd.optimize.hgl_search.scheme import Scheme, SearchWindow
+from ilsd.optimize.hgl_search.scheme import SearchWindow
 
 # About the share of a sewer's cost that a foot of depth adds.
 PER_FOOT = 0.1
@@ -37,7 +38,7 @@ DESPERATE = np.array([(0.0, 5.0, 0.0, 0.0, np.inf), (5.0, 5.0, 4.0, 0.0, np.inf)
 
 
 class Chooser:
-    def __init__(self, water: GradeLineRule, near: Scheme, reach: SearchWindow) -> None:
+    def __init__(self, water: GradeLineRule, near: CandidateDesign, reach: SearchWindow) -> None:
         self.stock, self.rounds, stock, rules = (
             water.stock,
             reach.rounds,
@@ -71,7 +72,9 @@ class Chooser:
         self._girth_anyway = np.where(np.isinf(room), 0.0, self._girth)
         # By valuation and feeder.
         tail = (
-            OUT_OF_REACH + 0 * worth if near.tail is None else np.maximum(near.tail, -OUT_OF_REACH)
+            OUT_OF_REACH + 0 * worth
+            if near.tailwater is None
+            else np.maximum(near.tailwater, -OUT_OF_REACH)
         )
         self._level_needed = tail + room * foot
 

@@ -15,10 +15,11 @@ from ilsd.hydrology.routing.detention import BasinInflow
 from ilsd.hydrology.routing.interface import OVERFLOW_SHARE
 from ilsd.model.arrays import Floats, Ints
 from ilsd.model.tree import Line, opens
+from ilsd.optimize.designs import CandidateDesign
 from ilsd.optimize.hgl_search.partial_designs import PartialDesigns, UpstreamStates, rows, stacked
 from ilsd.optimize.hgl_search.roots import highest_safe
 from ilsd.optimize.hgl_search.rule import GradeLineRule, TrialHydraulics
-from ilsd.optimize.hgl_search.scheme import Scheme, SearchWindow
+from ilsd.optimize.hgl_search.scheme import SearchWindow
 from ilsd.optimize.hgl_search.selection import Chooser
 from ilsd.optimize.hgl_search.trial_pipes import TrialPipes, trial_pipes
 from ilsd.optimize.rules.basins import Demand
@@ -44,7 +45,7 @@ class DeadEnd(Exception):
 
 
 class Beam:
-    def __init__(self, water: GradeLineRule, near: Scheme, reach: SearchWindow) -> None:
+    def __init__(self, water: GradeLineRule, near: CandidateDesign, reach: SearchWindow) -> None:
         self.water, self.near, self.reach = water, near, reach
         self.stock, self.rules = water.stock, water.stock.rules
         self.chooser = Chooser(water, near, reach)
@@ -177,7 +178,7 @@ class Beam:
         if self.rules.problem.risk:
             capacity = wet.flowing.pipes.capacity()
             cost += self.rules.costs.expected_damage(sewer, capacity, wet.flowing.flow)
-        max_tailwater = self.water.max_tailwater(wet, self.near.tail, self.precision)
+        max_tailwater = self.water.max_tailwater(wet, self.near.tailwater, self.precision)
         # When settling, one pipe that departs from the plan does not free those below it.
         anchored, feeders = trials.anchored | (not reach.rounds), starts.feeders[start]
         points = PartialDesigns(

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsd.model.arrays import Bools, Floats, Ints
+from ilsd.optimize.designs import CandidateDesign
 from ilsd.optimize.hgl_search.partial_designs import UpstreamStates, rows, stacked
 from ilsd.optimize.hgl_search.pipe_options import PipeOptions
-from ilsd.optimize.hgl_search.scheme import Scheme, SearchWindow
+from ilsd.optimize.hgl_search.scheme import SearchWindow
 from ilsd.optimize.rules.basins import JUST_FULL_RATIO, Demand
 from ilsd.optimize.rules.catalogue import TOLERANCE
 from ilsd.optimize.rules.levels import laid_highest
@@ -33,7 +34,11 @@ class TrialPipes(NamedTuple):
 
 
 def trial_pipes(
-    stock: PipeOptions, starts: UpstreamStates, demand: Demand, near: Scheme, reach: SearchWindow
+    stock: PipeOptions,
+    starts: UpstreamStates,
+    demand: Demand,
+    near: CandidateDesign,
+    reach: SearchWindow,
 ) -> TrialPipes:
     """All that meet every rule but the grade line's. `demand` is by sewer."""
     trials = [_laid_freely(stock, starts, demand, near, reach)]
@@ -52,7 +57,9 @@ def _highest_start(
     )
 
 
-def _sizes(stock: PipeOptions, starts: UpstreamStates, near: Scheme, reach: SearchWindow) -> Bools:
+def _sizes(
+    stock: PipeOptions, starts: UpstreamStates, near: CandidateDesign, reach: SearchWindow
+) -> Bools:
     """By start and size: those about the scheme's, and the smallest that may follow the feeders."""
     sewer, catalogue = starts.sewer, stock.rules.catalogue
     offered = catalogue.allowed[sewer] & stock.may_move[sewer, None]
@@ -70,7 +77,11 @@ def _sizes(stock: PipeOptions, starts: UpstreamStates, near: Scheme, reach: Sear
 
 
 def _laid_freely(
-    stock: PipeOptions, starts: UpstreamStates, demand: Demand, near: Scheme, reach: SearchWindow
+    stock: PipeOptions,
+    starts: UpstreamStates,
+    demand: Demand,
+    near: CandidateDesign,
+    reach: SearchWindow,
 ) -> TrialPipes:
     rules, levels = stock.rules, stock.rules.levels
     start, size = np.nonzero(_sizes(stock, starts, near, reach))
@@ -87,7 +98,9 @@ def _laid_freely(
     return _variations(stock, highest, starts.anchored, near, reach)
 
 
-def _lies(stock: PipeOptions, highest: TrialPipes, near: Scheme, reach: SearchWindow) -> Floats:
+def _lies(
+    stock: PipeOptions, highest: TrialPipes, near: CandidateDesign, reach: SearchWindow
+) -> Floats:
     """The highest crowns and the least fall of each lie to try, by lie and trial.
 
     The first is the highest lie, and the second the scheme's.
@@ -110,7 +123,11 @@ def _lies(stock: PipeOptions, highest: TrialPipes, near: Scheme, reach: SearchWi
 
 
 def _variations(
-    stock: PipeOptions, highest: TrialPipes, anchored: Bools, near: Scheme, reach: SearchWindow
+    stock: PipeOptions,
+    highest: TrialPipes,
+    anchored: Bools,
+    near: CandidateDesign,
+    reach: SearchWindow,
 ) -> TrialPipes:
     """Each highest lie, and those below it that the reach asks for."""
     sewer, _, size, up, down, _, most, *_ = (column[:, None] for column in highest)
@@ -135,7 +152,11 @@ def _variations(
 
 
 def _in_place(
-    stock: PipeOptions, starts: UpstreamStates, demand: Demand, near: Scheme, reach: SearchWindow
+    stock: PipeOptions,
+    starts: UpstreamStates,
+    demand: Demand,
+    near: CandidateDesign,
+    reach: SearchWindow,
 ) -> TrialPipes:
     """The pipe that exists, and larger ones on its inverts."""
     offered = stock.in_place[starts.sewer] & ~starts.bars_inverts[:, None]

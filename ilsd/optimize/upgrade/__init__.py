@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ilsd.model.problem import Problem, Renewal, with_source
 from ilsd.model.result import Design
-from ilsd.optimize.renewal import replaceable
+from ilsd.optimize.renewal import is_replaceable
 from ilsd.optimize.rules import Progress
 from ilsd.optimize.solve import solve
 from ilsd.optimize.upgrade.findings import faults, under_pressure
@@ -22,7 +22,7 @@ def design_model(problem: Problem, simulator: Simulator, progress: Progress | No
     verdict = verdict_of(problem, run, {}, run)
     if mode == "upgrade" and not verdict.failing:
         kept = replace(kept, optimality="no sewer needs to be replaced: the model holds in SWMM")
-    elif mode != "keep" and any(map(replaceable, problem.sewers)):
+    elif mode != "keep" and any(map(is_replaceable, problem.sewers)):
         return renewed(kept, simulator, progress)
     found = *faults(problem, verdict, run), *under_pressure(problem, simulator.model, run)
     return replace(kept, warnings=(*kept.warnings, *found))

@@ -21,7 +21,7 @@ from ilsd.model.result import Design, SewerDesign
 from ilsd.model.tree import isonodal_lines
 from ilsd.optimize.hgl_search.in_place import InPlace
 from ilsd.optimize.hgl_search.rule import NO_CEILING
-from ilsd.optimize.renewal import replaceable
+from ilsd.optimize.renewal import is_replaceable
 from ilsd.optimize.rules import Progress
 from ilsd.optimize.solve import solve
 from ilsd.optimize.upgrade.judge import Hearing, Judge
@@ -44,10 +44,10 @@ class Relaying:
         self.problem = problem = as_built.problem
         self.best: Relaid | None = None
         self._fixed = judge.host.find_fixed_floors(
-            {s.name for s in problem.sewers if replaceable(s)}
+            {s.name for s in problem.sewers if is_replaceable(s)}
         )
-        self.pinned = [s for s in problem.sewers if replaceable(s) and s.upstream in self._fixed]
-        free = [s for s in problem.sewers if replaceable(s) and s.upstream not in self._fixed]
+        self.pinned = [s for s in problem.sewers if is_replaceable(s) and s.upstream in self._fixed]
+        free = [s for s in problem.sewers if is_replaceable(s) and s.upstream not in self._fixed]
         self._pieces = _pieces(free)
         # Design flows, where the engine cannot find them from the piece's own inflows.
         self._flows: dict[Manhole, float] = {}

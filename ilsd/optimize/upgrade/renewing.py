@@ -5,9 +5,8 @@ from dataclasses import replace
 
 from ilsd.model.result import Design, SewerDesign
 from ilsd.optimize.hgl_search.in_place import InPlace
-from ilsd.optimize.outcome import Solution
 from ilsd.optimize.rules import Progress
-from ilsd.optimize.solve import described, input_warnings
+from ilsd.optimize.solve import build_design, input_warnings
 from ilsd.optimize.upgrade.findings import Causes, faults, standing, under_pressure
 from ilsd.optimize.upgrade.judge import Hearing, Judge
 from ilsd.optimize.upgrade.options import Options
@@ -62,8 +61,8 @@ def renewed(kept: Design, simulator: Simulator, progress: Progress | None) -> De
     if not search.best.hearing.sound:
         notes.append(f"SWMM's continuity error is {verdict.run.continuity_error:.1f}%: not proven")
     claim = f"best found, no least cost is proven; SWMM runs: {judge.runs}; {summary}"
-    solution = Solution(laid, judge.runs, optimality=claim)
-    design = described(problem, solution, input_warnings(problem))
+    routed = laid.summarize(judge.runs, optimality=claim)
+    design = build_design(problem, routed, input_warnings(problem))
     return replace(
         design, levels=simulator.find_levels(design), warnings=(*design.warnings, *notes)
     )
