@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ilsd.model.levels import WaterLevels
+from ilsd.model.network import Sewer
 
 
 class SwmmNode(NamedTuple):
@@ -53,6 +54,7 @@ class SwmmModel:
     as_read: WaterLevels  # from the run that reading it took
     has_backwater: bool  # false under kinematic wave or steady flow routing
     gauged: frozenset[str] = frozenset()  # the nodes that a control rule reads
+    side_sewers: tuple[Sewer, ...] = ()  # the closed conduits that close a loop or split a flow
 
     def find_fixed_floors(self, pipes: Collection[str]) -> set[str]:
         """Return the nodes whose floor cannot follow these pipes to other levels.

@@ -25,6 +25,7 @@ SECONDS_PER_DAY = 86400.0
 MAX_ERRORS = 20
 
 _MODEL, _REPORT, _RESULTS = "model.inp", "model.rpt", "model.out"
+_ROUTING = re.compile(rb"\n(?i:FLOW_ROUTING)\S*[ \t]+(\S+)")
 _ERROR = re.compile(r"^ *(ERROR \d+.*?(?:at line (\d+) .*:\s*\n(.*))?)$", re.MULTILINE)
 
 
@@ -50,7 +51,8 @@ def require_finite(total: float) -> None:
 class Simulation:
     """This is an open model. It exists only in the child process: see `OpenModel.call`."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_dynamic_wave: bool) -> None:
+        self._is_dynamic_wave = is_dynamic_wave
         self.solver: Any = import_module("swmm.toolkit.solver")
         self.enums: Any = import_module("swmm.toolkit.shared_enum")
         self._started = self._over = False
@@ -95,13 +97,24 @@ class Simulation:
     def _node(self, index: int) -> NodePeaks:
         solver, keys, types = self.solver, self.enums.NodeProperty, self.enums.NodeType
         stats, kind = solver.node_get_stats(index), solver.node_get_type(index)
-        invert, depth, extra = (
+        invert, depth, seal, ponded_area = (
             solver.node_get_parameter(index, key)
-            for key in (keys.INVERT_ELEVATION, keys.FULL_DEPTH, keys.SURCHARGE_DEPTH)
+            for key in (
+                keys.INVERT_ELEVATION,
+                keys.FULL_DEPTH,
+                keys.SURCHARGE_DEPTH,
+                keys.POND_AREA,
+            )
         )
+        # Only the dynamic wave honours a surcharge depth, and not at a node that can pond.
+        can_pond = ponded_area > 0 and solver.simulation_get_setting(
+            self.enums.SimOption.ALLOW_POND
+        )
+        if can_pond or not self._is_dynamic_wave:
+            seal = 0.0
         return NodePeaks(
             max_head=invert + stats.maxDepth,
-            rim=invert + depth + extra,
+            rim=invert + depth + seal,
             flood_volume=stats.volFlooded,
             flood_peak=stats.maxOverflow,
             peak_inflow=stats.maxInflow,
@@ -115,6 +128,7 @@ class OpenModel:
 
     def __init__(self, child: Child) -> None:
         self._child = child
+        self.report = ""  # SWMM's own, once the model has been closed
 
     def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
         """Return `function(simulation, *arguments)`. The function and its values must pickle."""
@@ -143,12 +157,12 @@ def open_model(model: str | bytes, name: str = "SWMM") -> Iterator[OpenModel]:
         try:
             with borrow_child() as child:
                 child.call(_open_in_child, Path(folder).absolute())
-                yield OpenModel(child)
+                yield (engine := OpenModel(child))
                 child.call(_close_in_child)
+            engine.report = _read_report(folder)
         except EngineFault as fault:
-            report = Path(folder, _REPORT)
-            written = report.read_text("utf-8", errors="replace") if report.exists() else ""
-            raise InputError(_quote_errors(written, name) or f"{name}: error: {fault}") from None
+            errors = _quote_errors(_read_report(folder), name)
+            raise InputError(errors or f"{name}: error: {fault}") from None
         except ChildEnded as ending:
             text = f"the SWMM engine crashed on this model ({ending})"
             raise InputError(f"{name}: error: {text}") from None
@@ -165,8 +179,10 @@ _simulation: Simulation  # in a child process, the model that is open
 
 def _open_in_child(folder: Path) -> None:
     global _simulation
-    _simulation = Simulation()
     os.chdir(folder)
+    # The toolkit cannot tell the routing method.
+    methods = _ROUTING.findall(Path(_MODEL).read_bytes()) or [b"DYNWAVE"]
+    _simulation = Simulation(methods[-1].upper().startswith((b"DYNWAVE", b"DW")))
     _call_in_child(lambda simulation: simulation.solver.swmm_open(_MODEL, _REPORT, _RESULTS))
 
 
@@ -185,6 +201,11 @@ def _close_in_child() -> None:
         _simulation.solver.swmm_end()
     _simulation.solver.swmm_close()
     os.chdir(os.pardir)  # Windows cannot remove a folder that a process is in
+
+
+def _read_report(folder: str) -> str:
+    report = Path(folder, _REPORT)
+    return report.read_text("utf-8", errors="replace") if report.exists() else ""
 
 
 def _quote_errors(report: str, name: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from ilsd.model.notices import Notice
 from ilsd.model.problem import Problem
 from ilsd.model.swmm_model import SwmmModel
+from ilsd.model.text import quote
 from ilsd.model.units import MINUTES_PER_HOUR
 from ilsd.swmm.runnable import is_free, uses_file
 from ilsd.swmm.survey import Survey
@@ -21,8 +22,7 @@ def list_kept_parts(
         if sewer := sewers.get(name):
             if not sewer.keep:
                 continue
-            what = "box conduit" if sewer.shape == "box" else "flow-limited conduit"
-            kind = f"{what}s"
+            what, kind = "flow-limited conduit", "flow-limited conduits"
         elif name in pipes and host.nodes[link.upstream].kind == "outfall":
             kind = "conduits that leave an outfall"
         elif name in pipes:
@@ -39,8 +39,16 @@ def list_kept_parts(
         if node.kind in ("storage", "divider"):
             text = f"{node.kind} node {name} is kept as it is; the flows below it are SWMM's own"
             yield Notice(text, f"{node.kind} nodes are kept as they are", name)
-    for name in sewers:
-        if (link := host.links[name]).backwards:
+    for name, sewer in sewers.items():
+        link = host.links[name]
+        if not link.shape.startswith(("circular", "rect_closed", "arch")):
+            stand_in = "a box" if sewer.shape == "box" else "an arch"
+            text = (
+                f"{link.shape} conduit {name} is listed as {stand_in} of the same rise and "
+                "capacity; SWMM runs its true shape"
+            )
+            yield Notice(text, f"{link.shape} conduits are listed as boxes or arches", name)
+        if link.backwards:
             text = (
                 f"conduit {name} is drawn against the flow; it drains from {link.upstream} to "
                 f"{link.downstream}"
@@ -76,6 +84,23 @@ def list_model_doubts(model: ModelText, survey: Survey) -> Iterator[str]:
         yield (
             f"the run is long, so ilsd's own flows are those of the {hours:.3g} hours from hour "
             f"{start:.1f}, which hold the greatest inflow; SWMM judges floods over all of it"
+        )
+
+
+def list_encoding_doubts(
+    model: ModelText, title: str, survey: Survey, encoding: str, is_guess: bool
+) -> Iterator[str]:
+    """Yield a warning wherever letters beyond ASCII may have been read wrongly."""
+    names = [name for name in (*survey.nodes, *survey.links) if not name.isascii()]
+    if is_guess and (names or not title.isascii()):
+        yield (
+            f"nothing shows the encoding of the model, so it is read as {encoding}; if "
+            f"{quote(names[0] if names else title)} is wrong, name the right one with --encoding"
+        )
+    if names and encoding != "utf-8" and (uses_file(model, "INFLOWS") or uses_file(model, "RDII")):
+        yield (
+            "SWMM is given the model in UTF-8, so a file of inflows must be in UTF-8 too, or its "
+            f"flows to names such as {quote(names[0])} are lost"
         )
 
 

@@ -1,6 +1,6 @@
 """Reads a SWMM model as a problem: its trees of pipes, with the rest as their boundary."""
 
-import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -13,52 +13,66 @@ import numpy as np
 from ilsd.checks import problem_warnings
 from ilsd.checks.ranges import RANGES
 from ilsd.costs.built_in import default_prices
+from ilsd.files.decoding import is_guessed
 from ilsd.model.arrays import Floats
 from ilsd.model.errors import InputError
 from ilsd.model.inflows import TabulatedInflow
 from ilsd.model.levels import WaterLevels
+from ilsd.model.limits import MOST_ERRORS_SHOWN
 from ilsd.model.network import Manhole, Outlet, Sewer
 from ilsd.model.problem import Criteria, Problem, Source, with_source
 from ilsd.model.settings import modern_defaults, with_values
 from ilsd.model.swmm_model import SwmmLink, SwmmModel
 from ilsd.model.tree import isonodal_lines
 from ilsd.model.units import Units
+from ilsd.swmm.continuity import list_continuity_warnings
+from ilsd.swmm.coordinates import read_coordinates
 from ilsd.swmm.finite import refuse_non_finite
-from ilsd.swmm.listing import has_backwater, list_kept_parts, list_model_doubts
-from ilsd.swmm.runnable import is_free, make_runnable
+from ilsd.swmm.listing import (
+    has_backwater,
+    list_encoding_doubts,
+    list_kept_parts,
+    list_model_doubts,
+)
+from ilsd.swmm.runnable import Runnable, is_free, make_runnable
+from ilsd.swmm.sections import describe_section, read_section_summary, silt_depth
 from ilsd.swmm.survey import DECIMALS, Survey, survey_model
 from ilsd.swmm.text import InputRow, ModelText, decode_model, key
 from ilsd.swmm.trees import choose_tree_conduits, orient_links
+
+# SWMM numbers its errors about files from 301.
+_FILE_ERROR = re.compile(r"SWMM says: ERROR 3\d\d")
 
 
 def read_model(
     data: bytes, name: str, folder: Path, encoding: str | None = None
 ) -> tuple[Problem, tuple[Path, ...]]:
     """Return the problem, and the other files that the model reads. This runs the model once."""
+    is_guess = encoding is None and is_guessed(data)
     text, encoding = decode_model(data, name, encoding)
     model = ModelText(text)
     copy = make_runnable(model, name, folder)
     refuse_non_finite(model, name, copy.files)
-    survey = survey_model(copy.text, name)
+    survey = _survey_copy(copy, name)
     volumes = {link: float(flows.sum()) for link, flows in survey.flows.items()}
     links = orient_links(survey.nodes, survey.links, volumes)
     sections = model.named("XSECT")
     for conduit in [name for name, link in links.items() if link.kind == "conduit"]:
-        links[conduit] = links[conduit]._replace(shape=sections[key(conduit)].word(1).lower())
+        links[conduit] = _add_shape(links[conduit], sections[key(conduit)])
     work, run = survey.steps * len(links), survey.collect_levels(links)
+    pipes = dict(_read_pipes(model, survey, links))
+    sewers = [pipes[name] for name in choose_tree_conduits(survey.nodes, links, pipes, volumes)]
+    in_trees = {sewer.name for sewer in sewers}
     host = SwmmModel(
         *(name, text, encoding, folder.absolute(), survey.nodes, links, survey.flow_factor, work),
         as_read=run,
         has_backwater=has_backwater(model),
         gauged=_find_gauged_nodes(model, survey),
+        side_sewers=tuple(sewer for name, sewer in pipes.items() if name not in in_trees),
     )
-
-    pipes = dict(_read_pipes(model, survey, links))
-    sewers = [pipes[name] for name in choose_tree_conduits(host.nodes, links, pipes, volumes)]
     if not sewers:
-        text = f"none of the model's {len(links)} links is a circular or closed box conduit"
+        text = f"none of the model's {len(links)} links is a closed conduit that drains by gravity"
         raise InputError(f"{name}: error: {text}, and ilsd evaluates only those")
-    in_trees = {sewer.name for sewer in sewers}
     others = {name: link for name, link in links.items() if name not in in_trees}
     outlet, *other_outlets = _find_outlets(model, host, sewers, run, survey.units)
     samples = len(survey.inflows[str(outlet.manhole)])
@@ -80,15 +94,39 @@ def read_model(
         inflows=tuple(_gather_inflows(survey, sewers, others)),
         host=host,
     )
-    problem = replace(problem, coordinates=dict(_read_coordinates(model, problem)))
+    coordinates, map_warnings = read_coordinates(model, problem.grounds())
+    problem = replace(problem, coordinates=coordinates)
     problem = with_values(problem, modern_defaults(survey.units) | clock | usual)
     warnings = (
+        *list_continuity_warnings(run.continuity_error, own_model=True),
         *copy.notes,
+        *list_encoding_doubts(model, problem.title, survey, encoding, is_guess),
+        *map_warnings,
         *list_kept_parts(model, problem, host, pipes),
         *list_model_doubts(model, survey),
         *problem_warnings(problem),
     )
     return with_source(problem, Source((), warnings)), tuple(copy.files.values())
+
+
+def _survey_copy(copy: Runnable, name: str) -> Survey:
+    """Run the model, with its cross-sections in the report. A missing file is told by its name."""
+    try:
+        return survey_model(f"{copy.text}[REPORT]\nINPUT YES\n", name)
+    except InputError as error:
+        if copy.missing and _FILE_ERROR.search(str(error)):
+            raise InputError("\n".join(copy.missing[:MOST_ERRORS_SHOWN])) from None
+        raise
+
+
+def _add_shape(link: SwmmLink, section: InputRow) -> SwmmLink:
+    """Return the conduit with its shape, and with its own inverts and not those of any silt."""
+    silt = silt_depth(section)
+    return link._replace(
+        shape=section.word(1).lower(),
+        upstream_invert=round(link.upstream_invert - silt, DECIMALS),
+        downstream_invert=round(link.downstream_invert - silt, DECIMALS),
+    )
 
 
 def _find_gauged_nodes(model: ModelText, survey: Survey) -> frozenset[str]:
@@ -102,12 +140,12 @@ def _read_pipes(
 ) -> Iterator[tuple[str, Sewer]]:
     """Yield each conduit that ilsd's own hydraulics can describe."""
     conduits, sections = model.named("CONDUIT"), model.named("XSECT")
-    per_length = survey.units.sizes_per_length
+    per_length, reported = survey.units.sizes_per_length, read_section_summary(survey.report)
     for name, link in links.items():
         conduit, section = conduits.get(key(name)), sections.get(key(name))
-        if not (conduit and section and section.word(1).startswith(("CIRCULAR", "RECT_CLOSED"))):
+        if not (conduit and section and (closed := describe_section(section, reported))):
             continue
-        rise, box = section.number(2), section.word(1).startswith("RECT")
+        rise = closed.rise
         sewer = Sewer(
             link.upstream,
             link.downstream,
@@ -119,9 +157,9 @@ def _read_pipes(
             diameter=round(rise * per_length, DECIMALS),
             id=name,
             barrels=int(section.number(6, 1)),
-            shape="box" if box else "circular",
-            span=round(section.number(3) * per_length, DECIMALS) if box else None,
-            keep=box or _is_throttled(conduit),
+            shape=closed.shape,
+            span=round(closed.span * per_length, DECIMALS) if closed.span else None,
+            keep=_is_throttled(conduit),
         )
         values = {
             k: getattr(sewer, k) for k in ("length", "roughness", "diameter", "span", "barrels")
@@ -200,14 +238,3 @@ def _gather_inflows(
             ordinates = tuple(flows.tolist())
             before, after = ordinates[0], ordinates[-1]
             yield TabulatedInflow(manhole, ordinates, survey.step, 0.0, before, after)
-
-
-def _read_coordinates(
-    model: ModelText, problem: Problem
-) -> Iterator[tuple[Manhole, tuple[float, float]]]:
-    rows = model.named("COORDINATE")
-    for manhole in problem.grounds():
-        if row := rows.get(key(str(manhole))):
-            x, y = row.number(1, math.nan), row.number(2, math.nan)
-            if math.isfinite(x + y):
-                yield manhole, (x, y)

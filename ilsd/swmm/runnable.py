@@ -43,6 +43,7 @@ class Runnable(NamedTuple):
     text: str
     files: dict[str, Path]  # that it reads, by the model's name for each
     notes: list[str]
+    missing: list[str]  # an error for each file that it names and that cannot be found
 
 
 def own_name(engine_name: str) -> str:
@@ -55,24 +56,29 @@ def make_runnable(
 ) -> Runnable:
     """Return the copy. `tailwater` is for the outfalls that have no level of their own."""
     lines, files, notes = [""] * len(model.lines), {}, list(_note_unknown_sections(model))
+    missing = []
     for line, section in model.headings.items():
         lines[line] = f"[{section}]" if section in COMPUTED_SECTIONS else ""
     for section in COMPUTED_SECTIONS:
         for row in model.sections[section]:
             words = [word.translate(_HIDDEN) or '""' for word in _respell(section, row, tailwater)]
             if (index := find_file_word(section, row)) is not None:
-                stated = row.words[index]
-                files[stated] = path = _find_file(stated, folder, f"{name}:{row.line + 1}")
-                words[index] = f'"{path}"'
-                if path != _resolve_stated(stated, folder):
-                    notes.append(f"there is no file {stated}, so {path} is read in its place")
+                stated, place = row.words[index], f"{name}:{row.line + 1}"
+                if path := _find_file(stated, folder, place):
+                    files[stated] = path
+                    if path != _resolve_stated(stated, folder):
+                        notes.append(f"there is no file {stated}, so {path} is read in its place")
+                else:  # the engine knows whether it needs the file, as under IGNORE_RAINFALL
+                    text = f"needs the file {stated}, which is neither there nor beside the model"
+                    missing.append(f"{place}: error: the model {printable(text)}")
+                words[index] = f'"{path or "missing"}"'
             lines[row.line] = " ".join(words)
             if len(lines[row.line].encode(errors="surrogateescape")) > _MAX_LINE_BYTES:
                 text = f"the line is longer than the {_MAX_LINE_BYTES:,} bytes that SWMM reads"
                 raise InputError(f"{name}:{row.line + 1}: error: {text}")
     scratch = [kind for kind in ("RAINFALL", "RDII") if not uses_file(model, kind)]
     lines += ["[FILES]", *(f"SAVE {kind} {kind}.tmp" for kind in scratch)]
-    return Runnable("\n".join(lines) + "\n", files, list(dict.fromkeys(notes)))
+    return Runnable("\n".join(lines) + "\n", files, list(dict.fromkeys(notes)), missing)
 
 
 def uses_file(model: ModelText, kind: str) -> bool:
@@ -121,7 +127,7 @@ def _resolve_stated(stated: str, folder: Path) -> Path:
     return (folder / stated.replace("\\", "/")).absolute()
 
 
-def _find_file(stated: str, folder: Path, place: str) -> Path:
+def _find_file(stated: str, folder: Path, place: str) -> Path | None:
     """Return the file where the model says; or, as from another computer, by its name beside it."""
     path, bare = _resolve_stated(stated, folder), PureWindowsPath(stated).name
     try:
@@ -129,8 +135,7 @@ def _find_file(stated: str, folder: Path, place: str) -> Path:
             beside = sorted(folder.absolute().iterdir(), key=lambda each: each.name != bare)
             path = next(p for p in beside if p.name.lower() == bare.lower() and p.is_file())
     except (OSError, StopIteration):
-        text = f"the model needs the file {stated}, which is neither there nor beside the model"
-        raise InputError(f"{place}: error: {printable(text)}") from None
+        return None
     if any(sign in str(path) for sign in ';"\n'):
         text = f"SWMM cannot open {path}, whose path has a semicolon, a quote or a line break"
         raise InputError(f"{place}: error: {printable(text)}")

@@ -49,6 +49,7 @@ class Survey(NamedTuple):
     run: WaterLevels  # as the engine gives it
     steps: int
     unreported: float  # minutes before the report starts, of which SWMM keeps no statistics
+    report: str = ""  # SWMM's own
 
     def collect_levels(self, links: Mapping[str, SwmmLink]) -> WaterLevels:
         """Return the peaks and hydrographs in cfs or cms. `links` point the way they drain."""
@@ -80,7 +81,8 @@ def convert_levels(run: WaterLevels, flow_factor: float) -> WaterLevels:
 def survey_model(model: str, name: str) -> Survey:
     """Run the model, and return its nodes, its links and their flows."""
     with open_model(model, name) as engine:
-        return engine.call(_survey, name)
+        survey = engine.call(_survey, name)
+    return survey._replace(report=engine.report)
 
 
 def _survey(simulation: Simulation, name: str) -> Survey:

@@ -7,7 +7,7 @@ import pytest
 
 import ilsd
 from ilsd.report.plots.figure import drawn
-from tests.support.swmm_models import BY_ELEVATION, model, saved
+from tests.support.swmm_models import BY_ELEVATION, flooded, model, saved
 
 GALLON = 231 / 1728
 # 1 in./h for 50 minutes on paved acres gives 1.008 cfs for each.
@@ -134,8 +134,8 @@ def test_every_link_is_a_sewer_or_is_listed(tmp_path):
         NOTES="our own",
     )
     sewers, warnings = evaluated(tmp_path, text)
-    assert set(sewers) == {"P1", "P2", "P3", "BOX"}
-    kept = "egg conduit EGG1", "trapezoidal conduit DITCH", "box conduit BOX", "conduit LOOP"
+    assert set(sewers) == {"P1", "P2", "P3", "BOX", "EGG1"}
+    kept = "egg conduit EGG1", "trapezoidal conduit DITCH", "conduit LOOP"
     for part in (*kept, "pump LIFT", "weir RELIEF", "storage node WELL", "[NOTES]"):
         assert part in warnings
 
@@ -163,7 +163,10 @@ def test_a_model_comes_back_byte_for_byte(tmp_path, cli, encoding, line_end):
         (model(("P2 B C", "P2\xa0B C")), "invisible character U+00A0"),
         (model(**IN_A_FILE), "error: the model needs the file my rain.dat"),
         (model(CONDUITS="", XSECTIONS=""), "has no links"),
-        (model(("CIRCULAR", "EGG")), "none of the model's 3 links"),
+        (
+            model(("CIRCULAR", "TRIANGULAR"), (" 0 0 0 1", " 2 0 0 1")),
+            "none of the model's 3 links",
+        ),
         (model(OPTIONS="+IGNORE_ROUTING YES"), "routes no flow"),
         (model(("END_DATE 06", "END_DATE 05")), "ERROR 191"),
     ],
@@ -205,8 +208,115 @@ def test_schedules_and_drawings_show_swmms_own_water(tmp_path, cli):
     """B floods, so the water stands at its rim, and P3 gets only what P2 passes."""
     path = saved(tmp_path, model())
     features = json.loads(cli("run", path, "--format", "geojson").out)["features"]
-    (flooded,) = (each["properties"] for each in features if each["properties"]["id"] == "B")
-    assert flooded["water_level"] == pytest.approx(110)
+    (node,) = (each["properties"] for each in features if each["properties"]["id"] == "B")
+    assert node["water_level"] == pytest.approx(110)
     profile, _, hydrograph = drawn(ilsd.grade_line(ilsd.design(ilsd.read(path))), "all", None).axes
     assert max(profile.lines[-1].get_ydata()) <= 112.001
     assert 2 < max(hydrograph.lines[0].get_ydata()) < 4
+
+
+@pytest.mark.parametrize("command", ["check", "run", "hgl", "swmm", "verify"])
+def test_every_command_warns_once_of_a_broken_run(tmp_path, cli, command):
+    """Wide pipes of 5 ft cannot be routed in steps of two minutes."""
+    short = ("A B 300", "A B 5"), ("P1 CIRCULAR 1.5", "P1 CIRCULAR 4")
+    path = saved(tmp_path, model(*short, ("ROUTING_STEP 5", "ROUTING_STEP 60")))
+    _, out, err = cli(command, path, *([] if command == "check" else ["-o", tmp_path / "out"]))
+    assert (out + err).count("SWMM's continuity error is") == 1 and "cannot be trusted" in out + err
+
+
+@pytest.mark.parametrize(
+    ("changes", "rim"),
+    [
+        ((), 122),
+        ((("FLOW_UNITS", "ALLOW_PONDING YES\nFLOW_UNITS"),), 112),
+        ((("DYNWAVE", "KINWAVE"),), 112),
+    ],
+)
+def test_a_surcharge_depth_counts_only_where_swmm_honours_it(tmp_path, changes, rim):
+    path = saved(tmp_path, model(("A 104 8 0 0 0", "A 104 8 0 10 500"), *changes))
+    assert ilsd.verify(ilsd.design(ilsd.read(path))).manholes[0].rim == pytest.approx(rim)
+
+
+def test_no_map_stops_a_model(tmp_path):
+    millimetres = "A 512000000 5400000000\nB 512090000 5400000000\nC 512180000 5400000000"
+    problem = ilsd.read(saved(tmp_path, model(COORDINATES=millimetres)))
+    assert ilsd.design(problem).problem.coordinates["B"] == (512090, 5400000)
+    assert "divided by 1,000" in " ".join(problem.source.warnings)
+    problem = ilsd.read(
+        saved(tmp_path, model(("A 0 0", "A -1e10 -1e10"), ("B 300 0\n", "B nan ?\n")))
+    )
+    assert ilsd.design(problem).problem.coordinates == {"C": (600, 0), "OUT": (900, 0)}
+    assert "node A lies far off the map" in " ".join(problem.source.warnings)
+
+
+@pytest.mark.parametrize(
+    "sections",
+    [
+        {"RAINGAGES": IN_A_FILE["RAINGAGES"], "OPTIONS": "+IGNORE_RAINFALL YES"},
+        {"FILES": "USE RDII gone.txt", "OPTIONS": "+IGNORE_RDII YES"},
+        {"FILES": "USE RAINFALL gone.rff\nUSE RUNOFF gone.rof"},
+    ],
+)
+def test_a_file_that_swmm_would_not_open_need_not_exist(tmp_path, cli, sections):
+    path = saved(tmp_path, model(**sections))
+    assert cli("swmm", path, "-o", tmp_path / "new.inp").status == 0
+
+
+@pytest.mark.parametrize(
+    "sections",
+    [
+        {"TIMESERIES": "storm FILE gone.dat"},
+        {"TEMPERATURE": "FILE gone.dat"},
+        {"FILES": "USE INFLOWS gone.dat"},
+        {"FILES": "USE RDII gone.dat"},
+        RAINED_ON | {"FILES": "USE RUNOFF gone.dat"},
+    ],
+)
+def test_a_file_that_swmm_needs_is_named(tmp_path, sections):
+    with pytest.raises(ilsd.InputError, match=r"inp:\d+: error: the model needs the file gone.dat"):
+        ilsd.read(saved(tmp_path, model(**sections)))
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("管1", "gbk"), ("Труба", "cp1251")])
+def test_a_guessed_encoding_is_told_of(tmp_path, name, encoding):
+    path = saved(tmp_path, model(("P1", name)).encode(encoding))
+    assert "--encoding" in " ".join(ilsd.read(path).source.warnings)
+    problem = ilsd.read(path, encoding)
+    assert problem.sewers[0].id == name and not problem.source.warnings
+
+
+def test_a_sign_in_a_comment_raises_no_doubt_of_the_encoding(tmp_path):
+    path = saved(tmp_path, model(("1931", "1931, 3 m³")).encode("cp1252"))
+    assert not ilsd.read(path).source.warnings
+
+
+CLOSED_SHAPES = [
+    *(f"{shape} 2 0 0 0" for shape in ("EGG", "HORSESHOE", "GOTHIC", "CATENARY")),
+    *(f"{shape} 2 0 0 0" for shape in ("SEMIELLIPTICAL", "BASKETHANDLE", "SEMICIRCULAR")),
+    *(f"{shape} 2 3 0 0" for shape in ("RECT_CLOSED", "HORIZ_ELLIPSE", "VERT_ELLIPSE", "ARCH")),
+    *(f"{shape} 2 3 2 0" for shape in ("RECT_ROUND", "MODBASKETHANDLE", "HORIZ_ELLIPSE", "ARCH")),
+    *("FILLED_CIRCULAR 2 0.5 0 0", "FILLED_CIRCULAR 2 0 0 0", "RECT_TRIANGULAR 2 3 0.5 0"),
+    "CUSTOM 2 oval 0 0",
+]
+
+
+def test_every_closed_shape_has_the_capacity_that_swmm_reports(tmp_path, cli):
+    numbers = range(len(CLOSED_SHAPES))
+    text = model(
+        JUNCTIONS="+" + "\n".join(f"N{k} 107 8" for k in numbers),
+        CONDUITS="+" + "\n".join(f"S{k} N{k} A 100 0.013 0 0" for k in numbers),
+        XSECTIONS="+" + "\n".join(f"S{k} {shape} 1" for k, shape in enumerate(CLOSED_SHAPES)),
+        CURVES="oval SHAPE 0 0.2\noval 0.5 1\noval 1 0.2",
+        REPORT="INPUT YES",
+    )
+    sewers, _ = evaluated(tmp_path, text)
+    flooded(path := saved(tmp_path, text))
+    summary = path.with_suffix(".rpt").read_text().split("Cross Section Summary")[1]
+    for k in numbers:
+        full_flow = float(summary.split(f"\n  S{k} ")[1].splitlines()[0].split()[-1])
+        # SWMM's perimeter of a silted pipe is a little longer than geometry gives.
+        within = 0.03 if "FILLED" in CLOSED_SHAPES[k] else 0.01
+        assert sewers[f"S{k}"].capacity == pytest.approx(full_flow, within), CLOSED_SHAPES[k]
+        assert inverts(sewers)[f"S{k}"] == pytest.approx((107, 104))
+    assert cli("swmm", path, "-o", tmp_path / "new.inp").status == 0
+    assert (tmp_path / "new.inp").read_text() == text

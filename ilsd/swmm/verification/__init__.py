@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ilsd.model.network import Manhole
 from ilsd.model.result import Design
 from ilsd.optimize.rules import Progress
+from ilsd.swmm.continuity import list_continuity_warnings
 from ilsd.swmm.verification.runs import StormRuns, run_export, run_own_model
 from ilsd.swmm.verification.verdict import (
     ManholeCheck,
@@ -57,6 +58,9 @@ def verify_design(design: Design, progress: Progress | None = None) -> Verificat
     failed = list(
         list_failures(problem, manholes, sewers, runs.judges_freeboard, runs.surcharged, continuity)
     )
+    warnings = list(list_warnings(problem, manholes, sewers))
+    doubts = list_continuity_warnings(continuity, own_model=problem.host is not None)
+    warnings += [doubt for doubt in doubts if doubt not in design.warnings]
     return Verification(
         design,
         holds=not failed,
@@ -66,7 +70,7 @@ def verify_design(design: Design, progress: Progress | None = None) -> Verificat
         manholes=manholes,
         sewers=sewers,
         assumptions=tuple(runs.assumptions),
-        warnings=tuple(list_warnings(problem, manholes, sewers, continuity)),
+        warnings=tuple(warnings),
     )
 
 

@@ -13,13 +13,13 @@ from ilsd.model.network import Manhole
 from ilsd.model.problem import Criteria
 from ilsd.model.result import Design, SewerDesign
 from ilsd.optimize.rules import Progress
+from ilsd.swmm.continuity import DOUBTFUL_CONTINUITY
 from ilsd.swmm.export import export_storm, swmm_notes
 from ilsd.swmm.export.steps import stable_step
 from ilsd.swmm.levels import simulate_design
 from ilsd.swmm.names import SwmmNames
 from ilsd.swmm.verification.durations import plan_storms
 from ilsd.swmm.verification.recession import run_until_receded
-from ilsd.swmm.verification.verdict import DOUBTFUL_CONTINUITY
 from ilsd.swmm.writer import new_pipes
 from ilsd.workers import usable_cores
 

@@ -9,8 +9,6 @@ from ilsd.model.network import Manhole
 from ilsd.model.notices import Notice
 from ilsd.model.problem import Problem
 
-# A continuity error beyond this, in per cent, is told of. Sound runs stay well under it.
-DOUBTFUL_CONTINUITY = 2.0
 # A peak that no longer fits its pipe is told of once it is this many times the design flow.
 HIGH_PEAK = 1.1
 # A shortfall of freeboard that SWMM's own tolerance for a level, in feet, could account for.
@@ -124,7 +122,6 @@ def list_warnings(
     problem: Problem,
     manholes: Sequence[ManholeCheck],
     sewers: Sequence[SewerCheck],
-    continuity: float,
 ) -> Iterator[str]:
     """Yield a warning for each place that floods, is doubtful or was not tested."""
     units, needed = problem.units, required_freeboard(problem.criteria)
@@ -162,8 +159,6 @@ def list_warnings(
             f"sewer {sewer.id}, {share}",
             sewer.design_flow - sewer.swmm_peak,
         )
-    if abs(continuity) > DOUBTFUL_CONTINUITY:
-        yield f"SWMM's continuity error is {continuity:.1f}%, so its figures are less sure"
 
 
 def _find_untested(problem: Problem, sewers: Sequence[SewerCheck]) -> list[SewerCheck]:
