@@ -6,6 +6,9 @@ import pytest
 from pytest import approx
 
 import ilsd
+from ilsd.optimize.hgl_search.design import design_under_grade_line
+from ilsd.optimize.hgl_search.tuning import GRADE_LINE_TUNING
+from ilsd.optimize.rules import Rules
 from tests.support import hgl_brute_force as brute_force
 from tests.support.checker import check
 from tests.support.existing_pipes import existing
@@ -55,6 +58,14 @@ def test_exact_is_no_dearer_than_dddp_and_claims_no_proof():
     dddp, exact = (safe_design(problem, {"optimizer": name}) for name in ("dddp", "exact"))
     assert 29368 < exact.total_cost <= dddp.total_cost
     assert not exact.proven and "no least cost is proven" in exact.optimality
+
+
+def test_the_coarse_sweeps_of_a_large_network_give_a_safe_design_at_little_more_cost():
+    problem = ilsd.with_settings(ilsd.read_deck(GOODWIN_FLOWS), {"criteria.freeboard": 2})
+    usual = design_under_grade_line(Rules(problem))
+    coarse = design_under_grade_line(Rules(problem), GRADE_LINE_TUNING._replace(large_work=0))
+    assert coarse.valid and coarse.summary.iterations < usual.summary.iterations
+    assert coarse.cost == approx(usual.cost, rel=0.02)
 
 
 def test_a_least_cost_that_passes_stays_proven():

@@ -7,52 +7,63 @@ from ilsd.optimize.dddp.iteration import optimize_by_dddp
 from ilsd.optimize.designs import CandidateDesign, RoutedDesign
 from ilsd.optimize.exact.search import optimize_exactly
 from ilsd.optimize.hgl_search.infeasibility import refuse_drowned_manholes
-from ilsd.optimize.hgl_search.passes import judged
 from ilsd.optimize.hgl_search.pipe_options import PipeOptions
+from ilsd.optimize.hgl_search.planner import Planner
 from ilsd.optimize.hgl_search.rule import GradeLineRule
-from ilsd.optimize.hgl_search.scheme import propose_again
 from ilsd.optimize.hgl_search.search import GradeLineSearch
-from ilsd.optimize.hgl_search.tuning import is_large
+from ilsd.optimize.hgl_search.tuning import GRADE_LINE_TUNING, GradeLineTuning
 from ilsd.optimize.laying import lay_design
 from ilsd.optimize.rules import Progress, Rules
 
 UNDER_THE_RULE = "best found under the grade-line rule; no least cost is proven"
 
 
-def design_under_grade_line(rules: Rules) -> RoutedDesign:
-    water = GradeLineRule(stock := PipeOptions(rules))
-    refuse_drowned_manholes(water)
-    outcomes = [optimize_by_dddp(rules)]
-    # A large network all but never passes by chance, so there only basins repay the exact method.
-    if is_large(rules.tree) and not rules.basins.can_throttle.any():
-        return _searched(GradeLineSearch(water), UNDER_THE_RULE, propose_again(outcomes[0], stock))
+def design_under_grade_line(
+    rules: Rules, tuning: GradeLineTuning = GRADE_LINE_TUNING
+) -> RoutedDesign:
+    """Return the cheapest design found whose grade line passes. Raises InfeasibleError."""
+    options = PipeOptions(rules)
+    planner = _make_planner(options, tuning)
+    has_ponds = rules.basins.can_throttle.any()
+    without_rule = [optimize_by_dddp(rules)]
+    # A large network all but never passes by chance, so there only ponds repay the exact method.
+    if tuning.is_large(rules.tree) and not has_ponds:
+        return _search(GradeLineSearch(planner), UNDER_THE_RULE, options.propose(without_rule[0]))
     if rules.problem.optimizer == "exact":
-        outcomes.append(optimize_exactly(outcomes[0]))
-    found = [judged(water, replace(o, candidate=propose_again(o, stock))) for o in outcomes]
-    if found[-1].valid:  # what is least without the rule is least with it
-        return outcomes[-1]
-    search = GradeLineSearch(water, found[0] if found[0].valid else None)
-    starts = found if rules.basins.can_throttle.any() else found[:1]
-    return _searched(
-        search, UNDER_THE_RULE, *(each.candidate._replace(tailwater=None) for each in starts)
-    )
+        without_rule.append(optimize_exactly(without_rule[0]))
+    starts = [options.propose(design) for design in without_rule]
+    judged = [
+        planner.judge(replace(design, candidate=start))
+        for design, start in zip(without_rule, starts, strict=True)
+    ]
+    if judged[-1].valid:  # what is least without the rule is least with it
+        return without_rule[-1]
+    search = GradeLineSearch(planner, best=judged[0] if judged[0].valid else None)
+    return _search(search, UNDER_THE_RULE, *(starts if has_ponds else starts[:1]))
 
 
-def upgrade_network(problem: Problem, progress: Progress | None) -> RoutedDesign:
-    water = GradeLineRule(stock := PipeOptions.for_upgrade(problem, progress))
-    refuse_drowned_manholes(water)
-    as_built = propose_again(lay_design(stock.as_built), stock)
-    solution = _searched(
-        GradeLineSearch(water), "best upgrade found; no least cost is proven", as_built
-    )
-    if solution.kept.all() and problem.risk is None and problem.optimizer == "exact":
-        return solution.summarize(
-            solution.summary.iterations, proven=True, optimality="no sewer needs to be replaced"
-        )
-    return solution
+def upgrade_network(
+    problem: Problem, progress: Progress | None, tuning: GradeLineTuning = GRADE_LINE_TUNING
+) -> RoutedDesign:
+    """Return the cheapest upgrade found: each sewer is kept or replaced. Raises InfeasibleError."""
+    options = PipeOptions.for_upgrade(problem, progress)
+    search = GradeLineSearch(_make_planner(options, tuning))
+    as_built = options.propose(lay_design(options.as_built))
+    design = _search(search, "best upgrade found; no least cost is proven", as_built)
+    if design.kept.all() and problem.risk is None and problem.optimizer == "exact":
+        claim = "no sewer needs to be replaced"
+        return design.summarize(search.sweeps, proven=True, optimality=claim)
+    return design
 
 
-def _searched(search: GradeLineSearch, optimality: str, *starts: CandidateDesign) -> RoutedDesign:
+def _make_planner(options: PipeOptions, tuning: GradeLineTuning) -> Planner:
+    rule = GradeLineRule(options)
+    refuse_drowned_manholes(rule)
+    return Planner(rule, tuning)
+
+
+def _search(search: GradeLineSearch, optimality: str, *starts: CandidateDesign) -> RoutedDesign:
+    """Run the search. Only the exact optimizer says how near the least cost it came."""
     best = search.run(*starts)
     claim = optimality if search.rules.problem.optimizer == "exact" else ""
     return best.summarize(search.sweeps, optimality=claim)

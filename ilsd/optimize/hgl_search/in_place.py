@@ -10,9 +10,7 @@ from ilsd.model.network import Manhole, Sewer
 from ilsd.model.problem import Problem
 from ilsd.model.result import SewerDesign
 from ilsd.optimize.designs import RoutedDesign
-from ilsd.optimize.hgl_search.passes import routed
 from ilsd.optimize.hgl_search.pipe_options import PipeOptions
-from ilsd.optimize.hgl_search.scheme import propose_again
 from ilsd.optimize.laying import lay_design
 
 AS_BUILT = -1
@@ -75,7 +73,7 @@ class InPlace:
             for each in self.start.sewers
         )
         stock = PipeOptions.for_upgrade(replace(self.start, sewers=sewers), None)
-        scheme = propose_again(lay_design(stock.as_built), stock)
+        scheme = stock.propose(lay_design(stock.as_built))
         chosen = {s.upstream: self.own(s) for s in sewers if s.upstream in self._relaid} | {
             **chosen
         }
@@ -83,4 +81,5 @@ class InPlace:
         sewer = np.array([stock.rules.tree.position[manhole] for manhole in chosen], dtype=np.intp)
         size[sewer] = [choice.size for choice in chosen.values()]
         up[sewer], down[sewer] = stock.crowns_in_place(sewer, size[sewer])
-        return routed(stock, scheme._replace(size=size, up=up, down=down))
+        scheme = scheme._replace(size=size, up=up, down=down)
+        return stock.build_design(scheme, stock.route(scheme))

@@ -1,124 +1,146 @@
-"""Say why no design passes: which manhole, and what keeps its water up."""
+"""Say why no design passes: at which manhole, and what keeps its water up."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from ilsd.criteria.water_level import required_freeboard
 from ilsd.model.arrays import Floats
 from ilsd.model.errors import InfeasibleError
-from ilsd.optimize.hgl_search.partial_designs import PartialDesigns, rows
+from ilsd.optimize.hgl_search.partial_designs import PartialDesigns, take_rows
 from ilsd.optimize.hgl_search.rule import GradeLineRule
-from ilsd.optimize.hgl_search.scheme import SearchWindow
 from ilsd.optimize.hgl_search.sweep import DeadEnd
-from ilsd.optimize.hgl_search.trial_pipes import trial_pipes
+from ilsd.optimize.hgl_search.trial_pipes import TrialPipes
+from ilsd.optimize.hgl_search.tuning import SearchWindow
 
 FREE_INVERTS = " network.free_inverts = true would let replaced sewers lie at other levels."
+# A head of less than this (ft or m) is not worth naming as a cause.
+NOTABLE_HEAD = 1e-3
+# A height of less than this would print as 0.00.
+PRINTABLE_HEIGHT = 0.005
 
 
-class Step(NamedTuple):
-    """One sewer of the way up from a dead end."""
+class SewerOnPath(NamedTuple):
+    """One sewer on the way up from a dead end, in the least bad design that was found.
+
+    level: of the water in its manhole.
+    too_high: that level, less the highest that is allowed.
+    surcharge: the height of the HGL above its crown, where that is forbidden.
+    head_lost: the friction in it, beyond its own fall.
+    """
 
     sewer: int
     kept: bool
     flow: float
     capacity: float
-    level: float  # in its manhole
+    level: float
     too_high: float
     surcharge: float
-    head_lost: float  # beyond its own fall
+    head_lost: float
 
     @property
     def excess(self) -> float:
+        """Return by how much this sewer breaks the rule."""
         return max(self.too_high, self.surcharge)
 
 
-def refuse_drowned_manholes(water: GradeLineRule) -> None:
-    """No pipe helps a manhole that the tailwater alone overtops."""
-    rules = water.stock.rules
-    if not len(drowned := np.flatnonzero(water.tailwater > water.ceiling)):
+def refuse_drowned_manholes(rule: GradeLineRule) -> None:
+    """Raise InfeasibleError if the tailwater alone overtops a manhole, which no pipe can help."""
+    rules = rule.options.rules
+    if not len(drowned := np.flatnonzero(rule.tailwater > rule.max_level)):
         return
-    worst = drowned[(water.tailwater - water.ceiling)[drowned].argmax()]
+    worst = drowned[(rule.tailwater - rule.max_level)[drowned].argmax()]
     sewer, problem = rules.sewers.records[worst], rules.problem
-    others = f" (and at {len(drowned) - 1} more)" * (len(drowned) > 1)
+    others = f" (and at {len(drowned) - 1} more)" if len(drowned) > 1 else ""
     raise InfeasibleError(
         f"no design keeps the freeboard at manhole {sewer.upstream}{others}: the tailwater of "
-        f"{_elevation(water, water.tailwater[worst])} stands above its ground, {sewer.ground:g}, "
-        f"less the freeboard of {water.freeboard:g} {problem.units.length}."
+        f"{_format_level(rule, rule.tailwater[worst])} stands above its ground, {sewer.ground:g}, "
+        f"less the freeboard of {required_freeboard(problem.criteria):g} {problem.units.length}."
     )
 
 
-def explained(water: GradeLineRule, dead_end: DeadEnd | None) -> str:
+def explain_dead_end(rule: GradeLineRule, dead_end: DeadEnd | None) -> str:
+    """Return the sentences that name the worst manhole above a dead end, the cause and a remedy."""
     if dead_end is None:
         return "no design was found whose grade line passes under its own flows."
-    rules = water.stock.rules
-    records, length = rules.sewers.records, rules.problem.units.length
-    if not (way := _way_up(water, dead_end, water.tailwater)):
-        return _no_pipe(water, int(dead_end.starts.sewer[0]))
-    at = max(range(len(way)), key=lambda k: way[k].excess)
-    step, sewer = way[at], records[way[at].sewer]
-    if step.surcharge > step.too_high:
-        over = (
-            f"stands {step.surcharge:.2f} {length} above" if step.surcharge > 0.005 else "reaches"
-        )
-        breach = (
-            f"no design keeps the grade line within {sewer}, below manhole {sewer.upstream}: in "
-            f"the best that was found it {over} the crown"
-        )
-    else:
-        breach = (
-            f"no design keeps a freeboard of {water.freeboard:g} {length} at manhole "
-            f"{sewer.upstream}: in the best that was found the water stands at "
-            f"{_elevation(water, step.level)}, and the ground is at {sewer.ground:g}"
-        )
-    free = _way_up(water, dead_end, np.full_like(water.tailwater, -np.inf))[at]
-    return f"{breach}. {_cause(water, way[: at + 1], free.excess < step.excess - 1e-3)}"
+    if not (path := _trace_path(rule, dead_end, rule.tailwater)):
+        return _explain_no_pipe(rule, int(dead_end.states.sewer[0]))
+    worst = max(range(len(path)), key=lambda place: path[place].excess)
+    with_free_fall = _trace_path(rule, dead_end, np.full_like(rule.tailwater, -np.inf))
+    backed_up = with_free_fall[worst].excess < path[worst].excess - NOTABLE_HEAD
+    breach, below = _describe_breach(rule, path[worst]), path[: worst + 1]
+    return f"{breach}. {_describe_cause(rule, below, backed_up)}.{_suggest_remedy(rule, below)}"
 
 
-def _way_up(water: GradeLineRule, dead_end: DeadEnd, tailwater: Floats) -> list[Step]:
-    """From the least bad pipe, along the feeders that can stand the least."""
-    beam, starts, stock = dead_end.beam, dead_end.starts, water.stock
-    trials = trial_pipes(stock, starts, beam.demand, beam.near, SearchWindow(None))
+def _trace_path(rule: GradeLineRule, dead_end: DeadEnd, tailwater: Floats) -> list[SewerOnPath]:
+    """Return the way up from the least bad pipe, along the feeders that can stand the least."""
+    sweep, states = dead_end.sweep, dead_end.states
+    trials = sweep.trial_maker.list_trials(states, SearchWindow(size_steps=None))
     if not len(trials.sewer):
         return []
-    least_bad = water.excess(beam.wet(trials, starts)).argsort()[:1]
-    pipe, feeders = rows(trials, least_bad), starts.feeders[trials.start[least_bad]]
-    tail, way = tailwater[pipe.sewer], []
-    laid = pipe.sewer, pipe.size, pipe.up, pipe.down
-    for above in [*reversed(beam.fronts), None]:
-        wet = beam.wet_below(above, *laid, feeders)
-        found, pipes = water.headwater(wet, tail), wet.flowing.pipes
-        lost = (wet.flowing.full_slope - pipes.slope) * pipes.length
-        tail = wet.upper_invert + found.level
-        surcharge = water.surcharge(wet.flowing, found) + 0 * tail
-        values = stock.kept(*laid[:2]), wet.flowing.flow, pipes.capacity(), tail, tail - wet.limit
-        way.append(Step(*(each.item() for each in (laid[0], *values, surcharge, lost))))
-        if above is None or not len(real := feeders[feeders >= 0]):
-            break
-        point: PartialDesigns = rows(
-            above.points, real[above.points.max_tailwater[real].argsort()[:1]]
+    least_bad = rule.find_excess(sweep.find_hydraulics(trials, states)).argsort()[:1]
+    pipe: TrialPipes | PartialDesigns = take_rows(trials, least_bad)
+    feeders, level, path = states.feeders[trials.state[least_bad]], tailwater[pipe.sewer], []
+    for above in [*reversed(sweep.kept), None]:
+        hydraulics = sweep.find_hydraulics_below(above, pipe, feeders)
+        flowing, pipes = hydraulics.flowing, hydraulics.flowing.pipes
+        water = rule.find_headwater(hydraulics, level)
+        level = hydraulics.upper_invert + water.level
+        path.append(
+            SewerOnPath(
+                sewer=pipe.sewer.item(),
+                kept=rule.options.kept(pipe.sewer, pipe.size).item(),
+                flow=flowing.flow.item(),
+                capacity=pipes.capacity().item(),
+                level=level.item(),
+                too_high=(level - hydraulics.max_level).item(),
+                surcharge=rule.find_surcharge(flowing, water).item(),
+                head_lost=((flowing.full_slope - pipes.slope) * pipes.length).item(),
+            )
         )
-        laid, feeders = point[:4], point.feeders
-    return way
+        if above is None or not len(rows := feeders[feeders >= 0]):
+            break
+        weakest = take_rows(above.designs, rows[above.designs.max_tailwater[rows].argsort()[:1]])
+        pipe, feeders = weakest, weakest.feeders
+    return path
 
 
-def _cause(water: GradeLineRule, way: list[Step], backed_up: bool) -> str:
-    rules, stock, first = water.stock.rules, water.stock, way[0].sewer
-    units, causes = rules.problem.units, []
-    tight = max(way, key=lambda step: step.head_lost)
-    if tight.head_lost > 1e-3 and tight.flow > tight.capacity:
-        name = rules.sewers.records[tight.sewer]
-        load = f"{tight.flow:.4g} {units.flow} reach a capacity of {tight.capacity:.4g}"
-        if not stock.renewable[tight.sewer]:
-            causes.append(f"the existing {name} is a bottleneck ({load})")
-        else:
+def _describe_breach(rule: GradeLineRule, worst: SewerOnPath) -> str:
+    rules = rule.options.rules
+    sewer, length = rules.sewers.records[worst.sewer], rules.problem.units.length
+    if worst.surcharge > worst.too_high:
+        height = f"stands {worst.surcharge:.2f} {length} above"
+        return (
+            f"no design keeps the grade line within {sewer}, below manhole {sewer.upstream}: in "
+            f"the best that was found it "
+            f"{height if worst.surcharge > PRINTABLE_HEIGHT else 'reaches'} the crown"
+        )
+    return (
+        f"no design keeps a freeboard of {required_freeboard(rules.problem.criteria):g} {length} "
+        f"at manhole {sewer.upstream}: in the best that was found the water stands at "
+        f"{_format_level(rule, worst.level)}, and the ground is at {sewer.ground:g}"
+    )
+
+
+def _describe_cause(rule: GradeLineRule, path: list[SewerOnPath], backed_up: bool) -> str:
+    """Name a bottleneck and the tailwater; or, failing both, the sewer that cannot lie lower."""
+    options, rules, causes = rule.options, rule.options.rules, []
+    tightest = max(path, key=lambda each: each.head_lost)
+    if tightest.head_lost > NOTABLE_HEAD and tightest.flow > tightest.capacity:
+        name, unit = rules.sewers.records[tightest.sewer], rules.problem.units.flow
+        load = f"{tightest.flow:.4g} {unit} reach a capacity of {tightest.capacity:.4g}"
+        if options.renewable[tightest.sewer]:
             causes.append(f"no pipe that is large enough fits on the inverts of {name} ({load})")
+        else:
+            causes.append(f"the existing {name} is a bottleneck ({load})")
     if backed_up:
-        causes.append(f"the tailwater of {_elevation(water, water.tailwater[first])} backs it up")
+        tailwater = _format_level(rule, rule.tailwater[path[0].sewer])
+        causes.append(f"the tailwater of {tailwater} backs it up")
     if not causes:
-        kept = [step.sewer for step in way if step.kept or not stock.may_move[step.sewer]]
-        stuck = rules.sewers.records[kept[-1] if kept else first]
-        why = "its inverts are fixed" if kept else "of the limits on its elevations"
-        if kept and stock.renewable[kept[-1]]:
+        fixed = [each.sewer for each in path if each.kept or not options.may_move[each.sewer]]
+        stuck = rules.sewers.records[fixed[-1] if fixed else path[0].sewer]
+        why = "its inverts are fixed" if fixed else "of the limits on its elevations"
+        if fixed and options.renewable[fixed[-1]]:
             why += (
                 "; the cover and the greatest velocity allow no pipe on them that is large enough"
             )
@@ -126,22 +148,21 @@ def _cause(water: GradeLineRule, way: list[Step], backed_up: bool) -> str:
             f"{stuck} needs that head to pass its flow, and cannot lie lower, because {why}"
         )
     cause = ", and ".join(causes)
-    return f"{cause[0].upper()}{cause[1:]}.{_remedy(water, way)}"
+    return cause[0].upper() + cause[1:]
 
 
-def _remedy(water: GradeLineRule, way: list[Step]) -> str:
-    problem = water.stock.rules.problem
-    if problem.network.existing == "keep" and any(step.kept for step in way):
+def _suggest_remedy(rule: GradeLineRule, path: list[SewerOnPath]) -> str:
+    if rule.options.rules.problem.network.existing == "keep" and any(each.kept for each in path):
         return " network.existing = upgrade would let existing sewers be replaced."
-    if not water.stock.may_move[[step.sewer for step in way]].all():
+    if not rule.options.may_move[[each.sewer for each in path]].all():
         return FREE_INVERTS
     return ""
 
 
-def _no_pipe(water: GradeLineRule, number: int) -> str:
-    """Not the grade line but the other rules leave nothing to try."""
-    sewer = water.stock.rules.sewers.records[number]
-    if water.stock.may_move[number]:
+def _explain_no_pipe(rule: GradeLineRule, number: int) -> str:
+    """Explain a sewer for which not the grade line, but the other rules, leave nothing to try."""
+    sewer = rule.options.rules.sewers.records[number]
+    if rule.options.may_move[number]:
         return (
             f"no design found for {sewer}: below feeders that keep their grade line, no size "
             f"leaves manhole {sewer.upstream} within the limits on its elevations and velocity."
@@ -153,5 +174,6 @@ def _no_pipe(water: GradeLineRule, number: int) -> str:
     )
 
 
-def _elevation(water: GradeLineRule, level: float) -> str:
-    return f"{level + water.stock.rules.problem.outlet.ground:.2f}"
+def _format_level(rule: GradeLineRule, level: float) -> str:
+    """Return a level of the search as an elevation, on the user's datum."""
+    return f"{level + rule.options.rules.problem.outlet.ground:.2f}"

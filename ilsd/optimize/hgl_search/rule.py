@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ilsd.criteria.water_level import forbidden_surcharge, max_water_level
 from ilsd.hydraulics.grade.flowing import TOLERANCE, Flowing, Headwater, flowing
 from ilsd.hydraulics.grade.headwater import loss_method
 from ilsd.hydraulics.grade.manholes import (
@@ -14,114 +15,139 @@ from ilsd.hydraulics.grade.manholes import (
     turn_angles,
 )
 from ilsd.hydraulics.grade.walk import tailwaters, walk
-from ilsd.model.arrays import Bools, Floats, Ints, Quantity
+from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.optimize.designs import RoutedDesign
 from ilsd.optimize.hgl_search.pipe_options import PipeOptions
-from ilsd.optimize.hgl_search.roots import highest_safe
+from ilsd.optimize.hgl_search.roots import find_highest_safe
 
-# Above the ground, where the grade line is no rule: no limit, yet a level to search from.
+# Where the grade line is no rule, the water may stand this far above the ground (ft or m). That is
+# no limit, yet a level to search from.
 NO_CEILING = 1e4
+# The share of its rise at which a pipe's lower end is all but drowned.
+NEARLY_DROWNED = 1 - 1e-6
 
 
 class TrialHydraulics(NamedTuple):
-    """Trial pipes with their flows and their upper manholes."""
+    """Trial pipes with their flows and their upper manholes. Each array has a row for each pipe.
+
+    max_level: the highest water level that the upper manhole, and all above it, can stand.
+    """
 
     sewer: Ints
     flowing: Flowing
     manholes: Manholes
     upper_invert: Floats
     lower_invert: Floats
-    limit: Floats  # the highest level that the upper manhole and all above it can stand
+    max_level: Floats
 
-    def take(self, which: Ints) -> "TrialHydraulics":
-        sewer, flowing, manholes, *levels = self
+    def take(self, rows: Ints) -> "TrialHydraulics":
+        """Return the pipes at these indices."""
         return TrialHydraulics(
-            sewer[which], flowing.take(which), manholes.take(which), *(x[which] for x in levels)
+            self.sewer[rows],
+            self.flowing.take(rows),
+            self.manholes.take(rows),
+            self.upper_invert[rows],
+            self.lower_invert[rows],
+            self.max_level[rows],
         )
-
-
-class Grade(NamedTuple):
-    """The grade line of a whole scheme."""
-
-    tail: Floats  # the level in the manhole below each sewer
-    excess: Floats
-
-    @property
-    def holds(self) -> Bools:
-        return np.asarray(self.excess <= TOLERANCE / 2)
 
 
 class GradeLineRule:
-    def __init__(self, stock: PipeOptions) -> None:
-        self.stock, rules = stock, stock.rules
+    """This tests trial pipes, and whole designs, against the freeboard and the ban on surcharge.
+
+    Each of these has one value for each sewer:
+
+    at_outlet: whether it ends at an outlet.
+    surveyed_angle: its turn at its lower manhole, in degrees; NaN without coordinates.
+    max_level: the highest water level that its own manhole allows.
+    tailwater: the level at the outlet that it drains to; minus infinity for a free fall. The water
+        below the sewer stands at least so high.
+    """
+
+    def __init__(self, options: PipeOptions) -> None:
+        self.options, rules = options, options.rules
         problem, tree, sewers = rules.problem, rules.tree, rules.sewers
-        self.method, self.may_surcharge = loss_method(problem), problem.criteria.surcharge
+        self._criteria, self._loss_method = problem.criteria, loss_method(problem)
         self.at_outlet: Bools = tree.parent < 0
-        self.surveyed = surveyed_angles(sewers.records, problem.coordinates)
-        self.freeboard = problem.criteria.freeboard or 0.0
-        room = self.freeboard if problem.criteria.binds_grade_line else -NO_CEILING
-        self.ceiling: Floats = rules.levels.up_ground - room
-        # At the outlet that each sewer drains to. The water below it stands at least so high.
+        self.surveyed_angle = surveyed_angles(sewers.records, problem.coordinates)
+        self.max_level: Floats = max_water_level(problem.criteria, rules.levels.up_ground)
+        if not problem.criteria.binds_grade_line:
+            self.max_level = rules.levels.up_ground + NO_CEILING
         at_outlets = sewers.from_datum(tailwaters(problem, sewers.records))
         self.tailwater: Floats = tree.spread_from_outlet(at_outlets)
 
-    def headwater(self, wet: TrialHydraulics, tail: Floats) -> Headwater:
-        return self.method(
-            wet.flowing, tail - wet.lower_invert, self.at_outlet[wet.sewer], wet.manholes
-        )
+    def walk_design(self, design: RoutedDesign) -> tuple[Floats, Bools]:
+        """Return the water level below each sewer, and whether the sewer breaks the rule.
 
-    def walked(self, laid: RoutedDesign) -> Grade:
-        """The judge of every design, by the walk that `ilsd hgl` takes."""
-        tree, rise = laid.rules.tree, laid.pipes.rise
-        pipes, upper = flowing(laid.pipes, laid.flows.flow), laid.up - rise
+        This is the judge of every design. It takes the same walk as `ilsd hgl`, with half the
+        tolerance, so that rounding cannot make the two disagree.
+        """
+        tree, rise = design.rules.tree, design.pipes.rise
+        pipes, upper_invert = flowing(design.pipes, design.flows.flow), design.up - rise
         network = HydraulicNetwork(
             pipes,
             feeder_table(tree.parent),
-            laid.rules.levels.up_ground,
-            upper,
-            laid.down - rise,
-            laid.flows.storage > 0,
-            turn_angles(self.surveyed, tree.parent, pipes.flow),
+            design.rules.levels.up_ground,
+            upper_invert,
+            design.down - rise,
+            design.flows.storage > 0,
+            turn_angles(self.surveyed_angle, tree.parent, pipes.flow),
         )
-        found = walk(network, tree, self.tailwater, self.method)
-        level = upper + found.level
-        excess = np.maximum(level - self.ceiling, self.surcharge(pipes, found))
-        return Grade(np.where(self.at_outlet, self.tailwater, level[tree.parent]), excess)
+        water = walk(network, tree, self.tailwater, self._loss_method)
+        level = upper_invert + water.level
+        excess = np.maximum(level - self.max_level, self.find_surcharge(pipes, water))
+        level_below = np.where(self.at_outlet, self.tailwater, level[tree.parent])
+        return level_below, ~(excess <= TOLERANCE / 2)
 
-    def surcharge(self, pipes: Flowing, found: Headwater) -> Quantity:
-        """How far the grade stands above the crown, where it may not."""
-        return -np.inf if self.may_surcharge else pipes.surcharge(found)
+    def find_headwater(self, trials: TrialHydraulics, tailwater: Floats) -> Headwater:
+        """Return the water in each trial pipe and its manhole, at this level below it."""
+        depth_below, at_outlet = tailwater - trials.lower_invert, self.at_outlet[trials.sewer]
+        return self._loss_method(trials.flowing, depth_below, at_outlet, trials.manholes)
 
-    def excess(self, wet: TrialHydraulics, tail: Floats | None = None) -> Floats:
-        """By how much the rule is broken, at this level below or else at the lowest there is."""
-        found = self.headwater(wet, self.tailwater[wet.sewer] if tail is None else tail)
-        too_high = wet.upper_invert + found.level - wet.limit
-        return np.asarray(np.maximum(too_high, self.surcharge(wet.flowing, found)))
+    def find_surcharge(self, pipes: Flowing, water: Headwater) -> Floats:
+        """Return the height of the HGL above each crown; minus infinity if that is allowed."""
+        return np.asarray(forbidden_surcharge(self._criteria, water.deepest, pipes.pipes.rise))
 
-    def max_tailwater(self, wet: TrialHydraulics, known: Floats | None, precision: float) -> Floats:
-        """The level below each pipe up to which the rule holds, given that it does at the lowest.
+    def find_excess(self, trials: TrialHydraulics, tailwater: Floats | None = None) -> Floats:
+        """Return by how much each trial pipe breaks the rule (ft or m); 0 or less if it passes.
 
-        By HEC-22 a manhole can fall as the water below rises, above all where it drowns the pipe.
-        So the rule is also tried just under the crown, and at a level that is `known` to matter.
+        Without a `tailwater`, the water below is taken at its lowest: that of the outlet.
         """
-        safe = np.maximum(self.tailwater[wet.sewer], wet.lower_invert)
-        below = self.stock.rules.tree.parent[wet.sewer]
-        top = np.where(below < 0, safe, np.minimum(wet.limit, self.ceiling[below]))
-        crown = wet.lower_invert + wet.flowing.pipes.rise * (1 - 1e-6)
-        marks = np.sort([crown, known[wet.sewer]], axis=0) if known is not None else [crown]
-        unsafe, over = np.full(len(safe), np.inf), np.zeros(len(safe))
-        for mark in (*marks, top):
-            mark = np.minimum(mark, top)
-            if (open_ := (mark > safe) & (over == 0)).any():
-                now = self.excess(wet, np.maximum(mark, safe)) * open_
-                safe = np.where(open_ & (now <= 0), mark, safe)
-                unsafe, over = np.where(now > 0, mark, unsafe), np.maximum(now, over)
-        failed = np.flatnonzero(over)
-        safe[failed] = highest_safe(
-            lambda which, tail: self.excess(wet.take(failed[which]), tail),
+        if tailwater is None:
+            tailwater = self.tailwater[trials.sewer]
+        water = self.find_headwater(trials, tailwater)
+        too_high = trials.upper_invert + water.level - trials.max_level
+        return np.asarray(np.maximum(too_high, self.find_surcharge(trials.flowing, water)))
+
+    def find_max_tailwater(
+        self, trials: TrialHydraulics, previous_levels: Floats | None, tolerance: float
+    ) -> Floats:
+        """Return the highest level below each trial pipe at which it, and all above it, pass.
+
+        Each must pass at the lowest level. By HEC-22 a manhole can fall as the water below rises,
+        above all where that drowns the pipe, so a pass at one level proves nothing of those under
+        it. The rule is therefore tested from the bottom up: just under the crown, at the sewer's
+        level in `previous_levels`, and at the highest that could matter.
+        """
+        safe = np.maximum(self.tailwater[trials.sewer], trials.lower_invert)
+        below = self.options.rules.tree.parent[trials.sewer]
+        highest = np.where(below < 0, safe, np.minimum(trials.max_level, self.max_level[below]))
+        to_test = [trials.lower_invert + trials.flowing.pipes.rise * NEARLY_DROWNED]
+        if previous_levels is not None:
+            to_test = list(np.sort([*to_test, previous_levels[trials.sewer]], axis=0))
+        unsafe, excess = np.full(len(safe), np.inf), np.zeros(len(safe))
+        for level in (*to_test, highest):
+            level = np.minimum(level, highest)
+            if (undecided := (level > safe) & (excess == 0)).any():
+                found = self.find_excess(trials, np.maximum(level, safe)) * undecided
+                safe = np.where(undecided & (found <= 0), level, safe)
+                unsafe, excess = np.where(found > 0, level, unsafe), np.maximum(found, excess)
+        failed = np.flatnonzero(excess)
+        safe[failed] = find_highest_safe(
+            lambda rows, level: self.find_excess(trials.take(failed[rows]), level),
             safe[failed],
             unsafe[failed],
-            over[failed],
-            precision,
+            excess[failed],
+            tolerance,
         )
         return np.asarray(safe)

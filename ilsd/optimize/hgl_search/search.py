@@ -1,144 +1,175 @@
-"""Plan, settle and judge, each time about the best design so far."""
+"""The outer loop: plan near the best design so far, lay the plan, and keep it if it is better."""
 
 import numpy as np
 
-from ilsd.model.arrays import Floats
+from ilsd.model.arrays import Floats, Ints
 from ilsd.model.errors import InfeasibleError
 from ilsd.optimize.designs import CandidateDesign, RoutedDesign
-from ilsd.optimize.hgl_search.infeasibility import explained
-from ilsd.optimize.hgl_search.passes import planned, routed, settled
-from ilsd.optimize.hgl_search.rule import GradeLineRule
-from ilsd.optimize.hgl_search.scheme import SearchWindow
+from ilsd.optimize.hgl_search.infeasibility import explain_dead_end
+from ilsd.optimize.hgl_search.planner import Planner
 from ilsd.optimize.hgl_search.sweep import DeadEnd
-from ilsd.optimize.hgl_search.tuning import first_reaches, further_reaches, work
+from ilsd.optimize.hgl_search.tuning import SearchWindow
 from ilsd.optimize.releases import find_min_release, narrow_steps
 
-# Shares by which the flows are overstated, in turn, while plans fail under their own flows.
-MARGINS = (0.002, 0.01, 0.03, 0.1)
-# Larger, slower pipes lower the flows, so a first plan is also sought for these shares of them.
-UNDERSTATED = (0.97, 0.85)
-REPAIRS = 3
-LEAST_GAIN = 1e-5
-# Shares of its peak inflow that a basin may be made to release.
-RELEASES = (np.inf, 0.7, 0.45, 0.25, 0.1, 0.0)
-# For trying releases, in the unit of `work`.
-BASIN_WORK = 3000
+# Two costs within this share of each other differ only by rounding.
+SAME_COST = 1e-7
+# Stands in for a peak of nothing, where a release is taken as a share of it.
+TINY_FLOW = 1e-9
 
 
 class GradeLineSearch:
-    def __init__(self, water: GradeLineRule, best: RoutedDesign | None = None) -> None:
-        self.water, self.stock, self.rules = water, water.stock, water.stock.rules
+    """This keeps the cheapest design that passes, while sweeps look for a cheaper one."""
+
+    def __init__(self, planner: Planner, best: RoutedDesign | None = None) -> None:
+        """`best` is a design that is known to pass, if there is one."""
+        self.planner, self.tuning = planner, planner.tuning
+        self.options, self.rules = planner.options, planner.rules
         self.best = best
         self.sweeps = 0
-        self._dead_end: DeadEnd | None = None
+        self._dead_end: DeadEnd | None = None  # the last, to explain a failure by
 
     def run(self, start: CandidateDesign, *further_starts: CandidateDesign) -> RoutedDesign:
-        """The exact optimizer goes on from where DDDP stops, so it is never dearer."""
-        first, *others = first_reaches(self.stock)
-        self._find_any(start, first)
-        for reach in others:
-            self._improve(self._best.candidate, reach)
-        if self.rules.problem.optimizer == "exact":
-            for other in further_starts:
-                self._improve(other, first)
-            self._vary_releases(first)
-            for reach in further_reaches(self.stock):
-                self._descend(reach)
-        return self._best
+        """Return the best design found from these starts. Raises InfeasibleError.
 
-    def _descend(self, reach: SearchWindow) -> None:
-        for _ in range(reach.repeats):
-            before = self._best.cost
-            self._improve(self._best.candidate, reach)
-            if self._best.cost > before * (1 - LEAST_GAIN):
-                return
+        The exact optimizer goes on from where DDDP stops, so it is never dearer.
+        """
+        tree, sizes_only = self.rules.tree, self.options.only_sizes_vary
+        first, *others = self.tuning.list_first_windows(tree, sizes_only)
+        self._find_any_design(start, first)
+        for window in others:
+            self._improve(self._best.candidate, window)
+        if self.rules.problem.optimizer == "exact":
+            for other_start in further_starts:
+                self._improve(other_start, first)
+            self._vary_releases(first)
+            effort = self.rules.problem.criteria.effort
+            for window in self.tuning.list_further_windows(tree, sizes_only, effort):
+                self._improve_repeatedly(window)
+        return self._best
 
     @property
     def _best(self) -> RoutedDesign:
         assert self.best is not None
         return self.best
 
-    def _find_any(self, start: CandidateDesign, reach: SearchWindow) -> None:
-        everything = reach._replace(ranks=None, steeper=(0.3,), rounds=reach.rounds + 1)
-        if self._improve(start, reach) or self.best or self._improve(start, everything):
+    def _find_any_design(self, start: CandidateDesign, window: SearchWindow) -> None:
+        """Look ever further from the start until some design passes. Raises InfeasibleError."""
+        widest = window._replace(
+            size_steps=None,
+            extra_fall_diameters=self.tuning.last_resort_fall_diameters,
+            selection_rounds=window.selection_rounds + 1,
+        )
+        if self._improve(start, window) or self.best or self._improve(start, widest):
             return
-        basins, at_true_flows = self.rules.basins.can_throttle, self._dead_end
-        for share in UNDERSTATED:
-            if self._improve(start._replace(peak=share * start.peak), everything):
+        at_true_flows = self._dead_end
+        for share in self.tuning.understatements:
+            if self._improve(start._replace(peak=share * start.peak), widest):
                 return
         self._dead_end = at_true_flows
-        for share in RELEASES if basins.any() else ():
-            if self._improve(self._released(start, np.where(basins, share, np.inf)), everything):
+        ponds = self.rules.basins.can_throttle
+        if not ponds.any():
+            raise InfeasibleError(explain_dead_end(self.planner.rule, self._dead_end))
+        for share in self.tuning.pond_releases:
+            if self._improve(self._set_releases(start, np.where(ponds, share, np.inf)), widest):
                 return
-        cause = explained(self.water, self._dead_end)
-        raise InfeasibleError(f"{cause}{' Detention does not resolve this.' * bool(basins.any())}")
+        cause = explain_dead_end(self.planner.rule, self._dead_end)
+        raise InfeasibleError(f"{cause} Detention does not resolve this.")
 
-    def _improve(self, near: CandidateDesign, reach: SearchWindow) -> bool:
-        """Whether a design was found, cheaper or not."""
-        for margin in MARGINS:
-            if (plan := self._planned(near, reach)) is None:
+    def _improve_repeatedly(self, window: SearchWindow) -> None:
+        for _ in range(window.repeats):
+            before = self._best.cost
+            self._improve(self._best.candidate, window)
+            if self._best.cost > before * (1 - self.tuning.min_gain):
+                return
+
+    def _improve(self, near: CandidateDesign, window: SearchWindow) -> bool:
+        """Plan within the window, and tell whether that gave a design, cheaper or not.
+
+        A plan that fails under its own flows is made again for higher ones. The flows planned for
+        never fall, so the plans cannot go round in a circle.
+        """
+        for attempt, overstatement in enumerate(self.tuning.overstatements):
+            if (plan := self._plan(near, window)) is None:
                 return False
-            if self.best and plan.cost > self.best.cost * (1 - 1e-7):
+            if self.best and plan.cost > self.best.cost * (1 - SAME_COST):
                 return True
-            if self._adopt(plan, reach):
+            if self._adopt(plan, window):
                 return True
-            if self.best and margin > MARGINS[0]:
+            if self.best and attempt > 0:
                 return False
-            found = routed(self.stock, plan).candidate
-            near = found._replace(peak=np.maximum(near.peak, found.peak) * (1 + margin))
+            routed = self.planner.route(plan)
+            near = routed._replace(peak=np.maximum(near.peak, routed.peak) * (1 + overstatement))
         return False
 
-    def _planned(self, near: CandidateDesign, reach: SearchWindow) -> CandidateDesign | None:
+    def _plan(self, near: CandidateDesign, window: SearchWindow) -> CandidateDesign | None:
+        """Return the cheapest plan within the window, or None at a dead end."""
         self.sweeps += 1
         try:
-            return planned(self.water, near, reach)
+            return self.planner.plan(near, window)
         except DeadEnd as dead_end:
             self._dead_end = dead_end
             return None
 
-    def _adopt(self, plan: CandidateDesign, reach: SearchWindow) -> bool:
-        """A sweep tries only some levels, so the real ones can fail. Those are then tried too."""
-        for _ in range(REPAIRS):
+    def _adopt(self, plan: CandidateDesign, window: SearchWindow) -> bool:
+        """Lay the plan, keep it if it is the best so far, and tell whether it passes.
+
+        A sweep tests only some water levels, so the real ones can fail. The plan is then laid
+        again with those levels among the ones tested.
+        """
+        for _ in range(self.tuning.repairs):
             try:
-                found = settled(self.water, plan, reach.precision)
+                design = self.planner.lay(plan, window.precision_ft)
             except DeadEnd as dead_end:
                 self._dead_end = dead_end
                 return False
-            if found.valid:
-                self.best = min(self.best or found, found, key=lambda each: each.cost)
+            if design.valid:
+                if self.best is None or design.cost < self.best.cost:
+                    self.best = design
                 return True
-            plan = found.candidate
+            plan = design.candidate
         return False
 
-    def _released(self, near: CandidateDesign, share: Floats) -> CandidateDesign:
-        """With basins that release these shares of their peaks; NaN leaves one as it is."""
-        lowest = find_min_release(self.rules, self.rules.all_sewers, near.pond_inflow)
-        release = np.maximum(share * np.maximum(near.peak, 1e-9), lowest)
-        release = np.where(np.isnan(share), near.release, release)
-        return routed(self.stock, near._replace(release=release, tailwater=None)).candidate
+    def _set_releases(self, near: CandidateDesign, share: Floats) -> CandidateDesign:
+        """Return the candidate, routed with ponds that release these shares of their peaks.
 
-    def _vary_releases(self, reach: SearchWindow) -> None:
-        """Scan each basin's release, or those of groups, and then close in on the best."""
-        basins = np.flatnonzero(self.rules.basins.can_throttle)
-        budget = min(BASIN_WORK // work(self.rules.tree), 150)
-        if not len(basins) or budget < 2:
+        `share` has one value for each sewer. NaN leaves a pond as it is.
+        """
+        lowest = find_min_release(self.rules, self.rules.all_sewers, near.pond_inflow)
+        release = np.maximum(share * np.maximum(near.peak, TINY_FLOW), lowest)
+        release = np.where(np.isnan(share), near.release, release)
+        return self.planner.route(near._replace(release=release, tailwater=None))
+
+    def _vary_releases(self, window: SearchWindow) -> None:
+        """Scan the release of each pond, or of groups of ponds, and then close in on the best."""
+        tuning, ponds = self.tuning, np.flatnonzero(self.rules.basins.can_throttle)
+        work = tuning.estimate_work(self.rules.tree)
+        sweeps_left = min(tuning.pond_work // work, tuning.max_pond_sweeps)
+        if not len(ponds) or sweeps_left < 2:
             return
-        groups = np.array_split(basins, min(len(basins), max(budget // 6, 1)))
-        scan = budget >= 10 * len(groups)
-        for step in narrow_steps(0.2, 0.002):
-            if budget <= 0:
+        affordable_groups = max(sweeps_left // tuning.sweeps_per_pond_group, 1)
+        groups = np.array_split(ponds, min(len(ponds), affordable_groups))
+        scan = sweeps_left >= tuning.sweeps_to_scan_group * len(groups)
+        for step in narrow_steps(tuning.first_release_step, tuning.last_release_step):
+            if sweeps_left <= 0:
                 return
             for group in groups:
                 near = self._best.candidate
-                now = np.minimum(near.release[group] / np.maximum(near.peak[group], 1e-9), 1.0)
-                targets = RELEASES[:-1] if scan else (now - step, now + step)
-                budget -= len(targets)
-                plans = []
-                for target in targets:
-                    share = np.full(len(near.size), np.nan)
-                    share[group] = np.where(np.asarray(target) < 1, target, np.inf)
-                    plans.append(self._planned(self._released(near, share), reach))
-                plan = min(filter(None, plans), key=lambda each: each.cost, default=None)
-                if plan and plan.cost < self._best.cost:
-                    self._adopt(plan, reach)
+                now = np.minimum(near.release[group] / np.maximum(near.peak[group], TINY_FLOW), 1.0)
+                shares = [now - step, now + step]
+                if scan:
+                    shares = [np.full(len(group), each) for each in tuning.pond_releases if each]
+                sweeps_left -= len(shares)
+                self._try_releases(group, shares, window)
             scan = False
+
+    def _try_releases(self, ponds: Ints, shares: list[Floats], window: SearchWindow) -> None:
+        """Plan for each of these shares of the ponds' peaks, and lay the cheapest plan."""
+        near, plans = self._best.candidate, []
+        for of_ponds in shares:
+            share = np.full(len(near.size), np.nan)
+            share[ponds] = np.where(of_ponds < 1, of_ponds, np.inf)
+            if (plan := self._plan(self._set_releases(near, share), window)) is not None:
+                plans.append(plan)
+        cheapest = min(plans, key=lambda plan: plan.cost, default=None)
+        if cheapest is not None and cheapest.cost < self._best.cost:
+            self._adopt(cheapest, window)

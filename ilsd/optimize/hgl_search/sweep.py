@@ -1,7 +1,7 @@
 """One sweep from the heads to the outlets, carrying a few partial designs for each sewer.
 
 The grade line runs upstream, against the sweep. So each partial design carries the highest level
-that it can stand at its lower end, and the pipes below must keep under that.
+that it can stand at its lower end, and the pipes below must keep the water under that.
 """
 
 from collections.abc import Mapping
@@ -16,188 +16,252 @@ from ilsd.hydrology.routing.interface import OVERFLOW_SHARE
 from ilsd.model.arrays import Floats, Ints
 from ilsd.model.tree import Line, opens
 from ilsd.optimize.designs import CandidateDesign
-from ilsd.optimize.hgl_search.partial_designs import PartialDesigns, UpstreamStates, rows, stacked
-from ilsd.optimize.hgl_search.roots import highest_safe
+from ilsd.optimize.hgl_search.partial_designs import (
+    PartialDesigns,
+    UpstreamStates,
+    merge_rows,
+    take_rows,
+)
+from ilsd.optimize.hgl_search.roots import find_highest_safe
 from ilsd.optimize.hgl_search.rule import GradeLineRule, TrialHydraulics
-from ilsd.optimize.hgl_search.scheme import SearchWindow
-from ilsd.optimize.hgl_search.selection import Chooser
-from ilsd.optimize.hgl_search.trial_pipes import TrialPipes, trial_pipes
+from ilsd.optimize.hgl_search.selection import Selector
+from ilsd.optimize.hgl_search.trial_pipes import TrialMaker, TrialPipes
+from ilsd.optimize.hgl_search.tuning import GradeLineTuning, SearchWindow
 from ilsd.optimize.rules.basins import Demand
 
-# A long line is taken in parts of about this many feeders of starts, to bound the memory.
-PART = 2000
+# States with up to so many feeders are handled together, and those with more apart.
+FEEDER_CLASSES = (1, 4)
 
 
-class Front(NamedTuple):
-    """The points kept on one line, as the manholes below see them."""
+class KeptDesigns(NamedTuple):
+    """The partial designs kept on one line, and how each enters the manhole below.
 
-    points: PartialDesigns
+    angle: the degrees by which its water turns there.
+    """
+
+    designs: PartialDesigns
     flowing: Flowing
     lower_invert: Floats
     angle: Floats
 
 
 class DeadEnd(Exception):
-    """No pipe passes below any of these starts, which are of one sewer."""
+    """No pipe passes below any of these states, which are all of one sewer."""
 
-    def __init__(self, beam: "Beam", starts: UpstreamStates) -> None:
-        self.beam, self.starts = beam, starts
+    def __init__(self, sweep: "Sweep", states: UpstreamStates) -> None:
+        self.sweep, self.states = sweep, states
 
 
-class Beam:
-    def __init__(self, water: GradeLineRule, near: CandidateDesign, reach: SearchWindow) -> None:
-        self.water, self.near, self.reach = water, near, reach
-        self.stock, self.rules = water.stock, water.stock.rules
-        self.chooser = Chooser(water, near, reach)
-        self.precision = reach.precision * self.rules.problem.units.foot
+class Sweep:
+    """This lays the lines one by one (`advance`), and then picks the cheapest (`trace_back`)."""
+
+    def __init__(
+        self,
+        rule: GradeLineRule,
+        near: CandidateDesign,
+        window: SearchWindow,
+        tuning: GradeLineTuning,
+    ) -> None:
+        self.rule, self.near, self.window, self.tuning = rule, near, window, tuning
+        self.options, self.rules = rule.options, rule.options.rules
         count = self.rules.tree.size
         self.demand = Demand(np.zeros(count), np.zeros(count), np.zeros(count, dtype=bool))
+        self.trial_maker = TrialMaker(self.options, near, self.demand)
+        self.kept: list[KeptDesigns] = []  # for each line so far
+        self._selector = Selector(rule, near, window, tuning)
+        self._tolerance = window.precision_ft * self.rules.problem.units.foot
         self._peak = np.zeros(count)
-        self.fronts: list[Front] = []
 
-    def advance(self, line: Line, peak: Floats, at_basins: Mapping[int, BasinInflow]) -> Front:
-        """Lay the next line for these flows. Raises DeadEnd."""
+    def advance(
+        self, line: Line, peak: Floats, pond_inflow: Mapping[int, BasinInflow]
+    ) -> KeptDesigns:
+        """Lay the next line for the `peak` inflow to each of its manholes. Raises DeadEnd."""
         release = self.near.release[line.sewers]
-        demand = self.rules.basins.at_release(line.members, peak, release, at_basins)
-        for whole, part in zip(self.demand, demand, strict=True):
-            whole[line.sewers] = part
+        demand = self.rules.basins.at_release(line.members, peak, release, pond_inflow)
+        for of_all_sewers, of_line in zip(self.demand, demand, strict=True):
+            of_all_sewers[line.sewers] = of_line
         self._peak[line.sewers] = peak
-        starts = self._starts(line)
-        parts = [self._points(part, self.reach) for part in _parts(starts)]
-        laid = np.concatenate([part.sewer for part in parts])
-        if len(stuck := np.setdiff1d(line.members, laid)):
-            starts = rows(starts, np.isin(starts.sewer, stuck))
-            widest = self.reach._replace(
-                ranks=None if self.reach.rounds else (0, 1, 2, 4), steeper=(0.25, 1.0)
+
+        states = self._join_feeders(line)
+        found = [self._extend(part, self.window) for part in self._split(states)]
+        if len(stuck := _find_missing(line.members, found)):
+            states = take_rows(states, np.isin(states.sewer, stuck))
+            rescue = self.window._replace(
+                size_steps=self.tuning.rescue_size_steps if self.window.follows_plan else None,
+                extra_fall_diameters=self.tuning.rescue_fall_diameters,
             )
-            parts += [self._points(part, widest) for part in _parts(starts)]
-            if len(stuck := np.setdiff1d(stuck, np.concatenate([part.sewer for part in parts]))):
-                raise DeadEnd(self, rows(starts, starts.sewer == stuck[0]))
-        self.fronts.append(self._front(line, stacked(parts)))
-        return self.fronts[-1]
+            found += [self._extend(part, rescue) for part in self._split(states)]
+            if len(stuck := _find_missing(stuck, found)):
+                raise DeadEnd(self, take_rows(states, states.sewer == stuck[0]))
+        self.kept.append(self._keep(line, merge_rows(found)))
+        return self.kept[-1]
 
-    def traced_back(self) -> PartialDesigns:
-        """The point of each sewer that leads to the one kept at each outlet."""
-        chosen, which = [], np.arange(len(self.fronts[-1].points.sewer))
-        for front in reversed(self.fronts):
-            points = rows(front.points, which)
-            which = np.sort(points.feeders[points.feeders >= 0])
-            chosen.append(points._replace(feeders=points.feeders[:, :0]))  # of no more use
-        return stacked(chosen)
+    def trace_back(self) -> PartialDesigns:
+        """Return the one partial design of each sewer that leads to the one kept at its outlet."""
+        chosen, rows = [], np.arange(len(self.kept[-1].designs.sewer))
+        for kept in reversed(self.kept):
+            designs = take_rows(kept.designs, rows)
+            rows = np.sort(designs.feeders[designs.feeders >= 0])
+            chosen.append(designs._replace(feeders=designs.feeders[:, :0]))  # of no more use
+        return merge_rows(chosen)
 
-    def _front(self, line: Line, points: PartialDesigns) -> Front:
-        pipes = self._flowing(points.sewer, points.size, points.up - points.down)
-        row, flow = points.sewer - line.sewers.start, np.zeros(len(line.members))
-        flow[row] = pipes.flow
+    def _keep(self, line: Line, designs: PartialDesigns) -> KeptDesigns:
+        pipes = self._carry_flow(designs.sewer, designs.size, designs.up - designs.down)
+        place_in_line, flow = designs.sewer - line.sewers.start, np.zeros(len(line.members))
+        flow[place_in_line] = pipes.flow
         _, manhole = np.unique(self.rules.tree.parent[line.sewers], return_inverse=True)
-        angle = turn_angles(self.water.surveyed[line.sewers], manhole, flow)
-        return Front(points, pipes, points.down - pipes.pipes.rise, angle[row])
+        angle = turn_angles(self.rule.surveyed_angle[line.sewers], manhole, flow)
+        return KeptDesigns(designs, pipes, designs.down - pipes.pipes.rise, angle[place_in_line])
 
-    def _starts(self, line: Line) -> UpstreamStates:
-        """Each sewer's feeders, joined one at a time."""
+    def _join_feeders(self, line: Line) -> UpstreamStates:
+        """Return the states that each sewer of the line may start from.
+
+        The feeders are joined one at a time, and only a few combinations are kept after each.
+        """
         is_head = np.ones(len(line.members), dtype=bool)
         is_head[line.fed] = False
-        done = [UpstreamStates.at_heads(line.members[is_head])]
+        finished = [UpstreamStates.at_heads(line.members[is_head])]
         if not len(line.fed):
-            return done[0]
-        points = self.fronts[-1].points
-        alone = UpstreamStates.below(points, self.stock)
-        first_point = np.searchsorted(points.sewer, np.arange(line.feeders.stop + 1))
-        first_feeder, count = np.zeros((2, line.sewers.stop), dtype=np.intp)
-        first_feeder[line.members[line.fed]] = line.groups + line.feeders.start
-        count[line.members[line.fed]] = np.diff(
-            line.groups + line.feeders.start, append=line.feeders.stop
+            return finished[0]
+        designs = self.kept[-1].designs
+        alone = UpstreamStates.below(designs, self.options)
+        # By sewer. The feeders of one sewer have consecutive numbers.
+        first_row = np.searchsorted(designs.sewer, np.arange(line.feeders.stop + 1))
+        first_feeder, feeder_count = np.zeros((2, line.sewers.stop), dtype=np.intp)
+        fed, firsts = line.members[line.fed], line.groups + line.feeders.start
+        first_feeder[fed], feeder_count[fed] = firsts, np.diff(firsts, append=line.feeders.stop)
+
+        states = take_rows(alone, designs.sewer == first_feeder[alone.sewer])
+        for joined in range(1, feeder_count.max()):
+            finished.append(take_rows(states, feeder_count[states.sewer] == joined))
+            states = take_rows(states, feeder_count[states.sewer] > joined)
+            feeder = first_feeder[states.sewer] + joined
+            state, row = _pair_with_ranges(first_row[feeder], first_row[feeder + 1])
+            states = take_rows(states, state).join(take_rows(alone, row))
+            states = take_rows(states, self._selector.select(states, feeder[state]))
+        return merge_rows([*finished, states])
+
+    def _split(self, states: UpstreamStates) -> list[UpstreamStates]:
+        """Return the states in parts of bounded size, with all those of a sewer in one part.
+
+        Every row of a part is padded to its most feeders, so those with many go apart.
+        """
+        limit = self.tuning.max_part_feeders
+        if states.feeders.size <= limit:
+            return [states]
+        feeder_count = (states.feeders >= 0).sum(axis=1)
+        feeder_class = np.searchsorted(FEEDER_CLASSES, feeder_count)
+        first_row_of_sewer = np.searchsorted(states.sewer, states.sewer)
+        batch = first_row_of_sewer * feeder_count.clip(1, FEEDER_CLASSES[-1]) // limit
+        label = batch * (len(FEEDER_CLASSES) + 1) + feeder_class
+        return [take_rows(states, label == each) for each in np.unique(label)]
+
+    def _extend(self, states: UpstreamStates, window: SearchWindow) -> PartialDesigns:
+        """Return the partial designs worth keeping, of all that add a pipe to these states."""
+        trials = self.trial_maker.list_trials(states, window)
+        if window.follows_plan:
+            trials = take_rows(trials, trials.unchanged)
+        trials, hydraulics = self._sink_until_passing(trials, states)
+        widest_feeder = states.equivalent_diameter[trials.state]
+        cost = states.cost[trials.state] + self.options.installation(
+            trials.sewer, trials.size, trials.up, trials.down, widest_feeder
         )
-        starts = rows(alone, points.sewer == first_feeder[alone.sewer])
-        for joined in range(1, count.max()):
-            done.append(rows(starts, count[starts.sewer] == joined))
-            starts = rows(starts, count[starts.sewer] > joined)
-            feeder = first_feeder[starts.sewer] + joined
-            ways = first_point[feeder + 1] - first_point[feeder]
-            start = np.repeat(np.arange(len(ways)), ways)
-            point = np.arange(len(start)) + (first_point[feeder] - np.cumsum(ways) + ways)[start]
-            starts = rows(starts, start).joined(rows(alone, point))
-            starts = rows(starts, self.chooser.chosen(starts, feeder[start]))
-        return stacked([*done, starts])
+        if self.rules.problem.risk:
+            capacity = hydraulics.flowing.pipes.capacity()
+            cost += self.rules.costs.expected_damage(
+                trials.sewer, capacity, hydraulics.flowing.flow
+            )
+        designs = PartialDesigns(
+            trials.sewer,
+            trials.size,
+            trials.up,
+            trials.down,
+            trials.in_place,
+            cost,
+            self.rule.find_max_tailwater(hydraulics, self.near.tailwater, self._tolerance),
+            # While a plan is laid, one pipe that departs from it does not free those below.
+            unchanged=trials.unchanged | self.window.follows_plan,
+            feeders=states.feeders[trials.state],
+        )
+        designs = take_rows(designs, np.isfinite(cost))
+        if opens(designs.sewer).all():  # one for each sewer, so nothing to choose between
+            return designs
+        as_feeders = UpstreamStates.below(designs, self.options)
+        return take_rows(designs, self._selector.select(as_feeders, designs.sewer))
 
-    def _flowing(self, sewer: Ints, size: Ints, fall: Floats) -> Flowing:
-        pipes, flow = self.stock.pipes(sewer, size, fall), self.demand.flow[sewer]
-        if (basin := self.rules.basins.can_store[sewer]).any():
-            flow = np.where(basin, np.minimum(flow, pipes.capacity()), flow)
-        return flowing(pipes, flow)
+    def _sink_until_passing(
+        self, trials: TrialPipes, states: UpstreamStates
+    ) -> tuple[TrialPipes, TrialHydraulics]:
+        """Return the trials that pass at the lowest tailwater, each sunk as far as needed."""
+        hydraulics = self.find_hydraulics(trials, states)
+        excess = self.rule.find_excess(hydraulics)
+        if not (excess > 0).any():
+            return trials, hydraulics
+        may_sink = (excess > 0) & ~trials.in_place & ~self.rules.sewers.existing[trials.sewer]
+        sinking = take_rows(trials, may_sink)
 
-    def wet(self, trials: TrialPipes, starts: UpstreamStates) -> TrialHydraulics:
-        laid = trials.sewer, trials.size, trials.up, trials.down, starts.feeders[trials.start]
-        wet = self.wet_below(self.fronts[-1] if self.fronts else None, *laid)
-        return wet._replace(limit=np.minimum(wet.limit, starts.max_tailwater[trials.start]))
+        def excess_at(rows: Ints, crown: Floats) -> Floats:
+            sunk = self.trial_maker.sink(take_rows(sinking, rows), crown)
+            return self.rule.find_excess(self.find_hydraulics(sunk, states))
 
-    def wet_below(
-        self, above: Front | None, sewer: Ints, size: Ints, up: Floats, down: Floats, feeders: Ints
+        none_known = np.full(len(sinking.up), -np.inf)
+        crown = find_highest_safe(
+            excess_at, none_known, sinking.up, excess[may_sink], self._tolerance
+        )
+        found = crown > -np.inf
+        sunk = self.trial_maker.sink(take_rows(sinking, found), crown[found])
+        fits = self.rules.levels.above_floors(sunk.sewer, sunk.size, sunk.up, sunk.down)
+        trials = merge_rows([take_rows(trials, excess <= 0), take_rows(sunk, fits)])
+        return trials, self.find_hydraulics(trials, states)
+
+    def find_hydraulics(self, trials: TrialPipes, states: UpstreamStates) -> TrialHydraulics:
+        """Return the flow in each trial pipe of the next line, and the limit on its water."""
+        above = self.kept[-1] if self.kept else None
+        hydraulics = self.find_hydraulics_below(above, trials, states.feeders[trials.state])
+        max_level = np.minimum(hydraulics.max_level, states.max_level[trials.state])
+        return hydraulics._replace(max_level=max_level)
+
+    def find_hydraulics_below(
+        self, above: KeptDesigns | None, laid: TrialPipes | PartialDesigns, feeders: Ints
     ) -> TrialHydraulics:
-        pipes = self._flowing(sewer, size, up - down)
-        upper, lower = up - pipes.pipes.rise, down - pipes.pipes.rise
-        # On the first line every feeder is padding, so any pipes will do.
-        entering, their_invert, angle = above[1:] if above else (pipes, lower, 0 * lower)
+        """Return the flow in these pipes, whose `feeders` are rows of the line `above`.
+
+        The limit on the water is only that of each pipe's own manhole.
+        """
+        sewer, pipes = laid.sewer, self._carry_flow(laid.sewer, laid.size, laid.up - laid.down)
+        upper_invert, lower_invert = laid.up - pipes.pipes.rise, laid.down - pipes.pipes.rise
+        if above is None:  # on the first line every feeder is padding, so any pipes will do
+            entering, entering_invert, angle = pipes, lower_invert, np.zeros(len(sewer))
+        else:
+            entering, entering_invert, angle = above.flowing, above.lower_invert, above.angle
         stores = self._peak[sewer] > pipes.flow * (1 + OVERFLOW_SHARE) + 1e-9
         ground = self.rules.levels.up_ground[sewer]
         manholes = HydraulicNetwork(
-            entering, feeders, ground, upper, their_invert, stores, angle
+            entering, feeders, ground, upper_invert, entering_invert, stores, angle
         ).manholes()
-        return TrialHydraulics(sewer, pipes, manholes, upper, lower, self.water.ceiling[sewer])
+        max_level = self.rule.max_level[sewer]
+        return TrialHydraulics(sewer, pipes, manholes, upper_invert, lower_invert, max_level)
 
-    def _passing(
-        self, trials: TrialPipes, starts: UpstreamStates
-    ) -> tuple[TrialPipes, TrialHydraulics]:
-        """Those that pass at the lowest level below, each sunk as far as that takes."""
-        wet = self.wet(trials, starts)
-        over = self.water.excess(wet)
-        if not (over > 0).any():
-            return trials, wet
-        sinks = (over > 0) & ~trials.in_place & ~self.rules.sewers.existing[trials.sewer]
-        sinking = rows(trials, sinks)
-
-        def excess(which: Ints, crown: Floats) -> Floats:
-            return self.water.excess(self.wet(rows(sinking, which).sunk_to(crown), starts))
-
-        unknown = np.full(len(sinking.up), -np.inf)
-        crown = highest_safe(excess, unknown, sinking.up, over[sinks], self.precision)
-        sunk = rows(sinking, crown > -np.inf).sunk_to(crown[crown > -np.inf])
-        sunk = rows(sunk, self.rules.levels.above_floors(sunk.sewer, sunk.size, sunk.up, sunk.down))
-        trials = stacked([rows(trials, over <= 0), sunk])
-        return trials, self.wet(trials, starts)
-
-    def _points(self, starts: UpstreamStates, reach: SearchWindow) -> PartialDesigns:
-        trials = trial_pipes(self.stock, starts, self.demand, self.near, reach)
-        if reach.ranks == ():
-            trials = rows(trials, trials.anchored)
-        trials, wet = self._passing(trials, starts)
-        sewer, start, size, up, down = trials[:5]
-        cost = starts.cost[start] + self.stock.installation(
-            sewer, size, up, down, starts.equivalent_diameter[start]
-        )
-        if self.rules.problem.risk:
-            capacity = wet.flowing.pipes.capacity()
-            cost += self.rules.costs.expected_damage(sewer, capacity, wet.flowing.flow)
-        max_tailwater = self.water.max_tailwater(wet, self.near.tailwater, self.precision)
-        # When settling, one pipe that departs from the plan does not free those below it.
-        anchored, feeders = trials.anchored | (not reach.rounds), starts.feeders[start]
-        points = PartialDesigns(
-            sewer, size, up, down, trials.in_place, cost, max_tailwater, anchored, feeders
-        )
-        points = rows(points, np.isfinite(cost))
-        if opens(points.sewer).all():  # nothing to choose between
-            return points
-        return rows(
-            points, self.chooser.chosen(UpstreamStates.below(points, self.stock), points.sewer)
-        )
+    def _carry_flow(self, sewer: Ints, size: Ints, fall: Floats) -> Flowing:
+        """Return these pipes with their design flows. A pond's pipe takes at most its capacity."""
+        pipes, flow = self.options.pipes(sewer, size, fall), self.demand.flow[sewer]
+        if (at_pond := self.rules.basins.can_store[sewer]).any():
+            flow = np.where(at_pond, np.minimum(flow, pipes.capacity()), flow)
+        return flowing(pipes, flow)
 
 
-def _parts(starts: UpstreamStates) -> list[UpstreamStates]:
-    """Whole sewers, and those with many feeders apart, since every row is padded to the most."""
-    if starts.feeders.size <= PART:
-        return [starts]
-    width = (starts.feeders >= 0).sum(axis=1)
-    kind = np.searchsorted([1, 4], width)
-    part = np.searchsorted(starts.sewer, starts.sewer) * np.maximum(width, 1).clip(max=4) // PART
-    label = part * 3 + kind
-    return [rows(starts, label == each) for each in np.unique(label)]
+def _find_missing(sewers: Ints, found: list[PartialDesigns]) -> Ints:
+    """Return those of the sewers that have no partial design."""
+    return np.setdiff1d(sewers, np.concatenate([part.sewer for part in found]))
+
+
+def _pair_with_ranges(start: Ints, stop: Ints) -> tuple[Ints, Ints]:
+    """Return every pair of an index k and a number from `start[k]` up to `stop[k]`.
+
+    >>> [each.tolist() for each in _pair_with_ranges(np.array([5, 2]), np.array([7, 5]))]
+    [[0, 0, 1, 1, 1], [5, 6, 2, 3, 4]]
+    """
+    count = stop - start
+    index = np.repeat(np.arange(len(count)), count)
+    first_pair = np.cumsum(count) - count
+    return index, np.arange(len(index)) + (start - first_pair)[index]
