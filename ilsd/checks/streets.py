@@ -8,9 +8,9 @@ from ilsd.model.problem import Problem
 from ilsd.model.streets import Street, StreetInlet, Streets
 from ilsd.model.text import mention_more
 from ilsd.model.units import Units
-from ilsd.streets.bypass import downhill
+from ilsd.streets.bypass import sort_downhill
 from ilsd.streets.grates import GRATES, grate_named
-from ilsd.streets.inlets import TESTED_SLOT, Opening
+from ilsd.streets.inlets import TESTED_SLOT, InletHydraulics
 
 _STEEPEST = 0.45  # above any street, and below most slopes that are typed in percent
 _SLOPES = ("street_slope", "cross_slope", "slope")
@@ -73,7 +73,7 @@ def _check_bypass(inlets: Sequence[StreetInlet]) -> Iterator[Finding]:
                 "leave it blank if the bypass leaves the system"
             )
             yield Finding(inlet, "bypass_to", text)
-    for inlet in downhill(list(by_id.values())):
+    for inlet in sort_downhill(list(by_id.values())):
         del by_id[inlet.id]
     yield from _find_loops(by_id)
 
@@ -125,6 +125,9 @@ def doubt_streets(problem: Problem) -> Iterator[Finding]:
         text = f"no {{field}} is named here{others}, so the poorest of the tested grates is assumed"
         yield Finding(unnamed[0], "grate", text)
     for inlet in problem.inlets:
-        if inlet.type == "slotted" and Opening.of(inlet, problem.units).width < 0.98 * TESTED_SLOT:
+        if (
+            inlet.type == "slotted"
+            and InletHydraulics.of(inlet, problem.units).width < 0.98 * TESTED_SLOT
+        ):
             text = "{field} is less than the 1.75 in. (45 mm) for which the slot equations hold"
             yield Finding(inlet, "width", text, kind="slots are narrower than those tested")

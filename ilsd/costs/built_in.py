@@ -58,7 +58,7 @@ FUNCTIONS = CustomPrices(SIZES, _sewer_price, _manhole_price, rise_with_depth=Tr
 
 
 def default_prices(units: Units) -> Prices:
-    """The stand-in tables, for an input that gives no prices; in SI, converted exactly."""
+    """Return the stand-in tables for an input that gives no prices; in SI, converted exactly."""
     if units.name == "english":
         return BuiltInTables()
     foot, (pipes,), (soil,) = units.foot, TABLES.classes, TABLES.soils
@@ -72,8 +72,8 @@ def default_prices(units: Units) -> Prices:
     )
 
 
-def resolved(prices: Prices) -> PriceTables | PriceFunctions | CustomPrices:
-    """The prices with the built-in data filled in."""
+def resolve_prices(prices: Prices) -> PriceTables | PriceFunctions | CustomPrices:
+    """Return the prices with the built-in data filled in."""
     if isinstance(prices, BuiltInTables):
         return TABLES
     if isinstance(prices, BuiltInFunctions):
@@ -82,8 +82,8 @@ def resolved(prices: Prices) -> PriceTables | PriceFunctions | CustomPrices:
 
 
 def sizes_on_sale(prices: Prices) -> list[float]:
-    """Every size that some class or material offers, smallest first."""
-    prices = resolved(prices)
+    """Return every size (in. or m) that some class or material offers, smallest first."""
+    prices = resolve_prices(prices)
     if isinstance(prices, PriceTables):
         offers: list[PipeClass | Material] = [*prices.classes, *prices.materials]
         return sorted({size for offer in offers for size in offer.sizes})
@@ -93,7 +93,7 @@ def sizes_on_sale(prices: Prices) -> list[float]:
 
 
 def stand_in(prices: Prices) -> str | None:
-    """Which built-in data these prices use, if any."""
+    """Name the built-in data that these prices use, or return None if they use none."""
     if isinstance(prices, BuiltInTables):
         return "the built-in cost tables (cost option 0)"
     if isinstance(prices, PriceTables) and prices.stand_in:

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.costs.built_in import resolved, sizes_on_sale
+from ilsd.costs.built_in import resolve_prices, sizes_on_sale
 from ilsd.model.arrays import Floats, Ints, Quantity
 from ilsd.model.prices import Material, Prices, PriceTables
 from ilsd.model.problem import Problem
 
 
 def equivalent_diameter(diameter: Quantity, barrels: Quantity) -> Quantity:
-    """The one pipe that carries as much as these at the same slope, by Manning: `D·N^(3/8)`.
+    """Return the diameter of one pipe that carries as much as these barrels, `D·N^(3/8)`.
 
     >>> print(f"{1 / equivalent_diameter(1.0, 2):.3f}")
     0.771
@@ -21,7 +21,7 @@ def equivalent_diameter(diameter: Quantity, barrels: Quantity) -> Quantity:
 
 
 class Choices(NamedTuple):
-    """In order of equivalent diameter."""
+    """The pipes on sale as arrays with one entry for each, in order of equivalent diameter."""
 
     sizes: Floats  # inches or metres
     barrels: Ints
@@ -31,9 +31,10 @@ class Choices(NamedTuple):
 
     @staticmethod
     def of(problem: Problem) -> "Choices":
+        """List every size and material on sale, in each allowed number of barrels."""
         rows = [
             (float(size), barrels, *rest)
-            for size, *rest in _offers(resolved(problem.prices))
+            for size, *rest in _offers(resolve_prices(problem.prices))
             for barrels in range(1, problem.criteria.max_barrels + 1)
         ]
         rows.sort(key=lambda row: equivalent_diameter(row[0], row[1]))
@@ -43,6 +44,7 @@ class Choices(NamedTuple):
 
 
 def _offers(prices: Prices) -> list[tuple[float, str | None, float, float]]:
+    """Return the size, material, Manning's n and price of each single pipe on sale."""
     materials: tuple[Material, ...] = ()
     if isinstance(prices, PriceTables):
         plain = sorted({size for pipe_class in prices.classes for size in pipe_class.sizes})

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ilsd.costs.built_in import resolved
+from ilsd.costs.built_in import resolve_prices
 from ilsd.costs.choices import Choices, equivalent_diameter
 from ilsd.model.arrays import Floats, Ints, Quantity
 from ilsd.model.errors import InputError
@@ -45,10 +45,14 @@ class Pricer(ABC):
 
     @abstractmethod
     def cost(self, sewer: Ints, size: Ints, up: Floats, down: Floats, widest: Quantity) -> Floats:
-        """`up` and `down` are the depths at the ends; `widest` the largest feeder's diameter."""
+        """Return the cost of each trial pipe with its trench and upstream manhole.
+
+        `up` and `down` are the depths to the inverts at its ends, and `widest` is the largest
+        feeder's diameter, all in feet or metres.
+        """
 
     def pipe_class(self, size: Ints, up: Floats, down: Floats) -> Ints:
-        """Counted from 0."""
+        """Return each trial pipe's class, counted from 0."""
         return np.zeros(np.shape(up), dtype=np.intp)
 
 
@@ -57,6 +61,8 @@ def _range_of(limits: Floats, depth: Floats) -> Ints:
 
 
 class TablePricer(Pricer):
+    """Prices from tables by size and depth (cost options 0 and 1)."""
+
     falls_only_in_steps = True
 
     def __init__(
@@ -104,7 +110,7 @@ class TablePricer(Pricer):
 
 
 def _by_depth_range(tables: PriceTables, choices: Choices) -> tuple[Floats, Ints]:
-    """The price and the class of each choice (columns) in each class's range of depth (rows).
+    """Return the price and the class of each choice (columns) in each range of depth (rows).
 
     A class has a greatest depth and no least one: a size takes the first class that lists it
     and may lie so deep.
@@ -122,7 +128,7 @@ def _by_depth_range(tables: PriceTables, choices: Choices) -> tuple[Floats, Ints
 def _rate_steps(
     soils: Sequence[DepthRates], layer_depths: Sequence[float], layer_soils: Sequence[int]
 ) -> list[tuple[float, float]]:
-    """Each depth at which the excavation rate changes, and by how much, from the surface down."""
+    """List each depth at which the excavation rate changes, with the change, from the top down."""
     steps, rate = [], 0.0
     layers = pairwise((0.0, *layer_depths, math.inf))
     for (top, bottom), soil_number in zip(layers, layer_soils, strict=True):
@@ -137,23 +143,26 @@ def _rate_steps(
 
 
 def quadratic(terms: Quantity, depth: Quantity, diameter: Quantity) -> Quantity:
-    """`a + bH + cD + dHD + eH²`, and `+ fD²` where there is a sixth coefficient."""
+    """Return `a + bH + cD + dHD + eH²`, plus `fD²` where there is a sixth coefficient."""
     a, b, c, d, e, *f = terms
     value = a + c * diameter + (b + d * diameter + e * depth) * depth
     return value + f[0] * diameter**2 if f else value
 
 
 def pipe_price(functions: PriceFunctions, diameter: Quantity) -> Quantity:
+    """Return the price of a unit length of pipe of this diameter (ft or m)."""
     constant, linear, square = functions.pipe
     return constant + linear * diameter + square * diameter**2
 
 
-def _priced(price: Quantity) -> Quantity:
-    """A fitted function that turns negative has left its range: nothing is on sale there."""
+def _forbid_negative(price: Quantity) -> Quantity:
+    """Replace a negative price by infinity: a fitted function has left its range there."""
     return np.where(price >= 0, price, np.inf)
 
 
 class FunctionPricer(Pricer):
+    """Prices from polynomials in depth and diameter (cost option 2)."""
+
     def __init__(
         self, problem: Problem, sewers: Sequence[Sewer], choices: Choices, functions: PriceFunctions
     ) -> None:
@@ -185,13 +194,17 @@ class FunctionPricer(Pricer):
             * quadratic(terms[:, sewer], depth, diameter)
             for top, bottom, terms in self.layers
         )
-        laid = self.pipe[size] + _priced(trench) * diameter / self.units.excavation_unit
+        laid = self.pipe[size] + _forbid_negative(trench) * diameter / self.units.excavation_unit
         widest = np.maximum(self.equivalent[size], widest)
         manhole = up * quadratic(self.functions.manhole, up, widest)
-        return np.asarray(laid * self.barrels[size] * self.length[sewer] + _priced(manhole))
+        return np.asarray(
+            laid * self.barrels[size] * self.length[sewer] + _forbid_negative(manhole)
+        )
 
 
 class CustomPricer(Pricer):
+    """Prices from Python functions: the user's own, or those of cost option 3."""
+
     on_sale_at_every_depth = False
 
     def __init__(
@@ -207,11 +220,12 @@ class CustomPricer(Pricer):
         manhole = self.prices.manhole(np.broadcast_to(self.equivalent[size], up.shape), up)
         if np.isnan(laid + manhole).any():
             raise InputError("a price function returned NaN; return infinity to forbid a choice")
-        return np.asarray(_priced(laid) * self.length[sewer] + _priced(manhole))
+        return np.asarray(_forbid_negative(laid) * self.length[sewer] + _forbid_negative(manhole))
 
 
 def pricer_for(problem: Problem, sewers: Sequence[Sewer], choices: Choices) -> Pricer:
-    prices = resolved(problem.prices)
+    """Return the pricer that suits the problem's kind of prices."""
+    prices = resolve_prices(problem.prices)
     if isinstance(prices, PriceTables):
         return TablePricer(problem, sewers, choices, prices)
     if isinstance(prices, PriceFunctions):

@@ -11,7 +11,10 @@ _erfc = np.frompyfunc(math.erfc, 1, 1)
 
 
 def flood_risk(model: Risk, equation: Quantity, capacity: Quantity, flow: Quantity) -> Floats:
-    """Risk from the safety factor, capacity over design flow. `equation` counts from 1."""
+    """Return the chance of flooding, from the safety factor: capacity over design flow.
+
+    `equation` is the number of each sewer's risk equation, counted from 1.
+    """
     safety = np.clip(capacity / np.maximum(flow, 1e-30), 1e-30, 1e30)
     if isinstance(model, RiskEquations):
         a, b, c, d = np.array(model.equations).T[:, equation - 1]
@@ -23,7 +26,7 @@ def flood_risk(model: Risk, equation: Quantity, capacity: Quantity, flow: Quanti
 
 
 def _lognormal_risk(model: RiskIntegration, safety: Quantity) -> Floats:
-    """The chance that load exceeds capacity, when `safety` is the ratio of their means."""
+    """Return the chance that load exceeds capacity, when `safety` is the ratio of their means."""
     capacity_variance = math.log1p(model.capacity_variation**2)
     load_variance = math.log1p(model.load_variation**2)
     margin = np.log(safety) + (load_variance - capacity_variance) / 2

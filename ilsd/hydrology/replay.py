@@ -8,10 +8,10 @@ import numpy as np
 
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.methods import FlowModel
-from ilsd.hydrology.rational.areas import Areas
+from ilsd.hydrology.rational.areas import RationalInflows
 from ilsd.hydrology.routing.interface import Router, basin_limits
-from ilsd.hydrology.runoff.inlets import Inlets, divisions_of
-from ilsd.hydrology.runoff.sources import Sources
+from ilsd.hydrology.runoff.inlets import Inlets, count_divisions
+from ilsd.hydrology.runoff.sources import InflowSources
 from ilsd.hydrology.runoff.storm_set import StormSet
 from ilsd.model.arrays import Floats
 from ilsd.model.limits import MAX_STEPS
@@ -24,37 +24,38 @@ from ilsd.model.tree import Tree
 
 
 def inlet_flows(design: Design, duration: float | None = None) -> tuple[Floats, Floats]:
-    """Evenly spaced times, and the direct inflow to each sewer in the storm of this duration.
+    """Return evenly spaced times (min), and the direct inflow to each sewer (rows) at them.
 
-    Without one, the storm is that of the outlet sewer. The inflows are steady by the last time,
-    except that a design on the cards' clock keeps that clock when no duration is given.
+    The storm is that of this `duration`, or else that of the outlet sewer. The inflows are steady
+    by the last time, except that a design on the cards' clock keeps that clock when no duration is
+    given.
     """
     problem, tree = design.problem, Tree(design.sewers)
-    sources, everyone = Sources(problem, tree), np.arange(tree.size)
+    sources, all_sewers = InflowSources(problem, tree), np.arange(tree.size)
     outlets = [design.sewers[number] for number in tree.lines[-1].members]
     of_outlet = max(outlets, key=lambda s: (bool(s.storm_duration), s.peak_inflow)).storm_duration
     if problem.flows.method == "rational":
-        return Areas(sources).hydrographs(
+        return RationalInflows(sources).hydrographs(
             duration or of_outlet or max(problem.flows.min_inlet_time, 1.0)
         )
     one_on_cards = not (problem.rain and problem.rain.storm_per_sewer)
     if problem.flows.storms == "worst" or (duration and one_on_cards):
         return _in_worst_storm(sources, duration or of_outlet)
-    inlets = Inlets(sources, divisions_of(sources))
+    inlets = Inlets(sources, count_divisions(sources))
     if duration:
         steps = math.ceil(inlets.quiet_time(duration) / problem.criteria.time_step)
         inlets = Inlets(
             sources, inlets.divisions, min(max(steps, problem.criteria.steps), MAX_STEPS)
         )
-        return inlets.times, inlets.flows(everyone, np.full(tree.size, duration))
+        return inlets.times, inlets.flows(all_sewers, np.full(tree.size, duration))
     durations = np.array([sewer.storm_duration for sewer in design.sewers], dtype=float)
     for line in reversed(tree.lines[:-1]):
         durations[line.sewers] = durations[tree.parent[line.sewers]]
-    return inlets.times, inlets.flows(everyone, durations)
+    return inlets.times, inlets.flows(all_sewers, durations)
 
 
-def _in_worst_storm(sources: Sources, duration: float | None) -> tuple[Floats, Floats]:
-    """The very ordinates that sized the sewers, if the storm is one of those that were tried."""
+def _in_worst_storm(sources: InflowSources, duration: float | None) -> tuple[Floats, Floats]:
+    """Return the times and inflows of one storm: those that sized the sewers, if it was tried."""
     storms = StormSet(sources)
     if duration and duration not in storms.durations:
         storms = StormSet(sources, duration)
@@ -65,9 +66,9 @@ def _in_worst_storm(sources: Sources, duration: float | None) -> tuple[Floats, F
 def manhole_flows(
     design: Design, manholes: Collection[Manhole] | None = None
 ) -> Iterator[tuple[SewerDesign, Floats, Floats, Floats]]:
-    """Each sewer, or each that leaves one of these manholes, from the heads down.
+    """Yield each sewer with its times, the flow into its manhole and the flow into its pipe.
 
-    With it come the times, the flow into its manhole and the flow on into its pipe.
+    Sewers come from the heads down. With `manholes`, only those that leave one of them come.
     """
     tree, pipes, limit = Tree(design.sewers), Pipes.of(design), basin_limits(design)
     router = FlowModel(design.problem, tree).router()
@@ -80,7 +81,7 @@ def manhole_flows(
 
 
 def in_worst_storms(design: Design) -> Router:
-    """The design's pipes and basins under `flows.routing = wave` and `flows.storms = worst`."""
+    """Route the design again under `flows.routing = wave` and `flows.storms = worst`."""
     tree, pipes = Tree(design.sewers), Pipes.of(design)
     problem = replace(design.problem, flows=FlowMethods(routing="wave", storms="worst"))
     router, limit = FlowModel(problem, tree).router(), basin_limits(design)

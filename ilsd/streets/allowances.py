@@ -9,7 +9,10 @@ _GALLON, _LITRE = 231 / 1728, 0.001  # in cubic feet, and in cubic metres
 
 
 def usual_rates(units: Units) -> dict[str, float]:
-    """The sanitary rates are Pitt and Clark's, and those of drains the steel pipe manual's."""
+    """Return the default of each allowance, in the project's units.
+
+    The sanitary rates are Pitt and Clark's, and those of drains are the steel pipe manual's.
+    """
     return {
         "per_person": 150 * _GALLON * units.foot**3 / _liquid_measure(units),
         "return_share": 0.9,
@@ -24,12 +27,14 @@ def _liquid_measure(units: Units) -> float:
 
 
 def daily_flow(liquid: float, units: Units) -> float:
-    """Of so many US gallons or litres a day."""
+    """Return the flow (cfs or m³/s) of so many US gallons or litres a day."""
     return liquid * _liquid_measure(units) / _SECONDS_PER_DAY
 
 
 def subdrain_flow(area: float, daily_depth: float, units: Units) -> float:
-    """The flow that removes a depth of water from an area in 24 hours. The manual's example:
+    """Return the flow that removes a depth of water from an area in 24 hours.
+
+    The steel pipe manual's example:
 
     >>> from ilsd.model.units import ENGLISH
     >>> print(f"{subdrain_flow(600 * 50 / 43560, 3 / 8, ENGLISH):.5f}")
@@ -39,5 +44,5 @@ def subdrain_flow(area: float, daily_depth: float, units: Units) -> float:
 
 
 def basements_on(area: float, density: float) -> float:
-    """Rounded for each manhole, as in the manual's Table 5.28."""
+    """Return the number of basements on an area, rounded as in the manual's Table 5.28."""
     return float(math.floor(area * density + 0.5 + 1e-9))

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from ilsd.model.streets import StreetInlet
 
 
-def downhill(inlets: Sequence[StreetInlet]) -> list[StreetInlet]:
-    """Each inlet after all that send it their bypass. Those on a loop are left out."""
+def sort_downhill(inlets: Sequence[StreetInlet]) -> list[StreetInlet]:
+    """Return the inlets, each after all that send it bypass. Those on a loop are left out."""
     by_id = {inlet.id: inlet for inlet in inlets}
     awaited = Counter(inlet.bypass_to for inlet in inlets)
     ordered = [inlet for inlet in inlets if not awaited[inlet.id]]

@@ -7,11 +7,15 @@ _LONGEST_CHARTED = 4.0
 
 
 class Grate(NamedTuple):
+    """A kind of grate: the fit for its splash-over velocity, and its open share of area."""
+
     splash_fit: tuple[float, float, float, float]
     open_share: float
 
     def splash_velocity(self, length: float) -> float:
-        """`Vo = c0 + c1·L - c2·L² + c3·L³`: EPA SWMM 5.2's fits to HEC-22's Chart 5.
+        """Return the gutter velocity (ft/s) at which water starts to splash over the grate.
+
+        `Vo = c0 + c1·L - c2·L² + c3·L³` is EPA SWMM 5.2's fit to HEC-22's Chart 5.
 
         >>> print(f"{GRATES['P-50'].splash_velocity(2.0):.2f}")
         8.16
@@ -53,5 +57,5 @@ _BY_LETTERS = {
 
 
 def grate_named(name: str) -> Grate | None:
-    """By HEC-22's metric or English name, or SWMM's, in any case and punctuation."""
+    """Look up a grate by its HEC-22 or SWMM name, in any case and punctuation."""
     return _BY_LETTERS.get(_letters(name))

@@ -3,13 +3,13 @@
 import math
 from typing import NamedTuple
 
-from ilsd.streets.roots import where_reaches
+from ilsd.streets.roots import solve_rising
 
 _SPREAD_POWER = 2.67
 
 
 class Gutter(NamedTuple):
-    """A cross slope Sx, whose last `width` W may be depressed by a at the curb."""
+    """A gutter of cross slope Sx, whose last `width` W may be depressed by a at the curb."""
 
     slope: float
     cross_slope: float
@@ -19,23 +19,27 @@ class Gutter(NamedTuple):
 
     @property
     def strip_slope(self) -> float:
-        """`Sw = Sx + a/W`."""
+        """Return the cross slope of the depressed strip, `Sw = Sx + a/W`."""
         return self.cross_slope + (self.depression / self.width if self.depression else 0.0)
 
     def depth(self, spread: float) -> float:
-        """At the curb."""
+        """Return the depth at the curb, the depression included, for this spread."""
         return min(spread * self.strip_slope, spread * self.cross_slope + self.depression)
 
     def spread_at_depth(self, depth: float) -> float:
+        """Return the spread for this depth at the curb."""
         return max(depth / self.strip_slope, (depth - self.depression) / self.cross_slope)
 
     def area(self, spread: float) -> float:
+        """Return the area of flow (ft²) for this spread."""
         if spread <= self.width:
             return self.strip_slope * spread**2 / 2
         return (self.cross_slope * spread**2 + self.depression * self.width) / 2
 
     def flow(self, spread: float) -> float:
-        """Eq. 4-2 for the road, plus the same across the depressed strip. Example 4-2:
+        """Return the flow at this spread: Eq. 4-2 for the road, plus the same for the strip.
+
+        Example 4-2:
 
         >>> print(f"{Gutter(0.01, 0.02, 0.016, 2 / 12, 2.0).flow(8.2):.2f}")
         2.30
@@ -48,12 +52,13 @@ class Gutter(NamedTuple):
         return road + (whole - road) / ratio
 
     def spread(self, flow: float) -> float:
+        """Return the spread at which the gutter carries this flow."""
         if self.depression:
-            return where_reaches(self.flow, flow)
+            return solve_rising(self.flow, flow)
         return math.pow(flow / self.flow(1.0), 1 / _SPREAD_POWER)
 
     def share_within(self, width: float, spread: float) -> float:
-        """Eo: the share of the flow within a width of the curb (Eqs. 4-16 and 4-20a)."""
+        """Return Eo, the share of the flow within a width of the curb (Eqs. 4-16 and 4-20a)."""
         if spread <= width:
             return 1.0
         if self.depression and width < self.width:
@@ -65,6 +70,6 @@ class Gutter(NamedTuple):
         return 1 - self._triangle(spread - width, self.cross_slope) / self.flow(spread)
 
     def _triangle(self, spread: float, cross_slope: float) -> float:
-        """`Q = (0.56/n)·Sx^1.67·√SL·T^2.67`."""
+        """Return the flow of a triangular section, `Q = (0.56/n)·Sx^1.67·√SL·T^2.67`."""
         section = math.pow(cross_slope, 1.67) * math.pow(spread, _SPREAD_POWER)
         return 0.56 / self.roughness * math.sqrt(self.slope) * section

@@ -14,6 +14,8 @@ _LONGEST_DEPRESSED_WEIR = 12.0
 
 
 class Intake(NamedTuple):
+    """The flow (cfs) that an inlet would pass as a weir, and as an orifice."""
+
     weir: float
     orifice: float
 
@@ -29,7 +31,10 @@ def _orifice(coefficient: float, area: float, head: float) -> float:
 def grate_intake(
     gutter: Gutter, depth: float, width: float, perimeter: float, open_area: float
 ) -> Intake:
-    """`3.0·P·dg^1.5` and `0.67·Ag·√(2g·dg)`, with dg over the middle (Eqs. 4-26 and 4-27)."""
+    """Return the flows into a grate, with the head dg taken over its middle.
+
+    Weir: `3.0·P·dg^1.5` (Eq. 4-26). Orifice: `0.67·Ag·√(2g·dg)` (Eq. 4-27).
+    """
     head = depth - gutter.depth(width / 2)
     return Intake(_weir(3.0, perimeter, head), _orifice(0.67, open_area, head))
 
@@ -37,9 +42,10 @@ def grate_intake(
 def curb_intake(
     gutter: Gutter, depth: float, length: float, height: float, throat_angle: float
 ) -> Intake:
-    """`3.0·L·d^1.5`, or depressed `2.3·(L + 1.8·W)·d^1.5`; and `0.67·H·L·√(2g·do)`.
+    """Return the flows into a curb opening (Eqs. 4-28 to 4-31).
 
-    d is above the undepressed cross slope, and do above the throat's middle (Eqs. 4-28 to 4-31).
+    Weir: `3.0·L·d^1.5`, or `2.3·(L + 1.8·W)·d^1.5` if depressed, with d above the undepressed cross
+    slope. Orifice: `0.67·H·L·√(2g·do)`, with do above the middle of the throat.
     """
     above_road = depth - gutter.depression
     if gutter.depression and length <= _LONGEST_DEPRESSED_WEIR:
@@ -51,6 +57,9 @@ def curb_intake(
 
 
 def slot_intake(gutter: Gutter, depth: float, length: float, width: float) -> Intake:
-    """`2.48·L·d^1.5` and `0.8·L·w·√(2g·d)` (Eqs. 4-32 and 4-33)."""
+    """Return the flows into a slotted drain.
+
+    Weir: `2.48·L·d^1.5` (Eq. 4-32). Orifice: `0.8·L·w·√(2g·d)` (Eq. 4-33).
+    """
     head = depth - gutter.depression
     return Intake(_weir(2.48, length, head), _orifice(0.8, length * width, head))

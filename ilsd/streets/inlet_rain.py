@@ -10,7 +10,9 @@ _SHORTEST = 0.01  # minutes
 
 
 def greatest_intensity(storm: Storm, minutes: float) -> float:
-    """A curve's for this duration; of a single storm, the mean of its wettest spell so long.
+    """Return the highest mean intensity (in./h or mm/h) that lasts so many minutes.
+
+    It is read off a curve, or else it is that of the wettest spell of a single storm.
 
     >>> greatest_intensity(Hyetograph((0.25, 0.5, 0.125), 5.0), 7.5)
     5.0

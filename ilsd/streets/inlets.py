@@ -12,7 +12,7 @@ from ilsd.streets.grates import UNKNOWN, Grate, grate_named
 from ilsd.streets.gutters import Gutter
 from ilsd.streets.in_sag import Intake, curb_intake, grate_intake, slot_intake
 from ilsd.streets.on_grade import grate_efficiency, opening_efficiency
-from ilsd.streets.roots import where_reaches
+from ilsd.streets.roots import solve_rising
 
 DEFAULT_WIDTH = 2.0  # of a grate, and of a depressed strip
 TESTED_SLOT = 1.75 / 12
@@ -20,8 +20,11 @@ DEFAULT_OPENING_HEIGHT = 4 / 12
 
 
 @dataclass(frozen=True)
-class Opening:
-    """An inlet in feet, with its blanks filled. The length is left open, to be chosen."""
+class InletHydraulics:
+    """An inlet's dimensions in feet, with defaults for its blanks.
+
+    The length is an argument of each method, since it may still have to be chosen.
+    """
 
     inlet: StreetInlet
     gutter: Gutter
@@ -32,7 +35,9 @@ class Opening:
     splash_velocity: float | None
 
     @staticmethod
-    def of(inlet: StreetInlet, units: Units) -> "Opening":
+    def of(inlet: StreetInlet, units: Units) -> "InletHydraulics":
+        """Convert an inlet to feet, and fill in its defaults."""
+
         def feet(length: float | None) -> float | None:
             return None if length is None else length / units.foot
 
@@ -40,7 +45,7 @@ class Opening:
         width = feet(inlet.width) or (TESTED_SLOT if slotted else DEFAULT_WIDTH)
         strip = feet(inlet.gutter_width) or (DEFAULT_WIDTH if slotted else width)
         slopes = inlet.street_slope, inlet.cross_slope
-        return Opening(
+        return InletHydraulics(
             inlet,
             Gutter(*slopes, inlet.roughness, inlet.depression / units.foot, strip),
             width,
@@ -52,11 +57,14 @@ class Opening:
 
     @property
     def clear(self) -> float:
-        """Clogging narrows a grate, and shortens an opening or a slot."""
+        """Return the unclogged share of a grate's width, or of an opening's or slot's length."""
         return 1 - self.inlet.clogging
 
     def bypass(self, flow: float, length: float) -> float:
-        """What runs past. Of a combination's opening, only the part above the grate adds any."""
+        """Return the flow (cfs) that runs past an inlet of this length.
+
+        Of a combination's curb opening, only the part upstream of the grate adds any capture.
+        """
         if self.inlet.in_sag:
             return 0.0
         if not self.inlet.has_grate:
@@ -70,12 +78,13 @@ class Opening:
         return flow * (1 - grate_efficiency(self.gutter, flow, length, width, splash))
 
     def spread(self, flow: float, length: float) -> float:
-        """In the gutter that approaches, or of the pond in a sag."""
+        """Return the spread (ft) in the approaching gutter, or that of the ponding in a sag."""
         if not self.inlet.in_sag:
             return self.gutter.spread(flow)
-        return where_reaches(lambda spread: self.flow_at(spread, length), flow)
+        return solve_rising(lambda spread: self.flow_at(spread, length), flow)
 
     def flow_at(self, spread: float, length: float) -> float:
+        """Return the flow (cfs) that gives this spread: the inverse of `spread`."""
         if not self.inlet.in_sag:
             return self.gutter.flow(spread)
         depth = self.gutter.depth(spread)
@@ -90,11 +99,11 @@ class Opening:
         return min(grate.weir, grate.orifice + beside.orifice)
 
     def blocked_spread(self, flow: float, length: float) -> float | None:
-        """Of the pond at a combination in a sag, with only its curb opening at work."""
+        """Return the spread at a combination in a sag if its grate is blocked; otherwise None."""
         if not (self.inlet.in_sag and self.inlet.type == "combination"):
             return None
         opening = self.curb_length or length
-        depth = where_reaches(lambda depth: min(self._curb(depth, opening)), flow)
+        depth = solve_rising(lambda depth: min(self._curb(depth, opening)), flow)
         return self.gutter.spread_at_depth(depth)
 
     def _curb(self, depth: float, length: float) -> Intake:

@@ -10,7 +10,7 @@ from ilsd.model.arrays import Floats
 from ilsd.model.result import Design
 from ilsd.model.streets import Street, StreetFlow, Streets
 from ilsd.model.units import Units
-from ilsd.streets.roots import where_reaches
+from ilsd.streets.roots import solve_rising
 
 HIGHEST_RAISED_COEFFICIENT = 0.85
 # The depth allowed over the crown in the rarest storm, in feet: the manual's Table 5.22.
@@ -18,7 +18,7 @@ OVER_CROWN = {"local": 8 / 12, "collector": 4 / 12, "arterial": 0.0}
 
 
 def street_flows(design: Design, major: Streets) -> Iterator[StreetFlow]:
-    """The street carries the flow beyond the pipe's full capacity, or a basin's outlet's."""
+    """Yield each street's flow in the rare storm: what its pipe or pond outlet cannot carry."""
     problem = design.problem
 
     def raised(usual: Floats) -> Floats:
@@ -58,6 +58,7 @@ def street_flows(design: Design, major: Streets) -> Iterator[StreetFlow]:
 
 
 def street_capacity(street: Street, slope: float, units: Units) -> float | None:
+    """Return the capacity as given, or else at the allowed depth; None with neither known."""
     if street.capacity is not None or street.width is None:
         return street.capacity
     crown = street.cross_slope * street.width / 2
@@ -68,11 +69,11 @@ def street_capacity(street: Street, slope: float, units: Units) -> float | None:
 def _depth(street: Street, slope: float, flow: float, units: Units) -> float | None:
     if (width := street.width) is None or slope <= 0:
         return None
-    return where_reaches(lambda depth: _section_flow(street, width, slope, depth, units), flow)
+    return solve_rising(lambda depth: _section_flow(street, width, slope, depth, units), flow)
 
 
 def _section_flow(street: Street, width: float, slope: float, depth: float, units: Units) -> float:
-    """Manning, `Q = (k/n)·A·R^(2/3)·√S`, on a crowned road between upright walls at its curbs."""
+    """Return the flow of a crowned road between upright walls at its curbs, by Manning."""
     wet = min(depth / street.cross_slope, width / 2)  # of each half
     area = 2 * wet * (depth - street.cross_slope * wet / 2)
     perimeter = 2 * (depth + wet * math.hypot(1.0, street.cross_slope))

@@ -8,9 +8,10 @@ from ilsd.streets.gutters import Gutter
 def grate_efficiency(
     gutter: Gutter, flow: float, length: float, width: float, splash_velocity: float
 ) -> float:
-    """`E = Rf·Eo + Rs·(1 - Eo)`, of the frontal and the side flow (Eqs. 4-18 to 4-20).
+    """Return the share of the gutter's flow that a grate catches (Eqs. 4-18 to 4-20).
 
-    `Rf = 1 - 0.09·(V - Vo)` and `Rs = 1 / (1 + 0.15·V^1.8 / (Sx·L^2.3))`.
+    `E = Rf·Eo + Rs·(1 - Eo)`, with `Rf = 1 - 0.09·(V - Vo)` for the frontal flow and `Rs = 1 / (1 +
+    0.15·V^1.8 / (Sx·L^2.3))` for the side flow.
     """
     if flow <= 0:
         return 1.0
@@ -23,7 +24,9 @@ def grate_efficiency(
 
 
 def length_to_catch_all(gutter: Gutter, flow: float) -> float:
-    """`LT = 0.6·Q^0.42·SL^0.3 / (n·Se)^0.6`, with `Se = Sx + Eo·a/W` (Eqs. 4-22 and 4-24).
+    """Return the length (ft) of curb opening that catches the whole flow.
+
+    `LT = 0.6·Q^0.42·SL^0.3 / (n·Se)^0.6`, with `Se = Sx + Eo·a/W` (Eqs. 4-22 and 4-24).
 
     >>> print(f"{length_to_catch_all(Gutter(0.01, 0.02, 0.016), 1.77):.1f}")
     23.9
@@ -35,6 +38,6 @@ def length_to_catch_all(gutter: Gutter, flow: float) -> float:
 
 
 def opening_efficiency(gutter: Gutter, flow: float, length: float) -> float:
-    """`E = 1 - (1 - L/LT)^1.8`, of a curb opening or a slotted drain (Eq. 4-23)."""
+    """Return the share that a curb opening or slot catches, `1 - (1 - L/LT)^1.8` (Eq. 4-23)."""
     whole = length_to_catch_all(gutter, flow)
     return 1.0 if length >= whole else 1 - math.pow(1 - length / whole, 1.8)

@@ -18,12 +18,13 @@ NOTICEABLE_CFS = 0.005  # prints as more than zero
 
 
 def with_streets(design: Design) -> Design:
+    """Return the design with its inlets and major system worked out, and their warnings."""
     problem = design.problem
     inlets = inlet_results(problem)
     major = tuple(street_flows(design, problem.streets)) if problem.streets else ()
     warnings = (
         *(notice for inlet in inlets for notice in _inlet_warnings(inlet, problem)),
-        *_diverted(inlets, design),
+        *_bypass_warnings(inlets, design),
         *_major_warnings(major, problem.units),
     )
     return replace(
@@ -37,7 +38,7 @@ def _inlet_warnings(inlet: InletResult, problem: Problem) -> Iterator[Notice]:
     if "too wide" in inlet.conditions:
         text = (
             f"{name}: the spread of {spread} is more than criteria.max_spread, "
-            f"{problem.criteria.max_spread:g} {units.length}; {_cure(inlet, units)}"
+            f"{problem.criteria.max_spread:g} {units.length}; {_advise_spacing(inlet, units)}"
         )
         kind = "inlets have more spread than criteria.max_spread"
         yield Notice(text, kind, f"{name} ({spread})", inlet.spread)
@@ -53,26 +54,26 @@ def _inlet_warnings(inlet: InletResult, problem: Problem) -> Iterator[Notice]:
         yield Notice(text, "inlets let water leave the system", f"{name} ({flow})", inlet.bypass)
 
 
-def _cure(inlet: InletResult, units: Units) -> str:
-    """Rounded down, so that the figure given does mend it."""
+def _advise_spacing(inlet: InletResult, units: Units) -> str:
+    """Say what spacing would keep the spread in bounds, rounded down so that it does."""
     if not inlet.max_area:
         return "no spacing would do, as the bypass from above is too much by itself"
-    area = f"{_rounded_down(inlet.max_area)} {units.area}"
+    area = f"{_round_down(inlet.max_area)} {units.area}"
     if inlet.max_spacing is None:
-        spacing = f"{_rounded_down(100 * inlet.max_area / inlet.area)}% of the present one"
+        spacing = f"{_round_down(100 * inlet.max_area / inlet.area)}% of the present one"
     else:
-        spacing = f"{_rounded_down(inlet.max_spacing)} {units.length}"
+        spacing = f"{_round_down(inlet.max_spacing)} {units.length}"
     return f"the greatest spacing that would do is {spacing} ({area})"
 
 
-def _rounded_down(value: float) -> str:
-    """To three figures."""
+def _round_down(value: float) -> str:
+    """Round a positive value down to three figures, as text."""
     step = 10.0 ** (math.floor(math.log10(value)) - 2)
     return f"{math.floor(value / step + 1e-9) * step:g}"
 
 
-def _diverted(inlets: Sequence[InletResult], design: Design) -> Iterator[Notice]:
-    """Pipes are sized as if each inlet caught its own area, but bypass may cross to others."""
+def _bypass_warnings(inlets: Sequence[InletResult], design: Design) -> Iterator[Notice]:
+    """Warn of bypass that overloads a pipe, since pipes are sized for their own areas alone."""
     units = design.problem.units
     gained: defaultdict[Manhole, float] = defaultdict(float)
     for inlet in inlets:

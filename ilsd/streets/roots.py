@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 
-def where_reaches(rising: Callable[[float], float], target: float) -> float:
-    """The least x of 0 or more at which an unbounded, rising function reaches the target.
+def solve_rising(rising: Callable[[float], float], target: float) -> float:
+    """Return the smallest x of 0 or more at which an unbounded, rising function meets the target.
 
-    >>> round(where_reaches(lambda x: x * x, 9.0), 9)
+    >>> round(solve_rising(lambda x: x * x, 9.0), 9)
     3.0
     """
     if target <= 0:

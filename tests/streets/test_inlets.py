@@ -14,7 +14,7 @@ from ilsd.pipeline import finished_design
 from ilsd.streets.grates import GRATES, grate_named
 from ilsd.streets.gutters import Gutter
 from ilsd.streets.in_sag import slot_intake
-from ilsd.streets.inlets import Opening
+from ilsd.streets.inlets import InletHydraulics
 from ilsd.streets.network import inlet_results
 from tests.support.samples import CRITERIA, problem_of
 
@@ -115,8 +115,8 @@ def test_examples_in_a_sag():
     (pond,) = worked(grate)
     assert (pond.depth - 0.02, pond.bypass) == approx((0.428, 0.0), abs=5e-4)
     curb = inlet(type="curb", street_slope=0.0, opening_height=0.43)
-    assert Opening.of(curb, ENGLISH).flow_at(8.2, 8.2) == approx(1.63, abs=5e-3)
-    depressed = Opening.of(replace(curb, depression=1 / 12), ENGLISH)
+    assert InletHydraulics.of(curb, ENGLISH).flow_at(8.2, 8.2) == approx(1.63, abs=5e-3)
+    depressed = InletHydraulics.of(replace(curb, depression=1 / 12), ENGLISH)
     assert depressed.flow_at(8.2, 8.2) == approx(1.80, abs=5e-3)
     weir, orifice = slot_intake(PLAIN, 0.3, 1.0, 1.75 / 12)
     assert (4.9 / weir, 4.9 / orifice) == approx((12.02, 9.56), abs=5e-3)

@@ -6,12 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from ilsd.hydrology.rational.trapezoids import trapezoid
-from ilsd.hydrology.routing.hydrographs import supplied_pulse, true_end, true_flows
+from ilsd.hydrology.routing.hydrographs import sample_with_peaks, supplied_pulse, unsampled_end
 from ilsd.hydrology.runoff.catchments import with_coefficient
 from ilsd.hydrology.runoff.inlet_time import inlet_minutes
 from ilsd.hydrology.runoff.intensity import held_intensity
 from ilsd.hydrology.runoff.resolution import round_down, round_up, supplied_step
-from ilsd.hydrology.runoff.sources import Sources
+from ilsd.hydrology.runoff.sources import InflowSources
 from ilsd.model.arrays import Floats, Quantity
 from ilsd.model.errors import InputError
 from ilsd.model.rain import IntensityCurve, IntensityFormula
@@ -22,7 +22,9 @@ MOST_ORDINATES = 2000
 
 
 def rational_flow(ca: Quantity, intensity: Quantity, units: Units) -> Quantity:
-    """`i·CA` in cfs, without the factor of 1.008 that every source drops; or `i·CA/360` in SI.
+    """Return the rational flow: `i·CA` in cfs, or `i·CA/360` in m³/s.
+
+    The English form leaves out a factor of 1.008, as every source does.
 
     >>> from ilsd.model.units import SI
     >>> rational_flow(0.5, 72.0, SI)
@@ -31,12 +33,15 @@ def rational_flow(ca: Quantity, intensity: Quantity, units: Units) -> Quantity:
     return ca * intensity / (1.0 if units.name == "english" else 360.0)
 
 
-class Areas:
-    """`curve` replaces the problem's, and `coefficients` changes each catchment's C."""
+class RationalInflows:
+    """The CA, inlet time and supplied flow at each manhole, for the rational method.
+
+    `curve` replaces the problem's, and `coefficients` changes each catchment's C.
+    """
 
     def __init__(
         self,
-        sources: Sources,
+        sources: InflowSources,
         curve: IntensityCurve | None = None,
         coefficients: Callable[[Floats], Floats] | None = None,
     ) -> None:
@@ -67,9 +72,9 @@ class Areas:
         self.arriving = np.column_stack([ca, base, height, 0 * ca, volume])
 
     def hydrographs(self, duration: float) -> tuple[Floats, Floats]:
-        """The times, and the direct inflow to each sewer when even rain falls for this long."""
+        """Return times (min) and each sewer's direct inflow (rows), under even rain this long."""
         sources, card_step = self.sources, self.sources.problem.criteria.time_step
-        ends = [true_end(each, card_step) for each in sources.supplied]
+        ends = [unsampled_end(each, card_step) for each in sources.supplied]
         end = max([duration + self.times.max(initial=0.0), *ends])
         quickest = max(self.times.min(initial=duration), 1.0)
         wanted = round_down(min(quickest / 10, supplied_step(sources.supplied, card_step)))
@@ -78,7 +83,7 @@ class Areas:
         times = step * np.arange(math.ceil(end / step) + 2)
         peak = rational_flow(self.ca, held_intensity(self.curve, duration), self.units)
         runoff = peak[:, None] * trapezoid(times, duration, self.times[:, None])
-        supplied = true_flows(sources.supplied, times, card_step)
+        supplied = sample_with_peaks(sources.supplied, times, card_step)
         return times, sources.totals(sources.rained_on, runoff) + sources.totals(
             sources.supplied, supplied
         )

@@ -6,8 +6,8 @@ A basin that holds water starts the sheet afresh: its outflow goes on as a flow 
 import numpy as np
 
 from ilsd.hydraulics.pipes import Pipes
-from ilsd.hydrology.rational.areas import Areas, rational_flow
-from ilsd.hydrology.rational.trapezoids import Arriving, evenly_spaced, trapezoids
+from ilsd.hydrology.rational.areas import RationalInflows, rational_flow
+from ilsd.hydrology.rational.trapezoids import SheetTotals, sample_evenly, trapezoids
 from ilsd.hydrology.routing.detention import BasinInflow
 from ilsd.hydrology.routing.interface import ManholeFlows, Router
 from ilsd.hydrology.routing.travel import TravelTime
@@ -21,10 +21,14 @@ BASIN_STORMS = 40
 
 
 class RationalRouter(Router):
-    def __init__(self, tree: Tree, fixed_flow: Floats, areas: Areas, travel: TravelTime) -> None:
+    """Works the design sheet down the tree: ΣCA, time of concentration, intensity and flow."""
+
+    def __init__(
+        self, tree: Tree, fixed_flow: Floats, areas: RationalInflows, travel: TravelTime
+    ) -> None:
         super().__init__(tree, fixed_flow)
         self.areas, self._travel = areas, travel
-        self._arriving = areas.arriving[tree.origin]  # a column for each field of Arriving
+        self._arriving = areas.arriving[tree.origin]  # a column for each field of SheetTotals
         self.sum_ca, self.steady, self.other_flow, self._held_ca, _ = self._arriving.T
         self.concentration = areas.inlet_time[tree.origin]  # -inf where no rain arrives
         self.intensity = np.full(tree.size, np.nan)
@@ -33,7 +37,7 @@ class RationalRouter(Router):
         self._leaving, self._greatest = self._arriving[:0], np.zeros((0, 2))
         methods = areas.sources.problem.flows
         self._least_time = max(methods.min_inlet_time, 0.01)
-        self._parts = None if methods.partial_area == "none" else _Parts(tree, areas)
+        self._parts = None if methods.partial_area == "none" else _PartialAreas(tree, areas)
 
     def _gather(self, line: Line) -> Floats:
         sewers, areas = line.sewers, self.areas
@@ -62,19 +66,22 @@ class RationalRouter(Router):
             self.storage[basin] = volumes.max()
             if self.sum_ca[basin] or self._held_ca[basin]:
                 self.basin_storm_duration[basin] = durations[volumes.argmax()]
-            self._leaving[row] = Arriving(*self._arriving[basin]).held_to(self.limit[basin])
+            self._leaving[row] = SheetTotals(*self._arriving[basin]).held_to(self.limit[basin])
             self._greatest[row] = -np.inf, 0.0
         if self._parts:
             self._parts.send(line, travel, holds)
 
     def _storms(self, sewer: int) -> tuple[Floats, BasinInflow]:
-        """The modified rational method: the sheet's own storm first, and then longer ones."""
+        """Return the durations (min) tried on a pond, and its inflow in each.
+
+        This is the modified rational method: the sheet's own storm first, and then longer ones.
+        """
         first = float(np.fmax(self.storm_duration[sewer], self._least_time))
         durations = np.geomspace(first, max(longest_storm(self.areas.curve), first), BASIN_STORMS)
         return durations, self._in_storms(sewer, durations)
 
     def _in_storms(self, sewer: int, durations: Floats) -> BasinInflow:
-        arriving, time = Arriving(*self._arriving[sewer]), max(self.concentration[sewer], 0.0)
+        arriving, time = SheetTotals(*self._arriving[sewer]), max(self.concentration[sewer], 0.0)
         unit_flow = rational_flow(
             1.0, held_intensity(self.areas.curve, durations), self.areas.units
         )
@@ -89,7 +96,7 @@ class RationalRouter(Router):
     def hydrographs(self, line: Line, sewer: int) -> ManholeFlows:
         named = self.basin_storm_duration[sewer], self.storm_duration[sewer], self._least_time
         duration = next(each for each in named if not np.isnan(each))
-        entering, step = evenly_spaced(self._in_storms(sewer, np.array([duration])))
+        entering, step = sample_evenly(self._in_storms(sewer, np.array([duration])))
         return ManholeFlows.until_empty(entering, step, self.limit[sewer])
 
     def late(self) -> Bools:
@@ -105,10 +112,10 @@ class RationalRouter(Router):
         }
 
 
-class _Parts:
-    """The partial-area check: each catchment's time of arrival is tried as the duration."""
+class _PartialAreas:
+    """The partial-area check, which tries each catchment's time of arrival as the duration."""
 
-    def __init__(self, tree: Tree, areas: Areas) -> None:
+    def __init__(self, tree: Tree, areas: RationalInflows) -> None:
         self._tree, self._areas = tree, areas
         self._shares = areas.sources.problem.flows.partial_area == "share"
         # For each catchment of each copy: the sewer that its water has reached, and when.
@@ -119,7 +126,7 @@ class _Parts:
         return np.flatnonzero((self._sewer >= line.sewers.start) & (self._ca > 0))
 
     def choose(self, line: Line, least_time: float, duration: Floats, counted: Floats) -> None:
-        """Put in each sewer's `duration` of greatest flow, and the CA that is `counted` in it."""
+        """Write each sewer's `duration` of greatest flow, and the CA `counted` in it, in place."""
         if not len(parts := self._in(line)):
             return
         parts = parts[np.lexsort((self._time[parts], self._sewer[parts]))]
@@ -135,6 +142,7 @@ class _Parts:
         duration[row[best]], counted[row[best]] = time[best], area[best]
 
     def send(self, line: Line, travel: Floats, holds: Bools) -> None:
+        """Move each catchment's water down one pipe. Water that a pond holds drops out."""
         parts = self._in(line)
         row = self._sewer[parts] - line.sewers.start
         self._time[parts] += travel[row]

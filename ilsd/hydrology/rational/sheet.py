@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsd.hydraulics.pipes import Pipes
-from ilsd.hydrology.rational.areas import Areas
+from ilsd.hydrology.rational.areas import RationalInflows
 from ilsd.hydrology.rational.flows import RationalRouter
 from ilsd.hydrology.routing.interface import basin_limits
 from ilsd.hydrology.routing.storm_warnings import basin_warnings
 from ilsd.hydrology.routing.travel import SHEET_TIMES, overloaded
 from ilsd.hydrology.runoff.catchments import GRASS, PAVING
 from ilsd.hydrology.runoff.intensity import longest_duration
-from ilsd.hydrology.runoff.sources import Sources
+from ilsd.hydrology.runoff.sources import InflowSources
 from ilsd.model.arrays import Floats
 from ilsd.model.errors import InputError
 from ilsd.model.inflows import Catchment, SteadyInflow
@@ -28,7 +28,10 @@ LARGEST_AREA = {"english": 200.0, "si": 80.0}
 
 
 class Sheet(NamedTuple):
-    """Row k is `design.sewers[k]`. Times are in minutes, and NaN where no rain arrives."""
+    """The columns of the design sheet, in which row k is `design.sewers[k]`.
+
+    Times are in minutes, and NaN where no rain arrives.
+    """
 
     area: Floats  # at the sewer's own manhole
     ca: Floats  # of that area
@@ -51,12 +54,13 @@ def design_sheet(
     coefficients: Callable[[Floats], Floats] | None = None,
     travel: str | None = None,
 ) -> Sheet:
-    """With a `curve`, that of another storm, which no basin or fixed design flow holds back.
+    """Return the rational design sheet of a finished design.
 
-    `coefficients` changes each catchment's C, and `travel` replaces `flows.travel`.
+    With a `curve` it is the sheet of that other storm, which no pond or fixed design flow holds
+    back. `coefficients` changes each catchment's C, and `travel` replaces `flows.travel`.
     """
     tree, pipes = Tree(design.sewers), Pipes.of(design)
-    areas = Areas(sources := Sources(design.problem, tree), curve, coefficients)
+    areas = RationalInflows(sources := InflowSources(design.problem, tree), curve, coefficients)
     fixed, limit = sources.fixed_flow(), basin_limits(design)
     if curve:
         fixed, limit = np.full(tree.size, np.nan), np.full(tree.size, np.inf)
@@ -83,7 +87,7 @@ def design_sheet(
 
 
 def _require_rain(flows: RationalRouter) -> None:
-    """Trial designs may pass the end of a table; the finished one may not."""
+    """Refuse a finished design that needs rain beyond the end of its table. Trials may pass it."""
     longest, time = longest_duration(flows.areas.curve), np.nan_to_num(flows.storm_duration)
     if time.max() > longest * (1 + 1e-9):
         raise InputError(
@@ -93,9 +97,10 @@ def _require_rain(flows: RationalRouter) -> None:
 
 
 def sheet_warnings(flows: RationalRouter) -> Iterator[str]:
+    """Yield what is doubtful in the use of the rational method for this design."""
     _require_rain(flows)
     sources, units, tree = flows.areas.sources, flows.areas.units, flows.tree
-    largest, area = LARGEST_AREA[units.name], sources.summed_down(flows.areas.area)
+    largest, area = LARGEST_AREA[units.name], sources.sum_downstream(flows.areas.area)
     beyond = area > largest * (1 + 1e-9)
     # Only where each run of sewers first passes the limit.
     first = np.setdiff1d(np.flatnonzero(beyond), tree.parent[beyond])

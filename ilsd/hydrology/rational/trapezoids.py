@@ -18,7 +18,7 @@ INSTANT = 1e-6  # minutes
 SHOWN_STEPS = 50
 
 
-class Arriving(NamedTuple):
+class SheetTotals(NamedTuple):
     """What adds up from the feeders to a manhole."""
 
     ca: Quantity
@@ -27,14 +27,14 @@ class Arriving(NamedTuple):
     held_ca: Quantity  # whose runoff is in that flow
     supplied: Quantity  # the flow-minutes of the hydrographs that are in it
 
-    def held_to(self, limit: float) -> "Arriving":
-        """What leaves a basin."""
+    def held_to(self, limit: float) -> "SheetTotals":
+        """Return what leaves a pond whose outflow is held to this limit."""
         steady = min(self.steady, limit)
-        return Arriving(0.0, steady, limit - steady, self.held_ca + self.ca, self.supplied)
+        return SheetTotals(0.0, steady, limit - steady, self.held_ca + self.ca, self.supplied)
 
 
 def trapezoid(times: Quantity, duration: Quantity, concentration: Quantity) -> Floats:
-    """The share of an area that contributes at each time.
+    """Return the share of an area that contributes at each time (min).
 
     >>> trapezoid(np.array([0.0, 5.0, 10.0, 20.0, 25.0, 40.0]), 20.0, 10.0).tolist()
     [0.0, 0.5, 1.0, 1.0, 0.5, 0.0]
@@ -44,9 +44,13 @@ def trapezoid(times: Quantity, duration: Quantity, concentration: Quantity) -> F
 
 
 def trapezoids(
-    arriving: Arriving, durations: Floats, concentration: float, runoff: Floats, unit_flow: Floats
+    arriving: SheetTotals,
+    durations: Floats,
+    concentration: float,
+    runoff: Floats,
+    unit_flow: Floats,
 ) -> BasinInflow:
-    """For each storm, from its peak `runoff` and its flow from a unit of CA.
+    """Return a pond's inflow in each storm, given its peak `runoff` and flow per unit of CA.
 
     The other flow runs at its full rate, across that peak, until its volume has passed.
     """
@@ -64,8 +68,8 @@ def trapezoids(
     return BasinInflow(flows, np.diff(times, axis=1))
 
 
-def evenly_spaced(inflow: BasinInflow) -> tuple[Floats, float]:
-    """The ordinates of one such hydrograph and their step, with its peak at the nearest time."""
+def sample_evenly(inflow: BasinInflow) -> tuple[Floats, float]:
+    """Return one such hydrograph's ordinates and their step, with its peak at the nearest time."""
     corners, flows = np.append(0.0, inflow.step[0].cumsum()), inflow.hydrographs[0]
     step = float(round_down(corners[-2] / SHOWN_STEPS))
     times = step * np.arange(min(math.ceil(corners[-2] / step), 10 * SHOWN_STEPS) + 2)

@@ -25,7 +25,7 @@ WELL_SAMPLED = 0.9
 
 
 def inlet_warnings(problem: Problem) -> Iterator[tuple[object, Notice]]:
-    """Each supplied hydrograph whose peak the clock misses, with the reason."""
+    """Yield each supplied hydrograph whose peak the clock misses, with the reason."""
     criteria, methods = problem.criteria, problem.flows
     if methods.method == "rational" or methods.storms == "worst":
         return
@@ -37,7 +37,7 @@ def inlet_warnings(problem: Problem) -> Iterator[tuple[object, Notice]]:
         if time > times[-1] and seen < peak:
             text = (
                 f"TLMT of {criteria.routing_time:g} min cuts off its peak, which comes at "
-                f"{time:g} min; TLMT = {_enough(time, step):g} would reach it"
+                f"{time:g} min; TLMT = {_sufficient_tlmt(time, step):g} would reach it"
             )
             yield inflow, Notice(text, "inflows peak after TLMT", str(inflow), time)
         elif seen < WELL_SAMPLED * peak and methods.routing == "lag":
@@ -49,6 +49,7 @@ def inlet_warnings(problem: Problem) -> Iterator[tuple[object, Notice]]:
 
 
 def clock_warnings(flows: LagRouter, pipes: Pipes, limit: Floats) -> Iterator[str]:
+    """Yield a warning for each way in which DT or TLMT hides flow from a finished design."""
     problem = flows.inlets.sources.problem
     yield from _runoff_warnings(problem, flows)
     if cut_off := _routing_warning(problem, flows, pipes, limit):
@@ -56,7 +57,7 @@ def clock_warnings(flows: LagRouter, pipes: Pipes, limit: Floats) -> Iterator[st
 
 
 def _runoff_warnings(problem: Problem, flows: LagRouter) -> Iterator[str]:
-    """Catchments that give nothing on this clock, and those whose peak falls between its steps."""
+    """Warn of catchments that give nothing on this clock, or that peak between its steps."""
     inlets = flows.inlets
     if (rain := inlets.rain) is None:
         return
@@ -121,7 +122,7 @@ def _routing_warning(problem: Problem, flows: LagRouter, pipes: Pipes, limit: Fl
     sewer = tree.ordered(problem.sewers)[first]
     what = "the filling of the basin at" if filling[first] else "the peak flow through"
     others = _and_more(int(cut.sum()))
-    remedy = f"TLMT = {_enough(max(arrival.max(), steps * step), step):g} would do"
+    remedy = f"TLMT = {_sufficient_tlmt(max(arrival.max(), steps * step), step):g} would do"
     if (longer.fullest_time >= longer_steps * step).any():
         remedy += ", unless a base flow above a basin's outflow keeps it filling for ever"
     return (
@@ -130,5 +131,6 @@ def _routing_warning(problem: Problem, flows: LagRouter, pipes: Pipes, limit: Fl
     )
 
 
-def _enough(time: float, step: float) -> float:
+def _sufficient_tlmt(time: float, step: float) -> float:
+    """Return a TLMT, in whole steps, that reaches this time with some to spare."""
     return round(math.ceil(time * SPARE_TIME / step + 1) * step, 6)

@@ -16,13 +16,15 @@ MOST_LIMITS = 32
 
 
 class Filling(NamedTuple):
+    """A pond's outflow and stored volume through time."""
+
     outflow: Floats  # stays at the limit until the basin is empty
     held: Floats  # at the end of each step
     most: Floats  # within each step: Eq. 18
 
 
 def _storage(inflow: Floats, limit: Floats, step: Quantity) -> tuple[Floats, Floats]:
-    """The volume held at the end of each step, and the most held within it."""
+    """Return the volume held at the end of each step, and the maximum held within it."""
     excess, half_step = inflow - limit[..., None], step * (SECONDS_PER_MINUTE / 2)
     before, after = excess[..., :-1] * half_step, excess[..., 1:] * half_step
     at_end = np.cumsum(before + after, axis=-1)
@@ -37,7 +39,9 @@ def _storage(inflow: Floats, limit: Floats, step: Quantity) -> tuple[Floats, Flo
 
 
 def storage_volume(inflow: Floats, limit: Floats, step: Quantity) -> Floats:
-    """Eq. 18 for each hydrograph, taking the inflow as straight between its ordinates.
+    """Return the volume (ft³ or m³) that each hydrograph fills above its limit, by Eq. 18.
+
+    The inflow is taken as straight between its ordinates.
 
     A triangle of 10 cfs and 20 minutes above 5 cfs:
 
@@ -48,6 +52,7 @@ def storage_volume(inflow: Floats, limit: Floats, step: Quantity) -> Floats:
 
 
 def through_basin(inflow: Floats, limit: Floats, step: Quantity) -> Filling:
+    """Route each hydrograph through a pond whose outflow is held to the limit."""
     held, most = _storage(inflow, limit, step)
     outflow = np.minimum(inflow, limit[..., None])
     outflow[..., 1:] = np.where(held > 0, limit[..., None], outflow[..., 1:])
@@ -61,7 +66,7 @@ class BasinInflow(NamedTuple):
     step: Quantity
 
     def storage(self, limits: Floats) -> Floats:
-        """The volume that the worst storm needs at each limit on the outflow."""
+        """Return the volume that the worst storm needs at each limit on the outflow."""
         if len(self.hydrographs) > 1 and len(limits) > MOST_LIMITS:
             # The volume is convex in the limit, so the chords err on the safe side.
             some = np.sort(limits)[np.linspace(0, len(limits) - 1, MOST_LIMITS).astype(np.intp)]
@@ -69,11 +74,11 @@ class BasinInflow(NamedTuple):
         return np.asarray(self.volumes(limits).max(axis=1))
 
     def volumes(self, limits: Floats) -> Floats:
-        """For each limit (rows) and storm (columns)."""
+        """Return the volume needed at each limit (rows) in each storm (columns)."""
         return storage_volume(self.hydrographs, limits[:, None], self.step)
 
     def least_outflow(self, max_storage: float) -> float:
-        """The lowest limit at which the basin needs no more than this volume."""
+        """Return the lowest limit at which the pond needs no more than this volume."""
         peak = float(self.hydrographs.max())
         if max_storage == np.inf or peak == 0:
             return 0.0

@@ -2,15 +2,18 @@
 
 import numpy as np
 
-from ilsd.hydrology.runoff.sources import Sources
+from ilsd.hydrology.runoff.sources import InflowSources
 from ilsd.model.arrays import Bools
 
 # No pipe is laid yet, so each new one is taken to be a usual one, as high as it can lie.
 USUAL_LEAST_SLOPE, USUAL_DIAMETER_FEET = 0.002, 2.0
 
 
-def drowned(sources: Sources) -> Bools:
-    """Where the tailwater would stand in such a pipe. None, unless the grade line is a rule."""
+def find_drowned_sewers(sources: InflowSources) -> Bools:
+    """Mark each sewer that the tailwater would stand in, if laid as high as a usual pipe can.
+
+    None is marked unless the grade line is a rule of the design.
+    """
     problem, criteria = sources.problem, sources.problem.criteria
     tailwater = {outlet.manhole: problem.tailwater_at(outlet) for outlet in problem.outlets}
     if not criteria.binds_grade_line or set(tailwater.values()) == {None}:

@@ -11,26 +11,26 @@ from ilsd.model.inflows import SteadyInflow, SuppliedInflow, TabulatedInflow, Tr
 from ilsd.model.tree import Line
 
 
-def delayed(series: Floats, steps: Floats, columns: int | None = None) -> Floats:
+def delay_rows(series: Floats, steps: Floats, columns: int | None = None) -> Floats:
     """Shift each row later, interpolating linearly and holding its first and last values.
 
-    >>> delayed(np.array([[1.0, 5.0, 3.0, 1.0]]), np.array([1.5])).tolist()
+    >>> delay_rows(np.array([[1.0, 5.0, 3.0, 1.0]]), np.array([1.5])).tolist()
     [[1.0, 1.0, 3.0, 4.0]]
     """
     columns = columns or series.shape[1]
     steps = np.minimum(steps, columns)
     whole = steps.astype(np.intp)
-    later = shifted(series, whole + 1, columns + 1)
+    later = shift_rows(series, whole + 1, columns + 1)
     result: Floats = later[:, :-1] - later[:, 1:]
     result *= (steps - whole)[:, None]
     result += later[:, 1:]
     return result
 
 
-def shifted(series: Floats, steps: Ints, columns: int) -> Floats:
+def shift_rows(series: Floats, steps: Ints, columns: int) -> Floats:
     """Shift each series (the last axis) later by whole steps, holding its first and last values.
 
-    >>> shifted(np.array([[1.0, 5.0, 2.0]]), np.array([1]), 5).tolist()
+    >>> shift_rows(np.array([[1.0, 5.0, 2.0]]), np.array([1]), 5).tolist()
     [[1.0, 1.0, 5.0, 2.0, 2.0]]
     """
     flat, lead = series.reshape(-1, series.shape[-1]), int(steps.max())
@@ -43,15 +43,15 @@ def shifted(series: Floats, steps: Ints, columns: int) -> Floats:
     return np.asarray(runs[starts]).reshape(*series.shape[:-1], columns)
 
 
-def joined(line: Line, direct: Floats, from_feeders: Floats) -> Floats:
+def add_feeders(line: Line, direct: Floats, from_feeders: Floats) -> Floats:
     """Add what leaves the feeders to the direct inflows of the line, in place."""
     if len(line.fed):
-        direct[line.fed] += summed_runs(from_feeders, np.arange(len(from_feeders)), line.groups)
+        direct[line.fed] += sum_runs(from_feeders, np.arange(len(from_feeders)), line.groups)
     return direct
 
 
-def summed_runs(series: Floats, order: Ints, starts: Ints) -> Floats:
-    """`np.add.reduceat(series[order], starts)`, which is itself slow on long rows."""
+def sum_runs(series: Floats, order: Ints, starts: Ints) -> Floats:
+    """Return `np.add.reduceat(series[order], starts)`, which is itself slow on long rows."""
     total: Floats = series[order[starts]]
     if len(starts) < len(order):
         lengths = np.append(starts[1:], len(order)) - starts
@@ -61,8 +61,8 @@ def summed_runs(series: Floats, order: Ints, starts: Ints) -> Floats:
     return total
 
 
-def resampled(series: Floats, step: float, times: Floats) -> Floats:
-    """Rows given at multiples of `step`, interpolated at `times`."""
+def resample(series: Floats, step: float, times: Floats) -> Floats:
+    """Interpolate rows that are given at multiples of `step` at other `times`."""
     position = np.minimum(times / step, series.shape[1] - 1)
     before = position.astype(np.intp)
     earlier: Floats = series.take(before, axis=1)
@@ -72,20 +72,20 @@ def resampled(series: Floats, step: float, times: Floats) -> Floats:
     return np.asarray(earlier + (position - before) * (later - earlier))
 
 
-def averaged(series: Floats, step: float, longer: float) -> Floats:
-    """Rows that end steady, as their means over as many `longer` steps: no volume is lost.
+def average_steps(series: Floats, step: float, longer: float) -> Floats:
+    """Average rows that end steady over as many `longer` steps, so that no volume is lost.
 
-    >>> averaged(np.array([[0.0, 0.0, 8.0, 0.0, 0.0]]), 1.0, 4.0).tolist()
+    >>> average_steps(np.array([[0.0, 0.0, 8.0, 0.0, 0.0]]), 1.0, 4.0).tolist()
     [[0.0, 2.0, 0.0, 0.0, 0.0]]
     """
     passed = np.cumsum(series - series[:, -1:], axis=1)
-    so_far = resampled(passed - passed[:, :1], step, longer * np.arange(series.shape[1]))
+    so_far = resample(passed - passed[:, :1], step, longer * np.arange(series.shape[1]))
     means = series[:, -1:] + np.diff(so_far, axis=1) * (step / longer)
     return np.hstack([series[:, :1], np.maximum(means, 0.0)])
 
 
 def supplied_flows(inflows: Sequence[SuppliedInflow], times: Floats, routing_step: float) -> Floats:
-    """The supplied hydrographs at the routing times."""
+    """Sample each supplied hydrograph (rows) at the routing times, as in 1984."""
     flows = np.empty((len(inflows), len(times)))
     triangles = {}
     alike: dict[tuple[float, float, int], dict[int, TabulatedInflow]] = {}
@@ -98,14 +98,16 @@ def supplied_flows(inflows: Sequence[SuppliedInflow], times: Floats, routing_ste
         else:
             triangles[row] = inflow
     for (start, interval, _), rows in alike.items():
-        flows[list(rows)] = _tabulated(list(rows.values()), (times - start) / interval)
+        flows[list(rows)] = _sample_tables(list(rows.values()), (times - start) / interval)
     if triangles:
-        flows[list(triangles)] = _triangles(list(triangles.values()), times, routing_step)
+        flows[list(triangles)] = _sample_triangles(list(triangles.values()), times, routing_step)
     return flows
 
 
-def true_flows(inflows: Sequence[SuppliedInflow], times: Floats, routing_step: float) -> Floats:
-    """The supplied hydrographs on a clock of our own, with each peak at the nearest time."""
+def sample_with_peaks(
+    inflows: Sequence[SuppliedInflow], times: Floats, routing_step: float
+) -> Floats:
+    """Sample each supplied hydrograph (rows) at any times, with its peak at the nearest one."""
     step = float(times[1])
     unsampled = [
         replace(i, interval=i.interval or routing_step) if isinstance(i, TabulatedInflow)
@@ -121,19 +123,21 @@ def true_flows(inflows: Sequence[SuppliedInflow], times: Floats, routing_step: f
     return flows
 
 
-def _tabulated(inflows: Sequence[TabulatedInflow], position: Floats) -> Floats:
-    """Tables of one length, read at positions that count their ordinates from zero."""
+def _sample_tables(inflows: Sequence[TabulatedInflow], position: Floats) -> Floats:
+    """Read tables of one length at positions that count their ordinates from zero."""
     # Rounded, so that a time that falls on the first or last ordinate is not taken for outside.
     position = np.round(position, 9)
     rows = ((*inflow.flows, inflow.base_before, inflow.base_after) for inflow in inflows)
     table = np.fromiter(chain.from_iterable(rows), float).reshape(len(inflows), -1)
-    flows = resampled(table[:, :-2], 1.0, np.maximum(position, 0.0))
+    flows = resample(table[:, :-2], 1.0, np.maximum(position, 0.0))
     flows[:, position < 0] = table[:, -2:-1]
     flows[:, position > table.shape[1] - 3] = table[:, -1:]
     return flows
 
 
-def _triangles(inflows: Sequence[TriangularInflow], times: Floats, routing_step: float) -> Floats:
+def _sample_triangles(
+    inflows: Sequence[TriangularInflow], times: Floats, routing_step: float
+) -> Floats:
     start, duration, ratio, before, peak, after, interval = np.array(
         [
             (i.start, i.duration, i.peak_ratio, i.base_before, i.peak, i.base_after)
@@ -159,7 +163,7 @@ def _triangles(inflows: Sequence[TriangularInflow], times: Floats, routing_step:
 
 
 def supplied_peak(inflow: SuppliedInflow, routing_step: float) -> tuple[float, float]:
-    """The time at which a supplied hydrograph first reaches its peak, and that peak."""
+    """Return the time (min) at which a supplied hydrograph first peaks, and that peak."""
     if isinstance(inflow, SteadyInflow):
         return 0.0, inflow.flow
     if isinstance(inflow, TriangularInflow):
@@ -173,7 +177,7 @@ def supplied_peak(inflow: SuppliedInflow, routing_step: float) -> tuple[float, f
 
 
 def supplied_end(inflow: SuppliedInflow, routing_step: float) -> float:
-    """The time after which a supplied hydrograph is steady, even if sampled as in 1984."""
+    """Return the time (min) after which a supplied hydrograph is steady, as sampled in 1984."""
     if isinstance(inflow, SteadyInflow):
         return 0.0
     if isinstance(inflow, TriangularInflow):
@@ -181,15 +185,15 @@ def supplied_end(inflow: SuppliedInflow, routing_step: float) -> float:
     return inflow.start + len(inflow.flows) * (inflow.interval or routing_step)
 
 
-def true_end(inflow: SuppliedInflow, routing_step: float) -> float:
-    """The same, on a clock of our own."""
+def unsampled_end(inflow: SuppliedInflow, routing_step: float) -> float:
+    """Return the time (min) after which a supplied hydrograph is steady, if not sampled."""
     if isinstance(inflow, TriangularInflow):
         return inflow.start + inflow.duration
     return supplied_end(inflow, routing_step)
 
 
 def supplied_pulse(inflow: SuppliedInflow, routing_step: float) -> tuple[float, float, float]:
-    """The greater base flow, the height of the peak above it, and the flow-minutes above it."""
+    """Return the greater base flow, the peak's height above it, and the flow-minutes above it."""
     if isinstance(inflow, SteadyInflow):
         return inflow.flow, 0.0, 0.0
     base = max(inflow.base_before, inflow.base_after)

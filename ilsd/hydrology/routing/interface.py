@@ -27,7 +27,7 @@ class ManholeFlows(NamedTuple):
 
     @staticmethod
     def until_empty(entering: Floats, step: float, limit: float) -> "ManholeFlows":
-        """From an inflow that has become constant by its end, on until the basin is empty."""
+        """Route an inflow that ends steady through a pond, and go on until the pond is empty."""
         outflow = np.array(min(limit, entering.max()))
         if outflow > entering[-1]:
             left = through_basin(entering, outflow, step).held[-1] / SECONDS_PER_MINUTE
@@ -86,7 +86,7 @@ class Router(ABC):
             yield line
 
     def columns(self) -> dict[str, Floats]:
-        """The results of this method, by their names in SewerDesign. NaN is None."""
+        """Return the results of this method, by their names in SewerDesign. NaN stands for None."""
         return {
             "storm_duration": self.storm_duration,
             "basin_storm_duration": self.basin_storm_duration,
@@ -102,17 +102,17 @@ class Router(ABC):
 
     @abstractmethod
     def basin(self, line: Line, sewer: int) -> BasinInflow:
-        """What reaches a manhole of the line whose `inflow` was the last to be found."""
+        """Return what reaches a manhole of the line whose `inflow` was the last to be found."""
 
     @abstractmethod
     def hydrographs(self, line: Line, sewer: int) -> ManholeFlows:
-        """At a manhole of the line last released, in the storm that sizes its basin or sewer."""
+        """Return the flows at a manhole of the line last released, in its governing storm."""
 
     @abstractmethod
     def late(self) -> Bools:
-        """Where the clock stops too soon: a basin still filling, a peak in transit."""
+        """Mark where the clock stops too soon: a pond still filling, or a peak in transit."""
 
 
 def basin_limits(design: Design) -> Floats:
-    """The outflow of each basin that holds water in a finished design; elsewhere infinite."""
+    """Return each sewer's pond outflow in a finished design; infinity where nothing is stored."""
     return np.array([sewer.design_flow if sewer.storage else np.inf for sewer in design.sewers])

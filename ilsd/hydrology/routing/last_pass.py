@@ -12,7 +12,7 @@ from ilsd.model.arrays import Bools, Floats
 from ilsd.model.tree import Line
 
 
-class Found(NamedTuple):
+class PassRecord(NamedTuple):
     """What one pass found, with a row for each sewer."""
 
     inflow: Floats
@@ -20,24 +20,26 @@ class Found(NamedTuple):
     lag: Floats  # NaN where a basin holds water: it is filled anew in every pass
 
     @staticmethod
-    def nothing(sewers: int, columns: int) -> "Found":
-        return Found(np.empty((sewers, columns)), *np.full((2, sewers), np.nan))
+    def nothing(sewers: int, columns: int) -> "PassRecord":
+        """Return a blank record, which no pass can match."""
+        return PassRecord(np.empty((sewers, columns)), *np.full((2, sewers), np.nan))
 
 
-class Repeats:
+class RepeatTracker:
     """Follows a pass, line by line, for as long as each branch repeats the last."""
 
-    def __init__(self, last: Found) -> None:
-        self.last, self.found = last, Found.nothing(*last.inflow.shape)
+    def __init__(self, last: PassRecord) -> None:
+        self.last, self.found = last, PassRecord.nothing(*last.inflow.shape)
         self._same = self._leaving_same = np.zeros(0, dtype=bool)
 
     def of(self, line: Line, durations: Floats) -> Bools:
-        """The sewers of the line whose inflow is that of the last pass."""
+        """Mark the sewers of the line whose inflow is the same as in the last pass."""
         self.found.duration[line.sewers] = durations = np.nan_to_num(durations)
         self._same = durations == self.last.duration[line.sewers]
         self._same &= line.gather(np.minimum, self._leaving_same, 1.0) > 0
         return np.asarray(self._same)
 
     def send(self, line: Line, lags: Floats, holds: Bools) -> None:
+        """Record the line's lags, and which of its outflows are the same as in the last pass."""
         self.found.lag[line.sewers] = lags = np.where(holds, np.nan, lags)
         self._leaving_same = self._same & (lags == self.last.lag[line.sewers])

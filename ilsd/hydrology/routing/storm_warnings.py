@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ilsd.hydrology.routing.interface import Router
-from ilsd.hydrology.runoff.sources import Sources
+from ilsd.hydrology.runoff.sources import InflowSources
 from ilsd.hydrology.runoff.storm_set import StormSet
 from ilsd.hydrology.runoff.storms import longest_storm
 from ilsd.model.arrays import Floats
@@ -14,7 +14,8 @@ from ilsd.model.notices import Notice
 
 
 def storm_set_warnings(flows: Router, storms: StormSet) -> Iterator[str]:
-    yield from _dry(storms.sources, storms.flows.max(axis=(1, 2)))
+    """Yield what is doubtful in flows that come from the worst of many storms."""
+    yield from _no_runoff_warnings(storms.sources, storms.flows.max(axis=(1, 2)))
     yield from basin_warnings(flows, storms.sources)
     if storms.coarseness > 2:
         yield (
@@ -23,8 +24,8 @@ def storm_set_warnings(flows: Router, storms: StormSet) -> Iterator[str]:
         )
 
 
-def _dry(sources: Sources, direct_peak: Floats) -> Iterator[str]:
-    """Grass may well soak up every storm; pavement should not."""
+def _no_runoff_warnings(sources: InflowSources, direct_peak: Floats) -> Iterator[str]:
+    """Warn of pavement that gives no runoff in any storm. Grass may well soak up all its rain."""
     catchments = [each for each in sources.rained_on if isinstance(each, Catchment)]
     nothing = direct_peak[sources.rows(catchments)] == 0
     none_at_all = nothing.all() and len(catchments) == len(sources.rained_on)
@@ -38,8 +39,8 @@ def _dry(sources: Sources, direct_peak: Floats) -> Iterator[str]:
             )
 
 
-def basin_warnings(flows: Router, sources: Sources) -> Iterator[str]:
-    """Basins that never stop filling, and whatever the longest storm that was tried governs."""
+def basin_warnings(flows: Router, sources: InflowSources) -> Iterator[str]:
+    """Warn of ponds that never stop filling, and of whatever the longest storm governs."""
     rain, endless = sources.problem.rain, flows.late()
     for number in np.flatnonzero(endless).tolist():
         manhole = sources.sewers[number].upstream

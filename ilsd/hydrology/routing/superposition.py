@@ -13,8 +13,8 @@ from fractions import Fraction
 import numpy as np
 
 from ilsd.hydrology.routing.detention import through_basin
-from ilsd.hydrology.routing.hydrographs import delayed, joined, resampled, summed_runs
-from ilsd.hydrology.routing.last_pass import Found, Repeats
+from ilsd.hydrology.routing.hydrographs import add_feeders, delay_rows, resample, sum_runs
+from ilsd.hydrology.routing.last_pass import PassRecord, RepeatTracker
 from ilsd.hydrology.runoff.inlets import Inlets
 from ilsd.model.arrays import Bools, Floats, Ints, Quantity
 from ilsd.model.limits import MAX_MANHOLE_STEPS
@@ -35,8 +35,12 @@ def _routing_steps_per_runoff_step(inlets: Inlets) -> Fraction:
     return Fraction(inlets.runoff.rain.time_step / inlets.step).limit_denominator(MOST_PHASES)
 
 
-def pays(inlets: Inlets, tree: Tree) -> bool:
-    """Not where the two clocks seldom tick together, or the responses need too much memory."""
+def superposing_is_quicker(inlets: Inlets, tree: Tree) -> bool:
+    """Tell whether superposing is quicker than routing each storm again.
+
+    It is not in a shallow tree, where the runoff step and DT seldom coincide, or where the
+    responses would need too much memory.
+    """
     # Copies of a network share the calls of routing again, but not those of superposing.
     least_depth = LEAST_MEAN_DEPTH * (1 if len(tree.table) == 1 else 4)
     if not inlets.storm_per_sewer or tree.depth.mean() < least_depth:
@@ -49,7 +53,7 @@ def pays(inlets: Inlets, tree: Tree) -> bool:
 
 @dataclass
 class _Basin:
-    """One that holds water: what reaches it from no other basin, and the way of its outflow."""
+    """A pond that holds water, with its inflow from no other pond and the path of its outflow."""
 
     sewer: int
     limit: Floats
@@ -62,12 +66,13 @@ class _Basin:
     spread: Floats = field(default_factory=lambda: np.ones(1))  # by interpolating the rest
 
     def pass_down(self, steps: float) -> None:
+        """Add one pipe's lag, in steps, to the path of the outflow."""
         whole, share = divmod(steps, 1.0)
         self.lead += int(whole)
         self.spread = np.convolve(self.spread, [1 - share, share])
 
     def arriving(self, outflow: Floats) -> Floats:
-        """As `delayed` by each lag of the way in turn."""
+        """Return the outflow as it arrives, delayed by each lag of its path in turn."""
         flow = np.full(len(outflow), outflow[0])
         later = flow[self.lead :]
         later += np.convolve(outflow - outflow[0], self.spread)[: len(later)]
@@ -75,7 +80,7 @@ class _Basin:
 
 
 class Superposition:
-    """`inflow` and then `send`, for each line in turn.
+    """Finds each sewer's inflow from unit responses: `inflow` and then `send`, line by line.
 
     There is a response for each sewer and each shed above it, under the key `sewer·sheds + shed`.
     It has a row for each phase: each runoff step until the two clocks tick together again.
@@ -94,16 +99,16 @@ class Superposition:
         self._basins: list[_Basin] = []  # from the heads down
         last = inlets.last_pass
         if last is None or len(last.lag) != tree.size:
-            last = Found.nothing(tree.size, len(inlets.times))
-        self._repeats = Repeats(last)
+            last = PassRecord.nothing(tree.size, len(inlets.times))
+        self._repeats = RepeatTracker(last)
 
     def inflow(self, line: Line, durations: Floats, most_stored: Floats) -> Floats:
-        """The hydrographs that enter the line's manholes, each in the storm of its duration.
+        """Return the hydrographs that enter the line's manholes, each in its own storm.
 
         `most_stored` is raised where these storms fill a basin above further.
         """
         start, direct = line.sewers.start, self._inlets.common[self._tree.origin[line.sewers]]
-        self._supplied = joined(line, direct, self._supplied)
+        self._supplied = add_feeders(line, direct, self._supplied)
         self._add_catchments(line)
         same = self._repeats.of(line, durations)
         flows = np.where(same[:, None], self._repeats.last.inflow[line.sewers], self._supplied)
@@ -118,7 +123,7 @@ class Superposition:
     def _add_storms(
         self, line: Line, flows: Floats, wanted: Bools, durations: Floats, most_stored: Floats
     ) -> None:
-        """The runoff of the `wanted` responses, and the outflows of the basins above."""
+        """Add the runoff of the `wanted` responses, and the outflows of the ponds upstream."""
         start, (sewer, shed) = line.sewers.start, np.divmod(self._keys[wanted], self._sheds)
         whose = [sewer, *(np.full(len(basin.sheds), basin.drains_to) for basin in self._basins)]
         sheds = np.concatenate([shed, *(basin.sheds for basin in self._basins)])
@@ -129,7 +134,7 @@ class Superposition:
             flows[below - start] += flow
 
     def _from_basins(self, excess: Floats, most_stored: Floats) -> dict[int, Quantity]:
-        """Their outflows, summed at each manhole of the line that they reach."""
+        """Return the ponds' outflows, summed at each manhole of the line that they reach."""
         arriving: dict[int, Quantity] = defaultdict(float)
         for basin in self._basins:
             inflow = basin.supplied + arriving.pop(basin.sewer, 0.0)
@@ -143,24 +148,24 @@ class Superposition:
     def _add_runoff(
         self, flows: Floats, bounds: list[int], excess: Floats, responses: Floats
     ) -> None:
-        """To each row of flows, from the sheds between its bounds."""
+        """Add to each row of `flows` the runoff of the sheds between its `bounds`."""
         # Most sewers of a line have much shorter storms and responses than its trunk.
         rounds, columns = _lengths(excess), _lengths(responses)
         for flow, own in zip(flows, map(slice, bounds, bounds[1:]), strict=True):
             if own.start < own.stop:
-                runoff = _convolved(
+                runoff = _convolve(
                     excess[own, :, : max(rounds[own])],
                     responses[own, :, : max(columns[own])],
                     self._period,
                 )
                 flow[: len(runoff)] += runoff[: len(flow)]
 
-    def takes(self, basins: int) -> bool:
-        """Whether it still pays with so many more."""
+    def has_room_for(self, basins: int) -> bool:
+        """Tell whether superposing is still the quicker way with this many more ponds."""
         return len(self._basins) + basins <= FEW_BASINS + self._tree.size / SEWERS_PER_BASIN
 
     def send(self, line: Line, steps: Floats, limit: Floats) -> None:
-        """Through the line's basins, where the limit is finite, and down its pipes."""
+        """Pass the responses through the line's ponds (finite `limit`) and down its pipes."""
         self._repeats.send(line, steps, limit < np.inf)
         for row in np.flatnonzero(limit < np.inf).tolist():
             self._hold(line.sewers.start + row, row, limit[[row]])
@@ -170,7 +175,7 @@ class Superposition:
             if basin.enters == here and (basin.sewer == here or limit[row] == np.inf):
                 basin.pass_down(steps[row])
                 basin.enters = basin.drains_to
-        self._supplied = delayed(self._supplied, steps)
+        self._supplied = delay_rows(self._supplied, steps)
         if len(self._keys):
             self._send_responses(line, steps)
 
@@ -188,7 +193,7 @@ class Superposition:
         before = self._responses.shape[2]
         columns = min(before + math.ceil(steps.max()) + 1, len(self._inlets.times))
         lags = steps[sewer - line.sewers.start].repeat(self._phases)
-        later = delayed(self._responses.reshape(-1, before), lags, columns)
+        later = delay_rows(self._responses.reshape(-1, before), lags, columns)
         greatest = np.abs(later[:, before - 2 :]).max(axis=0)
         used = before + np.flatnonzero(greatest > NEGLIGIBLE * later.max()).max(initial=0)
         self._responses = later[:, :used].reshape(len(sewer), self._phases, -1)
@@ -200,14 +205,14 @@ class Superposition:
         units = self._inlets.unit_responses[which]
         times = self._inlets.times[: self._responses.shape[2]]
         since = np.maximum(times - self._step * np.arange(self._phases)[:, None], 0.0)
-        own = resampled(units.reshape(-1, units.shape[2]), self._step, since)
+        own = resample(units.reshape(-1, units.shape[2]), self._step, since)
         keys = np.concatenate([self._keys, keys])
         order = keys.argsort(kind="stable")
         self._keys, starts = np.unique(keys[order], return_index=True)
-        self._responses = summed_runs(np.concatenate([self._responses, own]), order, starts)
+        self._responses = sum_runs(np.concatenate([self._responses, own]), order, starts)
 
     def _excess(self, shed: Ints, durations: Floats) -> Floats:
-        """The excess in each runoff step, with the axes shed, phase and round of the phases."""
+        """Return the excess in each runoff step, with the axes shed, phase and round of phases."""
         rounds = np.minimum(durations, self._inlets.times[-1]) / self._step / self._phases
         rounds = rounds.astype(np.intp) + 1
         longest = int(rounds.max(initial=1))
@@ -222,13 +227,13 @@ class Superposition:
 
 
 def _lengths(series: Floats) -> list[int]:
-    """For each shed, the columns up to its last that is not empty."""
+    """Return, for each shed, the number of columns up to its last that is not empty."""
     empty = (series != 0).any(axis=1)[:, ::-1].argmax(axis=1)
     return list((series.shape[2] - empty).tolist())
 
 
-def _convolved(excess: Floats, responses: Floats, period: int) -> Floats:
-    """The sum of the responses to every round of excess, each `period` columns after the last."""
+def _convolve(excess: Floats, responses: Floats, period: int) -> Floats:
+    """Sum the responses to every round of excess, each `period` columns after the last."""
     rounds, columns = excess.shape[2], responses.shape[2]
     parts = np.zeros((rounds, columns + period * rounds))
     np.matmul(excess.reshape(-1, rounds).T, responses.reshape(-1, columns), out=parts[:, :columns])

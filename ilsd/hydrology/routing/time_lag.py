@@ -4,9 +4,9 @@ import numpy as np
 
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.routing.detention import BasinInflow, through_basin
-from ilsd.hydrology.routing.hydrographs import delayed, joined
+from ilsd.hydrology.routing.hydrographs import add_feeders, delay_rows
 from ilsd.hydrology.routing.interface import ManholeFlows, Router
-from ilsd.hydrology.routing.superposition import Superposition, pays
+from ilsd.hydrology.routing.superposition import Superposition, superposing_is_quicker
 from ilsd.hydrology.routing.travel import TravelTime, WholeSteps
 from ilsd.hydrology.runoff.inlets import Inlets
 from ilsd.hydrology.runoff.storms import formula_duration
@@ -15,7 +15,10 @@ from ilsd.model.tree import Line, Tree
 
 
 class LagRouter(Router):
-    """On a divided clock the lags are whole steps; on DT they are interpolated, as in 1984."""
+    """Shifts each hydrograph by its pipe's travel time.
+
+    On a divided clock the lags are whole steps. On DT they are interpolated, as in 1984.
+    """
 
     has_fixed_clock = True
 
@@ -29,7 +32,7 @@ class LagRouter(Router):
         self._concentration = inlets.inlet_time[tree.origin]
         self._storm_owner = np.arange(tree.size)
         self._done: list[Line] = []
-        self._linear = Superposition(inlets, tree) if pays(inlets, tree) else None
+        self._linear = Superposition(inlets, tree) if superposing_is_quicker(inlets, tree) else None
 
     def _gather(self, line: Line) -> Floats:
         rained_on = self.inlets.storm_per_sewer and self._choose_storms(line)
@@ -41,7 +44,7 @@ class LagRouter(Router):
             self.entering = self._own_storm_inflow(line)
         else:
             direct = self.inlets.flows(self.tree.origin[line.sewers])
-            self.entering = joined(line, direct, self._leaving)
+            self.entering = add_feeders(line, direct, self._leaving)
         highest = self.entering.argmax(axis=1)
         self.peak_time[line.sewers] = self.inlets.times[highest]
         return np.asarray(self.entering[np.arange(len(highest)), highest])
@@ -59,11 +62,11 @@ class LagRouter(Router):
             self._released[holds], _, most = through_basin(
                 self.entering[holds], self.limit[basins], step
             )
-            if self._linear and not self._linear.takes(len(basins)):
+            if self._linear and not self._linear.has_room_for(len(basins)):
                 self._linear = None
             self.storage[basins] = most.max(axis=1)
             self.fullest_time[basins] = self.inlets.times[most.argmax(axis=1) + 1]
-        self._leaving = delayed(self._released, self._shift[sewers])
+        self._leaving = delay_rows(self._released, self._shift[sewers])
         self._done.append(line)
         if self._linear:
             self._linear.send(line, self._shift[sewers], self.limit[sewers])
@@ -90,7 +93,10 @@ class LagRouter(Router):
         return float(self.inlets.quiet_time(longest_storm) + travel.max())
 
     def _choose_storms(self, line: Line) -> bool:
-        """Rain option 0: each sewer's storm from its time of concentration, if any has one."""
+        """Set each sewer's storm from its time of concentration (rain option 0).
+
+        Return whether any sewer of the line has one.
+        """
         assert self.inlets.rain is not None
         sewers, feeders = line.sewers, line.feeders
         arriving = self._concentration[feeders] + self.lag[feeders]
@@ -105,7 +111,10 @@ class LagRouter(Router):
         return True
 
     def _own_storm_inflow(self, line: Line) -> Floats:
-        """The line's sewers drain separate areas, so one pass from the heads serves them all."""
+        """Return the inflow to each sewer of the line in its own storm.
+
+        The line's sewers drain separate areas, so one pass from the heads serves them all.
+        """
         start = line.sewers.start
         direct = self.inlets.flows(
             self.tree.origin[start:], self.storm_duration[self._storm_owner[start:]]
@@ -113,8 +122,8 @@ class LagRouter(Router):
         leaving = direct[:0]
         for above in self._done:
             rows = slice(above.sewers.start - start, above.sewers.stop - start)
-            leaving = self._pass_on(above, joined(above, direct[rows], leaving))
-        return joined(line, direct[: len(line.members)], leaving)
+            leaving = self._pass_on(above, add_feeders(above, direct[rows], leaving))
+        return add_feeders(line, direct[: len(line.members)], leaving)
 
     def _pass_on(self, line: Line, flows: Floats) -> Floats:
         """Route a lower sewer's storm through sewers whose lags and basins are settled."""
@@ -125,4 +134,4 @@ class LagRouter(Router):
                 flows[holds], self.limit[basins], self.inlets.step
             )
             np.maximum.at(self.storage_in_any_storm, basins, most.max(axis=1))
-        return delayed(flows, self._shift[line.sewers])
+        return delay_rows(flows, self._shift[line.sewers])

@@ -20,33 +20,37 @@ def _minutes(pipes: Pipes, area: Floats, flow: Floats) -> Floats:
 
 
 def _normal_area(pipes: Pipes, flow: Floats) -> Floats:
-    """The full area where there is no normal depth."""
+    """Return the area of flow at normal depth, or the full area where there is no such depth."""
     return np.asarray(pipes.area(np.fmin(pipes.normal_depth(flow), pipes.rise)))
 
 
 def overloaded(pipes: Pipes, flow: Floats) -> Bools:
+    """Mark the pipes whose flow is more than their just-full capacity."""
     return np.asarray(flow > pipes.capacity() * (1 + 1e-6))
 
 
 def full_bore_time(pipes: Pipes, flow: Floats) -> Floats:
-    """The guide's Eq. 19: at the flow over the full area."""
+    """Return the travel time at the flow over the full area (the guide's Eq. 19)."""
     return _minutes(pipes, pipes.full_area(), flow)
 
 
 def wave_time(pipes: Pipes, flow: Floats) -> Floats:
-    """`L·ΔA/ΔQ` from half the peak to the peak, at normal depth; none in a pipe full at both."""
+    """Return a flood wave's travel time, `L·ΔA/ΔQ` from half the peak to the peak.
+
+    The areas are at normal depth, so a pipe that is full at both flows takes no time.
+    """
     at_peak, at_half = _normal_area(pipes, np.stack([flow, flow / 2]))
     return _minutes(pipes, at_peak - at_half, flow / 2)
 
 
 def normal_depth_time(pipes: Pipes, flow: Floats) -> Floats:
-    """At the velocity of uniform flow; in an overloaded pipe, by Eq. 19."""
+    """Return the travel time at the velocity of uniform flow; if overloaded, by Eq. 19."""
     area = np.where(overloaded(pipes, flow), pipes.full_area(), _normal_area(pipes, flow))
     return _minutes(pipes, area, flow)
 
 
 def just_full_time(pipes: Pipes, flow: Floats) -> Floats:
-    """At the capacity over the full area; in a pipe that has no capacity, by Eq. 19."""
+    """Return the travel time at the capacity over the full area; with no capacity, by Eq. 19."""
     capacity = pipes.capacity()
     return full_bore_time(pipes, np.where((capacity > 0) & (flow > NO_FLOW), capacity, flow))
 
@@ -65,7 +69,7 @@ class WholeSteps:
         self._carried = np.zeros((0, 2))  # for each feeder: flow times remainder, and flow
 
     def of(self, line: Line, steps: Floats, flow: Floats) -> Ints:
-        """To be called for each line in turn."""
+        """Return the lags of one line in whole steps. Call it for each line in turn."""
         if len(line.fed):
             arriving = line.gather(np.add, self._carried, 0.0)
             steps = steps + arriving[..., 0] / (np.maximum(arriving[..., 1], flow) + NO_FLOW)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.routing.detention import BasinInflow, through_basin
-from ilsd.hydrology.routing.hydrographs import joined, shifted
+from ilsd.hydrology.routing.hydrographs import add_feeders, shift_rows
 from ilsd.hydrology.routing.interface import ManholeFlows, Router
 from ilsd.hydrology.routing.travel import NO_FLOW, TravelTime, WholeSteps
 from ilsd.hydrology.runoff.storm_set import StormSet
@@ -21,7 +21,7 @@ LEAST_SPEED = 30.0
 
 
 class WorstStormRouter(Router):
-    """Arrays have the axes sewer, storm and time."""
+    """Routes every storm of a StormSet at once. Arrays have the axes sewer, storm and time."""
 
     def __init__(self, tree: Tree, fixed_flow: Floats, storms: StormSet, lag: TravelTime) -> None:
         super().__init__(tree, fixed_flow)
@@ -41,7 +41,7 @@ class WorstStormRouter(Router):
         given = direct.shape[2]
         entering = np.empty((*direct.shape[:2], max(given, self._leaving.shape[2])))
         entering[..., :given], entering[..., given:] = direct, direct[..., -1:]
-        self._entering = joined(line, entering, self._leaving)
+        self._entering = add_feeders(line, entering, self._leaving)
         if len(line.fed):
             fed = line.members[line.fed]
             self._steady[fed] += np.add.reduceat(self._steady[line.feeders], line.groups)
@@ -63,12 +63,12 @@ class WorstStormRouter(Router):
         steps = self._whole_steps.of(line, lag / self.storms.steps, flow)
         self._columns[sewers] += steps
         self._quiet[sewers] += steps * self.storms.steps
-        self._leaving = shifted(released, steps, int(self._columns[sewers].max()))
+        self._leaving = shift_rows(released, steps, int(self._columns[sewers].max()))
 
     def _fill(self, line: Line, basins: Ints) -> Floats:
         """Size the basins, and return their outflows."""
         limit, steady = self.limit[basins, None], self._steady[basins, None]
-        inflow, step = self._to_the_end(line, basins)
+        inflow, step = self._extend_inflows(line, basins)
         outflow, held, most = through_basin(inflow, limit, step)
         volumes = most.max(axis=2)
         self.storage[basins] = volumes.max(axis=1)
@@ -80,8 +80,8 @@ class WorstStormRouter(Router):
         self._columns[basins] = columns = self._entering.shape[2]
         return outflow[..., :columns]
 
-    def _to_the_end(self, line: Line, basins: Ints) -> tuple[Floats, Floats]:
-        """The inflows and their intervals: on until the basins above are empty, then steady."""
+    def _extend_inflows(self, line: Line, basins: Ints) -> tuple[Floats, Floats]:
+        """Return the ponds' inflows and intervals (min), on until the ponds upstream are empty."""
         entering, quiet = self._entering[basins - line.sewers.start], self._quiet[basins, :, None]
         steady = np.broadcast_to(self._steady[basins, None, None], quiet.shape)
         times = np.minimum(self.storms.steps[:, None] * np.arange(entering.shape[2]), quiet)
@@ -90,7 +90,7 @@ class WorstStormRouter(Router):
         return flows, np.diff(times, axis=2)
 
     def basin(self, line: Line, sewer: int) -> BasinInflow:
-        flows, steps = self._to_the_end(line, np.array([sewer]))
+        flows, steps = self._extend_inflows(line, np.array([sewer]))
         return BasinInflow(flows[0], steps[0])
 
     def hydrographs(self, line: Line, sewer: int) -> ManholeFlows:

@@ -15,7 +15,11 @@ ROOF_TIME = 1.0
 
 
 def with_surfaces(catchment: RainedOn, rain: Rain, units: Units) -> Catchment:
-    """The share C of the area sheds all its rain, evenly over the inlet time."""
+    """Return a catchment by its surfaces, for the hydrograph method.
+
+    Of one with a runoff coefficient, the share C of the area sheds all its rain, evenly over the
+    inlet time.
+    """
     if isinstance(catchment, Catchment):
         return catchment
     return Catchment(
@@ -29,12 +33,16 @@ def with_surfaces(catchment: RainedOn, rain: Rain, units: Units) -> Catchment:
 
 
 def fine_runoff(catchments: Sequence[RainedOn], rain: Rain, units: Units) -> Runoff:
-    """For steps of our own choosing."""
+    """Return the runoff model for time steps that ilsd chooses, and not the cards."""
     return Runoff([with_surfaces(each, rain, units) for each in catchments], rain, units, ROOF_TIME)
 
 
 def with_coefficient(catchment: RainedOn, units: Units) -> RationalCatchment:
-    """C is the mean over the surfaces that contribute, and the inlet time is Eq. 7's."""
+    """Return a catchment by its runoff coefficient, for the rational method.
+
+    Of one given by its surfaces, C is the mean over those that contribute, and the inlet time is
+    Eq. 7's.
+    """
     if isinstance(catchment, RationalCatchment):
         return catchment
     paving = catchment.direct_impervious + catchment.supplemental_impervious

@@ -26,7 +26,7 @@ _SOIL_SPACING = 1e5
 
 @cache
 def _horton_table() -> tuple[Floats, Floats]:
-    """Against what each soil has taken (Eq. 9): what it can yet take above its final rate."""
+    """Tabulate what each soil can still take above its final rate, against what it has (Eq. 9)."""
     hours = np.append(np.linspace(0.0, 8.0, 4001), 5e4)
     final, at_first = FINAL_RATE[:, None], (INITIAL_RATE - FINAL_RATE)[:, None] / DECAY_PER_HOUR
     left = at_first * np.exp(-DECAY_PER_HOUR * hours)
@@ -37,7 +37,7 @@ def _horton_table() -> tuple[Floats, Floats]:
 def pervious_excess(
     supply: Floats, soil_group: Ints, moisture: Ints, store_size: Floats, step: Quantity
 ) -> Floats:
-    """Cumulative runoff from cumulative supply, with a row for each surface.
+    """Return the cumulative runoff (in.) from the cumulative supply, with a row for each surface.
 
     `step` is the minutes between columns, for all rows or for each.
     """

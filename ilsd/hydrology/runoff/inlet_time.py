@@ -17,7 +17,9 @@ SHALLOW_COEFFICIENT = {"grassed": 0.457, "unpaved": 0.491, "paved": 0.619}
 def kinematic_time(
     leg: PathLeg, runoff_coefficient: float, curve: IntensityCurve, units: Units
 ) -> float:
-    """`K·(n·L)^0.6 / (i^0.4·S^0.3)`, with i read at the time sought.
+    """Return the minutes of sheet or overland flow, `K·(n·L)^0.6 / (i^0.4·S^0.3)`.
+
+    The intensity i is read at the time sought.
 
     For sheet flow K is 0.933 and i the rain (HEC-22, eq. 3-3). For overland flow K is 0.94 and
     i the part that runs off (Pitt and Clark's lecture).
@@ -35,13 +37,15 @@ def kinematic_time(
 
 
 def shallow_time(leg: PathLeg, units: Units) -> float:
-    """Shallow concentrated flow, at `3.28·c·√(100·S)` ft/s (HEC-22, eq. 3-4)."""
+    """Return the minutes of shallow concentrated flow at `3.28·c·√(100·S)` ft/s (HEC-22, 3-4)."""
     velocity = 3.28 * SHALLOW_COEFFICIENT[leg.kind] * math.sqrt(100 * leg.slope)
     return leg.length / units.foot / velocity / SECONDS_PER_MINUTE
 
 
 def kirpich_time(leg: PathLeg, units: Units) -> float:
-    """Channel flow. The example of the Texas DOT's Hydraulic Design Manual:
+    """Return the minutes of channel flow, `0.0078·L^0.77·S^-0.385`.
+
+    The example of the Texas DOT's Hydraulic Design Manual:
 
     >>> from ilsd.model.units import ENGLISH
     >>> round(kirpich_time(PathLeg("channel", 4780.0, 50 / 5280), ENGLISH))
@@ -53,7 +57,7 @@ def kirpich_time(leg: PathLeg, units: Units) -> float:
 def inlet_minutes(
     catchment: RationalCatchment, curve: IntensityCurve | None, units: Units
 ) -> float:
-    """As given, or the sum along the flow path."""
+    """Return the inlet time as given, or else the sum along the flow path."""
 
     def minutes(leg: PathLeg) -> float:
         if leg.kind == "channel":

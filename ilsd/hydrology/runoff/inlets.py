@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ilsd.hydrology.routing.hydrographs import supplied_end, supplied_flows, true_flows
-from ilsd.hydrology.routing.last_pass import Found
+from ilsd.hydrology.routing.hydrographs import sample_with_peaks, supplied_end, supplied_flows
+from ilsd.hydrology.routing.last_pass import PassRecord
 from ilsd.hydrology.runoff.catchments import with_surfaces
 from ilsd.hydrology.runoff.resolution import supplied_step
-from ilsd.hydrology.runoff.sources import Sources, add_rows
+from ilsd.hydrology.runoff.sources import InflowSources, add_rows
 from ilsd.hydrology.runoff.storms import basin_duration
 from ilsd.hydrology.runoff.surfaces import Runoff
 from ilsd.model.arrays import Floats, Ints
@@ -18,8 +18,11 @@ from ilsd.model.limits import MAX_MANHOLE_STEPS, MAX_STEPS
 LONGEST_RUNOFF_STEP = 0.5  # minutes, on a divided clock
 
 
-def divisions_of(sources: Sources) -> int | None:
-    """Wave routing cuts DT until it can follow the sharpest inflow. Eq. 19 works on DT itself."""
+def count_divisions(sources: InflowSources) -> int | None:
+    """Return the number of parts into which wave routing cuts DT to follow the sharpest inflow.
+
+    Lag routing (Eq. 19) works on DT itself, and gets None.
+    """
     problem, criteria = sources.problem, sources.problem.criteria
     if problem.flows.routing == "lag":
         return None
@@ -36,20 +39,22 @@ class Inlets:
     With `divisions`, each DT is cut into so many, and the supplied hydrographs keep their peaks.
     """
 
-    def __init__(self, sources: Sources, divisions: int | None, steps: int | None = None) -> None:
+    def __init__(
+        self, sources: InflowSources, divisions: int | None, steps: int | None = None
+    ) -> None:
         self.sources, self.divisions, problem = sources, divisions, sources.problem
         self.rain = rain = problem.rain if sources.rained_on else None
         card_step, steps = problem.criteria.time_step, steps or problem.criteria.steps
         self.step = card_step / (divisions or 1)
         self.times = self.step * np.arange(steps * (divisions or 1) + 1, dtype=float)
         # What is the same in every storm.
-        sampled = (true_flows if divisions else supplied_flows)(
+        sampled = (sample_with_peaks if divisions else supplied_flows)(
             sources.supplied, self.times, card_step
         )
         self.common = sources.totals(sources.supplied, sampled)
         self.inlet_time = np.full(len(self.common), -np.inf)
         self.storm_per_sewer = bool(rain and rain.storm_per_sewer)
-        self.last_pass: Found | None = None  # of superposed storms
+        self.last_pass: PassRecord | None = None  # of superposed storms
         if rain is None:
             return
         self.catchments = [with_surfaces(each, rain, problem.units) for each in sources.rained_on]
@@ -68,7 +73,7 @@ class Inlets:
             )
 
     def quiet_time(self, storm_duration: float) -> float:
-        """A time by which every inflow is steady, if each sewer's storm lasts at most this long."""
+        """Return a time (min) by which every inflow is steady, if no storm is longer than this."""
         step = self.sources.problem.criteria.time_step
         ends = [supplied_end(inflow, step) for inflow in self.sources.supplied]
         if self.rain:
@@ -77,7 +82,10 @@ class Inlets:
         return max(ends, default=0.0)
 
     def catchments_at(self, sewers: Ints) -> tuple[Ints, Ints]:
-        """Under rain option 0: each catchment of these sewers, after its sewer's place in them."""
+        """Return two arrays for the catchments of these sewers (rain option 0).
+
+        The first holds the place in `sewers` that each drains to, and the second its own number.
+        """
         count = self._count[sewers]
         rows = np.arange(len(sewers)).repeat(count)
         within = np.arange(len(rows)) - (count.cumsum() - count)[rows]
@@ -88,7 +96,10 @@ class Inlets:
         return self.runoff.unit_responses(self.times[-1])
 
     def flows(self, sewers: Ints, storm_durations: Floats | None = None) -> Floats:
-        """The direct inflows; under rain option 0, in the storm given for each (NaN for none)."""
+        """Return the direct inflow to each of these sewers (rows) at the clock's times.
+
+        Under rain option 0, each is in the storm of its own duration (NaN for none).
+        """
         if storm_durations is None or not self.storm_per_sewer:
             return np.asarray(self.common[sewers])
         # Copies of a network often ask for the same storm at the same manhole.

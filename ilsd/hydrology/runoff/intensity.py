@@ -11,11 +11,12 @@ from ilsd.model.units import MINUTES_PER_HOUR
 
 
 def longest_duration(curve: IntensityCurve) -> float:
+    """Return the last duration of a table, or infinity for a formula."""
     return curve.minutes[-1] if isinstance(curve, IntensityTable) else math.inf
 
 
 def intensity(curve: IntensityCurve, duration: Quantity) -> Quantity:
-    """The mean intensity over a duration. Raises InputError beyond the end of a table.
+    """Return the mean intensity over a duration. Raise InputError beyond the end of a table.
 
     A formula is the guide's Eq. 1a or 1b. Between the rows of a table, log interpolation is
     `i1·(i2/i1)^(ln(t/t1) / ln(t2/t1))`.
@@ -40,16 +41,20 @@ def intensity(curve: IntensityCurve, duration: Quantity) -> Quantity:
 
 
 def held_intensity(curve: IntensityCurve, duration: Quantity) -> Quantity:
-    """For trials: a table's last intensity holds beyond its end."""
+    """Return the intensity for a trial design: a table's last value holds beyond its end."""
     return intensity(curve, np.minimum(duration, longest_duration(curve)))
 
 
 def depth(curve: IntensityCurve, duration: Quantity) -> Quantity:
+    """Return the depth of rain (in. or mm) that falls in a duration."""
     return intensity(curve, duration) * duration / MINUTES_PER_HOUR
 
 
 def alternating_blocks(storm: BlockStorm) -> Hyetograph:
-    """The largest block in the middle, the next to its right, the next to its left, and so on."""
+    """Build a hyetograph that holds the curve's depth for every duration.
+
+    The largest block is in the middle, the next to its right, the next to its left, and so on.
+    """
     count = max(round(storm.duration / storm.interval), 1)
     fallen = np.maximum.accumulate(depth(storm.curve, storm.interval * np.arange(1.0, count + 1)))
     rank = np.arange(count)

@@ -22,16 +22,22 @@ ROUND_STEPS = np.array(
 
 
 def round_down(step: Quantity) -> Floats:
+    """Round each step (min) down to one of ROUND_STEPS."""
     return np.asarray(ROUND_STEPS[np.maximum(ROUND_STEPS.searchsorted(step + 1e-9) - 1, 0)])
 
 
 def round_up(step: Quantity) -> Floats:
+    """Round each step (min) up to one of ROUND_STEPS, or beyond them to a whole minute."""
     place = np.minimum(ROUND_STEPS.searchsorted(step - 1e-9), len(ROUND_STEPS) - 1)
     return np.asarray(np.maximum(ROUND_STEPS[place], np.ceil(step) * (step > ROUND_STEPS[-1])))
 
 
 def supplied_step(inflows: Sequence[SuppliedInflow], routing_step: float) -> float:
-    """From each hydrograph's width: its volume over its peak. A table may be more jagged."""
+    """Return the longest step (min) that follows every supplied hydrograph.
+
+    It is a share of the hydrograph's width, its volume over its peak. A table may be more jagged,
+    and so need its own interval.
+    """
     step = math.inf
     for inflow in inflows:
         _, height, volume = supplied_pulse(inflow, routing_step)
@@ -43,14 +49,14 @@ def supplied_step(inflows: Sequence[SuppliedInflow], routing_step: float) -> flo
 
 
 def quickest_entry(runoff: Runoff) -> float:
-    """The shortest entry time of a surface that drains straight to its inlet; at least 1 min."""
+    """Return the shortest entry time of a surface that drains straight to its inlet; 1 or more."""
     paved, _, grass, _ = runoff.areas.T
     times = np.concatenate([runoff.entry_times[paved > 0, 0], runoff.entry_times[grass > 0, 1]])
     return max(float(times.min()), 1.0) if len(times) else 1.0
 
 
 def runoff_steps(runoff: Runoff, durations: Floats) -> Floats:
-    """For the storm of each duration. A storm in blocks is as sharp as one block."""
+    """Return the step (min) for the storm of each duration. Blocks are as sharp as one block."""
     storm = runoff.rain.storm
     if not isinstance(storm, Hyetograph | BlockStorm):
         return round_down((durations + quickest_entry(runoff)) / STEPS_PER_PEAK)

@@ -13,8 +13,11 @@ from ilsd.model.tree import Tree
 USUAL_SPEED = 240.0
 
 
-class Sources:
-    """Sewers have their numbers in one copy of the tree. Inflow to an outlet enters no sewer."""
+class InflowSources:
+    """A problem's inflows, sorted into the supplied ones and the catchments.
+
+    Sewers have their numbers in one copy of the tree. Inflow to an outlet enters no sewer.
+    """
 
     def __init__(self, problem: Problem, tree: Tree) -> None:
         self.problem, self._position = problem, tree.position
@@ -24,16 +27,17 @@ class Sources:
         self.rained_on = [each for each in inflows if problem.rain and isinstance(each, RainedOn)]
 
     def rows(self, inflows: Sequence[Inflow]) -> Ints:
+        """Return the number of the sewer that each inflow enters."""
         return np.array([self._position[inflow.manhole] for inflow in inflows], dtype=np.intp)
 
     def totals(self, inflows: Sequence[Inflow], values: Floats) -> Floats:
-        """The sum, for each sewer, of the values (rows) of the inflows that enter it."""
+        """Sum, for each sewer, the values (rows) of the inflows that enter it."""
         total = np.zeros((len(self.sewers), *values.shape[1:]))
         add_rows(total, self.rows(inflows), values)
         return total
 
-    def summed_down(self, values: Floats) -> Floats:
-        """Each sewer's value, with those of all the sewers above it."""
+    def sum_downstream(self, values: Floats) -> Floats:
+        """Add to each sewer's value those of all the sewers upstream of it."""
         total = values.tolist()
         for number in reversed(range(len(total))):
             if (below := self._position.get(self.sewers[number].downstream)) is not None:
@@ -41,11 +45,11 @@ class Sources:
         return np.array(total)
 
     def fixed_flow(self) -> Floats:
-        """NaN where a sewer is designed for the flow that reaches it."""
+        """Return each sewer's given design flow; NaN where it takes the flow that reaches it."""
         return np.array([sewer.design_flow for sewer in self.sewers], dtype=float)
 
     def usual_travel(self) -> float:
-        """Minutes down the longest path."""
+        """Estimate the minutes of travel down the longest path, before any pipe is chosen."""
         to_outlet: dict[object, float] = {}
         for sewer in self.sewers:
             to_outlet[sewer.upstream] = to_outlet.get(sewer.downstream, 0.0) + sewer.length
@@ -53,6 +57,7 @@ class Sources:
 
 
 def add_rows(total: Floats, rows: Ints, values: Floats) -> None:
+    """Add each row of `values` to the row of `total` that `rows` names, in place."""
     if np.bincount(rows, minlength=1).max() <= 1:
         total[rows] += values
     else:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ilsd.hydrology.routing.hydrographs import averaged, true_end, true_flows
+from ilsd.hydrology.routing.hydrographs import average_steps, sample_with_peaks, unsampled_end
 from ilsd.hydrology.runoff.catchments import fine_runoff
 from ilsd.hydrology.runoff.resolution import (
     quickest_entry,
@@ -13,7 +13,7 @@ from ilsd.hydrology.runoff.resolution import (
     runoff_steps,
     supplied_step,
 )
-from ilsd.hydrology.runoff.sources import Sources, add_rows
+from ilsd.hydrology.runoff.sources import InflowSources, add_rows
 from ilsd.hydrology.runoff.storms import basin_duration, longest_storm
 from ilsd.hydrology.runoff.surfaces import Runoff
 from ilsd.model.arrays import Floats, Ints
@@ -35,19 +35,21 @@ BATCH = 100_000
 
 
 class StormSet:
-    """`flows` has the axes sewer, storm and time. By the last column every inflow is steady.
+    """The direct inflows in many storms, as `flows` with the axes sewer, storm and time.
+
+    By the last column every inflow is steady.
 
     Where the rain leaves no choice of `durations`, there is one storm, and its duration is NaN.
     """
 
-    def __init__(self, sources: Sources, only: float | None = None) -> None:
-        """`only` is the duration of the one storm wanted, out of many."""
+    def __init__(self, sources: InflowSources, only: float | None = None) -> None:
+        """Tabulate every storm that may govern, or `only` the one of that duration (min)."""
         self.sources, problem = sources, sources.problem
         rain, self._card_step = problem.rain, problem.criteria.time_step
         self._travel = sources.usual_travel()
         self._supplied_step = supplied_step(sources.supplied, self._card_step)
         catchments = sources.totals(sources.rained_on, np.ones(len(sources.rained_on)))
-        self.rained_on = sources.summed_down(catchments) > 0
+        self.rained_on = sources.sum_downstream(catchments) > 0
         self._runoff: Runoff | None = None
         self.durations = np.array([np.nan])
         if rain is None or not sources.rained_on:
@@ -63,11 +65,14 @@ class StormSet:
             self._search(self._runoff)
 
     def step_of(self, duration: float) -> float:
-        """That of the storm of this duration, or else of the only storm."""
+        """Return the time step (min) of the storm of this duration, or else of the only storm."""
         return float(self.steps[(self.durations == duration).argmax()])
 
     def _search(self, runoff: Runoff) -> None:
-        """No storm shorter than every entry time can govern; long ones do where water is stored."""
+        """Choose the durations to try, and tabulate their storms.
+
+        No storm shorter than every entry time can govern. Long ones do where water is stored.
+        """
         assert runoff.rain.curve is not None
         longest = longest_storm(runoff.rain.curve)
         every = np.append(DURATIONS[longest > DURATIONS], longest)
@@ -92,14 +97,14 @@ class StormSet:
             self._add_runoff(self._runoff, durations)
 
     def _add_supplied(self, count: Ints) -> None:
-        """Where a long storm's steps are too coarse for their peaks, their volumes are kept."""
+        """Put the supplied hydrographs in every storm; on too coarse a step, keep their volumes."""
         sources, finest = self.sources, self.steps[0]
         for storm, step in enumerate(self.steps):
             if step <= max(4 * self._supplied_step, finest):
-                flows = true_flows(sources.supplied, step * count, self._card_step)
+                flows = sample_with_peaks(sources.supplied, step * count, self._card_step)
                 self.flows[:, storm] = sources.totals(sources.supplied, flows)
             else:
-                self.flows[:, storm] = averaged(self.flows[:, 0], finest, step)
+                self.flows[:, storm] = average_steps(self.flows[:, 0], finest, step)
 
     def _add_runoff(self, runoff: Runoff, durations: Floats) -> None:
         rows, (_, count, columns) = self.sources.rows(self.sources.rained_on), self.flows.shape
@@ -112,9 +117,9 @@ class StormSet:
             add_rows(self.flows[:, :, : flows.shape[2]], rows[which], flows)
 
     def _clocks(self, durations: Floats) -> tuple[Floats, int]:
-        """The step of each storm, and the number of ordinates that all have."""
+        """Return the step (min) of each storm, and the number of ordinates that all have."""
         sources, runoff = self.sources, self._runoff
-        last = max((true_end(each, self._card_step) for each in sources.supplied), default=0.0)
+        last = max((unsampled_end(each, self._card_step) for each in sources.supplied), default=0.0)
         ends, wanted = np.array([max(last, 1.0)]), round_down(np.array([max(last, 1.0)]))
         if runoff:
             ends = np.maximum(ends, durations + runoff.draining.max())

@@ -31,13 +31,16 @@ class UnfilledLoss(InputError):
 
 
 def longest_storm(curve: IntensityCurve) -> float:
-    """That a search tries: a day by a formula, and up to three by a table that goes so far."""
+    """Return the longest storm (min) to try: a day by a formula, and up to three by a table."""
     end = longest_duration(curve)
     return MINUTES_PER_DAY if math.isinf(end) else min(end, 3 * MINUTES_PER_DAY)
 
 
 def formula_duration(rain: Rain, excess_duration: Floats) -> Floats:
-    """Eqs. 2 to 5: the storm lasts `excess_duration` after its depth reaches the larger loss."""
+    """Return the duration of the storm that goes on this long after its larger loss is filled.
+
+    These are the guide's Eqs. 2 to 5, solved by iteration.
+    """
     storm = rain.storm
     assert isinstance(storm, FormulaStorm | CurveStorm)
     curve = storm.curve
@@ -71,7 +74,7 @@ def formula_duration(rain: Rain, excess_duration: Floats) -> Floats:
 
 
 def basin_duration(rain: Rain) -> float:
-    """The duration of the one storm of rain options 1 to 3."""
+    """Return the duration (min) of the one storm of rain options 1 to 3."""
     storm = rain.storm
     if isinstance(storm, Hyetograph):
         return len(storm.depths) * storm.interval
@@ -82,6 +85,7 @@ def basin_duration(rain: Rain) -> float:
 
 
 def total_depth(rain: Rain, duration: Quantity) -> Quantity:
+    """Return the depth (in. or mm) of the whole storm of this duration."""
     storm = rain.storm
     if isinstance(storm, Hyetograph):
         return sum(storm.depths)
@@ -91,7 +95,7 @@ def total_depth(rain: Rain, duration: Quantity) -> Quantity:
 
 
 def cumulative_rain(rain: Rain, durations: Floats, times: Floats) -> Floats:
-    """The depth fallen by each time (columns) in the storm of each duration (rows).
+    """Return the depth fallen by each time (columns) in the storm of each duration (rows).
 
     The storms share the times, or each has a row of its own.
     """

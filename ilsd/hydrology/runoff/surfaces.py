@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ilsd.hydrology.routing.hydrographs import delayed, resampled
+from ilsd.hydrology.routing.hydrographs import delay_rows, resample
 from ilsd.hydrology.runoff.infiltration import pervious_excess
 from ilsd.hydrology.runoff.storms import cumulative_rain
 from ilsd.model.arrays import Floats, Ints, Quantity
@@ -22,7 +22,7 @@ PAVING = -1.0
 
 
 def entry_time(catchment: Catchment, surface: str, units: Units) -> float:
-    """Minutes, as given or by the guide's Eq. 6. A surface with no area has none."""
+    """Return a surface's entry time (min), as given or by the guide's Eq. 6; 0 with no area."""
     entry: float | FlowPath = getattr(catchment, f"{surface}_entry")
     if not getattr(catchment, surface):
         return 0.0
@@ -34,7 +34,10 @@ def entry_time(catchment: Catchment, surface: str, units: Units) -> float:
 
 
 def inlet_time(catchment: Catchment, units: Units) -> float:
-    """Eq. 7: the time of the longer flow path, unless the other carries nearly all the water."""
+    """Return a catchment's inlet time (min) by the guide's Eq. 7.
+
+    It is the time of the longer flow path, unless the other carries nearly all the water.
+    """
     paved, grass, grass_to_paved = (entry_time(catchment, s, units) for s in TIMED_SURFACES)
     paved_weight = catchment.supplemental_pervious + 2 * catchment.direct_impervious
     grass_weight = 2 * catchment.supplemental_impervious + catchment.direct_pervious
@@ -46,7 +49,7 @@ def inlet_time(catchment: Catchment, units: Units) -> float:
 
 
 def own_or_common(catchment: Catchment, rain: Rain, name: str) -> Quantity:
-    """A catchment's soil group, moisture or initial loss, or else the basin's."""
+    """Return a catchment's own soil group, moisture or initial loss, or else the basin's."""
     own = getattr(catchment, name)
     return getattr(rain.losses, name) if own is None else own
 
@@ -61,7 +64,7 @@ class Runoff:
     def __init__(
         self, catchments: Sequence[Catchment], rain: Rain, units: Units, roof_time: float = 0.0
     ) -> None:
-        """Roof water is averaged over `roof_time` minutes, or over one step if that is longer."""
+        """Gather the catchments. Roof water is spread over `roof_time` minutes, or one step."""
         self.rain, self.units, self._roof_time = rain, units, roof_time
         self.areas = np.array([[getattr(c, s) for s in SURFACES] for c in catchments], dtype=float)
         self.entry_times = np.array(
@@ -83,16 +86,17 @@ class Runoff:
         self.shed_of = shed_of.reshape(-1, 3)
 
     def hydrographs(self, which: Ints, durations: Floats, times: Floats) -> Floats:
-        """The flow at `times` from each catchment in `which`, under a storm of its duration."""
+        """Return the flow at `times` from each catchment in `which` (rows), in its own storm."""
         step = self.rain.time_step
         wanted = math.ceil(times[-1] / step) + 1
         flows = self.stepped(which, durations, np.full(len(which), step), wanted)
-        return resampled(flows, step, times)
+        return resample(flows, step, times)
 
     def stepped(self, which: Ints, durations: Floats, steps: Floats, columns: int) -> Floats:
-        """The flows at every runoff step, which is the same in storms of the same duration.
+        """Return the flow of each catchment in `which` (rows) at every runoff step.
 
-        There are fewer columns than asked for if all the catchments have run dry by then.
+        Storms of the same duration must have the same step. There are fewer columns than asked for
+        if all the catchments have run dry by then.
         """
         rainy = min(columns, math.ceil((durations / steps).max()) + 1)
         columns = min(columns, rainy + math.ceil((self.draining[which] / steps).max()) + 2)
@@ -109,7 +113,7 @@ class Runoff:
         )
 
     def excess(self, shed: Ints, durations: Floats, steps: Floats, columns: int) -> Floats:
-        """The cumulative depth that runs off each shed, in the storm of its duration."""
+        """Return the cumulative depth (in. or mm) that runs off each shed, in its own storm."""
         soil, moisture, paved_loss, store, factor, roof_share = self.sheds[shed].T
         storms, first, storm = np.unique(durations, return_index=True, return_inverse=True)
         fallen = cumulative_rain(self.rain, storms, steps[first, None] * np.arange(columns))
@@ -126,7 +130,7 @@ class Runoff:
         return excess
 
     def unit_responses(self, until: float) -> Floats:
-        """For each catchment and each of its sheds, the flows from a unit of excess in step one."""
+        """Return the flows from a unit of excess in step one: axes catchment, shed and step."""
         step, which = self.rain.time_step, np.arange(len(self.areas))
         columns = math.ceil(min(self.draining.max(), until) / step) + 5
         unit = np.broadcast_to(np.minimum(np.arange(columns), 1.0), (len(which), columns))
@@ -136,7 +140,7 @@ class Runoff:
         )
 
     def _at_inlet(self, which: Ints, steps: Floats, excess: Floats) -> Floats:
-        """The flows from the cumulative excess of the three sheds."""
+        """Return the flows at the inlet, from the cumulative excess of the three sheds."""
         paved, roofs, grass, upper_grass = self.areas[which].T[:, :, None]
         paved_steps, grass_steps, upper_steps = self.entry_times[which].T / steps
         impervious, pervious, with_roofs = excess
@@ -146,8 +150,8 @@ class Runoff:
         volumes = (
             paved * _time_area(impervious, paved_steps)
             + grass * _time_area(pervious, grass_steps)
-            + upper_grass * delayed(_time_area(pervious, upper_steps), paved_steps)
-            + delayed(_time_area(roof_volume, self._roof_time / steps), grass_steps)
+            + upper_grass * delay_rows(_time_area(pervious, upper_steps), paved_steps)
+            + delay_rows(_time_area(roof_volume, self._roof_time / steps), grass_steps)
         )
         return np.asarray(
             volumes * (self.units.runoff_volume / (steps[:, None] * SECONDS_PER_MINUTE))
@@ -155,6 +159,6 @@ class Runoff:
 
 
 def _time_area(cumulative: Floats, entry_steps: Floats) -> Floats:
-    """Depth per step at the inlet: the mean excess over the last entry time."""
+    """Return the depth per step at the inlet: the mean excess over the last entry time."""
     window = np.maximum(entry_steps, 1.0)  # within one step the excess is uniform
-    return np.asarray((cumulative - delayed(cumulative, window)) / window[:, None])
+    return np.asarray((cumulative - delay_rows(cumulative, window)) / window[:, None])

@@ -8,7 +8,7 @@ import numpy as np
 
 from ilsd.hydrology.replay import manhole_flows
 from ilsd.hydrology.runoff.catchments import fine_runoff, with_surfaces
-from ilsd.hydrology.runoff.sources import Sources
+from ilsd.hydrology.runoff.sources import InflowSources
 from ilsd.hydrology.runoff.storm_set import StormSet
 from ilsd.hydrology.runoff.storms import basin_duration, cumulative_rain, total_depth
 from ilsd.hydrology.runoff.surfaces import Runoff
@@ -75,7 +75,7 @@ def storm_tables(design: Design, rain: Rain) -> Iterator[Table]:
         c for c in rained_on if problem.print_hydrographs or getattr(c, "print_hydrograph", False)
     ]
     searched = chosen and problem.flows.storms == "worst"
-    tried = StormSet(Sources(problem, Tree(design.sewers))) if searched else None
+    tried = StormSet(InflowSources(problem, Tree(design.sewers))) if searched else None
     if not storm_for_each(problem, rain):
         if chosen:
             title = "SIMULATED INLET HYDROGRAPHS"

@@ -12,7 +12,7 @@ def price_tables(problem: Problem) -> Iterator[Table]:
     """Yield the price tables or functions, if the input asks for them."""
     if not problem.print_prices:
         return
-    prices, units = built_in.resolved(problem.prices), problem.units
+    prices, units = built_in.resolve_prices(problem.prices), problem.units
     if isinstance(prices, PriceTables):
         yield from _tables(problem, prices)
         return

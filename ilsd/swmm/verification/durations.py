@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.methods import FlowModel
-from ilsd.hydrology.rational.areas import Areas
+from ilsd.hydrology.rational.areas import RationalInflows
 from ilsd.hydrology.replay import in_worst_storms
 from ilsd.hydrology.routing.interface import Router, basin_limits
 from ilsd.hydrology.runoff.catchments import fine_runoff
 from ilsd.hydrology.runoff.resolution import quickest_entry
-from ilsd.hydrology.runoff.sources import Sources
+from ilsd.hydrology.runoff.sources import InflowSources
 from ilsd.hydrology.runoff.storms import longest_storm
 from ilsd.model.result import Design
 from ilsd.model.settings import with_values
@@ -92,9 +92,9 @@ def _find_range(design: Design, known: Sequence[float]) -> tuple[float, float]:
     """Return the shortest inlet time, and a duration one step beyond all that could govern."""
     problem = design.problem
     assert problem.rain and problem.rain.curve
-    sources = Sources(problem, Tree(design.sewers))
+    sources = InflowSources(problem, Tree(design.sewers))
     if problem.flows.method == "rational":
-        areas = Areas(sources)
+        areas = RationalInflows(sources)
         shortest = float(areas.times[areas.ca > 0].min(initial=min(known)))
         shortest = max(shortest, problem.flows.min_inlet_time, 1.0)
     else:
