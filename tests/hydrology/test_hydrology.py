@@ -158,3 +158,10 @@ def test_a_peak_pushed_past_the_clock_by_routing_names_a_tlmt_that_will_do():
 def test_a_triangle_with_its_own_interval_is_sampled_from_its_start():
     inflow = ilsd.TriangularInflow(1, 20.0, 10.0, start=6.0, interval=10.0)
     assert ilsd.design(lone_sewer(inflow)).sewers[0].design_flow == approx(10.0)
+
+
+def test_the_replay_of_a_long_storm_runs_until_all_its_water_has_arrived():
+    rain = Rain(FormulaStorm(1.0, 1.0, 0.0, 0.0, 0.0), NO_LOSS)  # an inch an hour
+    times, (flows,) = inlet_flows(ilsd.design(lone_sewer(PAVED, problem={"rain": rain})), 300.0)
+    assert flows[-1] == 0
+    assert flows.sum() * times[1] * 60 == approx(5 * 2.0 * ACRE_INCH, rel=1e-3)

@@ -227,3 +227,8 @@ def test_a_time_beyond_the_table_is_refused():
             line([pipe(1, 2, 3000, 24, 0.01), pipe(2, 3, 100, 24, 0.01)], [(1, 1.0, 0.5, 28.0)]),
             TWO_YEAR,
         )
+
+
+def test_a_time_at_the_very_end_of_the_table_is_read():
+    problem = lone_sewer(RationalCatchment(1, 2.0, 0.5, 30.0))
+    assert rational(problem, TWO_YEAR)[1][1].design_flow == approx(1.47)

@@ -9,7 +9,7 @@ from pytest import approx
 from ilsd import ENGLISH, SI, InputError, Losses, Rain, Sewer
 from ilsd.checks import problem_warnings
 from ilsd.model.rain import CurveStorm, Hyetograph, IntensityFormula, IntensityTable
-from ilsd.model.streets import StreetInlet
+from ilsd.model.streets import Street, StreetInlet, Streets
 from ilsd.pipeline import finished_design
 from ilsd.streets.grates import GRATES, grate_named
 from ilsd.streets.gutters import Gutter
@@ -257,3 +257,22 @@ UNUSABLE = {
 def test_unusable_inlets_are_refused(message, inlets):
     with pytest.raises(InputError, match=message):
         problem_warnings(street(*inlets))
+
+
+@pytest.mark.parametrize(("lost", "warned"), [(0.004, False), (0.006, True)])
+def test_bypass_that_leaves_the_system_is_told_once_it_prints_as_more_than_zero(lost, warned):
+    length = 23.94 * (1 - (lost / 1.77) ** (1 / 1.8))  # Example 4-9a has LT = 23.94
+    warnings = finished_design(street(inlet(flow=1.77, type="curb", length=length))).warnings
+    assert any("leaves the system" in each for each in warnings) == warned
+
+
+def test_a_street_takes_the_slope_of_the_ground_and_its_depth_from_manning():
+    major = Streets(IntensityTable((5.0, 60.0), (9.0, 9.0)), (Street(width=30.0),))
+    design = finished_design(replace(street(inlet(length=2.0)), streets=major))
+    upper = design.streets.major[1]
+    assert upper.street_slope == approx(3 / 300)
+    assert upper.street_flow == approx(9.0 - design.sewers[1].capacity)
+    depth = upper.street_depth  # in two triangles, 50 times as wide as they are deep
+    assert 2 * 1.486 / 0.016 * 25 * depth**2 * (25 * depth / 51.01) ** (2 / 3) * 0.1 == approx(
+        upper.street_flow, rel=1e-4
+    )
