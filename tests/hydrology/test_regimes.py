@@ -6,19 +6,35 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from ilsd import ENGLISH, SI, Catchment, FlowPath, Hyetograph, Losses, Rain, TriangularStorm
+from ilsd import (
+    ENGLISH,
+    SI,
+    Catchment,
+    FlowPath,
+    Hyetograph,
+    Losses,
+    Rain,
+    TriangularInflow,
+    TriangularStorm,
+    with_settings,
+)
 from ilsd.hydraulics.pipes import Friction, Pipes
 from ilsd.hydrology.rational.areas import rational_flow
 from ilsd.hydrology.routing import travel
 from ilsd.hydrology.routing.detention import BasinInflow, storage_volume
+from ilsd.hydrology.routing.drowned import find_drowned_sewers
+from ilsd.hydrology.routing.hydrographs import supplied_flows
 from ilsd.hydrology.runoff.catchments import with_coefficient
-from ilsd.hydrology.runoff.infiltration import pervious_excess
+from ilsd.hydrology.runoff.infiltration import INITIAL_MOISTURE, pervious_excess
 from ilsd.hydrology.runoff.inlet_time import inlet_minutes
 from ilsd.hydrology.runoff.intensity import alternating_blocks, intensity
+from ilsd.hydrology.runoff.sources import InflowSources
 from ilsd.hydrology.runoff.storms import cumulative_rain, longest_storm
 from ilsd.hydrology.runoff.surfaces import Runoff, entry_time, inlet_time
 from ilsd.model.inflows import PathLeg, RationalCatchment
 from ilsd.model.rain import BlockStorm, IntensityFormula, IntensityTable
+from ilsd.model.tree import Tree
+from tests.support.samples import lone_sewer
 
 # The guide's Tables 1 and 2: each soil's first and final rate (in./h), and the depth (in.) that it
 # has already taken in each of the four moisture conditions.
@@ -38,6 +54,8 @@ def test_flooded_grass_follows_horton_s_curve(soil, moisture):
     def horton(hours):
         return final * hours + (first - final) / 2 * (1 - math.exp(-2 * hours))
 
+    # On soaked ground the curve is so flat that the depth taken hardly shows in the runoff.
+    assert INITIAL_MOISTURE[soil - 1, moisture - 1] == taken[moisture - 1]
     start, end = 0.0, 10.0
     for _ in range(40):
         middle = (start + end) / 2
@@ -164,3 +182,18 @@ def test_a_pond_that_does_not_empty_between_two_peaks_holds_both():
     inflow = np.array([[0.0, 10.0, 0.0, 10.0, 0.0]])
     # It fills from minute 2 to minute 38, in which 196 cfs-minutes come and 72 go.
     assert storage_volume(inflow, np.array([2.0]), 10.0) == approx((196 - 72) * 60)
+
+
+def test_a_triangle_before_during_and_after():
+    triangle = TriangularInflow(1, 20.0, 9.0, 10.0, 1.0, 3.0, peak_ratio=0.2)
+    (flows,) = supplied_flows([triangle], np.array([0.0, 10.0, 12.0, 14.0, 22.0, 30.0, 40.0]), 2.0)
+    assert flows == approx([1.0, 1.0, 5.0, 9.0, 6.0, 3.0, 3.0])
+
+
+@pytest.mark.parametrize(("tailwater", "drowned"), [(92.4, False), (92.6, True)])
+def test_a_tailwater_drowns_a_usual_pipe_once_it_is_above_its_invert(tailwater, drowned):
+    """A pipe of 2 ft, under 3.5 ft of cover, ends at 92.5 where the ground is 98."""
+    problem = with_settings(
+        lone_sewer(), {"criteria.tailwater": tailwater, "criteria.freeboard": 1}
+    )
+    assert find_drowned_sewers(InflowSources(problem, Tree(problem.sewers))) == [drowned]
