@@ -96,7 +96,9 @@ class InletHydraulics:
         if self.inlet.type == "grate":
             return min(grate)
         beside = self._curb(depth, self.curb_length or length)
-        return min(grate.weir, grate.orifice + beside.orifice)
+        # HEC-22 credits the curb opening with no weir flow, which suits one as short as the grate.
+        # A longer one still takes what it would with the grate blocked.
+        return max(min(grate.weir, grate.orifice + beside.orifice), min(beside))
 
     def blocked_spread(self, flow: float, length: float) -> float | None:
         """Return the spread at a combination in a sag if its grate is blocked; otherwise None."""

@@ -184,3 +184,15 @@ def test_allowances_as_flows():
     assert subdrain_flow(1.0, 1.0, ENGLISH) == approx(0.0420, abs=5e-5)
     assert subdrain_flow(1.0, 1.0, SI) == approx(0.116e-3, abs=5e-7)
     assert [basements_on(acres, 5.0) for acres in (1.48, 1.5)] == [7, 8]
+
+
+@pytest.mark.parametrize("curb_length", [2.0, 6.0, 15.0])
+@pytest.mark.parametrize("flow", [0.2, 5.3, 30.0])
+def test_a_combination_in_a_sag_is_never_worse_clear_than_blocked(curb_length, flow):
+    opening = inlet("combination", curb_length=curb_length, grate="P-50", opening_height=0.5)
+    assert opening.spread(flow, 2.0) <= opening.blocked_spread(flow, 2.0) * (1 + 1e-9)
+
+
+def test_a_long_opening_beside_a_short_grate_is_a_weir_of_its_own_length():
+    opening = inlet("combination", curb_length=15.0, opening_height=0.5)
+    assert ponded(opening, 0.24, 2.0) == approx(3.0 * 15 * 0.24**1.5)
