@@ -8,6 +8,7 @@ from typing import get_args
 
 from ilsd.checks.finding import Finding
 from ilsd.checks.lists import SUM_TOLERANCE, check_not_empty
+from ilsd.checks.ponds import check_pond
 from ilsd.checks.prices import check_prices
 from ilsd.checks.rain import THIN_FLOW, check_rain
 from ilsd.model.inflows import (
@@ -43,6 +44,7 @@ def check_consistency(problem: Problem) -> Iterator[Finding]:
     yield from _check_risk(problem)
     for sewer in problem.sewers:
         yield from _check_sewer(sewer, problem)
+        yield from check_pond(sewer, problem)
     yield from _check_inflows(problem)
     yield from check_rain(problem)
 

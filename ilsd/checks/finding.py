@@ -6,13 +6,20 @@ from typing import NamedTuple
 from ilsd.model.inflows import Inflow
 from ilsd.model.network import Outlet, Sewer
 from ilsd.model.notices import Notice
+from ilsd.model.ponds import PondSettings
 from ilsd.model.prices import Material
 from ilsd.model.problem import Criteria, FlowMethods, Problem, Renewal
 from ilsd.model.settings import SETTINGS
 from ilsd.model.streets import Street
 from ilsd.model.text import printable
 
-_HOLDERS = {Problem: "", Criteria: "criteria", FlowMethods: "flows", Renewal: "network"}
+_HOLDERS = {
+    Problem: "",
+    Criteria: "criteria",
+    FlowMethods: "flows",
+    Renewal: "network",
+    PondSettings: "ponds",
+}
 _SETTING_AT = {setting.place: key for key, setting in SETTINGS.items()}
 
 

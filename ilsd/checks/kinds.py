@@ -5,6 +5,7 @@ from typing import Any, get_args
 
 from ilsd.model.inflows import Inflow
 from ilsd.model.network import Outlet, Sewer
+from ilsd.model.ponds import PondSettings
 from ilsd.model.prices import CustomPrices, Material, Prices, PriceTables
 from ilsd.model.problem import Criteria, FlowMethods, Problem, Renewal
 from ilsd.model.rain import BlockStorm, CurveStorm, IntensityCurve, Losses, Rain, Storm
@@ -22,7 +23,7 @@ def wrong_kinds(problem: object) -> Iterator[str]:
         yield f"units must be ilsd.ENGLISH or ilsd.SI, not {problem.units!r}"
     parts = {"criteria": Criteria, "prices": Prices, "outlet": Outlet, "title": str}
     parts |= {"flows": FlowMethods, "network": Renewal, "coordinates": Mapping}
-    parts |= {"print_inflows": tuple | list, "streets": Streets | None}
+    parts |= {"print_inflows": tuple | list, "streets": Streets | None, "ponds": PondSettings}
     for name, kind in (parts | {"rain": Rain | None, "risk": Risk | None}).items():
         yield from _expect(name, getattr(problem, name), kind)
     for name, kind in (("sewers", Sewer), ("inflows", Inflow), ("other_outlets", Outlet)):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from ilsd.checks.finding import Finding
+from ilsd.checks.ponds import list_unused_pond_keys
 from ilsd.checks.prices import needs_prices
 from ilsd.checks.rain import doubt_rain
 from ilsd.costs.built_in import sizes_on_sale
@@ -132,10 +133,10 @@ def _doubt_sewer(sewer: Sewer, lower_ground: float, problem: Problem) -> Iterato
 
 
 def _find_unused(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
-    unused = []
+    unused = list(list_unused_pond_keys(sewer))
     if sewer.max_outflow < math.inf and not sewer.can_store:
         unused.append(("max_outflow", "without storage option 1 or 2"))
-    if sewer.storage != "detention":
+    if sewer.storage != "detention" and not sewer.stage_area:
         if sewer.max_storage < math.inf:
             unused.append(("max_storage", "without storage option 1"))
         if sewer.storage_price is not None:

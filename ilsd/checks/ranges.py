@@ -17,6 +17,7 @@ from ilsd.model.inflows import (
 )
 from ilsd.model.limits import MAX_MAGNITUDE, MAX_MANHOLES
 from ilsd.model.network import Outlet, Sewer, Shape
+from ilsd.model.ponds import PondSettings
 from ilsd.model.prices import (
     CustomPrices,
     DepthRates,
@@ -91,6 +92,7 @@ RANGES: dict[type, dict[str, Allowed]] = {
     Criteria: _settings_in("criteria"),
     FlowMethods: _settings_in("flows"),
     Renewal: _settings_in("network"),
+    PondSettings: _settings_in("ponds"),
     Sewer: {
         "upstream": MANHOLE,
         "downstream": MANHOLE,
@@ -117,12 +119,19 @@ RANGES: dict[type, dict[str, Allowed]] = {
         "shape": Choice(get_args(Shape)),
         "span": SIZE,
         "keep": FLAG,
+        "max_area": POSITIVE,
+        "side_slope": _settings_in("ponds")["side_slope"],
+        "max_pond_depth": _settings_in("ponds")["max_depth"],
+        "stage_area": ANY,
+        "orifice_diameter": SIZE,
+        "orifice_invert": ELEVATION,
     },
     Outlet: {
         "manhole": MANHOLE,
         "ground": ELEVATION,
         "min_invert": ELEVATION,
         "tailwater": ELEVATION,
+        "max_outflow": LIMIT,
     },
     TriangularInflow: _SUPPLIED | {"duration": MINUTES, "peak": NOT_NEGATIVE, "peak_ratio": SHARE},
     TabulatedInflow: _SUPPLIED | {"flows": NOT_NEGATIVE},

@@ -21,7 +21,7 @@ from ilsd.model.problem import Problem
 
 def _list_records(problem: Problem) -> list[object]:
     records: list[object] = [problem, problem.criteria, problem.flows, problem.network]
-    records += [prices := problem.prices, problem.risk]
+    records += [problem.ponds, prices := problem.prices, problem.risk]
     if isinstance(prices, PriceTables):
         records += [*prices.classes, *prices.materials, *prices.soils, prices.manholes]
     if problem.rain:

@@ -73,6 +73,10 @@ def _indispensable(problem: Problem) -> Iterator[str]:
     storm = problem.rain.storm if problem.rain else None
     if isinstance(storm, CurveStorm) and _convert_storm(storm) is storm:
         yield "a table of intensities that gives each sewer its own storm; use a formula"
+    if built := [sewer for sewer in sewers if sewer.stage_area]:
+        yield f"the shape of an existing pond, as at manhole {built[0].upstream}"
+    if problem.outlet.max_outflow is not None:
+        yield "an outfall's permitted discharge"
     if problem.streets:
         yield "streets and their inlets"
 
@@ -94,6 +98,9 @@ def _list_dispensable(problem: Problem, renumbered: dict[Manhole, int]) -> Itera
     ]
     if flags:
         yield f"some of the settings; run the deck with {' '.join(flags)}"
+    of_ponds = ((s.max_area, s.side_slope, s.max_pond_depth) for s in problem.sewers)
+    if any(limits != (None, None, None) for limits in of_ponds):
+        yield "a pond's own max_area, side_slope or max_pond_depth"
     if any(sewer.keep for sewer in problem.sewers):
         yield "which sewers an upgrade must keep"
     if any(isinstance(inflow, SteadyInflow) for inflow in problem.inflows):

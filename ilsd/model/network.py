@@ -9,6 +9,8 @@ from ilsd.model.record import dataclass
 Manhole = int | str
 Shape = Literal["circular", "box", "arch"]
 StorageUse = Literal["none", "detention", "relief", "surcharge"]
+# Pairs of a level and the plan area of a pond at that level, from the floor up.
+StageArea = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,14 @@ class Sewer:
         shape: Cross-section of an existing sewer: "circular", "box" or "arch".
         span: Inside width of an existing box or arch, in. or m.
         keep: True if no upgrade or redesign may replace this existing sewer.
+        max_area: Maximum plan area of a routed pond at the ground, ft² or m².
+        side_slope: Run of a routed pond's sides for each unit of rise; None takes the settings'.
+        max_pond_depth: Maximum depth of water in a routed pond, ft or m; None takes the settings'.
+        stage_area: The shape of a pond that exists, as pairs of elevation (ft or m) and plan area
+            (ft² or m²) from the floor up.
+        orifice_diameter: Diameter of an existing pond's orifice, in. or m; None if the pipe itself
+            is the control.
+        orifice_invert: Elevation of the bottom of that orifice, ft or m; None is the pond's floor.
     """
 
     upstream: Manhole
@@ -77,6 +87,12 @@ class Sewer:
     shape: Shape = "circular"
     span: float | None = None
     keep: bool = False
+    max_area: float | None = None
+    side_slope: float | None = None
+    max_pond_depth: float | None = None
+    stage_area: StageArea = ()
+    orifice_diameter: float | None = None
+    orifice_invert: float | None = None
 
     @property
     def name(self) -> str:
@@ -88,7 +104,7 @@ class Sewer:
 
     @property
     def can_store(self) -> bool:
-        return self.storage in ("detention", "relief")
+        return self.storage in ("detention", "relief") or bool(self.stage_area)
 
     def __str__(self) -> str:
         return f"sewer {self.upstream} to {self.downstream}"
@@ -103,12 +119,14 @@ class Outlet:
         ground: Ground elevation at the outfall, ft or m.
         min_invert: Lowest invert elevation of the sewers that end here, ft or m; None is no limit.
         tailwater: Elevation of the receiving water, ft or m; None takes the criteria's.
+        max_outflow: The permitted discharge, cfs or m³/s; None is no limit.
     """
 
     manhole: Manhole
     ground: float
     min_invert: float | None = None
     tailwater: float | None = None
+    max_outflow: float | None = None
 
     def __str__(self) -> str:
         return f"outlet {self.manhole}"

@@ -9,6 +9,7 @@ from ilsd.model.arrays import Floats
 from ilsd.model.guesses import Guess
 from ilsd.model.inflows import Catchment, Inflow
 from ilsd.model.network import Manhole, Outlet, Sewer
+from ilsd.model.ponds import PondSettings
 from ilsd.model.prices import Prices
 from ilsd.model.rain import Rain
 from ilsd.model.record import dataclass
@@ -164,6 +165,7 @@ class Problem:
         guesses: What `network.repair` assumed, changed or left out of surveyed tables.
         explicit: Keys of the settings that default to `auto` and were given a value instead.
             `with_settings` keeps it up to date.
+        ponds: How detention ponds are designed.
         source: The cards and warnings of the reader. It is no argument, so that `replace` drops it
             and a changed problem never echoes old cards.
     """
@@ -194,6 +196,7 @@ class Problem:
     geographic_crs: str | None = None
     guesses: tuple[Guess, ...] = ()
     explicit: frozenset[str] = frozenset()
+    ponds: PondSettings = PondSettings()
     source: Source | None = field(default=None, init=False, compare=False, repr=False)
 
     @property
@@ -224,9 +227,24 @@ class Problem:
         return self.criteria.roughness if sewer.roughness is None else sewer.roughness
 
     def storage_price_of(self, sewer: Sewer) -> float:
-        if sewer.storage != "detention":
+        if sewer.storage != "detention" or sewer.stage_area:
             return 0.0
         return self.storage_price if sewer.storage_price is None else sewer.storage_price
+
+    def routes_pond(self, sewer: Sewer) -> bool:
+        """Tell whether a pond at this sewer's manhole has a shape and an outlet."""
+        return bool(sewer.stage_area) or (sewer.can_store and self.ponds.method == "routed")
+
+    def side_slope_of(self, sewer: Sewer) -> float:
+        return self.ponds.side_slope if sewer.side_slope is None else sewer.side_slope
+
+    def max_pond_depth_of(self, sewer: Sewer) -> float | None:
+        return self.ponds.max_depth if sewer.max_pond_depth is None else sewer.max_pond_depth
+
+    @property
+    def min_orifice(self) -> float:
+        """Return the smallest orifice that may be built, in. or m."""
+        return float(SETTINGS["ponds.min_orifice"].of(self))
 
     def damage_cost_of(self, sewer: Sewer) -> float:
         if self.risk is None:

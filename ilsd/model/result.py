@@ -5,6 +5,7 @@ from dataclasses import field
 
 from ilsd.model.levels import NO_LEVELS, WaterLevels
 from ilsd.model.network import Manhole, Shape
+from ilsd.model.ponds import PondDesign
 from ilsd.model.problem import Problem
 from ilsd.model.record import dataclass
 from ilsd.model.streets import StreetResults
@@ -108,6 +109,7 @@ class Design:
         optimality: What the exact optimizer can and cannot claim, in words.
         streets: How the inlets and streets behave, where the problem has them.
         levels: The peak water levels: SWMM's for a SWMM model, or else the steady grade line's.
+        ponds: Each pond that has a shape and an outlet, in the order of `sewers`.
     """
 
     problem: Problem
@@ -119,6 +121,7 @@ class Design:
     optimality: str
     streets: StreetResults | None = None
     levels: WaterLevels = field(default=NO_LEVELS, compare=False, repr=False)
+    ponds: tuple[PondDesign, ...] = ()
 
     @property
     def installation_cost(self) -> float:

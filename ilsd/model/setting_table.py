@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MAX_BARRELS, MAX_LATTICE_POINTS
+from ilsd.model.ponds import PondSettings
 from ilsd.model.ranges import Range
 from ilsd.model.text import join_words, printable
 from ilsd.model.units import Units
@@ -28,6 +29,7 @@ class Setting(NamedTuple):
     modern: Any = None  # where it differs from 1984; a pair is English and SI
     kept_in: str = ""  # the record of a problem, where the key does not name it
     auto: Any = None  # where the default is `auto`, its value in a design (see auto.py); or a pair
+    by_units: Any = None  # the English and SI defaults, where the record's is None
 
     @property
     def place(self) -> tuple[str, str]:
@@ -55,14 +57,19 @@ class Setting(NamedTuple):
     def of(self, problem: "Problem") -> Any:
         record, name = self.place
         value = getattr(getattr(problem, record) if record else problem, name)
+        if value is None and self.by_units:
+            return self.in_1984(problem.units)
         return None if value == math.inf else value
 
     def in_1984(self, units: Units) -> Any:
         """Return the value that a deck starts from, which is the default of its record."""
+        if self.by_units:
+            return self.by_units[units.name == "si"]
         # Late: the records are built from this table.
         from ilsd.model.problem import Criteria, FlowMethods, Problem, Renewal
 
         records = {"criteria": Criteria.defaults(units), "flows": FlowMethods, "network": Renewal}
+        records["ponds"] = PondSettings
         return getattr(records.get(self.place[0], Problem), self.place[1])
 
     def auto_in(self, units: Units) -> Any:
@@ -139,6 +146,11 @@ SETTINGS = {setting.key: setting for setting in (
     Setting("criteria.roughness_height", Range(0, 1, _LENGTH), "The wall's roughness, which darcy needs"),
     Setting("criteria.max_barrels", Range(1, MAX_BARRELS, optional=False, whole=True), "How many equal pipes may be laid side by side"),
     Setting("criteria.max_spread", Range(1e-2, 1e3, _LENGTH), "The greatest width of water in a gutter"),
+    Setting("ponds.method", ("volume", "routed"), "A pond is a bare volume (the guide's Eq. 18), or has a shape and an outlet and is routed", auto="volume"),
+    Setting("ponds.side_slope", Range(0, 100, optional=False), "The run of a routed pond's sides for each unit of rise; 0 is a tank"),
+    Setting("ponds.max_depth", Range(1e-2, 1e3, _LENGTH), "The maximum depth of water in a routed pond"),
+    Setting("ponds.min_orifice", Range(1e-3, 1e3, "{size}", optional=False), "The minimum diameter of a new orifice, against clogging", by_units=(3.0, 0.075)),
+    Setting("ponds.discharge_coefficient", Range(0.05, 1, optional=False), "The coefficient of every orifice"),
     Setting("network.existing", ("keep", "upgrade", "redesign"), "Keep the sewers that exist, replace those that need it, or lay them all anew"),
     Setting("network.free_inverts", bool, "Whether a sewer that an upgrade replaces may lie at other levels"),
     Setting("search.effort", Range(1, 10, optional=False, whole=True), "How long the exact optimizer refines a design under the grade-line rule, or an upgrade", kept_in="criteria"),

@@ -6,6 +6,7 @@ from inspect import cleandoc
 from typing import Any
 
 from ilsd.model.errors import InputError
+from ilsd.model.ponds import PondSettings
 from ilsd.model.problem import Criteria, FlowMethods, Problem, Renewal, with_source
 from ilsd.model.setting_table import AUTO as AUTO
 from ilsd.model.setting_table import NONE as NONE
@@ -100,3 +101,4 @@ def _document_fields(record: type, name: str) -> None:
 _document_fields(Criteria, "criteria")
 _document_fields(FlowMethods, "flows")
 _document_fields(Renewal, "network")
+_document_fields(PondSettings, "ponds")

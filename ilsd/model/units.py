@@ -47,6 +47,11 @@ class Units:
     area: str
     rain: str
 
+    @property
+    def footprint(self) -> str:
+        """Return the label of a pond's plan area."""
+        return f"sq.{self.length}"
+
     def __repr__(self) -> str:
         return self.name.upper()
 

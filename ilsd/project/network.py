@@ -21,14 +21,21 @@ _LEVEL = r"(_(elevation|elev|level|el))?"
 _INVERT = rf"(invert|inv|il){_LEVEL}"
 MANHOLE = Column("manhole", "text", "", True, rf"(to_)?{_NODE}{_NUMBER}")
 
-# A basin belongs to a manhole in the tables, and to the sewer that leaves it in the model.
-_BASIN = (
+# A pond belongs to a manhole in the tables, and to the sewer that leaves it in the model.
+_POND = (
     Column("storage", get_args(StorageUse)),
     Column("max_outflow", "number", "flow"),
     Column("max_storage", "number", "volume"),
     Column("existing_storage", "number", "volume"),
     Column("storage_price"),
+    Column("max_area", "number", "footprint"),
+    Column("side_slope"),
+    Column("max_pond_depth", "number", "length"),
+    Column("stage_area", "series"),
+    Column("orifice_diameter", "number", "size"),
+    Column("orifice_invert", "number", "length"),
 )
+_OF_OUTFALLS = ("ground", "min_invert", "tailwater", "max_outflow")
 MANHOLES = Form(
     "manholes",
     (
@@ -39,7 +46,7 @@ MANHOLES = Form(
         Column("invert", "number", "length", aliases=_INVERT),
         Column("min_invert", "number", "length"),
         Column("tailwater", "number", "length", aliases=f"tailwater{_LEVEL}"),
-        *_BASIN,
+        *_POND,
     ),
     most_rows=MAX_MANHOLES,
 )
@@ -119,8 +126,9 @@ def read_network(
             if "invert" in row.values and "min_invert" not in row.values:
                 row.values["min_invert"] = row.values["invert"]
                 row.keys = {**row.keys, "min_invert": "invert"}
-            _warn_of_unused(row, "at an outfall", *(column.key for column in _BASIN))
-            outlets.append(Outlet(name, **row.pick("ground", "min_invert", "tailwater")))
+            of_ponds = (column.key for column in _POND if column.key not in _OF_OUTFALLS)
+            _warn_of_unused(row, "at an outfall", *of_ponds)
+            outlets.append(Outlet(name, **row.pick(*_OF_OUTFALLS)))
             row.faults.credit(outlets[-1], row)
         elif whole:
             points.pop(name, None)
@@ -161,7 +169,9 @@ def _read_sewer(
     row.keys, ends = _PIPE_KEYS, (row.values["from"], row.values["to"])
     top = manholes[ends[0]]
     values = row.pick("id", "length", *(column.key for column in _PLAIN))
-    values |= top.pick("ground", *(column.key for column in _BASIN))
+    values |= top.pick("ground", *(column.key for column in _POND))
+    if series := values.get("stage_area"):
+        values["stage_area"] = tuple(tuple(series[k : k + 2]) for k in range(0, len(series), 2))
     if "length" not in values:
         values["length"] = _measure_length(row, ends, points, top, units)
     if (lowest := top.values.get("min_invert")) is not None:
@@ -239,14 +249,13 @@ def _read_layers(row: Row) -> dict[str, Any]:
 def manhole_rows(problem: Problem) -> Iterator[dict[str, Any]]:
     """Yield the row of each manhole and outfall."""
     records: list[tuple[Manhole, dict[str, Any]]] = [
-        *((s.upstream, pick_stated(s, "ground", *(c.key for c in _BASIN))) for s in problem.sewers),
-        *(
-            (o.manhole, pick_stated(o, "ground", "min_invert", "tailwater"))
-            for o in problem.outlets
-        ),
+        *((s.upstream, pick_stated(s, "ground", *(c.key for c in _POND))) for s in problem.sewers),
+        *((o.manhole, pick_stated(o, *_OF_OUTFALLS)) for o in problem.outlets),
     ]
     for manhole, values in records:
         point = zip("xy", problem.coordinates.get(manhole, ()), strict=False)
+        if "stage_area" in values:
+            values["stage_area"] = [number for pair in values["stage_area"] for number in pair]
         yield {"id": manhole, **values, **dict(point)}
 
 

@@ -51,6 +51,16 @@ def sewer_rows(design: Design) -> list[Row]:
     ]
 
 
+def pond_rows(design: Design) -> list[Row]:
+    """Return a row for each routed pond, without its hydrograph."""
+    derived = ("floor", "top_area", "freeboard")
+    return [
+        {key: value for key, value in vars(pond).items() if key != "hydrograph"}
+        | {key: getattr(pond, key) for key in derived}
+        for pond in design.ponds
+    ]
+
+
 def json_text(result: Mapping[str, Any]) -> str:
     """Return a result as JSON text."""
     return json.dumps(result, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
@@ -63,7 +73,7 @@ def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
 
 def design_json(design: Design) -> str:
     """Return the design as `--format json` gives it."""
-    tables = {"sewers": sewer_rows(design), **street_records(design)}
+    tables = {"sewers": sewer_rows(design), "ponds": pond_rows(design), **street_records(design)}
     return json_text(summary(design) | {"warnings": design.warnings} | tables)
 
 

@@ -7,6 +7,7 @@ RELEASE_2_SETTINGS = {
     "criteria.level_step": "none",
     "criteria.flow_margin": 0,
     "flows.partial_area": "none",
+    "ponds.method": "volume",
 }
 
 

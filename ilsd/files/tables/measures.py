@@ -10,7 +10,7 @@ from ilsd.model.units import Units
 # A "plan" coordinate is kept in whatever unit it has.
 Quantity = Literal[
     "", "plan", "length", "size", "rain", "area", "volume", "flow", "intensity", "minutes",
-    "fraction", "percent", "daily", "daily_per_area",
+    "fraction", "percent", "daily", "daily_per_area", "footprint",
 ]  # fmt: skip
 
 _LENGTHS = {
@@ -31,6 +31,10 @@ _SIZES: dict[Quantity, dict[str, dict[str, str]]] = {
     "area": {
         "english": {"ac acre acres": "1", "sqft ft2 sf": "1/43560", "sqmi mi2": "640"},
         "si": {"ha hectare hectares": "1", "sqm m2": "0.0001", "sqkm km2": "100"},
+    },
+    "footprint": {
+        "english": {"sqft ft2 sf": "1", "ac acre acres": "43560"},
+        "si": {"sqm m2": "1", "ha hectare hectares": "10000"},
     },
     "volume": {
         "english": {"cuft ft3 cf": "1", "cuyd yd3 cy": "27", "acft acreft af": "43560"},

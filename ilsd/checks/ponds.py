@@ -1,0 +1,68 @@
+"""What makes the description of a pond unusable, and what in it has no effect."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from ilsd.checks.finding import Finding
+from ilsd.model.network import Sewer
+from ilsd.model.problem import Problem
+
+_OF_NEW_PONDS = ("max_area", "side_slope", "max_pond_depth")
+# An orifice may be surveyed this far below its pipe or its pond's floor, in feet.
+SURVEY_FEET = 0.05
+
+
+def check_pond(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
+    """Yield an error for each way in which an existing pond's table and orifice do not fit."""
+    table, units = sewer.stage_area, problem.units
+    if not table:
+        for key in ("orifice_diameter", "orifice_invert"):
+            if getattr(sewer, key) is not None:
+                yield Finding(sewer, key, "{field} is for a pond that exists: give its stage_area")
+        return
+    if fault := _find_table_fault(sewer):
+        yield Finding(sewer, "stage_area", f"{{field}} {fault}")
+        return
+    if sewer.design_flow is not None:
+        yield Finding(sewer, "design_flow", "a pond needs a hydrograph, not a fixed {field}")
+    if (invert := sewer.orifice_invert) is None:
+        return
+    slack = SURVEY_FEET * units.foot
+    if sewer.orifice_diameter is None:
+        yield Finding(sewer, "orifice_invert", "{field} needs an orifice_diameter")
+    elif not table[0][0] - slack <= invert < table[-1][0]:
+        text = f"{{field}} must lie within the pond, from {table[0][0]:g} to {table[-1][0]:g}"
+        yield Finding(sewer, "orifice_invert", f"{text}; it is an elevation")
+    elif sewer.diameter is not None and sewer.upstream_crown is not None:
+        of_pipe = sewer.upstream_crown - sewer.diameter / units.sizes_per_length
+        if invert < of_pipe - slack:
+            text = f"{{field}} lies below the invert of the pipe that drains it, {of_pipe:g}"
+            yield Finding(sewer, "orifice_invert", text)
+
+
+def _find_table_fault(sewer: Sewer) -> str | None:
+    table = sewer.stage_area
+    if len(table) < 2 or any(not hasattr(row, "__len__") or len(row) != 2 for row in table):
+        return "needs two or more pairs of a level and an area, such as 96 2000 100 4700"
+    if any(upper[0] <= lower[0] for lower, upper in pairwise(table)):
+        return "needs levels that rise from each pair to the next: level, area, level, area"
+    if table[0][1] < 0 or any(area <= 0 for _, area in table[1:]):
+        return "needs areas above 0; only the floor's may be 0"
+    if table[0][0] >= sewer.ground:
+        return f"starts at {table[0][0]:g}, which is not below the ground, {sewer.ground:g}"
+    lowest_outlet = sewer.upstream_crown if sewer.existing else None
+    if lowest_outlet is not None and table[-1][0] < min(lowest_outlet, sewer.ground):
+        return f"ends at {table[-1][0]:g}, below its pipe; its levels are elevations, not depths"
+    return None
+
+
+def list_unused_pond_keys(sewer: Sewer) -> Iterator[tuple[str, str]]:
+    """Yield each of a pond's values that has no effect, with the words for where."""
+    if sewer.stage_area:
+        keys = ("side_slope", "existing_storage", "storage_price")
+        where = "at a pond that exists"
+    elif not sewer.can_store:
+        keys, where = _OF_NEW_PONDS, "without storage = detention"
+    else:
+        return
+    yield from ((key, where) for key in keys if getattr(sewer, key) != getattr(Sewer, key))
