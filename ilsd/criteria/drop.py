@@ -4,6 +4,11 @@ import numpy as np
 
 from ilsd.model.arrays import Floats, Quantity
 from ilsd.model.problem import Criteria
+from ilsd.model.units import Units
+
+# Water that falls further than this scours the floor, so sewer standards commonly ask for a drop
+# pipe or a special structure beyond it.
+DROP_MANHOLE_FEET = 2.0
 
 
 def required_drop(criteria: Criteria) -> float:
@@ -17,3 +22,8 @@ def min_crown_step(criteria: Criteria, feeder_rise: Quantity, rise: Quantity) ->
     The crown may not step up (the guide's rule), and the invert must drop by the minimum.
     """
     return np.asarray(np.maximum(feeder_rise + required_drop(criteria) - rise, 0.0))
+
+
+def needs_drop_manhole(drop: Quantity, units: Units) -> Quantity:
+    """Tell whether a drop is so high that it is marked as needing a drop manhole."""
+    return drop > DROP_MANHOLE_FEET * units.foot + 1e-6

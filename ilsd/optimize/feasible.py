@@ -5,9 +5,9 @@ import numpy as np
 from ilsd.model.errors import InfeasibleError
 from ilsd.optimize.damping import raise_demand
 from ilsd.optimize.designs import RoutedDesign
-from ilsd.optimize.fronts.conflict import no_room, too_much_storage
+from ilsd.optimize.fronts.conflict import explain_dead_end, explain_overfull_pond
 from ilsd.optimize.fronts.sweep import Fronts
-from ilsd.optimize.fronts.trials import price_steps
+from ilsd.optimize.fronts.trials import list_price_steps
 from ilsd.optimize.laying import lay_design
 from ilsd.optimize.rules import Rules
 from ilsd.optimize.rules.basins import BARELY_THROTTLED
@@ -38,7 +38,7 @@ def replan_design(design: RoutedDesign) -> RoutedDesign | str:
     """Return a valid design planned afresh from this one's flows, or else the conflict in words."""
     rules, demand = design.rules, design.demand
     for rounds_left in reversed(range(ROUNDS)):
-        fronts = Fronts(rules, demand, price_steps(rules), ROUGH_FRONT)
+        fronts = Fronts(rules, demand, list_price_steps(rules), ROUGH_FRONT)
         # Even past a dead end, the sizes proposed above it give truer flows.
         design = lay_design(rules, fronts.plan)
         if design.valid:
@@ -46,12 +46,12 @@ def replan_design(design: RoutedDesign) -> RoutedDesign | str:
         if fronts.dead_end:
             # The conflict may be due only to the higher flows of an earlier, poorer design.
             if not (rounds_left and (design.demand.flow < demand.flow * (1 - 1e-6)).any()):
-                return no_room(fronts)
+                return explain_dead_end(fronts)
             demand = design.demand
             continue
         overfull = np.flatnonzero(rules.basins.overfull(rules.all_sewers, design.flows.storage))
         if len(overfull):
-            return too_much_storage(design, int(overfull[-1]))
+            return explain_overfull_pond(design, int(overfull[-1]))
         demand = raise_demand(demand, design.demand)
     sewer = rules.sewers.records[np.flatnonzero(design.failed)[-1]]
     return (

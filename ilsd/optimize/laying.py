@@ -16,7 +16,6 @@ from ilsd.optimize.releases import find_min_release
 from ilsd.optimize.routing import RoutingPass
 from ilsd.optimize.rules import Rules
 from ilsd.optimize.rules.basins import BARELY_THROTTLED, Demand
-from ilsd.optimize.rules.levels import laid_highest
 
 # Of two sizes equally far from the proposed one, this makes the larger the nearer.
 PREFER_LARGER = 0.4
@@ -159,7 +158,9 @@ class _Layer:
             return np.asarray(proposed)
         start = np.minimum(starts[np.arange(len(size)), size], candidate.up[sewers])
         down_top = np.minimum(rules.levels.down_top[sewers], candidate.down[sewers])
-        up, down = laid_highest(start, down_top, *self._find_fall_limits(sewers, size))
+        up, down = rules.levels.lay_highest(
+            sewers, size, start, down_top, *self._find_fall_limits(sewers, size)
+        )
         fits = proposed & rules.levels.above_floors(sewers, size, up, down)
         if not rules.costs.pricer.on_sale_at_every_depth:
             cost = rules.costs.installation(sewers[fits], size[fits], up[fits], down[fits], 0.0)
@@ -170,8 +171,9 @@ class _Layer:
     def _lay_any_size(self, sewers: Ints, starts: Floats) -> Bools:
         """Lay the size nearest to the proposed one, or else the cheapest; return where any fits."""
         rules, column, sizes = self.rules, sewers[:, None], self.rules.catalogue.every_size
-        up, down = laid_highest(
-            starts, rules.levels.down_top[column], *self._find_fall_limits(column, sizes)
+        falls = self._find_fall_limits(column, sizes)
+        up, down = rules.levels.lay_highest(
+            column, sizes, starts, rules.levels.down_top[column], *falls
         )
         row, size = np.nonzero(rules.levels.above_floors(column, sizes, up, down))
         sewer = sewers[row]

@@ -52,7 +52,7 @@ def _tabulate(design: RoutedDesign) -> dict[str, Floats]:
     over = (flows.flow > capacity * (1 + ROUNDING)) & (
         rules.problem.sizing_rule is None or design.kept
     )
-    return rules.catalogue.described(design.size) | {
+    return rules.catalogue.describe_pipes(design.size) | {
         "existing": design.kept,
         "slope": pipes.slope,
         # Rounded only to shed the noise of the change of datum.

@@ -97,6 +97,8 @@ class LatticeSweep:
                 fits &= up >= levels.up_floor[batch, size] - TOLERANCE / 10
                 if levels.has_floors:
                     fits &= down >= levels.down_floor[batch, size] - TOLERANCE / 10
+                if levels.ceilings_vary:
+                    fits &= levels.below_ceilings(self.rules.all_sewers[batch], size, up, down)
                 fit += fits
                 unfit += fit == 0
                 opened += fits > before
@@ -122,7 +124,7 @@ class LatticeSweep:
         )
 
     def _find_fits(self, sewers: Ints, min_diameter: Floats, least: Floats, most: Floats) -> Bools:
-        """Return which trial pipes keep above their floors, with a fall in this range."""
+        """Return which trial pipes keep within their levels, with a fall in this range."""
         rules, up, down = self.rules, self.up[sewers, :, None], self.down[sewers, :, None]
         fits_up = (up >= rules.levels.up_floor[sewers, None] - TOLERANCE / 10) & (
             rules.catalogue.diameter >= min_diameter[:, :, None] - TOLERANCE / 10
@@ -133,6 +135,9 @@ class LatticeSweep:
         fits &= fall <= most[:, None, None]
         fits &= fits_up[:, :, None]
         fits &= fits_down[:, None]
+        if rules.levels.ceilings_vary:
+            pipe = sewers[:, None, None, None], rules.catalogue.every_size
+            fits &= rules.levels.below_ceilings(*pipe, up[:, :, None], down[:, None])
         return fits
 
     def _find_min_size(self, sewers: Ints | slice, widest: Floats) -> Floats:

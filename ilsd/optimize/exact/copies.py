@@ -6,9 +6,9 @@ from ilsd.model.arrays import Floats, Ints
 from ilsd.optimize.designs import NO_SIZE, CandidateDesign, RoutedDesign
 from ilsd.optimize.exact.trial_flows import TrialFlows, choose_trial_flows
 from ilsd.optimize.exact.tuning import ExactTuning
-from ilsd.optimize.fronts.sizes import Sizes
-from ilsd.optimize.fronts.sweep import Fronts, Trials
-from ilsd.optimize.fronts.trials import around
+from ilsd.optimize.fronts.sizes import SizeRange
+from ilsd.optimize.fronts.sweep import Fronts, TrialAlignments
+from ilsd.optimize.fronts.trials import list_alignments_near
 from ilsd.optimize.laying import lay_design
 from ilsd.optimize.rules import Rules
 
@@ -41,7 +41,7 @@ class VariantPlanner:
         rules, tuning = self.rules, self.tuning
         # Only a small network can afford other slopes and depths in each of its variants.
         grid, width = tuning.variant_grid if rules.tree.size <= tuning.small_network else (0, 0.0)
-        trials = around(rules, best, grid, width)
+        trials = list_alignments_near(rules, best, grid, width)
         planned, cut_short = [each._replace(cost=np.inf) for each in variants], False
         table = CandidateDesign.stack(variants)
         active, was_late, lowest = np.arange(len(variants)), best.flows.late(), best.cost
@@ -62,7 +62,7 @@ class VariantPlanner:
                 break
 
             sizes = _choose_sizes(best, design, pins[active][tree.copy, tree.origin])
-            own_trials = Trials._make(column[tree.origin] for column in trials)
+            own_trials = TrialAlignments._make(column[tree.origin] for column in trials)
             fronts = Fronts(copies, design.demand, own_trials, tuning.variant_front_limit, sizes)
             promise = np.bincount(tree.copy[tree.lines[-1].sewers], fronts.outlet_costs)
             promise += design.storage_cost[tree.table].sum(axis=1)
@@ -78,7 +78,7 @@ class VariantPlanner:
         return np.asarray(order[promise[order] < costs[order] * (1 - 1e-9)])
 
 
-def _choose_sizes(best: RoutedDesign, copies: RoutedDesign, pinned: Ints) -> Sizes:
+def _choose_sizes(best: RoutedDesign, copies: RoutedDesign, pinned: Ints) -> SizeRange:
     """Return the sizes to try in the copies: those near the best design's, or the pinned one."""
-    sizes = Sizes.near(best, copies.demand, 2, copies.rules)
-    return Sizes._make(np.where(pinned == NO_SIZE, size, pinned) for size in sizes)
+    sizes = SizeRange.near(best, copies.demand, 2, copies.rules)
+    return SizeRange._make(np.where(pinned == NO_SIZE, size, pinned) for size in sizes)

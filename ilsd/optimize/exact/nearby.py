@@ -7,9 +7,9 @@ from ilsd.optimize.damping import average_demand, raise_demand
 from ilsd.optimize.designs import RoutedDesign
 from ilsd.optimize.exact.marginal_costs import MarginalCostModel
 from ilsd.optimize.exact.tuning import ExactTuning
-from ilsd.optimize.fronts.sizes import Sizes
+from ilsd.optimize.fronts.sizes import SizeRange
 from ilsd.optimize.fronts.sweep import Fronts
-from ilsd.optimize.fronts.trials import price_steps
+from ilsd.optimize.fronts.trials import list_price_steps
 from ilsd.optimize.laying import lay_design
 from ilsd.optimize.rules.basins import Demand
 
@@ -23,10 +23,10 @@ class NearbySearch:
 
     def sweep(self, demand: Demand, size_steps: int, extra_cost: Floats | None = None) -> Fronts:
         """Return the fronts for this demand, among sizes within so many steps of the last."""
-        rules, sizes = self.rules, Sizes.near(self.last, demand, size_steps, self.rules)
+        rules, sizes = self.rules, SizeRange.near(self.last, demand, size_steps, self.rules)
         self.sweeps += 1
         front_limit = self.tuning.nearby_front_limit
-        return Fronts(rules, demand, price_steps(rules), front_limit, sizes, extra_cost)
+        return Fronts(rules, demand, list_price_steps(rules), front_limit, sizes, extra_cost)
 
     def lay(self, fronts: Fronts) -> None:
         """Lay the sweep's candidate as the last design, and keep it if it is the best."""

@@ -13,8 +13,8 @@ from ilsd.optimize.designs import RoutedDesign
 from ilsd.optimize.exact.nearby import NearbySearch
 from ilsd.optimize.exact.tuning import TUNING, ExactTuning
 from ilsd.optimize.exact.variants import search_variants
-from ilsd.optimize.fronts.sweep import Fronts, Trials
-from ilsd.optimize.fronts.trials import around, highest_is_cheapest, price_steps
+from ilsd.optimize.fronts.sweep import Fronts, TrialAlignments
+from ilsd.optimize.fronts.trials import highest_is_cheapest, list_alignments_near, list_price_steps
 from ilsd.optimize.laying import lay_design
 
 # Costs this close, as a share, are equal.
@@ -94,18 +94,18 @@ class _ExactSearch:
         """Sweep the fronts; on a grid that narrows, if a steeper or deeper pipe may be cheaper."""
         rules, tuning = self.rules, self.tuning
         if highest_is_cheapest(rules):
-            self._plan_and_route(price_steps(rules), tuning.front_limit, tuning.max_rounds)
+            self._plan_and_route(list_price_steps(rules), tuning.front_limit, tuning.max_rounds)
             return
         grid = tuning.fine_grid if rules.tree.size <= tuning.tiny_network else tuning.coarse_grid
         width, front_limit = 1 / grid, tuning.grid_front_limits[self.large]
         for number in range(tuning.grid_rounds[self.large]):
             # Two rounds span the whole grid; the rest look only about the best design.
-            trials = around(rules, self.best, grid if number < 2 else 0, width)
+            trials = list_alignments_near(rules, self.best, grid if number < 2 else 0, width)
             self._plan_and_route(trials, front_limit, rounds=2 if number == 0 else 1)
             if number > 0:
                 width /= 3
 
-    def _plan_and_route(self, trials: Trials, front_limit: int, rounds: int) -> None:
+    def _plan_and_route(self, trials: TrialAlignments, front_limit: int, rounds: int) -> None:
         """Plan and route in turn, until a candidate gives the flows that it was planned for."""
         rules, demand, seen = self.rules, self.best.demand, set()
         for _ in range(rounds):
@@ -153,7 +153,7 @@ class _ExactSearch:
             return False, "best found: to bound the search, each sweep tried only nearby sizes"
         if self.bound is None or self.bound.design is not best:
             front_limit = self.tuning.front_limit
-            self._note_bound(Fronts(rules, best.demand, price_steps(rules), front_limit))
+            self._note_bound(Fronts(rules, best.demand, list_price_steps(rules), front_limit))
         assert self.bound is not None
         if self.bound.tolerance:
             return False, (

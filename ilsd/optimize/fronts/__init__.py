@@ -1,1 +1,1 @@
-"""Pareto fronts for fixed flows: both optimizers' first design, and the exact one's sweep."""
+"""The least-cost sweep for fixed flows. It finds each first design and drives the exact search."""

@@ -10,20 +10,21 @@ from ilsd.optimize.rules import Rules
 from ilsd.optimize.rules.basins import Demand
 
 
-class Sizes(NamedTuple):
-    """The range of the catalogue that is on trial for each sewer."""
+class SizeRange(NamedTuple):
+    """These places in the catalogue, and all between, are on trial; one entry to a sewer."""
 
     smallest: Ints
     largest: Ints
 
     @staticmethod
-    def every(rules: Rules) -> "Sizes":
+    def every(rules: Rules) -> "SizeRange":
+        """Return the whole catalogue for every sewer."""
         first = np.zeros_like(rules.all_sewers)
-        return Sizes(first, first + len(rules.catalogue.sizes) - 1)
+        return SizeRange(first, first + len(rules.catalogue.sizes) - 1)
 
     @staticmethod
-    def near(design: RoutedDesign, demand: Demand, reach: int, rules: Rules) -> "Sizes":
-        """Within `reach` sizes of the design's, or of those in proportion to the new demand.
+    def near(design: RoutedDesign, demand: Demand, reach: int, rules: Rules) -> "SizeRange":
+        """Return the sizes within `reach` steps of the design's, or of those scaled to the demand.
 
         That demand is on the tree of `rules`, which may hold copies of the design's.
         """
@@ -31,6 +32,7 @@ class Sizes(NamedTuple):
         size, flow = design.size[origin], design.demand.flow[origin]
         growth = np.where(flow > 0, demand.flow / np.maximum(flow, 1e-12), 1.0)
         between = np.sqrt(catalogue.equivalent[1:] * catalogue.equivalent[:-1])
+        # At one slope, Manning's capacity goes with the diameter to the power 8/3.
         scaled = between.searchsorted(catalogue.equivalent[size] * growth ** (3 / 8))
         # Each material and number of barrels has a place of its own in the catalogue.
         reach *= len(set(zip(catalogue.choices.material, catalogue.barrels, strict=True)))
@@ -40,4 +42,4 @@ class Sizes(NamedTuple):
             follows[demand.may_shrink[line.sewers]] = 0
             largest[line.sewers] = np.maximum(largest[line.sewers], follows)
         last = (len(catalogue.sizes) - 1) * ~rules.sewers.existing
-        return Sizes(np.clip(smallest, 0, last), np.minimum(largest, last))
+        return SizeRange(np.clip(smallest, 0, last), np.minimum(largest, last))

@@ -1,7 +1,8 @@
-"""The design rules and prices of a problem, as arrays. Both optimizers work from this alone.
+"""A problem's criteria and prices, as the tables that every search works from.
 
-Elevations here are crowns, measured from the ground at the outlet, so that no choice can
-depend on the datum. `sewer` and `size` arguments are index arrays that broadcast together.
+The criteria themselves are stated in `ilsd/criteria/`. Elevations here are crowns, in ft or m
+above the ground at the first outlet, so that no choice can depend on the datum. `sewer` and `size`
+arguments are index arrays that broadcast together, and results have their joint shape.
 """
 
 from collections.abc import Callable, Iterator
@@ -18,11 +19,17 @@ from ilsd.optimize.rules.costs import Costs
 from ilsd.optimize.rules.levels import Levels
 from ilsd.optimize.rules.sewers import Sewers
 
-# Told what is being done and how many more sewers have been visited.
+# A search calls this with the name of its task, and how many more sewers it has visited.
 Progress = Callable[[str, int], None]
 
 
 class Rules:
+    """All that a search may ask about one problem: sizes, slopes, levels, ponds, costs and flows.
+
+    With `copies`, the tree holds that many copies of the network side by side. `flows` saves
+    working out the inflows again, where those of the same network are at hand.
+    """
+
     def __init__(
         self,
         problem: Problem,
@@ -30,7 +37,6 @@ class Rules:
         copies: int = 1,
         flows: FlowModel | None = None,
     ) -> None:
-        """`flows` are those of the same network, if they are at hand."""
         self.problem, self.progress = problem, progress
         self.tree = Tree(problem.sewers, copies)
         self.all_sewers: Ints = np.arange(self.tree.size)
@@ -42,7 +48,7 @@ class Rules:
         self.flows = flows.on(self.tree) if flows else FlowModel(problem, self.tree)
 
     def lines(self, task: str) -> Iterator[Line]:
-        """The isonodal lines from the heads to the outlet, reporting progress."""
+        """Yield the isonodal lines from the heads to the outlet, and report progress."""
         for line in self.tree.lines:
             yield line
             if self.progress:

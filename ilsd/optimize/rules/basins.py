@@ -12,12 +12,13 @@ from ilsd.optimize.rules.sewers import Sewers
 
 # The depth ratio at which a round pipe carries its just-full flow with a free surface.
 JUST_FULL_RATIO = 0.82
-# A basin counts as throttled when its pipe passes at most this share of the peak.
+# A pond counts as throttled when its pipe passes at most this share of the peak. It is just under
+# 1, so that a pipe laid to carry the whole peak does not count through rounding.
 BARELY_THROTTLED = 1 - 1e-6
 
 
 class Demand(NamedTuple):
-    """What the flows ask of each pipe."""
+    """The flows ask this of each pipe. Flows are in cfs or cms."""
 
     flow: Floats  # to be carried
     most_capacity: Floats  # finite where the pipe is to throttle a basin
@@ -25,6 +26,8 @@ class Demand(NamedTuple):
 
 
 class Basins:
+    """The limits and prices of the pond at each sewer's upper manhole."""
+
     def __init__(self, sewers: Sewers) -> None:
         self.problem, problem, records = sewers.problem, sewers.problem, sewers.records
         self.can_store = sewers.column(sewer.can_store for sewer in records) > 0
@@ -45,7 +48,7 @@ class Basins:
         self.can_throttle: Bools = detains & ~sewers.existing & may_run_full
 
     def unthrottled(self, sewer: Ints, peak: Floats) -> Demand:
-        """The demand when a basin stores only what its largest outflow forces it to."""
+        """Return the demand when a pond stores only what its maximum outflow forces it to."""
         must_store = peak > self.max_outflow[sewer] * (1 + OVERFLOW_SHARE)
         return Demand(
             np.minimum(peak, self.max_outflow[sewer]),
@@ -54,7 +57,7 @@ class Basins:
         )
 
     def throttled(self, sewer: Ints, peak: Floats, least: Floats, most: Floats) -> Demand:
-        """The demand when a basin's pipe has a capacity in this range, if that holds any water."""
+        """Return the demand when a pond's pipe has a capacity in this range, if it stores then."""
         free = self.unthrottled(sewer, peak)
         holds = self.can_throttle[sewer] & (least <= most) & (most <= free.flow * BARELY_THROTTLED)
         return Demand(
@@ -66,11 +69,12 @@ class Basins:
     def at_release(
         self, sewer: Ints, peak: Floats, release: Floats, inflows: Mapping[int, BasinInflow]
     ) -> Demand:
-        """The demand when each basin passes its `release`, or more if it would overfill."""
+        """Return the demand when each pond passes its `release`, or more if it would overfill."""
         release = np.maximum(release, self.least_release(sewer, inflows))
         return self.throttled(sewer, peak, release, release)
 
     def least_release(self, sewer: Ints, inflows: Mapping[int, BasinInflow]) -> Floats:
+        """Return the minimum outflow at which each pond keeps within its maximum volume."""
         least = np.zeros(len(sewer))
         bounded = self.can_throttle[sewer] & (self.max_storage[sewer] < np.inf)
         least[bounded] = [
@@ -80,10 +84,13 @@ class Basins:
         return least
 
     def added_storage(self, sewer: Ints, volume: Floats) -> Floats:
+        """Return the part of each volume that has to be built."""
         return np.asarray(np.maximum(volume - self.existing_storage[sewer], 0.0))
 
     def storage_cost(self, sewer: Ints, volume: Floats) -> Floats:
+        """Return the cost of bringing each pond up to this volume."""
         return np.asarray(self.storage_price[sewer] * self.added_storage(sewer, volume))
 
     def overfull(self, sewer: Ints, volume: Floats) -> Bools:
+        """Tell whether each volume is more than its pond may hold."""
         return np.asarray(volume > self.max_storage[sewer] * (1 + 1e-9))

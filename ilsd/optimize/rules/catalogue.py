@@ -4,27 +4,31 @@ A `size` is the place of a choice in the catalogue. A sewer that exists has only
 for it means its own pipe; so the tables by sewer and size are the ones to read a design from.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ilsd.costs.choices import Choices, equivalent_diameter
-from ilsd.hydraulics.part_full import GREATEST_FLOW_RATIO
+from ilsd.criteria.kinds import PipeState, SizeCriterion, SlopeCriterion
+from ilsd.criteria.pipe_limits import criteria_in_force, round_diameter
 from ilsd.hydraulics.pipes import SHAPES, Friction, Pipes
-from ilsd.hydraulics.sizing import just_full
 from ilsd.model.arrays import Bools, Floats, Ints, Quantity
 from ilsd.model.errors import InputError
-from ilsd.model.limits import MAX_MAGNITUDE
-from ilsd.optimize.rules.dry_weather import cleansing_slope
 from ilsd.optimize.rules.sewers import Sewers
 
-# Elevations this close are equal.
+# Elevations this close, in ft or m, are equal: far above the noise of sums of elevations, and far
+# below anything that prints.
 TOLERANCE = 1e-7
-# Laid this far inside the limits on its fall, a pipe still meets them after rounding.
+# Laid this far inside the limits on its fall, a pipe still meets them once its elevations have
+# been rounded to nine decimals.
 FALL_MARGIN = 2e-9
 # A sewer must fall even where no flow or velocity asks it to; this is the least that prints.
 LEAST_SLOPE = 1e-5
 
 
 class Catalogue:
+    """The sizes on sale, and for each sewer and size whether and at what falls it may be laid."""
+
     def __init__(self, sewers: Sewers) -> None:
         self.problem, self.length, self.existing = sewers.problem, sewers.length, sewers.existing
         problem, records, self._sewers = sewers.problem, sewers.records, sewers
@@ -52,8 +56,6 @@ class Catalogue:
         own_barrels = sewers.column(sewer.barrels for sewer in records).astype(np.intp)
 
         # For each sewer and size.
-        large_enough = self.sizes >= (problem.criteria.min_diameter or 0.0) - TOLERANCE
-        self.allowed: Bools = self._table(self.every_size == 0, large_enough)
         self.rise: Floats = self._table(self._own_size[:, None] / per_length, self.diameter)
         self._barrels = self._table(own_barrels[:, None], self.barrels)
         common = sewers.roughness[:, None]
@@ -61,58 +63,63 @@ class Catalogue:
         self.roughness: Floats = self._table(common, of_material)
         everything = np.arange(len(self.length))[:, None], self.every_size
         pipes = self.pipes(*everything, self.length[:, None])
-        as_round = np.sqrt(pipes.full_area() / pipes.barrels * 4 / np.pi)
+        self.every_pipe = PipeState(problem, pipes, dry_flow=sewers.dry_flow[:, None])
         # The diameter that counts in the order of sizes.
-        self.equivalent_diameter: Floats = equivalent_diameter(
-            np.where(pipes.shape == 0, self.rise, as_round), self._barrels
-        )
+        self.equivalent_diameter: Floats = equivalent_diameter(round_diameter(pipes), self._barrels)
         # Manning's capacity goes with the root of the slope, so one table serves every slope.
         self._conveyance = pipes.capacity() if self.friction.roughness_height is None else None
-        self.least_slopes, self._steepest = self._slopes_at_any_flow(pipes)
-        self._flattest: Floats = np.full(self.rise.shape, LEAST_SLOPE)
-        for slope in self.least_slopes.values():
-            self._flattest = np.maximum(self._flattest, slope)
+        self.allowed: Bools = self._table(self.every_size == 0, self._find_allowed_sizes())
+
+        # The limits on slope that hold at any flow are tabled once. The rest wait for the flow.
+        self._slope_criteria = list(criteria_in_force(problem, SlopeCriterion))
+        self._flow_criteria = [each for each in self._slope_criteria if each.needs_flow(problem)]
+        self._flattest, self._steepest = _narrow_slopes(
+            np.full(self.rise.shape, LEAST_SLOPE),
+            np.full(self.rise.shape, np.inf),
+            [each for each in self._slope_criteria if not each.needs_flow(problem)],
+            self.every_pipe,
+        )
 
     def _table(self, of_existing: Quantity, of_new: Quantity) -> Floats:
         return np.asarray(np.where(self.existing[:, None], of_existing, of_new))
 
-    def _slopes_at_any_flow(self, pipes: Pipes) -> tuple[dict[str, Quantity], Floats]:
-        """The least slope that each criterion asks whatever the design flow, and the greatest."""
-        problem, criteria = self.problem, self.problem.criteria
-        least: dict[str, Quantity] = {"min_slope": criteria.min_slope or 0.0}
-        most = np.full(self.rise.shape, np.inf)
-        if not problem.sizing_rule:
-            with np.errstate(over="ignore"):  # a huge greatest velocity is no limit
-                least["min_velocity"], most = just_full(
-                    self.rise, 0 * self.rise, self.roughness, problem
-                )
-            most[most > MAX_MAGNITUDE] = np.inf
-        if criteria.min_dry_velocity:
-            flow = self._sewers.dry_flow[:, None]
-            least["min_dry_velocity"] = cleansing_slope(pipes, flow, criteria.min_dry_velocity)
-        return least, most
+    def _find_allowed_sizes(self) -> Bools:
+        allowed = np.ones(self.rise.shape, dtype=bool)
+        for criterion in criteria_in_force(self.problem, SizeCriterion):
+            allowed &= criterion.excess(self.every_pipe) <= TOLERANCE
+        return allowed
 
     def fall_limits(
         self, sewer: Ints, size: Ints, flow: Quantity, most_capacity: Quantity = np.inf
     ) -> tuple[Floats, Floats]:
-        """The least and greatest fall. The least is infinite where no fall will do."""
-        carrying, most = self.carrying_slopes(sewer, size, flow)
-        if self.problem.criteria.max_depth_ratio:
-            carrying = np.maximum(carrying, self.part_full_slope(sewer, size, flow))
-        if (throttled := np.isfinite(most_capacity)).any():
-            full = self._slope_for(sewer, size, np.where(throttled, most_capacity, 1.0))
-            most = np.where(throttled, np.minimum(most, full), most)
+        """Return the minimum and maximum fall, ft or m. The minimum is infinite if none will do.
+
+        `most_capacity` is finite where the pipe is to throttle a pond to at most that flow.
+        """
+        least, most = self._flattest[sewer, size], self._steepest[sewer, size]
+        carrying, ruled = self.carrying_slopes(sewer, size, flow)
+        least, throttles = np.maximum(least, carrying), np.isfinite(most_capacity)
+        if self.problem.sizing_rule:
+            most = np.minimum(most, ruled)
+        if self._flow_criteria:
+            state = self._state(sewer, size, flow, throttles)
+            least, most = _narrow_slopes(least, most, self._flow_criteria, state)
+        if throttles.any():
+            full = self._slope_for(sewer, size, np.where(throttles, most_capacity, 1.0))
+            most = np.where(throttles, np.minimum(most, full), most)
         length, existing = self.length[sewer], self.existing[sewer]
-        least = np.maximum(self._flattest[sewer, size], carrying) * length + FALL_MARGIN
-        most = most * length - FALL_MARGIN
+        least, most = least * length + FALL_MARGIN, most * length - FALL_MARGIN
         possible = least <= most + TOLERANCE
         most = np.where(existing | ~possible, np.inf, np.maximum(least, most))
         return np.where(existing, -np.inf, np.where(possible, least, np.inf)), most
 
-    def carrying_slopes(self, sewer: Ints, size: Ints, flow: Quantity) -> tuple[Floats, Floats]:
-        """The least and greatest slope at which the sizing rule lets a pipe carry the flow."""
+    def carrying_slopes(self, sewer: Ints, size: Ints, flow: Quantity) -> tuple[Floats, Quantity]:
+        """Return the minimum and maximum slope at which the sizing rule lets a pipe carry the flow.
+
+        The usual rule is the guide's: the just-full capacity is at least the flow.
+        """
         if (rule := self.problem.sizing_rule) is None:
-            return self._slope_for(sewer, size, flow), self._steepest[sewer, size]
+            return self._slope_for(sewer, size, flow), np.inf
         diameter, flow, roughness = np.broadcast_arrays(
             self.diameter[size], flow / self.barrels[size], self.roughness[sewer, size]
         )
@@ -121,12 +128,25 @@ class Catalogue:
             raise InputError("the sizing rule returned NaN; use infinity to forbid a size")
         return least, most
 
-    def part_full_slope(self, sewer: Ints, size: Ints, flow: Quantity) -> Floats:
-        """The least slope at which the flow keeps within the greatest depth ratio."""
-        # The lower of two normal depths is the stable one, and lies below the peak of conveyance.
-        ratio = min(self.problem.criteria.max_depth_ratio or 1.0, GREATEST_FLOW_RATIO)
+    def list_slope_limits(
+        self, sewer: int, size: int, flow: float
+    ) -> Iterator[tuple[SlopeCriterion, float]]:
+        """Yield each criterion that limits one pipe's slope, with the slope at its limit."""
+        state = self._state(np.array([sewer]), np.array([size]), flow, throttles=False)
+        for criterion in self._slope_criteria:
+            yield criterion, float(np.ravel(criterion.slope_at_limit(state))[0])
+
+    def meets_flow_criteria(self, sewer: Ints, pipes: Pipes, flow: Floats) -> Bools:
+        """Tell whether pipes of a given slope meet every criterion that depends on their flow."""
+        state = PipeState(self.problem, pipes, flow, self._sewers.dry_flow[sewer])
+        least, most = _narrow_slopes(0.0 * flow, np.inf, self._flow_criteria, state)
+        # With no flow to carry, even a pipe that runs uphill will do.
+        steep_enough = (least <= pipes.slope * (1 + 1e-9)) | (least == 0)
+        return np.asarray(steep_enough & (pipes.slope <= most * (1 + 1e-9)))
+
+    def _state(self, sewer: Ints, size: Ints, flow: Quantity, throttles: Quantity) -> PipeState:
         pipes = self.pipes(sewer, size, 0.0)
-        return np.asarray(pipes.friction_slope(flow, ratio * pipes.rise))
+        return PipeState(self.problem, pipes, flow, self._sewers.dry_flow[sewer], throttles)
 
     def _slope_for(self, sewer: Ints, size: Ints, flow: Quantity) -> Quantity:
         if self._conveyance is None:
@@ -134,16 +154,18 @@ class Catalogue:
         return (flow / self._conveyance[sewer, size]) ** 2
 
     def fall_for(self, sewer: Ints, size: Ints, flow: Quantity) -> Floats:
-        """The fall at which the capacity equals the flow."""
+        """Return the fall, ft or m, at which the just-full capacity equals the flow."""
         return np.asarray(self._slope_for(sewer, size, flow) * self.length[sewer])
 
     def capacity(self, sewer: Ints, size: Ints, fall: Floats) -> Floats:
+        """Return the just-full flow, cfs or cms, of each pipe at this fall."""
         if self._conveyance is None:
             return np.asarray(self.pipes(sewer, size, fall).capacity())
         slope = np.maximum(fall / self.length[sewer], 0.0)
         return np.asarray(self._conveyance[sewer, size] * np.sqrt(slope))
 
     def pipes(self, sewer: Ints, size: Ints, fall: Quantity) -> Pipes:
+        """Return these pipes, laid with this fall, for hydraulic calculations."""
         length, at = self.length[sewer], (sewer, size)
         pipes = Pipes(
             self.friction,
@@ -158,8 +180,8 @@ class Catalogue:
         span = np.nan_to_num(self._span[sewer]) / self.problem.units.sizes_per_length
         return pipes._replace(shape=self._shape[sewer], span=span)
 
-    def described(self, size: Ints) -> dict[str, Floats]:
-        """Each sewer's pipe, by the names of SewerDesign."""
+    def describe_pipes(self, size: Ints) -> dict[str, Floats]:
+        """Return each sewer's pipe as columns, named as the fields of SewerDesign."""
         at, nothing = (np.arange(len(size)), size), np.full(len(size), None)
         return {
             "diameter": np.where(self.existing, self._own_size, self.sizes[size]),
@@ -171,7 +193,19 @@ class Catalogue:
         }
 
     def name(self, size: int) -> str:
-        """A choice in words, such as `2 x 24 in. concrete`."""
+        """Return a size in words, such as `2 x 24 in. concrete`."""
         barrels, material = self.barrels[size], self.choices.material[size]
         pipe = f"{self.sizes[size]:g} {self.problem.units.size} {material or ''}".rstrip()
         return pipe if barrels == 1 else f"{barrels} x {pipe}"
+
+
+def _narrow_slopes(
+    least: Quantity, most: Quantity, criteria: list[SlopeCriterion], state: PipeState
+) -> tuple[Floats, Floats]:
+    """Return the part of a range of slopes in which the pipes meet all these criteria."""
+    for criterion in criteria:
+        if criterion.sets_min_slope:
+            least = np.maximum(least, criterion.slope_at_limit(state))
+        else:
+            most = np.minimum(most, criterion.slope_at_limit(state))
+    return least, most

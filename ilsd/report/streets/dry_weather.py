@@ -2,12 +2,11 @@
 
 import numpy as np
 
+from ilsd.criteria.dry_weather import find_slowest_velocities, sum_dry_flows
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
 from ilsd.model.tree import Tree
-from ilsd.optimize.rules.dry_weather import dry_velocities
-from ilsd.optimize.rules.sewers import Sewers
 from ilsd.report.printout.tables import Column, Decimals, Table
 from ilsd.report.streets.sheet import Row, sheet_order
 
@@ -18,10 +17,11 @@ def dry_weather_rows(design: Design) -> list[Row]:
     """Return a row for each sewer with dry-weather flow, if a minimum velocity is set for it."""
     if not (least := design.problem.criteria.min_dry_velocity):
         return []
-    sewers, pipes = Sewers(design.problem, Tree(design.sewers)), Pipes.of(design)
-    flow, crowns = sewers.dry_flow, np.array([sewer.upstream_crown for sewer in design.sewers])
+    tree, pipes = Tree(design.sewers), Pipes.of(design)
+    flow = sum_dry_flows(design.problem, tree)
+    crowns = np.array([sewer.upstream_crown for sewer in design.sewers])
     depth = np.fmin(pipes.normal_depth(flow), pipes.rise)
-    area, slowest = pipes.area(depth), dry_velocities(sewers, pipes, crowns)
+    area, slowest = pipes.area(depth), find_slowest_velocities(tree, pipes, flow, crowns)
     rows = {}
     for index in np.flatnonzero(flow > 0).tolist():
         sewer, uniform = design.sewers[index], float(flow[index] / area[index])
