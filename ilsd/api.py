@@ -123,7 +123,7 @@ def design(problem: Problem, optimizer: str | None = None) -> Design:
     """
     if optimizer is not None and optimizer != getattr(problem, "optimizer", optimizer):
         result = finished_design(with_values(problem, {"optimizer": optimizer}))
-        return replace(result, problem=resolve_auto(problem))
+        return result if result.layout else replace(result, problem=resolve_auto(problem))
     return finished_design(problem)
 
 

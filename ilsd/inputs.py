@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ilsd.checks import recheck
 from ilsd.deck.reader import Deck, parse_deck
 from ilsd.input_kinds import Kind, kind_of
+from ilsd.model.candidates import name_head_manhole
 from ilsd.model.errors import InputError
 from ilsd.model.network import Manhole
 from ilsd.model.problem import Problem, with_source
@@ -67,7 +68,9 @@ def configured(
     `hydrographs` names the manholes whose sewers' inflows are to be printed.
     """
     if list(hydrographs) == ["all"] and "all" not in problem.grounds():
-        hydrographs = [str(sewer.upstream) for sewer in problem.sewers]
+        hydrographs = [
+            name for name, manhole in _index_by_name(problem).items() if manhole is not None
+        ]
     if hydrographs:
         names = _index_by_name(problem)
         chosen = (_find_upstream_manhole(names, name, "--hydrographs") for name in hydrographs)
@@ -87,6 +90,9 @@ def manhole_named(problem: Problem, name: str, flag: str) -> Manhole:
 def _index_by_name(problem: Problem) -> dict[str, Manhole | None]:
     """Return each manhole by its name as text. None stands for an outlet."""
     known: dict[str, Manhole | None] = {str(s.upstream): s.upstream for s in problem.sewers}
+    for sewer in (sewer for street in problem.candidates for sewer in street.sewers):
+        head = next(name_head_manhole(sewer))
+        known |= {str(sewer.upstream): sewer.upstream, head: head}
     return known | {str(outlet.manhole): None for outlet in problem.outlets}
 
 

@@ -10,7 +10,7 @@ from ilsd.model.result import Design
 from ilsd.model.swmm_model import SwmmModel
 from ilsd.optimize.rules import Progress
 from ilsd.optimize.self_check import self_check
-from ilsd.optimize.solve import solve
+from ilsd.optimize.solve import input_warnings, solve
 from ilsd.optimize.water_levels import SteadyLevels
 
 
@@ -24,6 +24,15 @@ def finished_design(problem: Problem, progress: Progress | None = None) -> Desig
     problem = resolve_auto(problem)
     if model := problem.host:
         return _design_in_swmm(problem, model, progress)
+    if problem.candidates:
+        from ilsd.optimize.layout.search import choose_layout  # late: it loads numba
+
+        input_warnings(problem)  # checks a problem that no reader has
+        return choose_layout(problem, lambda laid: _design_tree(laid, progress), progress)
+    return _design_tree(problem, progress)
+
+
+def _design_tree(problem: Problem, progress: Progress | None) -> Design:
     design = solve(problem, progress)
     design = replace(design, levels=SteadyLevels().find_levels(design))
     if problem.inlets or problem.streets:

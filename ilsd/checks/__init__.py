@@ -21,6 +21,13 @@ MANHOLE_KEYS = ("upstream", "downstream", "manhole")
 
 def find_errors(problem: Problem, whole_network: bool = True) -> list[Finding]:
     """Return every independent error. The network's shape is judged only if none of it is lost."""
+    if problem.candidates:
+        from ilsd.checks import layout  # late: no deck has candidates
+
+        found = layout.check_street_plan(problem, whole_network)
+        if found or not whole_network:
+            return found
+        problem = layout.lay_by_rule_of_thumb(problem)
     found = list(check_ranges(problem))
     if any("must be a number" in each.text and not each.text.endswith("not nan") for each in found):
         return found

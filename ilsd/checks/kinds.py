@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, get_args
 
+from ilsd.model.candidates import Candidate
 from ilsd.model.inflows import Inflow
 from ilsd.model.network import Outlet, Sewer
 from ilsd.model.ponds import PondSettings
@@ -28,6 +29,7 @@ def wrong_kinds(problem: object) -> Iterator[str]:
         yield from _expect(name, getattr(problem, name), kind)
     for name, kind in (("sewers", Sewer), ("inflows", Inflow), ("other_outlets", Outlet)):
         yield from _expect_each(name, getattr(problem, name), kind)
+    yield from _expect_each("candidates", problem.candidates, Candidate)
     if isinstance(problem.prices, PriceTables):
         yield from _expect_each("materials", problem.prices.materials, Material)
     if isinstance(problem.rain, Rain):

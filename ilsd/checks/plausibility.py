@@ -25,6 +25,10 @@ STEEP_GROUND = 0.5
 
 def find_doubts(problem: Problem) -> Iterator[Finding]:
     """Yield a warning for each value of a sound problem that is implausible or has no effect."""
+    if problem.candidates:
+        from ilsd.checks.layout import lay_by_rule_of_thumb  # late: no deck has candidates
+
+        problem = lay_by_rule_of_thumb(problem)
     yield from _doubt_criteria(problem)
     if isinstance(problem.prices, PriceTables):
         yield from _doubt_falling_prices(problem.prices)

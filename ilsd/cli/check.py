@@ -40,9 +40,13 @@ def _report(loaded: Loaded, name: str, explain: bool) -> Iterator[str]:
     if deck:
         yield from (f"{name}: note: {text}" for text in beyond_1984(deck.problem))
     counts = {"sewer": len(problem.sewers)}
+    if problem.candidates:
+        counts["candidate street"] = len(problem.candidates)
     if problem.other_outlets:
         counts["outlet"] = len(problem.outlets)
-    counts["inlet hydrograph" if deck else "inflow"] = len(problem.inflows)
+    counts["inlet hydrograph" if deck else "inflow"] = len(problem.inflows) + sum(
+        len(street.inflows) for street in problem.candidates
+    )
     counts["warning"] = len(warnings)
     counted = ", ".join(
         f"{count} {noun}{'' if count == 1 else 's'}" for noun, count in counts.items()
@@ -64,6 +68,13 @@ def _records(problem: Problem) -> Iterator[str]:
             and value != getattr(type(record), key, None)
         )
         yield f"{record}: {', '.join(given)}"
+    for street in problem.candidates:
+        facts = [f"id {street.name}", f"length {spelled(street.forward.length)}"]
+        facts.append("required" if street.required else "optional")
+        facts.append("either way" if street.backward else "one way")
+        for inflow in street.inflows:
+            facts += [f"{k} {_brief(v)}" for k, v in vars(inflow).items() if k != "manhole"]
+        yield f"{street}: {', '.join(facts)}"
 
 
 def _brief(value: object) -> str:

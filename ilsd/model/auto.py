@@ -13,6 +13,8 @@ def designs_under_grade_line(problem: Problem) -> bool:
     """Tell whether the grade-line rule is on, and there is something to design under it."""
     if not problem.criteria.binds_grade_line:
         return False
+    if problem.candidates:
+        return True
     may_replace = problem.network.existing != "keep"
     return any(
         not sewer.existing or (may_replace and not sewer.keep and not sewer.can_store)

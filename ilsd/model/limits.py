@@ -4,6 +4,7 @@ MAX_FILE_BYTES = 64 * 2**20
 MOST_ERRORS_SHOWN = 100
 MAX_LINES = 2_000_000  # of a deck or a printout
 MAX_MANHOLES = 99_999
+MAX_STREETS = 10_000  # candidates and fixed pipes, where the layout is chosen
 MAX_ID_LENGTH = 255  # of the name of a manhole or a sewer
 MAX_STEPS = 10_000
 MAX_LATTICE_POINTS = 99

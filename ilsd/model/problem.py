@@ -6,6 +6,7 @@ from dataclasses import field, replace
 from typing import Any, NamedTuple, TypeVar
 
 from ilsd.model.arrays import Floats
+from ilsd.model.candidates import Candidate
 from ilsd.model.guesses import Guess
 from ilsd.model.inflows import Catchment, Inflow
 from ilsd.model.network import Manhole, Outlet, Sewer
@@ -166,6 +167,8 @@ class Problem:
         explicit: Keys of the settings that default to `auto` and were given a value instead.
             `with_settings` keeps it up to date.
         ponds: How detention ponds are designed.
+        candidates: The streets among which the layout is chosen (ILSD-3 and ILSD-4). With any,
+            `sewers` are only its fixed parts, and an outlet may go unused.
         source: The cards and warnings of the reader. It is no argument, so that `replace` drops it
             and a changed problem never echoes old cards.
     """
@@ -197,6 +200,7 @@ class Problem:
     guesses: tuple[Guess, ...] = ()
     explicit: frozenset[str] = frozenset()
     ponds: PondSettings = PondSettings()
+    candidates: tuple[Candidate, ...] = ()
     source: Source | None = field(default=None, init=False, compare=False, repr=False)
 
     @property
@@ -220,7 +224,8 @@ class Problem:
 
     def grounds(self) -> dict[Manhole, float]:
         """Return the ground elevation at each manhole and outlet, ft or m."""
-        grounds = {sewer.upstream: sewer.ground for sewer in self.sewers}
+        possible = (sewer for street in self.candidates for sewer in street.sewers)
+        grounds = {sewer.upstream: sewer.ground for sewer in (*self.sewers, *possible)}
         return grounds | {outlet.manhole: outlet.ground for outlet in self.outlets}
 
     def roughness_of(self, sewer: Sewer) -> float:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import field
 
+from ilsd.model.candidates import LayoutChoice
 from ilsd.model.levels import NO_LEVELS, WaterLevels
 from ilsd.model.network import Manhole, Shape
 from ilsd.model.ponds import PondDesign
@@ -110,6 +111,8 @@ class Design:
         streets: How the inlets and streets behave, where the problem has them.
         levels: The peak water levels: SWMM's for a SWMM model, or else the steady grade line's.
         ponds: Each pond that has a shape and an outlet, in the order of `sewers`.
+        layout: What the choice of the layout came to, where there were candidate streets. `problem`
+            is then the ordinary problem of the layout that was chosen.
     """
 
     problem: Problem
@@ -122,6 +125,7 @@ class Design:
     streets: StreetResults | None = None
     levels: WaterLevels = field(default=NO_LEVELS, compare=False, repr=False)
     ponds: tuple[PondDesign, ...] = ()
+    layout: LayoutChoice | None = None
 
     @property
     def installation_cost(self) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple, get_args
 
 from ilsd.files.tables.form import Column, Form
@@ -45,6 +46,7 @@ MANHOLES = Form(
         Column("y", "number", "plan", aliases=r"y_?coord(inate)?|north(ing)?"),
         Column("invert", "number", "length", aliases=_INVERT),
         Column("min_invert", "number", "length"),
+        Column("outfall", ("yes", "open", "no")),
         Column("tailwater", "number", "length", aliases=f"tailwater{_LEVEL}"),
         *_POND,
     ),
@@ -95,6 +97,14 @@ _PIPE_KEYS = {"upstream": "from", "downstream": "to", **_LAYERS}
 _MANHOLE_KEYS = {"manhole": "id", "upstream_min_invert": "min_invert"}
 
 
+class StreetRow(NamedTuple):
+    """A row of the candidates, with the sewer that would be laid in each direction."""
+
+    row: Row
+    forward: Sewer
+    backward: Sewer
+
+
 class TableNetwork(NamedTuple):
     """The network that the tables of manholes and pipes give."""
 
@@ -102,18 +112,37 @@ class TableNetwork(NamedTuple):
     outlets: tuple[Outlet, ...]
     coordinates: dict[Manhole, tuple[float, float]]
     whole: bool  # no pipe was lost to an error
+    streets: tuple[StreetRow, ...] = ()
 
 
 def read_network(
-    manhole_rows: Sequence[Row], pipe_rows: Sequence[Row], units: Units
+    manhole_rows: Sequence[Row],
+    pipe_rows: Sequence[Row],
+    units: Units,
+    street_rows: Sequence[Row] = (),
 ) -> TableNetwork:
-    """Join the rows into sewers and outfalls. Errors go to the rows' faults."""
+    """Join the rows into sewers and outfalls. Errors go to the rows' faults.
+
+    With candidate streets the outfalls are the manholes so marked, and not those that no pipe
+    leaves.
+    """
     manholes = _index_manholes(manhole_rows)
     points = {name: point for name, row in manholes.items() if (point := _read_point(row))}
     joined = keep_first_leaving(row for row in pipe_rows if joins_manholes(row, manholes))
     sewers = tuple(_read_sewer(row, manholes, points, units) for row in joined)
     left, entered = {s.upstream for s in sewers}, {s.downstream for s in sewers}
-    whole, outlets = len(joined) == len(pipe_rows), []
+    streets = tuple(
+        _read_street(row, manholes, points, units)
+        for row in street_rows
+        if joins_manholes(row, manholes)
+    )
+    if street_rows:
+        corners = left | entered | {s.upstream for _, *both in streets for s in both}
+        entered = {
+            name for name, row in manholes.items() if row.values.get("outfall", "no") != "no"
+        }
+        left = corners - entered
+    whole, outlets = len(joined) + len(streets) == len(pipe_rows) + len(street_rows), []
     built = {end for s in sewers if s.existing for end in (s.upstream, s.downstream)}
     for name, row in manholes.items():
         if name in left:
@@ -134,7 +163,7 @@ def read_network(
             points.pop(name, None)
             text = f"manhole {name} is passed over, since no pipe enters or leaves it"
             row.warn("id", text, "manholes are passed over, since no pipe enters or leaves them")
-    return TableNetwork(sewers, tuple(outlets), points, whole)
+    return TableNetwork(sewers, tuple(outlets), points, whole, streets)
 
 
 def _index_manholes(rows: Sequence[Row]) -> dict[Manhole, Row]:
@@ -181,6 +210,18 @@ def _read_sewer(
     sewer = Sewer(ends[0], ends[1], **values, **_read_layers(row))
     row.faults.credit(sewer, row, top)
     return sewer
+
+
+def _read_street(
+    row: Row,
+    manholes: Mapping[Manhole, Row],
+    points: Mapping[Manhole, tuple[float, float]],
+    units: Units,
+) -> StreetRow:
+    forward = _read_sewer(row, manholes, points, units)
+    turned = {"from": forward.downstream, "to": forward.upstream, "length": forward.length}
+    backward = _read_sewer(replace(row, values=row.values | turned), manholes, points, units)
+    return StreetRow(row, forward, backward)
 
 
 def _measure_length(

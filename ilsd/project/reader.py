@@ -21,6 +21,7 @@ from ilsd.model.settings import modern_defaults, with_values
 from ilsd.model.text import quote
 from ilsd.model.units import ENGLISH, SI, Units
 from ilsd.project.allowances import ALLOWANCES, read_allowances
+from ilsd.project.candidates import CANDIDATES, read_candidates
 from ilsd.project.catchments import CATCHMENTS, read_catchments
 from ilsd.project.inflows import INFLOWS, read_inflows
 from ilsd.project.network import MANHOLES, PIPES, read_network
@@ -35,7 +36,16 @@ from ilsd.project.street_major import STREETS, read_major
 
 FORMAT_VERSION = 1
 UNITS: dict[str, Units] = {units.name: units for units in (ENGLISH, SI)}
-_TABLES = ("manholes", "pipes", "catchments", "inflows", "inlets", "allowances", "streets")
+_TABLES = (
+    "manholes",
+    "pipes",
+    "catchments",
+    "inflows",
+    "inlets",
+    "allowances",
+    "streets",
+    "candidates",
+)
 _OF_TABLES = ("rain", "major", "allowances")  # sections that a SWMM model does not take
 _TOP: dict[str, Kind] = {
     "format_version": "whole",
@@ -51,7 +61,11 @@ _NETWORK: dict[str, Kind] = {
 }
 _SURELY_MILLIMETRES = 100.0
 PRINT_FLAGS = ("prices", "risk", "hydrographs")
-_OF_PROBLEM = {"storage_price": "prices.storage", "print_inflows": "print.inflows"}
+_OF_PROBLEM = {
+    "storage_price": "prices.storage",
+    "print_inflows": "print.inflows",
+    "candidates": "network.candidates",
+}
 
 # (data, name, folder, encoding) -> the problem in a SWMM model, and the other files that it reads
 ModelReader = Callable[[bytes, str, Path, str | None], tuple[Problem, tuple[Path, ...]]]
@@ -116,15 +130,29 @@ def _read_units(top: Section, network: Section) -> Units:
 def _read_tables(top: Section, network: Section, sources: ProjectFiles) -> tuple[Problem, bool]:
     """Return the problem, and whether it has all its pipes."""
     units, faults = sources.tables.units, top.faults
-    network.needs("a project without a SWMM model", "manholes", "pipes")
-    manholes, pipes = (sources.rows(network, f.name, f, needed=True) for f in (MANHOLES, PIPES))
-    sewers, outlets, coordinates, whole = read_network(manholes, pipes, units)
+    links = "candidates" if "candidates" in network.raw else "pipes"
+    network.needs("a project without a SWMM model", "manholes", links)
+    manholes, pipes, candidate_rows = (
+        sources.rows(network, form.name, form, needed=form.name in ("manholes", links))
+        for form in (MANHOLES, PIPES, CANDIDATES)
+    )
+    if links == "candidates" and not candidate_rows:
+        faults.raise_any()
+    sewers, outlets, coordinates, whole, joined = read_network(
+        manholes, pipes, units, candidate_rows
+    )
+    candidates = tuple(read_candidates(joined))
+    if candidates and not outlets:
+        text = "no manhole is an outfall: with candidates, put yes in the manholes' column outfall"
+        network.error("manholes", text)
+        faults.raise_any()
     rows = {
         form.name: sources.rows(network, form.name, form)
         for form in (CATCHMENTS, INFLOWS, INLETS, ALLOWANCES)
     }
-    if whole and sewers:
-        check_served(chain(*rows.values()), manholes, sewers)
+    possible = (*sewers, *(street.forward for street in candidates))
+    if whole and possible:
+        check_served(chain(*rows.values()), manholes, possible)
     inflows = [
         *read_catchments(rows["catchments"]),
         *read_inflows(rows["inflows"]),
@@ -134,7 +162,7 @@ def _read_tables(top: Section, network: Section, sources: ProjectFiles) -> tuple
     rain = read_rain(rain_section := top.section("rain"), sources)
     street_rows = sources.rows(network, "streets", STREETS)
     streets = read_major(top.section("major"), street_rows, rain_section, sources)
-    if not sewers:
+    if not possible:
         faults.raise_any()
     # Without an outfall there is a loop, which the checks will name.
     outlet, *others = outlets or [Outlet("?", sewers[0].ground)]
@@ -149,6 +177,7 @@ def _read_tables(top: Section, network: Section, sources: ProjectFiles) -> tuple
         inflows=tuple(inflows),
         rain=rain,
         streets=streets,
+        candidates=candidates,
     )
     return with_values(problem, modern_defaults(units)), whole
 

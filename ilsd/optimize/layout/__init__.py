@@ -1,0 +1,1 @@
+"""The choice of the layout: which way each street drains, and to which outfall."""
