@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ilsd.criteria.grade_line import GradeLine, ManholeLoss, backwater
+from ilsd.criteria.review import review_design
 from ilsd.deck.reader import parse_deck
 from ilsd.deck.writer import deck_text
 from ilsd.files.decoding import file_bytes
@@ -47,6 +48,7 @@ from ilsd.model.rain import (
     TriangularStorm,
 )
 from ilsd.model.result import Design
+from ilsd.model.review import Check, Review
 from ilsd.model.risk import RiskEquations, RiskIntegration
 from ilsd.model.settings import with_values
 from ilsd.model.units import ENGLISH, SI
@@ -63,6 +65,7 @@ __all__ = [
     "printout",
     "write_deck",
     "grade_line",
+    "review",
     "verify",
     "IlsdError",
     "InputError",
@@ -103,6 +106,8 @@ __all__ = [
     "RiskIntegration",
     "GradeLine",
     "ManholeLoss",
+    "Review",
+    "Check",
 ]
 
 
@@ -154,6 +159,11 @@ def grade_line(
 ) -> GradeLine:
     """Steady backwater at the design flows. `losses` replaces the usual ones at its manholes."""
     return backwater(result, tailwater, coordinates, losses)
+
+
+def review(result: Design) -> Review:
+    """Check the design against every criterion, from its printed sizes and levels."""
+    return review_design(result)
 
 
 def verify(result: Design) -> "Verification":

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ilsd.checks.kinds import wrong_kinds
+from ilsd.criteria.review import attach_review
 from ilsd.model.auto import resolve_auto
 from ilsd.model.errors import InputError
 from ilsd.model.problem import Problem
@@ -15,7 +16,7 @@ from ilsd.optimize.water_levels import SteadyLevels
 
 
 def finished_design(problem: Problem, progress: Progress | None = None) -> Design:
-    """Return the problem's design, with its water levels and its warnings.
+    """Return the problem's design, with its water levels, its review and its warnings.
 
     This is the one place that chooses who finds the levels: SWMM, or the steady grade line.
     """
@@ -23,7 +24,7 @@ def finished_design(problem: Problem, progress: Progress | None = None) -> Desig
         raise InputError("\n".join(wrong))
     problem = resolve_auto(problem)
     if model := problem.host:
-        return _design_in_swmm(problem, model, progress)
+        return attach_review(_design_in_swmm(problem, model, progress))
     if problem.candidates:
         from ilsd.optimize.layout.search import choose_layout  # late: it loads numba
 
@@ -39,7 +40,7 @@ def _design_tree(problem: Problem, progress: Progress | None) -> Design:
         from ilsd.streets.results import with_streets  # late: no deck has streets
 
         design = with_streets(design)
-    return replace(design, warnings=(*design.warnings, *self_check(design)))
+    return attach_review(replace(design, warnings=(*design.warnings, *self_check(design))))
 
 
 def _design_in_swmm(problem: Problem, model: SwmmModel, progress: Progress | None) -> Design:

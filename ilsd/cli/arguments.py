@@ -129,8 +129,8 @@ def parse(arguments: list[str] | None) -> Namespace:
         description="Re-run card decks of the 1984 Illinois Least-Cost Sewer System Design Model, "
         "singly or in batches, and compare their printouts. The same engine designs and reviews "
         "today's storm sewers, from a project or an EPA SWMM model.",
-        epilog="Exit status: 0 done, 1 differences found or the design fails in SWMM, 2 bad input, "
-        "3 no feasible design.",
+        epilog="Exit status: 0 done, 1 differences found or the design fails review or verify, "
+        "2 bad input, 3 no feasible design.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
@@ -185,6 +185,9 @@ def parse(arguments: list[str] | None) -> Namespace:
     target = "a folder for a project; a .deck file, or - for standard output, for a deck"
     convert.add_argument("-o", "--output", metavar="PATH", required=True, help=target)
     convert.add_argument("--force", action="store_true", help=force)
+
+    review = single("review", "check the design against every criterion", "--format")
+    review.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
 
     hgl = single("hgl", "compute the hydraulic grade line of the design", "--format")
     hgl.add_argument("-o", "--output", metavar="FILE", help="default: standard output")

@@ -127,6 +127,8 @@ def backwater(
     """
     problem = _with_conditions(design.problem, tailwater, coordinates)
     judged = replace(design, problem=problem)
+    if design.review and (problem is not design.problem or losses):
+        judged = replace(judged, review=design.review.leave_out("freeboard", "surcharge"))
     laid, water = water_in(judged, given=_coefficients(design, losses) if losses else None)
     water = with_rapid_ends(laid.sewers, water)
     columns = _columns(problem, laid, water)

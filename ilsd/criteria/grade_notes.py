@@ -90,10 +90,22 @@ def verdict(design: Design, laid: HydraulicNetwork, water: Headwater) -> str:
     elif not criteria.surcharge:
         findings.append("no sewer is surcharged")
     return (
-        f"the design {'fails' if (short | surcharged).any() else 'passes'}: {'; '.join(findings)}. "
+        f"{_state_result(design, not (short | surcharged).any())}: {'; '.join(findings)}. "
         f"The least freeboard is {round(freeboard.min(), 2) + 0:.2f} {length}, at manhole "
         f"{design.sewers[freeboard.argmin()].upstream}"
     )
+
+
+def _state_result(design: Design, grade_line_holds: bool) -> str:
+    """Return the verdict's opening, which never says more than the design's review allows."""
+    review = design.review
+    if not grade_line_holds:
+        if review and review.passes and design.levels.simulated:
+            return "the design holds in SWMM, which is a model's judge, but not in steady flow"
+        return "the design fails"
+    if review and not review.passes:
+        return f"the grade line holds, but the design fails its review on {review.failed_criteria}"
+    return "the design passes"
 
 
 def _outfalls(problem: Problem) -> Iterator[str]:

@@ -2,13 +2,22 @@
 
 from collections.abc import Mapping
 
-from ilsd.criteria.water_level import breaks_surcharge_rule
-from ilsd.model.levels import WaterLevels
+from ilsd.criteria.water_level import breaks_surcharge_rule, lacks_freeboard
+from ilsd.model.levels import NodePeaks, WaterLevels
 from ilsd.model.new_pipes import NewPipe
 from ilsd.model.problem import Problem
 
 # Levels this close, in ft or m, differ only by rounding.
 TOLERANCE = 1e-6
+# SWMM solves for each level only to within this, in feet, so a smaller shortfall proves nothing.
+HEAD_TOLERANCE_FEET = 0.005
+
+
+def is_short_of_freeboard(problem: Problem, node: NodePeaks) -> bool:
+    """Tell whether a node of SWMM's run stays dry, and yet lacks its freeboard."""
+    tolerance = HEAD_TOLERANCE_FEET * problem.units.foot
+    short = lacks_freeboard(problem.criteria, node.max_head, node.rim, tolerance)
+    return bool(short) and not node.flooded
 
 
 def find_surcharged(

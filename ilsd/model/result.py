@@ -9,6 +9,7 @@ from ilsd.model.network import Manhole, Shape
 from ilsd.model.ponds import PondDesign
 from ilsd.model.problem import Problem
 from ilsd.model.record import dataclass
+from ilsd.model.review import Review
 from ilsd.model.streets import StreetResults
 
 
@@ -53,6 +54,16 @@ class SewerDesign:
         sum_ca: Sum of runoff coefficient times area, acres or ha; under the rational method only.
         time_of_concentration: Time of concentration, min; under the rational method only.
         intensity: Rainfall intensity, in./h or mm/h; under the rational method only.
+        hgl_upstream: HGL in the pipe at its upstream end, ft or m. This and the fields below are
+            None unless the grade line is a rule, or SWMM is the judge.
+        hgl_downstream: HGL in the pipe at its downstream end, ft or m.
+        surcharged: True if the HGL is above the crown anywhere in the pipe.
+        freeboard: From the water in the upstream manhole up to its rim, ft or m.
+        upstream_cover: Cover over the pipe at its upstream end, ft or m.
+        downstream_cover: Cover over the pipe at its downstream end, ft or m.
+        downstream_drop: From its downstream invert down to the next sewer's, ft or m; None at an
+            outfall.
+        drop_manhole: True if that drop is over 2 ft (0.61 m), and so needs a drop manhole.
     """
 
     upstream: Manhole
@@ -89,6 +100,14 @@ class SewerDesign:
     sum_ca: float | None = None
     time_of_concentration: float | None = None
     intensity: float | None = None
+    hgl_upstream: float | None = None
+    hgl_downstream: float | None = None
+    surcharged: bool | None = None
+    freeboard: float | None = None
+    upstream_cover: float | None = None
+    downstream_cover: float | None = None
+    downstream_drop: float | None = None
+    drop_manhole: bool | None = None
 
     @property
     def bore(self) -> float:
@@ -113,6 +132,7 @@ class Design:
         ponds: Each pond that has a shape and an outlet, in the order of `sewers`.
         layout: What the choice of the layout came to, where there were candidate streets. `problem`
             is then the ordinary problem of the layout that was chosen.
+        review: The design's pass or fail on each criterion, as `ilsd.review` gives it.
     """
 
     problem: Problem
@@ -126,6 +146,7 @@ class Design:
     levels: WaterLevels = field(default=NO_LEVELS, compare=False, repr=False)
     ponds: tuple[PondDesign, ...] = ()
     layout: LayoutChoice | None = None
+    review: Review | None = field(default=None, compare=False, repr=False)
 
     @property
     def installation_cost(self) -> float:

@@ -6,8 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from ilsd.checks.plausibility import DEEP_FEET
-from ilsd.criteria.grade_breaches import find_breaches
-from ilsd.hydraulics.grade.walk import water_in
 from ilsd.model.network import Sewer
 from ilsd.model.notices import Notice
 from ilsd.model.result import Design, SewerDesign
@@ -27,8 +25,6 @@ def design_warnings(routed: RoutedDesign, design: Design) -> Iterator[str]:
     yield from _warn_of_ponds(routed, design)
     yield from _warn_of_depth(routed)
     yield from slow_in_dry_weather(routed.rules.sewers, routed.pipes, routed.up)
-    if design.problem.criteria.binds_grade_line and routed.kept.all() and not design.problem.host:
-        yield from _warn_of_grade_line(design)
 
 
 def _warn_of_existing_sewers(routed: RoutedDesign, design: Design) -> Iterator[Notice]:
@@ -141,29 +137,3 @@ def _warn_of_depth(routed: RoutedDesign) -> Iterator[str]:
         others = more if count > 1 else ""
         deepest = rules.sewers.records[depth.argmax()]
         yield f"{deepest} lies {depth.max():.1f} {units.length} deep{others}; {advice}"
-
-
-def _warn_of_grade_line(design: Design) -> Iterator[Notice]:
-    """Warn where the sewers that exist break the rule that new ones would have to keep."""
-    criteria, length = design.problem.criteria, design.problem.units.length
-    network, water = water_in(design)
-    short, surcharged = find_breaches(criteria, network, water)
-    freeboard, over = network.freeboard(water), network.sewers.surcharge(water)
-    for number in np.flatnonzero(short).tolist():
-        manhole, room = design.sewers[number].upstream, float(freeboard[number])
-        height = f"{abs(room):.2f} {length} {'above' if room < 0 else 'below'} the ground"
-        yield Notice(
-            f"manhole {manhole} lacks its freeboard: the steady grade line stands {height}",
-            "manholes lack their freeboard in the steady grade line",
-            f"manhole {manhole} ({height})",
-            -room,
-        )
-    for number in np.flatnonzero(surcharged).tolist():
-        sewer, height = design.sewers[number], f"{over[number]:.2f} {length}"
-        name = f"sewer {sewer.upstream} to {sewer.downstream}"
-        yield Notice(
-            f"{name} may not surcharge, yet the grade line stands {height} above its crown",
-            "sewers surcharge, which the criteria forbid",
-            f"{name} ({height})",
-            float(over[number]),
-        )

@@ -1,10 +1,10 @@
-"""Check a finished design against what its own settings left out: true flows, and the grade."""
+"""Check a finished design against the true flows, where its own settings leave them out."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from ilsd.hydraulics.grade.flowing import TOLERANCE
+from ilsd.criteria.review.wording import describe_flood
 from ilsd.hydraulics.grade.walk import water_in
 from ilsd.hydrology.replay import in_worst_storms
 from ilsd.hydrology.routing.interface import Router
@@ -18,7 +18,7 @@ RECHECKED = "with wave routing, fine steps and the worst storms"
 
 def self_check(design: Design) -> Iterator[str]:
     """Yield at most one warning each for flows, ponds and water levels."""
-    problem, methods = design.problem, design.problem.flows
+    methods = design.problem.flows
     if methods.method == "hydrograph" and (methods.routing, methods.storms) != ("wave", "worst"):
         true = in_worst_storms(design)
         too_small = list(_check_flows(design, true))
@@ -26,9 +26,6 @@ def self_check(design: Design) -> Iterator[str]:
         yield from too_small
         if too_small:
             yield from _check_floods(design, np.maximum(_column(design, "design_flow"), true.flow))
-            return
-    if not problem.criteria.binds_grade_line:
-        yield from _check_floods(design)
 
 
 def _column(design: Design, name: str) -> Floats:
@@ -71,18 +68,9 @@ def _check_volumes(design: Design, true: Router) -> Iterator[str]:
         )
 
 
-def _check_floods(design: Design, true_flow: Floats | None = None) -> Iterator[str]:
+def _check_floods(design: Design, true_flow: Floats) -> Iterator[str]:
     network, water = water_in(design, true_flow)
-    above = -network.freeboard(water)
-    if count := int((above > TOLERANCE).sum()):
-        worst = int(above.argmax())
-        ground, unit = network.ground[worst], design.problem.units.length
-        yield (
-            f"at {'the design' if true_flow is None else 'those'} flows, water stands above the "
-            f"ground at manhole {design.sewers[worst].upstream}: at {ground + above[worst]:.2f} "
-            f"{unit}, where the ground is {ground:.2f}{_count_others(count, 'flooded')}; --modern "
-            "designs against that (criteria.freeboard)"
-        )
+    yield from describe_flood(design, "those", network, water)
 
 
 def _name_storm(duration: float) -> str:

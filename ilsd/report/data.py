@@ -12,6 +12,10 @@ from ilsd.report.schedules import SCHEDULES, Row
 from ilsd.report.streets.records import street_records
 
 FORMAT_VERSION = 1
+_ANNOTATIONS = (
+    *("hgl_upstream", "hgl_downstream", "surcharged", "freeboard"),
+    *("upstream_cover", "downstream_cover", "downstream_drop", "drop_manhole"),
+)
 _NEEDS = {
     "sheet": 'flows.method = "rational"',
     "inlets": "a project with a table of inlets",
@@ -44,11 +48,22 @@ def summary(design: Design) -> dict[str, Any]:
 def sewer_rows(design: Design) -> list[Row]:
     """Return a row for each sewer, from the outlets upstream."""
     before = {sewer.upstream: sewer.diameter for sewer in design.problem.sewers}
-    return [
-        vars(sewer)
-        | {"old_diameter": before[sewer.upstream] if sewer.action == "replaced" else None}
-        for sewer in design.sewers
-    ]
+    annotated, rows = design.sewers[0].hgl_upstream is not None, []
+    for sewer in design.sewers:
+        row = dict(vars(sewer))
+        # These go last, or not at all, so that the columns of earlier releases keep their places.
+        annotations = {name: row.pop(name) for name in _ANNOTATIONS}
+        row["old_diameter"] = before[sewer.upstream] if sewer.action == "replaced" else None
+        rows.append(row | annotations if annotated else row)
+    return rows
+
+
+def review_summary(design: Design) -> dict[str, Any]:
+    """Return the key `review`: whether the design passes, and the checks that it fails."""
+    if (review := design.review) is None:
+        return {}
+    failures = list(map(vars, review.failures))
+    return {"review": {"passes": review.passes, "verdict": review.verdict, "failures": failures}}
 
 
 def pond_rows(design: Design) -> list[Row]:
@@ -74,7 +89,9 @@ def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
 def design_json(design: Design) -> str:
     """Return the design as `--format json` gives it."""
     tables = {"sewers": sewer_rows(design), "ponds": pond_rows(design), **street_records(design)}
-    return json_text(summary(design) | {"warnings": design.warnings} | tables)
+    return json_text(
+        summary(design) | {"warnings": design.warnings} | review_summary(design) | tables
+    )
 
 
 def design_csv(design: Design, table: str = "sewers") -> str:

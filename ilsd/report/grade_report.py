@@ -1,7 +1,7 @@
 """The grade line as a printout, JSON or CSV."""
 
 from ilsd.criteria.grade_line import GradeLine, SewerGrade
-from ilsd.report.data import csv_text, heading, json_text
+from ilsd.report.data import csv_text, heading, json_text, review_summary
 from ilsd.report.printout.input_tables import settings_tables
 from ilsd.report.printout.rendering import render
 from ilsd.report.printout.result_tables import section
@@ -21,7 +21,9 @@ def grade_text(line: GradeLine, style: str) -> str:
             "assumptions": line.assumptions,
             "warnings": warnings,
         }
-        return json_text(heading(line.design) | notes | {"sewers": rows})
+        return json_text(
+            heading(line.design) | notes | review_summary(line.design) | {"sewers": rows}
+        )
     tables = [*settings_tables(line.design.problem), _flow_table(line), _grade_table(line)]
     return render("grade_line.j2", line=line, tables=tables, warnings=warnings)
 

@@ -12,6 +12,7 @@ from ilsd.report.printout.input_tables import (
 )
 from ilsd.report.printout.price_tables import price_tables
 from ilsd.report.printout.rendering import render
+from ilsd.report.printout.review_tables import closing_review_table, grade_and_cover_table
 from ilsd.report.streets.tables import street_tables
 
 
@@ -36,7 +37,9 @@ def printout_text(design: Design) -> str:
         totals=result_tables.totals(design),
         details=[
             *result_tables.details(design),
+            *grade_and_cover_table(design),
             *street_tables(design),
             *sewer_hydrographs(design),
+            *closing_review_table(design),
         ],
     )

@@ -1,0 +1,60 @@
+"""Hold a finished design against every criterion, from its printed sizes and levels alone.
+
+To add a kind of check, write a function that yields `CheckGroup`s from a `PrintedDesign` (its
+`check` method builds one from arrays), and list it in CHECKS. A limit on a single pipe needs
+none: see `criteria/pipe_limits.py`.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from ilsd.criteria.review.annotation import annotate_sewers
+from ilsd.criteria.review.manhole_checks import check_continuity, check_drops, check_size_order
+from ilsd.criteria.review.pipe_checks import check_capacity, check_own_levels, check_pipe_criteria
+from ilsd.criteria.review.pond_checks import check_ponds
+from ilsd.criteria.review.printed import PrintedDesign
+from ilsd.criteria.review.scope import list_assumptions, list_waived
+from ilsd.criteria.review.water_checks import check_water_levels
+from ilsd.criteria.review.wording import warn_of_failures
+from ilsd.model.result import Design
+from ilsd.model.review import CheckGroup, Review
+
+CHECKS: list[Callable[[PrintedDesign], Iterator[CheckGroup]]] = [
+    check_capacity,
+    check_continuity,
+    check_pipe_criteria,
+    check_own_levels,
+    check_drops,
+    check_size_order,
+    check_water_levels,
+    check_ponds,
+]
+
+
+def review_design(design: Design) -> Review:
+    """Return the design's pass or fail on each criterion, at each place."""
+    return _review(PrintedDesign(design))
+
+
+def attach_review(design: Design) -> Design:
+    """Return the design with its review, and with a warning for each criterion that it fails.
+
+    Where the grade line is a rule, its sewers also get their HGL, freeboard, cover and drop.
+    """
+    printed = PrintedDesign(design)
+    review = _review(printed)
+    warnings = *design.warnings, *warn_of_failures(printed, review)
+    if design.problem.criteria.binds_grade_line or design.levels.simulated:
+        design = replace(design, sewers=annotate_sewers(design, printed))
+    return replace(design, review=review, warnings=warnings)
+
+
+def _review(printed: PrintedDesign) -> Review:
+    waived = list_waived(printed.given)
+    groups = tuple(
+        group
+        for check in CHECKS
+        for group in check(printed)
+        if len(group.passes) and group.criterion not in waived
+    )
+    return Review(groups, tuple(list_assumptions(printed, waived)))

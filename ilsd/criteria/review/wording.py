@@ -1,0 +1,138 @@
+"""What a review says: its verdict, and a warning for each criterion that fails."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ilsd.criteria.grade_breaches import find_breaches
+from ilsd.criteria.review.printed import PrintedDesign
+from ilsd.hydraulics.grade.flowing import Headwater
+from ilsd.hydraulics.grade.manholes import HydraulicNetwork
+from ilsd.hydraulics.grade.walk import water_in
+from ilsd.model.notices import Notice
+from ilsd.model.result import Design
+from ilsd.model.review import CheckGroup, Review
+from ilsd.model.settings import SETTINGS
+
+_FLOODS = "water stands above the ground at manhole"
+_BLAME_ROUNDING = "; that is with the inverts rounded as printed, which criteria.level_step avoids"
+_ADVICE = {
+    "continuity": "a fixed design_flow is not passed on to the pipes below",
+    "size_order": "criteria.allow_smaller_downstream would allow it",
+}
+
+
+def warn_of_failures(printed: PrintedDesign, review: Review) -> Iterator[str]:
+    """Yield a warning for each criterion that fails, with its worst place.
+
+    Left out is what the design's own warnings tell place by place: the overloads of the pipes that
+    exist, and what SWMM found.
+    """
+    simulated = printed.given.levels.simulated
+    for group in review.groups:
+        if group.passes.all():
+            continue
+        if group.criterion in ("freeboard", "surcharge", "flooding") and simulated:
+            continue
+        if group.quantity == "freeboard":
+            yield from _warn_of_freeboard(printed, group)
+        elif group.criterion == "surcharge":
+            yield from _warn_of_surcharge(printed, group)
+        elif not _is_told_elsewhere(printed, group):
+            yield _describe_failure(printed, group)
+
+
+def _is_told_elsewhere(printed: PrintedDesign, group: CheckGroup) -> bool:
+    if group.criterion == "continuity":
+        return printed.given.levels.simulated
+    told_of_old_pipes = ["capacity", "min_dry_velocity"]
+    if not printed.problem.criteria.min_drop:
+        told_of_old_pipes.append("min_drop")
+    old = {sewer.id for sewer in printed.design.sewers if sewer.action != "new"}
+    failed = {group.sewers[number] for number in np.flatnonzero(~group.passes).tolist()}
+    return group.criterion in told_of_old_pipes and failed <= old
+
+
+def _describe_failure(printed: PrintedDesign, group: CheckGroup) -> str:
+    worst, count = group.find_worst(), int((~group.passes).sum())
+    value, limit = format_apart(float(group.values[worst]), float(group.limits[worst]))
+    key = f"criteria.{group.criterion}"
+    where = group.name_place(worst)
+    if count > 1:
+        where = f"{count:,} of {len(group.passes):,} places, worst at {where}"
+    figure = f"{value} {group.unit}".rstrip()
+    text = (
+        f"the review fails on {key if key in SETTINGS else group.criterion} at {where}: the "
+        f"{group.quantity} is {figure}, for a {group.bound} of {limit}"
+    )
+    if advice := _ADVICE.get(group.criterion):
+        return f"{text}; {advice}"
+    if group.sewers[worst] in printed.ids[printed.moved]:
+        return f"{text}{_BLAME_ROUNDING}"
+    return text
+
+
+def format_apart(value: float, limit: float) -> tuple[str, str]:
+    """Return a value and its limit with enough digits to tell them apart.
+
+    >>> format_apart(0.56667, 3.0), format_apart(12.3412, 12.3388), format_apart(712.4, 712.95)
+    (('0.567', '3'), ('12.341', '12.339'), ('712.4', '712.95'))
+    """
+    digits = max(3, len(f"{abs(limit):.0f}") + 2)
+    while digits < 10 and f"{value:.{digits}g}" == f"{limit:.{digits}g}":
+        digits += 1
+    return f"{value:.{digits}g}", f"{limit:.{digits}g}"
+
+
+def _warn_of_freeboard(printed: PrintedDesign, group: CheckGroup) -> Iterator[str]:
+    length, failed = printed.problem.units.length, np.flatnonzero(~group.passes).tolist()
+    if not printed.problem.criteria.binds_grade_line:
+        if any(_FLOODS in warning for warning in printed.given.warnings):
+            return  # a worse flood, at the true flows, has been told of
+        # The figures are those that `ilsd hgl` gives, unless only the printed levels flood.
+        unrounded = water_in(printed.given) if printed.moved.any() else printed.grade
+        found = describe_flood(printed.given, "the design", *unrounded)
+        yield from found or describe_flood(printed.design, "the design", *printed.grade)
+        return
+    for number in failed:
+        manhole, room = group.manholes[number], float(group.values[number])
+        height = f"{abs(room):.2f} {length} {'above' if room < 0 else 'below'} the ground"
+        yield Notice(
+            f"manhole {manhole} lacks its freeboard: the steady grade line stands {height}"
+            f"{_BLAME_ROUNDING if printed.moved.any() else ''}",
+            "manholes lack their freeboard in the steady grade line",
+            f"manhole {manhole} ({height})",
+            -room,
+        )
+
+
+def describe_flood(
+    design: Design, flows: str, network: HydraulicNetwork, water: Headwater
+) -> list[str]:
+    """Return the warning, if one is due, for a design that was not asked to keep a freeboard."""
+    floods, _ = find_breaches(replace(design.problem.criteria, freeboard=None), network, water)
+    if not floods.any():
+        return []
+    freeboard, others = network.freeboard(water), int(floods.sum()) - 1
+    worst = int(freeboard.argmin())
+    ground = network.ground[worst]
+    more = f"; {others} more {'is' if others == 1 else 'are'} flooded" if others else ""
+    return [
+        f"at {flows} flows, {_FLOODS} {design.sewers[worst].upstream}: "
+        f"at {ground - freeboard[worst]:.2f} "
+        f"{design.problem.units.length}, where the ground is {ground:.2f}{more}; --modern "
+        "designs against that (criteria.freeboard)"
+    ]
+
+
+def _warn_of_surcharge(printed: PrintedDesign, group: CheckGroup) -> Iterator[Notice]:
+    for number in np.flatnonzero(~group.passes).tolist():
+        over = float(group.values[number])
+        name, height = str(printed.records[number]), f"{over:.2f} {group.unit}"
+        yield Notice(
+            f"{name} may not surcharge, yet the grade line stands {height} above its crown",
+            "sewers surcharge, which the criteria forbid",
+            f"{name} ({height})",
+            over,
+        )
