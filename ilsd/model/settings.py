@@ -21,7 +21,10 @@ def setting_named(key: object) -> Setting:
         return SETTINGS[key]
     from difflib import get_close_matches  # late: only a slip needs it
 
-    names = {known.rpartition(".")[2]: known for known in SETTINGS}
+    # Of two settings with one name, that of the section asked for wins, or else the first.
+    section = str(key).rpartition(".")[0]
+    ranked = sorted(SETTINGS, key=lambda known: known.rpartition(".")[0] != section)
+    names = {known.rpartition(".")[2]: known for known in reversed(ranked)}
     nearest = get_close_matches(str(key).lower().rpartition(".")[2], names, 1, 0.6)
     nearest = [names[name] for name in nearest] or get_close_matches(str(key), SETTINGS, 1, 0.0)
     raise InputError(
