@@ -1,19 +1,27 @@
-"""What SWMM made of a design, as a printout or JSON."""
+"""Writes what SWMM made of a design, as a printout or JSON."""
 
 from ilsd.report.data import heading, json_text
 from ilsd.report.printout.rendering import render
 from ilsd.report.printout.tables import Column, Decimals, Table, each, manhole_columns
 from ilsd.swmm.verification import Verification
+from ilsd.swmm.verification.verdict import ManholeCheck
+
+_ROWS = "manholes", "sewers", "ponds", "outfalls"
 
 
 def verification_text(result: Verification, style: str) -> str:
+    """Return the report; `style` is "json", or else it is a printout."""
     warnings = (*result.design.warnings, *result.warnings)
     if style == "json":
         names = ("holds", "verdict", "flooded", "continuity_error", "storms", "assumptions")
         summary = {name: getattr(result, name) for name in names} | {"warnings": warnings}
-        rows = {name: list(map(vars, getattr(result, name))) for name in ("manholes", "sewers")}
+        rows = {name: list(map(vars, getattr(result, name))) for name in _ROWS}
         return json_text(heading(result.design) | summary | rows)
     tables = [_sewer_table(result), _manhole_table(result)]
+    if result.ponds:
+        tables.append(_pond_table(result))
+    if result.outfalls:
+        tables.append(_outfall_table(result))
     return render("verification.j2", result=result, tables=tables, warnings=warnings)
 
 
@@ -44,7 +52,9 @@ def _manhole_table(result: Verification) -> Table:
 
     def volume(heading: str, name: str) -> list[Column]:
         values = [value or None for value in each(manholes, name)]
-        return [Column(f"{heading}|({units.volume})", values, decimals.volume)] * any(values)
+        return (
+            [Column(f"{heading}|({units.volume})", values, decimals.volume)] if any(values) else []
+        )
 
     columns = [
         Column("man-|hole", each(manholes, "id")),
@@ -54,9 +64,49 @@ def _manhole_table(result: Verification) -> Table:
         *volume("stored", "max_stored"),
         *volume("flood|volume", "flood_volume"),
         *_storm_column(result, each(manholes, "storm_duration")),
-        Column("remark", ["FLOODED" * manhole.flooded for manhole in manholes], left=True),
+        Column("remark", list(map(_remark_on, manholes)), left=True),
     ]
     return Table("WATER IN THE MANHOLES", columns)
+
+
+def _remark_on(manhole: ManholeCheck) -> str:
+    remarks = {"FLOODED": manhole.flooded, "CHECK STORM": manhole.in_check_storm}
+    return ", ".join(remark for remark, applies in remarks.items() if applies)
+
+
+def _pond_table(result: Verification) -> Table:
+    ponds, units = result.ponds, result.design.problem.units
+    decimals = Decimals.of(units)
+
+    def level(heading: str, name: str) -> Column:
+        return Column(f"{heading}|({units.length})", each(ponds, name), decimals.length)
+
+    def flow(heading: str, name: str) -> Column:
+        return Column(f"{heading}|({units.flow})", each(ponds, name), decimals.flow)
+
+    columns = [
+        Column("pond", each(ponds, "id")),
+        level("rim", "rim"),
+        level("ilsd|level", "max_level"),
+        level("SWMM|level", "swmm_level"),
+        flow("max.|release", "max_outflow"),
+        flow("ilsd|release", "peak_outflow"),
+        flow("SWMM|release", "swmm_outflow"),
+        *_storm_column(result, each(ponds, "storm_duration")),
+    ]
+    return Table("HIGHEST LEVEL AND PEAK RELEASE OF THE PONDS", columns)
+
+
+def _outfall_table(result: Verification) -> Table:
+    outfalls, units = result.outfalls, result.design.problem.units
+    decimals = Decimals.of(units).flow
+    columns = [
+        Column("outfall", each(outfalls, "id")),
+        Column(f"max.|outflow|({units.flow})", each(outfalls, "max_outflow"), decimals),
+        Column(f"SWMM|peak|({units.flow})", each(outfalls, "swmm_outflow"), decimals),
+        *_storm_column(result, each(outfalls, "storm_duration")),
+    ]
+    return Table("PERMITTED DISCHARGE AT THE OUTFALLS", columns)
 
 
 def _storm_column(result: Verification, durations: list[float | None]) -> list[Column]:

@@ -63,6 +63,10 @@ class Simulation:
         count = self.solver.project_get_count(kind)
         return [self.solver.project_get_id(kind, index) for index in range(count)]
 
+    def find_index(self, kind: str, name: str) -> int:
+        """Return the engine's index of the NODE or LINK of this name."""
+        return int(self.solver.project_get_index(self.enums.ObjectType[kind], name))
+
     def steps(self) -> Iterator[float]:
         """Run the model, and yield the seconds gone by after each step but the last."""
         if not self._started:

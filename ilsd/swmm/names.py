@@ -48,8 +48,14 @@ class SwmmNames:
             f"{s.downstream}_{s.upstream}" if into[s.downstream] > 1 else str(s.downstream)
             for s in last
         ]
-        nodes = make_swmm_names([*map(str, heads), *outfalls])
-        own = {sewer.upstream: name for sewer, name in zip(last, nodes[len(heads) :], strict=True)}
-        self.start: dict[Manhole, str] = dict(zip(heads, nodes, strict=False))
+        plated = [pond.id for pond in design.ponds if pond.orifice_diameter is not None]
+        mouths, orifices = ([f"{pond}_{part}" for pond in plated] for part in ("outlet", "orifice"))
+        nodes = iter(make_swmm_names([*map(str, heads), *outfalls, *mouths]))
+        links = iter(make_swmm_names([*(sewer.id for sewer in sewers), *orifices]))
+        self.start: dict[Manhole, str] = {manhole: next(nodes) for manhole in heads}
+        own = {sewer.upstream: next(nodes) for sewer in last}
         self.end = {s.upstream: own.get(s.upstream) or self.start[s.downstream] for s in sewers}
-        self.link = dict(zip(heads, make_swmm_names([sewer.id for sewer in sewers]), strict=True))
+        self.link = {manhole: next(links) for manhole in heads}
+        # Behind a pond's orifice, the pipe begins at a node of its own.
+        self.mouth = self.start | {manhole: next(nodes) for manhole in plated}
+        self.outlet = self.link | {manhole: next(links) for manhole in plated}  # of each manhole

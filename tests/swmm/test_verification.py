@@ -74,7 +74,7 @@ def test_the_result_is_the_same_on_any_number_of_cores(monkeypatch):
 @pytest.mark.parametrize("seed", [0, 2, 3])
 def test_a_run_that_stops_once_the_storm_has_receded_misses_no_peak(seed):
     storm = export_storm(ilsd.design(town(seed, 12)), None, None)
-    stopped, whole = run_until_receded(storm, threading.Event()), simulate(storm.text)
+    stopped, whole = run_until_receded(storm, {}, threading.Event()).levels, simulate(storm.text)
     assert (stopped.nodes, stopped.links) == (whole.nodes, whole.links)
 
 

@@ -10,14 +10,16 @@ from typing import NamedTuple
 import jinja2
 
 from ilsd.criteria.grade_line import GradeLine
+from ilsd.model.network import Manhole
 from ilsd.model.problem import Coordinates
 from ilsd.model.result import Design
 from ilsd.model.settings import with_values
 from ilsd.model.text import printable
 from ilsd.model.units import SECONDS_PER_MINUTE
 from ilsd.swmm.export.basins import DEAD_SHARE
+from ilsd.swmm.export.cells import HEADINGS, format_row, join_sections
 from ilsd.swmm.export.inflows import InflowSeries
-from ilsd.swmm.export.network import Cells, ExportedNetwork
+from ilsd.swmm.export.network import ExportedNetwork
 from ilsd.swmm.export.steps import stable_step
 from ilsd.swmm.export.storms import storm_notes
 
@@ -30,20 +32,28 @@ class ExportedStorm(NamedTuple):
     text: str
     start_seconds: float  # of the storm, once any base flow has settled
     quiet_seconds: float  # after which no inflow changes
+    crossed_seconds: float  # by which the last inflow could have crossed the network
+    ponds: list[str]  # the nodes of its ponds, routed or not
 
 
 def swmm_notes(design: Design, with_losses: bool) -> Iterator[str]:
     """Yield what the model assumes, in any storm."""
     criteria = design.problem.criteria
-    if any(sewer.storage for sewer in design.sewers):
+    if design.ponds:
+        yield "each routed pond has its own stage-area curve and outlet, with no limit on its flow"
+    if len(list_pond_manholes(design)) > len(design.ponds):
         yield (
-            "a basin's shape is assumed: it holds its designed volume and no more, just above "
+            "a pond that is only a volume (ponds.method = volume) has no outlet: its release is "
+            "imposed as its pipe's greatest flow, which takes a flow control that is not designed"
+        )
+        yield (
+            "such a pond's shape is assumed: it holds its designed volume and no more, just above "
             "its pipe and the water that backs up into it"
         )
         if criteria.binds_grade_line:
             yield (
-                f"where the sewers below back up into a basin, it has up to {DEAD_SHARE:.0%} more "
-                "room under that level, as dead storage"
+                f"where the sewers below back up into such a pond, it has up to {DEAD_SHARE:.0%} "
+                "more room under that level, as dead storage that is not designed either"
             )
     if design.problem.inlets:
         yield "an inlet's whole area drains to its own manhole; no bypass runs down the street"
@@ -89,8 +99,8 @@ def export_storm(
     """Return the model in the storm of `duration` minutes, with the times that bound the storm."""
     network, inflows = ExportedNetwork(design, losses_from), InflowSeries(design, duration)
     points = network.coordinates()
-    sections = network.sections() | inflows.sections(network.names)
-    sections["COORDINATES;Node X Y"] = points
+    names = network.names
+    sections = join_sections(network.sections(), inflows.sections(names), {"COORDINATES": points})
     _, xs, ys = zip(*points, strict=True)
     margin = 0.05 * max(max(xs) - min(xs), max(ys) - min(ys))
     step = round(design.problem.criteria.time_step * SECONDS_PER_MINUTE)
@@ -106,15 +116,19 @@ def export_storm(
         },
         routing_step=routing_step or stable_step(design),
         report_step=timedelta(seconds=max(min(step, 60), 5)),
-        extent=_format_row(
-            (min(xs) - margin, min(ys) - margin, max(xs) + margin, max(ys) + margin)
-        ),
-        sections=[
-            (*key.split(";"), map(_format_row, rows)) for key, rows in sections.items() if rows
-        ],
+        extent=format_row((min(xs) - margin, min(ys) - margin, max(xs) + margin, max(ys) + margin)),
+        sections=[(name, HEADINGS[name], map(format_row, rows)) for name, rows in sections.items()],
     )
-    start, quiet = inflows.lead, inflows.lead + inflows.last_change
-    return ExportedStorm(text, start * SECONDS_PER_MINUTE, quiet * SECONDS_PER_MINUTE)
+    minutes = 0.0, inflows.last_change, inflows.crossed
+    start, quiet, crossed = ((inflows.lead + each) * SECONDS_PER_MINUTE for each in minutes)
+    ponds = [names.start[manhole] for manhole in list_pond_manholes(design)]
+    return ExportedStorm(text, start, quiet, crossed, ponds)
+
+
+def list_pond_manholes(design: Design) -> list[Manhole]:
+    """Return each manhole that has a routed pond, or a volume by Eq. 18."""
+    routed = {pond.id for pond in design.ponds}
+    return [s.upstream for s in design.sewers if s.storage or s.upstream in routed]
 
 
 @cache
@@ -124,8 +138,3 @@ def _template() -> jinja2.Template:
     )
     environment.filters["text"] = printable
     return environment.from_string((Path(__file__).parent.parent / "model.j2").read_text())
-
-
-def _format_row(row: Cells) -> str:
-    cells = (f"{round(cell, 8):.12g}" if isinstance(cell, float) else str(cell) for cell in row)
-    return " ".join(cell.ljust(11) for cell in cells).rstrip()

@@ -50,10 +50,14 @@ def conduit_losses(line: GradeLine) -> dict[Manhole, ConduitLoss]:
 
     controlled = np.isin([grade.regime for grade in grades], ("supercritical", "jump")) & ~drowned
     by_inlet = ConduitLoss(culvert_code=CULVERT_CODES.get(design.problem.criteria.losses, 0))
-    return {
+    losses = {
         grade.upstream: by_inlet if controlled[k] else ConduitLoss(entry[k], average[k])
         for k, grade in enumerate(grades)
     }
+    # An orifice plate takes the place of the pipe's entrance.
+    for pond in design.ponds:
+        losses[pond.id] = ConduitLoss(average=losses[pond.id].average)
+    return losses
 
 
 def _widening(pipes: Pipes, depth: Floats) -> Floats:

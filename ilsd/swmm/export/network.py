@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from ilsd.criteria.grade_line import GradeLine, backwater
 from ilsd.hydraulics.pipes import Friction, Pipes
 from ilsd.model.network import Manhole
+from ilsd.model.ponds import PondDesign
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.schematic import places
 from ilsd.swmm.export.basins import MANHOLE_SQUARE_FEET, basin_curve
+from ilsd.swmm.export.cells import Cells, Sections, join_sections
 from ilsd.swmm.export.losses import ConduitLoss, conduit_losses
+from ilsd.swmm.export.ponds import write_curve, write_pond
 from ilsd.swmm.names import SwmmNames
 
 SHAPES = {"circular": "CIRCULAR", "box": "RECT_CLOSED", "arch": "ARCH"}
@@ -20,9 +22,8 @@ SHAPES = {"circular": "CIRCULAR", "box": "RECT_CLOSED", "arch": "ARCH"}
 BASIN_FEET, THIN_BASIN_FEET = 1.0, 0.5
 # SWMM takes a greatest flow of zero for no limit.
 NEXT_TO_NO_FLOW = 1e-6
-
-Cells = tuple[Any, ...]
-Sections = dict[str, list[Cells]]  # by "NAME;column headings"
+# On the map an orifice takes this share of its pipe's line, so that it can be seen and picked.
+MOUTH_SHARE = 0.2
 
 
 class ExportedNetwork:
@@ -43,43 +44,64 @@ class ExportedNetwork:
         for sewer in sewers:
             end = self.names.end[sewer.upstream]
             self._inverts[end] = min(self._inverts.get(end, math.inf), sewer.downstream_invert)
+        self._ponds = {pond.id: pond for pond in design.ponds}
+        for manhole, pond in self._ponds.items():
+            self._place_pond(pond, [s for s in sewers if s.downstream == manhole])
+
+    def _place_pond(self, pond: PondDesign, feeders: list[SewerDesign]) -> None:
+        """Lay the pond's node at its floor, or at a lower pipe or orifice that opens into it."""
+        start, mouth = self.names.start[pond.id], self.names.mouth[pond.id]
+        self._inverts[mouth] = next(
+            sewer.upstream_invert for sewer in self.design.sewers if sewer.upstream == pond.id
+        )
+        ends = (sewer.downstream_invert for sewer in feeders)
+        self._inverts[start] = min(pond.floor, pond.orifice_invert, *ends)
 
     def sections(self) -> Sections:
         """Return the sections that describe the nodes and links."""
         sewers, names = self.design.sewers, self.names
-        basins = [sewer for sewer in sewers if sewer.storage]
+        basins = [s for s in sewers if s.storage and s.upstream not in self._ponds]
         lost = conduit_losses(self.losses_from) if self.losses_from else {}
         shafts, area = self._find_shafts(), MANHOLE_SQUARE_FEET * self.design.problem.units.foot**2
-        return {
-            "JUNCTIONS;Name Invert MaxDepth InitDepth": [
-                self._node(s) for s in sewers if not (s.storage or s.upstream in shafts)
-            ],
-            "OUTFALLS;Name Invert Type Stage": list(map(self._outfall, self._last)),
-            "STORAGE;Name Invert MaxDepth InitDepth Shape Curve": [
+        storing = {*shafts, *self._ponds, *(sewer.upstream for sewer in basins)}
+        ponds = [
+            write_pond(
+                pond, s, self._inverts[names.start[pond.id]], names, self.design.problem.units
+            )
+            for s in sewers
+            if (pond := self._ponds.get(s.upstream))
+        ]
+        network: Sections = {
+            "JUNCTIONS": [self._node(s) for s in sewers if s.upstream not in storing],
+            "OUTFALLS": list(map(self._outfall, self._last)),
+            "STORAGE": [
                 (*self._node(s), "TABULAR", f"basin_{names.start[s.upstream]}", 0, 0)
                 for s in basins
             ]
             + [(*self._node(s), "FUNCTIONAL", 0, 0, area, 0, 0) for s in shafts.values()],
-            "CONDUITS;Name From To Length Roughness InOffset OutOffset InitFlow MaxFlow": list(
-                self._conduits()
-            ),
-            "XSECTIONS;Link Shape Rise Span - - Barrels Culvert": [
+            "CONDUITS": list(self._conduits()),
+            "XSECTIONS": [
                 self._cross_section(s, lost.get(s.upstream, ConduitLoss())) for s in sewers
             ],
-            "LOSSES;Link Entry Exit Average": [
+            "LOSSES": [
                 (names.link[manhole], each.entry, 0, each.average)
                 for manhole, each in lost.items()
                 if each.entry or each.average
             ],
-            "CURVES;Name Type Depth Area": list(self._curves(basins)) if basins else [],
+            "CURVES": list(self._curves(basins)) if basins else [],
         }
+        return join_sections(network, *ponds)
 
     def coordinates(self) -> list[Cells]:
         """Return each node's name and place on the map."""
         points, names = places(self.design), self.names
-        return [(name, *points[manhole]) for manhole, name in names.start.items()] + [
-            (names.end[sewer.upstream], *points[sewer.downstream]) for sewer in self._last
-        ]
+        rows = [(name, *points[manhole]) for manhole, name in names.start.items()]
+        rows += [(names.end[sewer.upstream], *points[sewer.downstream]) for sewer in self._last]
+        for sewer in self.design.sewers:
+            if (mouth := names.mouth[sewer.upstream]) != names.start[sewer.upstream]:
+                (x, y), (to_x, to_y) = points[sewer.upstream], points[sewer.downstream]
+                rows.append((mouth, x + MOUTH_SHARE * (to_x - x), y + MOUTH_SHARE * (to_y - y)))
+        return rows
 
     def _find_shafts(self) -> dict[Manhole, SewerDesign]:
         """Return the manholes that the grade line fills above the crown. Each needs a volume.
@@ -90,7 +112,8 @@ class ExportedNetwork:
         return {
             sewer.upstream: sewer
             for sewer, grade in zip(self.design.sewers, grades, strict=False)
-            if grade.manhole_level > sewer.upstream_crown and not sewer.storage
+            if grade.manhole_level > sewer.upstream_crown
+            if not (sewer.storage or sewer.upstream in self._ponds)
         }
 
     def _find_standing_water(self) -> dict[Manhole, float]:
@@ -124,9 +147,10 @@ class ExportedNetwork:
         records = {record.upstream: record for record in self.design.problem.sewers}
         for sewer, roughness in zip(self.design.sewers, _roughness(self.design), strict=True):
             record = records[sewer.upstream]
-            start, end = self.names.start[sewer.upstream], self.names.end[sewer.upstream]
+            start, end = self.names.mouth[sewer.upstream], self.names.end[sewer.upstream]
             limit = sewer.design_flow if sewer.storage else record.max_outflow
-            limited = record.can_store and limit < math.inf
+            is_routed = sewer.upstream in self._ponds or self.design.problem.routes_pond(record)
+            limited = record.can_store and limit < math.inf and not is_routed
             yield (
                 *(self.names.link[sewer.upstream], start, end, sewer.length, roughness),
                 sewer.upstream_invert - self._inverts[start],
@@ -158,8 +182,7 @@ class ExportedNetwork:
             curve = basin_curve(
                 sewer.storage, min(base, depth - band), band, depth, max(backed_up, 0.0), units
             )
-            for k, point in enumerate(curve):
-                yield f"basin_{name}", "" if k else "STORAGE", *point
+            yield from write_curve(f"basin_{name}", curve)
 
 
 def _roughness(design: Design) -> list[float]:

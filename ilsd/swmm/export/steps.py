@@ -34,5 +34,6 @@ def stable_step(design: Design) -> float:
     stiffness, slot = np.transpose([totals[sewer.upstream] for sewer in design.sewers])
     area = np.maximum(slot, MANHOLE_SQUARE_FEET * units.foot**2)
     step = math.floor(10 * 2 * math.sqrt((area / stiffness).min())) / 10
-    longest = BASIN_SECONDS if any(sewer.storage for sewer in design.sewers) else LONGEST_SECONDS
+    has_ponds = bool(design.ponds) or any(sewer.storage for sewer in design.sewers)
+    longest = BASIN_SECONDS if has_ponds else LONGEST_SECONDS
     return min(max(step, SHORTEST_SECONDS), longest)

@@ -13,7 +13,8 @@ MAX_STORM_MINUTES = 1440.0
 def governing_storms(design: Design) -> list[float]:
     """Return their durations in minutes, shortest first; none if one storm serves every sewer."""
     each = (d for s in design.sewers for d in (s.storm_duration, s.basin_storm_duration))
-    return sorted({duration for duration in each if duration})
+    of_ponds = (d for p in design.ponds for d in (p.storm_duration, p.outflow_storm_duration))
+    return sorted({duration for duration in (*each, *of_ponds) if duration})
 
 
 def find_storm(design: Design, name: str) -> float:

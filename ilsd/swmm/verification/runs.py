@@ -14,7 +14,7 @@ from ilsd.model.problem import Criteria
 from ilsd.model.result import Design, SewerDesign
 from ilsd.optimize.rules import Progress
 from ilsd.swmm.continuity import DOUBTFUL_CONTINUITY
-from ilsd.swmm.export import export_storm, swmm_notes
+from ilsd.swmm.export import export_storm, list_pond_manholes, swmm_notes
 from ilsd.swmm.export.steps import stable_step
 from ilsd.swmm.levels import simulate_design
 from ilsd.swmm.names import SwmmNames
@@ -28,19 +28,31 @@ SEWER_STORMS_PER_ENGINE = 100
 # The step of a second run, over that of the first.
 FINER = 0.25
 
-Storm = float | None  # its minutes; None if the design has only one
+
+class StormRun(NamedTuple):
+    """SWMM found these peaks in one storm."""
+
+    minutes: float | None  # None if the design has only one storm
+    levels: WaterLevels
+    releases: Mapping[Manhole, float] = {}  # from each routed pond and each permitted outfall
+    is_check: bool = False  # a storm of criteria.check_return_period
 
 
 class StormRuns(NamedTuple):
     """These are the runs that test a design, and what is needed to judge them."""
 
-    by_storm: Mapping[Storm, WaterLevels]
+    storms: Sequence[StormRun]
     nodes: Mapping[Manhole, str]  # SWMM's name for each manhole
     links: Mapping[Manhole, str]  # and for the sewer that leaves it
     basins: Collection[Manhole]  # where a stored volume is worth telling
     judges_freeboard: Collection[Manhole]  # where no grade line has found enough of it
     surcharged: Collection[Manhole]  # the sewers that leave these, where that is forbidden
     assumptions: Sequence[str]
+
+    @property
+    def design_storms(self) -> list[StormRun]:
+        """Return the runs whose flows the pipes and the outlets were sized for."""
+        return [run for run in self.storms if not run.is_check]
 
 
 def run_own_model(design: Design) -> StormRuns:
@@ -50,22 +62,24 @@ def run_own_model(design: Design) -> StormRuns:
     nodes: dict[Manhole, str] = {name: name for name, n in run.nodes.items() if not n.outfall}
     whole = "the whole model was run with the designed pipes, and its own rain, losses and options"
     surcharged = find_surcharged(design.problem, run, new_pipes(design))
-    return StormRuns({None: run}, nodes, links, nodes.keys(), links.keys(), surcharged, [whole])
+    return StormRuns(
+        [StormRun(None, run)], nodes, links, nodes.keys(), nodes.keys(), surcharged, [whole]
+    )
 
 
 def run_export(design: Design, progress: Progress | None) -> StormRuns:
     """Run the exported design in each storm that could be its worst."""
     problem, line, names = design.problem, backwater(design), SwmmNames(design)
-    plan, basins = plan_storms(design), {s.upstream for s in design.sewers if s.storage}
+    plan, basins = plan_storms(design), set(list_pond_manholes(design))
     cases = [_Case(source, line, minutes) for minutes, source in plan.storms.items()]
-    runs = dict(zip(plan.storms, _run_cases(cases, progress), strict=True))
+    runs = _run_cases(cases, progress)
     assumptions = [*swmm_notes(design, with_losses=True), *plan.notes]
     short = {grade.upstream for grade in line.sewers if grade.low_freeboard}
     surcharged = [
         sewer.upstream
         for sewer, grade in zip(design.sewers, line.sewers, strict=True)
         if grade.surcharged
-        if any(_is_wrongly_surcharged(problem.criteria, sewer, names, run) for run in runs.values())
+        if any(_is_wrongly_surcharged(problem.criteria, sewer, names, run.levels) for run in runs)
     ]
     return StormRuns(runs, names.start, names.link, basins, short, surcharged, assumptions)
 
@@ -73,7 +87,7 @@ def run_export(design: Design, progress: Progress | None) -> StormRuns:
 def _is_wrongly_surcharged(
     criteria: Criteria, sewer: SewerDesign, names: SwmmNames, run: WaterLevels
 ) -> bool:
-    ends = (names.start, sewer.upstream_crown), (names.end, sewer.downstream_crown)
+    ends = (names.mouth, sewer.upstream_crown), (names.end, sewer.downstream_crown)
     return any(
         breaks_surcharge_rule(criteria, run.nodes[nodes[sewer.upstream]].max_head, crown, 0.0)
         for nodes, crown in ends
@@ -86,9 +100,10 @@ class _Case(NamedTuple):
     design: Design
     line: GradeLine
     minutes: float | None
+    is_check: bool = False
 
 
-def _run_cases(cases: Sequence[_Case], progress: Progress | None) -> list[WaterLevels]:
+def _run_cases(cases: Sequence[_Case], progress: Progress | None) -> list[StormRun]:
     """Run them on every core. Each run stands alone, so the number of cores changes nothing."""
     work = len(cases) * len(cases[0].design.sewers)
     engines = max(min(usable_cores(), len(cases), work // SEWER_STORMS_PER_ENGINE), 1)
@@ -107,11 +122,24 @@ def _run_cases(cases: Sequence[_Case], progress: Progress | None) -> list[WaterL
     return runs
 
 
-def _run_case(case: _Case, cancelled: threading.Event) -> WaterLevels:
+def _run_case(case: _Case, cancelled: threading.Event) -> StormRun:
     """Run one storm, and again in shorter steps if a long step may have made or lost water."""
-    run = run_until_receded(export_storm(*case), cancelled)
-    nodes = SwmmNames(case.design).start
-    spilt = any(run.nodes[nodes[s.upstream]].flooded for s in case.design.sewers if s.storage)
-    if spilt or abs(run.continuity_error) > DOUBTFUL_CONTINUITY:
-        return run_until_receded(export_storm(*case, FINER * stable_step(case.design)), cancelled)
-    return run
+    gauges = _place_gauges(case.design)
+    for step in (None, FINER * stable_step(case.design)):
+        storm = export_storm(case.design, case.line, case.minutes, step)
+        levels, releases = run_until_receded(storm, gauges, cancelled)
+        spilt = any(levels.nodes[node].flooded for node in storm.ponds)
+        if not spilt and abs(levels.continuity_error) <= DOUBTFUL_CONTINUITY:
+            break
+    return StormRun(case.minutes, levels, releases, case.is_check)
+
+
+def _place_gauges(design: Design) -> dict[Manhole, list[str]]:
+    """Return the links that carry the release of each routed pond and each permitted outfall."""
+    names = SwmmNames(design)
+    gauges = {pond.id: [names.outlet[pond.id]] for pond in design.ponds}
+    permitted = {o.manhole for o in design.problem.outlets if o.max_outflow is not None}
+    for sewer in design.sewers:
+        if sewer.downstream in permitted:
+            gauges.setdefault(sewer.downstream, []).append(names.link[sewer.upstream])
+    return gauges

@@ -3,16 +3,15 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from ilsd.criteria.water_level import lacks_freeboard, required_freeboard
+from ilsd.criteria.water_level import required_freeboard
 from ilsd.model.levels import BROKEN_CONTINUITY
 from ilsd.model.network import Manhole
 from ilsd.model.notices import Notice
 from ilsd.model.problem import Problem
+from ilsd.model.result import Design
 
 # A peak that no longer fits its pipe is told of once it is this many times the design flow.
 HIGH_PEAK = 1.1
-# A shortfall of freeboard that SWMM's own tolerance for a level, in feet, could account for.
-HEAD_TOLERANCE_FEET = 0.005
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,7 @@ class ManholeCheck:
         flood_volume: Water that is lost, ft³ or m³.
         max_stored: Most that a pond here holds, with its manhole, ft³ or m³.
         storm_duration: Length of that storm, min; None if the design has only one.
+        in_check_storm: True if that storm is the rarer one of `criteria.check_return_period`.
     """
 
     id: Manhole
@@ -38,6 +38,7 @@ class ManholeCheck:
     flood_volume: float
     max_stored: float
     storm_duration: float | None
+    in_check_storm: bool = False
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def list_failures(
     problem: Problem,
     manholes: Sequence[ManholeCheck],
     sewers: Sequence[SewerCheck],
-    judges_freeboard: Collection[Manhole],
+    short_of_freeboard: Collection[Manhole],
     surcharged: Collection[Manhole],
     continuity: float,
 ) -> Iterator[str]:
@@ -81,12 +82,12 @@ def list_failures(
             f"water floods out at {len(flooded)} of {len(manholes)} manholes, most at manhole "
             f"{worst.id} ({_format_volume(problem, worst)})"
         )
-    if short := [m for m in manholes if m.id in judges_freeboard and _is_short(problem, m)]:
+    if short := [m for m in manholes if m.id in short_of_freeboard]:
         least = min(short, key=lambda manhole: manhole.freeboard)
         yield (
-            f"the freeboard is under {problem.criteria.freeboard:g} {problem.units.length} at "
-            f"{len(short)} of {len(manholes)} manholes, least at manhole {least.id} "
-            f"({least.freeboard:.2f})"
+            f"the freeboard is under {required_freeboard(problem.criteria):g} "
+            f"{problem.units.length} at {len(short)} of {len(manholes)} manholes, least at "
+            f"manhole {least.id} ({least.freeboard:.2f})"
         )
     if full := [sewer.id for sewer in sewers if sewer.upstream in surcharged]:
         yield (
@@ -100,28 +101,33 @@ def list_failures(
 
 
 def write_verdict(
-    problem: Problem,
+    design: Design,
     manholes: Sequence[ManholeCheck],
     sewers: Sequence[SewerCheck],
     failed: Sequence[str],
 ) -> str:
     """Return the result as a sentence or two."""
+    problem = design.problem
     if failed:
         text = f"the design does not hold in SWMM: {'; '.join(failed)}"
         if any(manhole.flooded for manhole in manholes) and not problem.host:
             return f"{text}. {_suggest_remedy(problem, sewers)}"
         return text
     least = min(manholes, key=lambda manhole: manhole.freeboard)
-    return (
+    text = (
         "the design holds in SWMM: no manhole floods. The least freeboard is "
         f"{least.freeboard:.2f} {problem.units.length}, at manhole {least.id}"
     )
+    if design.review and not design.review.passes:
+        return f"{text}; but it fails its review on {design.review.failed_criteria}"
+    return text
 
 
 def list_warnings(
     problem: Problem,
     manholes: Sequence[ManholeCheck],
     sewers: Sequence[SewerCheck],
+    short_of_freeboard: Collection[Manhole],
 ) -> Iterator[str]:
     """Yield a warning for each place that floods, is doubtful or was not tested."""
     units, needed = problem.units, required_freeboard(problem.criteria)
@@ -131,7 +137,7 @@ def list_warnings(
             text = f"manhole {manhole.id} floods in SWMM by {volume}{_name_storm(manhole)}"
             place = f"manhole {manhole.id}, {volume}"
             yield Notice(text, "manholes flood in SWMM", place, manhole.flood_volume)
-        elif _is_short(problem, manhole):
+        elif manhole.id in short_of_freeboard:
             left = f"{manhole.freeboard:.2f} {units.length}"
             yield Notice(
                 f"manhole {manhole.id} keeps {left} of its {needed:g} {units.length} of "
@@ -181,17 +187,13 @@ def _suggest_remedy(problem: Problem, sewers: Sequence[SewerCheck]) -> str:
     return "The grade line cannot see a surge: try a greater criteria.freeboard"
 
 
-def _is_short(problem: Problem, manhole: ManholeCheck) -> bool:
-    """Tell whether the manhole lacks freeboard, without flooding."""
-    tolerance = HEAD_TOLERANCE_FEET * problem.units.foot
-    short = lacks_freeboard(problem.criteria, manhole.max_level, manhole.rim, tolerance)
-    return bool(short) and not manhole.flooded
-
-
 def _format_volume(problem: Problem, manhole: ManholeCheck) -> str:
     volume = manhole.flood_volume
     return f"{volume:{',.0f' if volume >= 10 else '.2g'}} {problem.units.volume}"
 
 
 def _name_storm(check: ManholeCheck | SewerCheck) -> str:
-    return f", in the storm of {check.storm_duration:.2f} min" if check.storm_duration else ""
+    is_check = isinstance(check, ManholeCheck) and check.in_check_storm
+    if check.storm_duration:
+        return f", in the {'check ' if is_check else ''}storm of {check.storm_duration:.2f} min"
+    return ", in the check storm" if is_check else ""
