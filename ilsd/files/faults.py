@@ -9,7 +9,14 @@ from ilsd.files.messages import Message, Place
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MOST_ERRORS_SHOWN
 from ilsd.model.notices import Notice
-from ilsd.model.text import printable
+from ilsd.model.text import mention_more, printable
+
+REPAIR_ADVICE = (
+    "Surveyed data has gaps. With repair = true under [network] (network.repair), ilsd fills "
+    "them and lists every guess."
+)
+# So many errors of one kind are shown in full, and so many places of the rest are named.
+_SHOWN_OF_A_KIND, _NAMED_OF_A_KIND = 3, 8
 
 
 class Origin(Protocol):
@@ -30,17 +37,34 @@ class Faults:
         self.warnings: list[str] = []
         self._errors: dict[Place, list[str]] = {}
         self._origins: dict[int, tuple[object, tuple[Origin, ...]]] = {}
+        self._gaps: dict[tuple[str, str], dict[Place, None]] = {}  # by file and kind
+        self._hidden = 0
         self.count = 0
 
-    def error(self, place: Place, text: str, note: str = "") -> None:
-        """Record an error, but only the first of a cell or a key. Raise once there are too many."""
+    def error(self, place: Place, text: str, note: str = "", gap: str = "") -> None:
+        """Record an error, but only the first of a cell or a key. Raise once there are too many.
+
+        An error that `network.repair` would mend has a kind of `gap`, which reads on from a count:
+        "pipes lack an invert". A survey has hundreds, so only the first of each kind are shown.
+        """
+        if gap and not (place.marked[1] and self._errors.get(place)):
+            alike = self._gaps.setdefault((place.file, gap), {})
+            if len(alike) >= _SHOWN_OF_A_KIND:
+                self.count, self._hidden, alike[place] = self.count + 1, self._hidden + 1, None
+                return
+            alike[place] = None
         texts = self._errors.setdefault(place, [])
         shown = str(Message(place, text, note))
         if not (texts and place.marked[1]) and shown not in texts:
             texts.append(shown)
             self.count += 1
-        if self.count >= MOST_ERRORS_SHOWN:
-            raise InputError(f"{self._list_errors()}\n{place.file}: stopped at {self.count} errors")
+        if self._is_full:
+            stop = f"{place.file}: stopped at {self.count} errors"
+            raise InputError(f"{self._list_errors()}\n{stop}")
+
+    @property
+    def _is_full(self) -> bool:
+        return self.count - self._hidden >= MOST_ERRORS_SHOWN
 
     def warn(self, place: Place, text: str) -> None:
         """Record a warning as one line that begins with its place."""
@@ -66,7 +90,7 @@ class Faults:
         try:
             yield
         except InputError as error:
-            if self.count >= MOST_ERRORS_SHOWN:
+            if self._is_full:
                 raise
             if str(error) not in (texts := self._errors.setdefault(Place(""), [])):
                 texts.append(str(error))
@@ -80,4 +104,10 @@ class Faults:
     def _list_errors(self) -> str:
         files = list(dict.fromkeys(place.file for place in self._errors))
         places = sorted(self._errors, key=lambda p: (files.index(p.file), p.line, p.marked))
-        return "\n".join(text for place in places for text in self._errors[place])
+        lines = [text for place in places for text in self._errors[place]]
+        for (file, gap), alike in self._gaps.items():
+            if rest := [str(place.line) for place in alike][_SHOWN_OF_A_KIND:]:
+                named = ", ".join(rest[:_NAMED_OF_A_KIND])
+                more = mention_more(len(rest) - _NAMED_OF_A_KIND, " and {:,} more")
+                lines.append(f"{file}: error: in all, {len(alike):,} {gap}; also at {named}{more}")
+        return "\n".join([*lines, REPAIR_ADVICE] if self._gaps else lines)

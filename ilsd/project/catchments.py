@@ -18,9 +18,21 @@ from ilsd.model.inflows import (
 )
 from ilsd.project.network import MANHOLE
 
-AREA = Column("area", "number", "area", True, r"(catchment|drainage|total)_area")
+AREA = Column(
+    "area",
+    "number",
+    "area",
+    True,
+    r"(catchment|drainage|total)_area",
+    exports=(r"area_(unified|user_defined)", "scaled_area"),
+    from_shape="@area",
+)
 RUNOFF_COEFFICIENT = Column(
-    "runoff_coefficient", "number", "fraction", aliases=r"(runoff_)?(c|coeff?|coefficient)"
+    "runoff_coefficient",
+    "number",
+    "fraction",
+    aliases=r"(runoff_)?(c|coeff?|coefficient)",
+    exports=("runoff_coefficient_rational|rational_c",),
 )
 _LEGS = ("overland", "sheet", "shallow", "channel")
 # The inlet time, or the flow path that gives it.
@@ -55,7 +67,9 @@ _OF_SURFACES = (
 CATCHMENTS = Form(
     "catchments",
     (
-        Column("id", "text", aliases=r"(sub)?catchment(_id|_name)?|name"),  # for the user only
+        Column(
+            "id", "text", aliases=r"(sub)?catchment(_id|_name)?|name", exports=("label",)
+        ),  # for the user only
         MANHOLE,
         AREA,
         RUNOFF_COEFFICIENT,

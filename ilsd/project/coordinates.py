@@ -14,9 +14,16 @@ from ilsd.model.text import quote
 FORM = Form(
     "coordinates",
     (
-        Column("manhole", "text", "", True, r"(manhole|node|mh|name|junction).*|id(_.*)?"),
-        Column("x", "number", "plan", True, r"x(_.*)?|(xcoord|east).*"),
-        Column("y", "number", "plan", True, r"y(_.*)?|(ycoord|north).*"),
+        Column(
+            "manhole",
+            "text",
+            "",
+            True,
+            r"(manhole|node|mh|name|junction).*|id(_.*)?",
+            ("facility_?id|asset_?id|label",),
+        ),
+        Column("x", "number", "plan", True, r"x(_.*)?|(xcoord|east).*", from_shape="@x"),
+        Column("y", "number", "plan", True, r"y(_.*)?|(ycoord|north).*", from_shape="@y"),
     ),
     loose=True,
 )
@@ -28,7 +35,8 @@ def with_coordinates(
     """Return the problem with the table's points in place of its own, and the table's warnings."""
     faults, manholes = Faults(Path(name).parent), problem.grounds()
     points: dict[Manhole, tuple[float, float]] = {}
-    for row in TableReader(problem.units, faults, encoding).rows(data, name, FORM, sheet):
+    tables = TableReader(problem.units, faults, encoding, crs=problem.crs)
+    for row in tables.rows(data, name, FORM, sheet):
         if row.sound and (manhole := _read_manhole(row, problem)) is not None:
             point = row.values["x"], row.values["y"]
             if points.setdefault(manhole, point) != point:
@@ -40,6 +48,9 @@ def with_coordinates(
     source = problem.source or Source((), ())
     source = source._replace(warnings=(*source.warnings, *faults.warnings))
     changed = with_source(problem, source, coordinates={**problem.coordinates, **points})
+    if tables.plane and tables.plane.crs:
+        plane = tables.plane
+        changed = with_source(changed, source, crs=plane.crs, geographic_crs=plane.geographic)
     return changed, faults.warnings
 
 

@@ -20,7 +20,34 @@ _NUMBER = r"(_?(id|no|number|name|ref|label))?"
 _UP, _DOWN = r"(upstream|up|u_?s|from|start)", r"(downstream|down|dn|d_?s|to|end)"
 _LEVEL = r"(_(elevation|elev|level|el))?"
 _INVERT = rf"(invert|inv|il){_LEVEL}"
-MANHOLE = Column("manhole", "text", "", True, rf"(to_)?{_NODE}{_NUMBER}")
+MANHOLE = Column(
+    "manhole", "text", "", True, rf"(to_)?{_NODE}{_NUMBER}", exports=("outflow_element|outlet",)
+)
+
+# The headings of Esri's utility models, of StormCAD's tables, and of cities' own registers.
+_ANY_NODE = r"(manhole|mh|node|struct(ure)?|junction|outfall|outlet|asset|facility|feature|point)"
+_ASSET_ID = r"facility_?id|asset_?(id|no|num(ber)?)|unit_?id|label"
+_DATABASE_ID = r"object_?id|fid"
+_ELEVATION = r"_?(elevation|elev|level|el|z)?"
+
+
+def _export_end(end: str) -> tuple[str, ...]:
+    return (rf"{end}_?(stm|storm|sw|st)?_?{_ANY_NODE}_?(id|no|num(ber)?|name)?",)
+
+
+def _export_invert(end: str) -> tuple[str, ...]:
+    invert = rf"(invert|inver|inv|ie){_ELEVATION}"
+    return rf"{end}_?{invert}|{invert}_?{end}", rf"{end}_?(elevation|elev|el)"
+
+
+_EXPORT_UP = r"(upstream|upstrm|upper|up|u_?s|from|frm|start)"
+_EXPORT_DOWN = r"(downstream|dnstream|dnstrm|dwnstrm|lower|down|dwn|dn|d_?s|to|end|stop)"
+_SHAPE_WORDS = (
+    (r"round|circ\w*|rnd|cir|pipe", "circular"),
+    (r"rect\w*|box\w*|square", "box"),
+    (r"\w*arch(ed)?", "arch"),
+    (r"polyline\w*|(multi)?linestring\w*", ""),  # what a GIS calls its own column Shape
+)
 
 # A pond belongs to a manhole in the tables, and to the sewer that leaves it in the model.
 _POND = (
@@ -40,26 +67,79 @@ _OF_OUTFALLS = ("ground", "min_invert", "tailwater", "max_outflow")
 MANHOLES = Form(
     "manholes",
     (
-        Column("id", "text", "", True, rf"{_NODE}{_NUMBER}|name"),
-        Column("ground", "number", "length", True, rf"(ground|rim){_LEVEL}|cover_level"),
-        Column("x", "number", "plan", aliases=r"x_?coord(inate)?|east(ing)?"),
-        Column("y", "number", "plan", aliases=r"y_?coord(inate)?|north(ing)?"),
-        Column("invert", "number", "length", aliases=_INVERT),
+        Column(
+            "id",
+            "text",
+            "",
+            True,
+            rf"{_NODE}{_NUMBER}|name",
+            exports=(_ASSET_ID, rf"\w*{_ANY_NODE}_?(id|no|num(ber)?|name)", _DATABASE_ID),
+        ),
+        Column(
+            "ground",
+            "number",
+            "length",
+            True,
+            rf"(ground|rim){_LEVEL}|cover_level",
+            exports=(
+                rf"(mh_?)?(rim|lid|top|grate){_ELEVATION}|cover_?(elevation|elev|el)|elevation_rim",
+                rf"(ground|surface){_ELEVATION}|elevation_ground",
+            ),
+        ),
+        Column(
+            "x",
+            "number",
+            "plan",
+            aliases=r"x_?coord(inate)?|east(ing)?",
+            exports=("point_x",),
+            from_shape="@x",
+        ),
+        Column(
+            "y",
+            "number",
+            "plan",
+            aliases=r"y_?coord(inate)?|north(ing)?",
+            exports=("point_y",),
+            from_shape="@y",
+        ),
+        Column(
+            "invert",
+            "number",
+            "length",
+            aliases=_INVERT,
+            exports=(rf"(pipe_)?(invert|inv){_ELEVATION}|elevation_invert",),
+        ),
         Column("min_invert", "number", "length"),
         Column("outfall", ("yes", "open", "no")),
         Column("tailwater", "number", "length", aliases=f"tailwater{_LEVEL}"),
         *_POND,
     ),
     most_rows=MAX_MANHOLES,
+    repairable=("id", "ground", "invert", "x", "y"),
+)
+# The row of an outfall may only mark a manhole, which then has the ground.
+OUTFALLS = MANHOLES._replace(
+    name="outfalls", columns=tuple(c._replace(needed=c.key == "id") for c in MANHOLES.columns)
 )
 _ENDS = ("upstream", "downstream")
 # These have the names of a sewer's attributes.
 _PLAIN = (
-    Column("roughness", aliases=r"(manning(_?s)?_?)?n"),
-    Column("diameter", "number", "size", aliases=r"(pipe_)?(diameter|diam?|size)|rise"),
-    Column("shape", get_args(Shape)),
-    Column("span", "number", "size"),
-    Column("barrels", "whole"),
+    Column("roughness", aliases=r"(manning(_?s)?_?)?n", exports=(r"manning_?s?|n_?value",)),
+    Column(
+        "diameter",
+        "number",
+        "size",
+        aliases=r"(pipe_)?(diameter|diam?|size)|rise",
+        exports=(r"(pipe|main|nominal|nom|inside|int(ernal)?)_?(diameter|diam?|size)",),
+    ),
+    Column(
+        "shape",
+        get_args(Shape),
+        exports=(r"(pipe|main|conduit|cross_?section)_?shape|section_type",),
+        spellings=_SHAPE_WORDS,
+    ),
+    Column("span", "number", "size", exports=(r"(pipe_?)?width",)),
+    Column("barrels", "whole", exports=(r"(number|num|no)_?(of_)?barrels|barrel_?count",)),
     Column("keep", "flag"),
     *(Column(f"{end}_max_crown", "number", "length") for end in _ENDS),
     *(Column(f"{end}_min_invert", "number", "length") for end in _ENDS),
@@ -70,23 +150,51 @@ _PLAIN = (
 PIPES = Form(
     "pipes",
     (
-        Column("id", "text", aliases=rf"(pipe|link|line|conduit|sewer){_NUMBER}|name"),
-        Column("from", "text", "", True, rf"{_UP}(_?{_NODE})?{_NUMBER}"),
-        Column("to", "text", "", True, rf"{_DOWN}(_?{_NODE})?{_NUMBER}"),
-        Column("length", "number", "length", aliases=r"(pipe_)?(length|len)"),
+        Column(
+            "id",
+            "text",
+            aliases=rf"(pipe|link|line|conduit|sewer){_NUMBER}|name",
+            exports=(_ASSET_ID, r"\w*(pipe|main|conduit)_?(id|no)", _DATABASE_ID),
+        ),
+        Column("from", "text", "", True, rf"{_UP}(_?{_NODE})?{_NUMBER}", _export_end(_EXPORT_UP)),
+        Column("to", "text", "", True, rf"{_DOWN}(_?{_NODE})?{_NUMBER}", _export_end(_EXPORT_DOWN)),
+        Column(
+            "length",
+            "number",
+            "length",
+            aliases=r"(pipe_)?(length|len)",
+            exports=(
+                r"pipelength|length_(unified|user_defined)",
+                r"length_scaled|shape_(st_?)?len\w*",
+            ),
+            from_shape="@length",
+        ),
         *_PLAIN,
-        Column("upstream_invert", "number", "length", aliases=rf"{_UP}_?{_INVERT}|inv(ert)?_{_UP}"),
+        Column("height", "number", "size", exports=(r"pipe_?height|rise",)),
+        Column("to_design", "flag"),
+        Column(
+            "upstream_invert",
+            "number",
+            "length",
+            aliases=rf"{_UP}_?{_INVERT}|inv(ert)?_{_UP}",
+            exports=_export_invert(_EXPORT_UP),
+        ),
         Column(
             "downstream_invert",
             "number",
             "length",
             aliases=rf"{_DOWN}_?{_INVERT}|inv(ert)?_{_DOWN}",
+            exports=_export_invert(_EXPORT_DOWN),
         ),
         *(Column(f"{end}_crown", "number", "length") for end in _ENDS),
         *(Column(f"layer_{layer}_depth", "number", "length") for layer in (2, 3)),
         *(Column(f"layer_{layer}_soil", "whole") for layer in (1, 2, 3)),
     ),
     most_rows=MAX_MANHOLES,
+    repairable=(
+        *("id", "from", "to", "length", "diameter", "height", "span", "shape", "barrels"),
+        *("roughness", "upstream_invert", "downstream_invert"),
+    ),
 )
 _LAYERS = {
     "layer_depths[0]": "layer_2_depth",
@@ -166,14 +274,30 @@ def read_network(
     return TableNetwork(sewers, tuple(outlets), points, whole, streets)
 
 
+def fill_diameter(row: Row) -> None:
+    """Take a pipe's height, or the width of a round one, for its diameter, as registers give it."""
+    values, slots = row.values, row.layout.slots
+    exported_width = "span" in slots and "width" in slots["span"].heading.lower()
+    is_round = values.get("shape", "circular") == "circular"
+    sizes = ("height", "span") if exported_width and is_round else ("height",)
+    if "diameter" not in values and (given := row.pick(*sizes)):
+        key = next(iter(given))
+        values["diameter"] = values[key]
+        row.unread.pop("diameter", None)
+    values.pop("height", None)
+    if is_round and values.get("span") == values.get("diameter"):
+        values.pop("span", None)
+
+
 def _index_manholes(rows: Sequence[Row]) -> dict[Manhole, Row]:
     manholes: dict[Manhole, Row] = {}
     for row in rows:
         row.keys = _MANHOLE_KEYS
         row.values.setdefault("ground", math.nan)
         if "id" in row.values and (first := manholes.setdefault(row.values["id"], row)) is not row:
-            text = f"manhole {row.values['id']} is listed twice: row {first.line.number} has it too"
-            row.error("id", text)
+            earlier = first.layout.name_line(first.line)
+            text = f"manhole {row.values['id']} is listed twice: {earlier} has it too"
+            row.error("id", text, gap="manholes are listed again")
     return manholes
 
 
@@ -202,7 +326,7 @@ def _read_sewer(
     if series := values.get("stage_area"):
         values["stage_area"] = tuple(tuple(series[k : k + 2]) for k in range(0, len(series), 2))
     if "length" not in values:
-        values["length"] = _measure_length(row, ends, points, top, units)
+        values["length"] = row.measure("length") or _measure_length(row, ends, points, top, units)
     if (lowest := top.values.get("min_invert")) is not None:
         values["upstream_min_invert"] = max(lowest, values.get("upstream_min_invert", lowest))
     for end, manhole in zip(_ENDS, ends, strict=True):
@@ -241,7 +365,7 @@ def _measure_length(
         cause = f"its manholes are only {distance:.2g} apart; are x and y in degrees?"
     else:
         return distance * scale
-    row.error("length", f"the pipe needs a length, since {cause}")
+    row.error("length", f"the pipe needs a length, since {cause}", gap="pipes lack a length")
     return math.nan
 
 
@@ -261,14 +385,24 @@ def _read_crown(row: Row, end: str, manhole: Row, units: Units) -> float | None:
     if "diameter" not in values:
         if invert in values:
             note = f"For a new pipe leave it blank, or give {end}_min_invert or a fixed {crown}."
-            row.error(invert, f"a pipe with its {invert} exists, and needs its diameter", note)
+            row.error(
+                invert,
+                f"a pipe with its {invert} exists, and needs its diameter",
+                note,
+                "ends of pipes have an invert but no size",
+            )
         return values.get(crown)
     if crown in values and invert not in values:
         return float(values[crown])
     row.keys = {**row.keys, crown: invert}
     if (level := values.get(invert, manhole.values.get("invert"))) is None:
         note = "To have a pipe designed, leave its diameter blank."
-        row.error(invert, f"a pipe with a diameter exists, and needs its {invert}", note)
+        row.error(
+            invert,
+            f"a pipe with a diameter exists, and needs its {invert}",
+            note,
+            "ends of pipes lack an invert",
+        )
         return math.nan
     level += values["diameter"] / units.sizes_per_length
     if abs(values.get(crown, level) - level) > 0.05 * units.foot:

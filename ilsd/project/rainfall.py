@@ -13,9 +13,9 @@ from ilsd.files.messages import Place
 from ilsd.files.tables.form import Column, Form, match_heading, normalize_words
 from ilsd.files.tables.grid import HEAD_ROWS, Cell, Grid, GridLine
 from ilsd.files.tables.headings import holds_number
-from ilsd.files.tables.layout import get_cell
 from ilsd.files.tables.measures import is_unit
 from ilsd.files.tables.reader import Row, TableReader
+from ilsd.files.tables.slots import get_cell
 from ilsd.model.rain import IntensityTable
 from ilsd.model.text import join_words, quote
 from ilsd.model.units import Units

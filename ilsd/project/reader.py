@@ -14,7 +14,7 @@ from ilsd.files.faults import Faults
 from ilsd.files.messages import Place
 from ilsd.files.tables.grid import decode_text
 from ilsd.files.tables.reader import TableReader
-from ilsd.model.network import Outlet
+from ilsd.model.network import Outlet, Sewer
 from ilsd.model.prices import BuiltInTables
 from ilsd.model.problem import Criteria, Problem, Source, with_source
 from ilsd.model.settings import modern_defaults, with_values
@@ -24,7 +24,9 @@ from ilsd.project.allowances import ALLOWANCES, read_allowances
 from ilsd.project.candidates import CANDIDATES, read_candidates
 from ilsd.project.catchments import CATCHMENTS, read_catchments
 from ilsd.project.inflows import INFLOWS, read_inflows
-from ilsd.project.network import MANHOLES, PIPES, read_network
+from ilsd.project.mappings import adapt_forms
+from ilsd.project.network import MANHOLES, OUTFALLS, PIPES, read_network
+from ilsd.project.network_tables import read_network_tables
 from ilsd.project.prices import read_prices, read_risk
 from ilsd.project.rain import read_rain
 from ilsd.project.references import check_served
@@ -38,6 +40,7 @@ FORMAT_VERSION = 1
 UNITS: dict[str, Units] = {units.name: units for units in (ENGLISH, SI)}
 _TABLES = (
     "manholes",
+    "outfalls",
     "pipes",
     "catchments",
     "inflows",
@@ -57,6 +60,10 @@ _TOP: dict[str, Kind] = {
 _NETWORK: dict[str, Kind] = {
     **dict.fromkeys((*_TABLES, "swmm", "encoding", "crs"), "text"),
     "decimal": (".", ","),
+    "repair": "flag",
+    "snap_distance": "number",
+    "missing": "any",
+    "columns": "any",
     **list_setting_keys("network"),
 }
 _SURELY_MILLIMETRES = 100.0
@@ -88,8 +95,14 @@ def read_project(
     top.read(_TOP)
     network = top.section("network")
     network.read(_NETWORK)
-    options = encoding or network.values.get("encoding"), network.values.get("decimal")
-    sources = ProjectFiles(folder, TableReader(_read_units(top, network), faults, *options))
+    tables = TableReader(
+        _read_units(top, network),
+        faults,
+        encoding or network.values.get("encoding"),
+        network.values.get("decimal"),
+        network.values.get("crs"),
+    )
+    sources = ProjectFiles(folder, tables)
     settings = read_settings(top)
     if "swmm" in network.raw:
         problem, whole = _read_swmm_model(top, network, sources, read_model), True
@@ -103,8 +116,9 @@ def read_project(
         for finding in find_doubts(problem):
             faults.warn(*_locate(finding, top))
     earlier = problem.source.warnings if problem.source else ()
-    problem = with_source(problem, Source((), (*earlier, *faults.warnings)), **network.pick("crs"))
-    return Project(problem, tuple(sources.opened))
+    source, crs = Source((), (*earlier, *faults.warnings)), problem.crs or network.values.get("crs")
+    problem = with_source(problem, source, crs=crs)
+    return Project(problem, (*sources.opened, *tables.sidecars))
 
 
 def _check_version(top: Section) -> None:
@@ -131,11 +145,20 @@ def _read_tables(top: Section, network: Section, sources: ProjectFiles) -> tuple
     """Return the problem, and whether it has all its pipes."""
     units, faults = sources.tables.units, top.faults
     links = "candidates" if "candidates" in network.raw else "pipes"
-    network.needs("a project without a SWMM model", "manholes", links)
-    manholes, pipes, candidate_rows = (
-        sources.rows(network, form.name, form, needed=form.name in ("manholes", links))
-        for form in (MANHOLES, PIPES, CANDIDATES)
+    forms = (
+        MANHOLES,
+        OUTFALLS,
+        PIPES,
+        CANDIDATES,
+        CATCHMENTS,
+        INFLOWS,
+        INLETS,
+        ALLOWANCES,
+        STREETS,
     )
+    sources.forms = adapt_forms(network, forms)
+    manholes, pipes, guesses = read_network_tables(network, sources, links)
+    candidate_rows = sources.rows(network, "candidates", CANDIDATES, needed=True)
     if links == "candidates" and not candidate_rows:
         faults.raise_any()
     sewers, outlets, coordinates, whole, joined = read_network(
@@ -178,7 +201,10 @@ def _read_tables(top: Section, network: Section, sources: ProjectFiles) -> tuple
         rain=rain,
         streets=streets,
         candidates=candidates,
+        guesses=guesses,
     )
+    if plane := sources.tables.plane:
+        problem = with_source(problem, None, crs=plane.crs, geographic_crs=plane.geographic)
     return with_values(problem, modern_defaults(units)), whole
 
 
@@ -188,6 +214,10 @@ def _read_swmm_model(
     faults, model = top.faults, sources.file(network, "swmm")
     for key in network.pick(*_TABLES):
         network.error(key, f"the SWMM model is the whole network, so it takes no table of {key}")
+    for key in network.pick("snap_distance", "missing", "columns"):
+        network.error(key, f"network.{key} is for tables, and a SWMM model is read as it is")
+    if network.values.get("repair"):
+        network.error("repair", "network.repair is for tables, and a SWMM model is read as it is")
     for key in top.pick(*_OF_TABLES):
         top.error(key, f"the SWMM model has its own rain and inflows, so it takes no [{key}]")
     faults.raise_any()
@@ -219,10 +249,20 @@ def _check(problem: Problem, whole: bool, top: Section) -> None:
     for finding in find_errors(problem, whole):
         # NaN marks a value that has been reported already, and so may a lack of rain.
         if sound or not (finding.text.endswith("nan") or finding.key == "rain"):
-            faults.error(*_locate(finding, top))
+            faults.error(*_locate(finding, top), gap=_name_gap(finding))
     if problem.units == SI:
         _refuse_millimetres(problem, top)
     faults.raise_any()
+
+
+def _name_gap(finding: Finding) -> str:
+    """Return the kind of an error that `network.repair` would mend, or else nothing."""
+    if not isinstance(finding.record, Sewer):
+        return ""
+    if "closes a loop" in finding.text:
+        return "pipes close a loop"
+    mended = finding.key in ("id", "length", "diameter", "span", "roughness", "barrels")
+    return f"pipes have no usable {finding.key}" if mended and finding.record.existing else ""
 
 
 def _refuse_millimetres(problem: Problem, top: Section) -> None:
@@ -231,7 +271,8 @@ def _refuse_millimetres(problem: Problem, top: Section) -> None:
         for key in ("diameter", "span"):
             if (size := getattr(sewer, key) or 0) >= _SURELY_MILLIMETRES:
                 finding = Finding(sewer, key, f"{{field}} is in metres, and cannot be {size:g}")
-                top.faults.error(*_locate(finding, top), f'For mm, head the column "{key} (mm)".')
+                note = f'For mm, head the column "{key} (mm)", or map it with unit = "mm".'
+                top.faults.error(*_locate(finding, top), note, "sizes cannot be in metres")
     if not top.faults.count and (size := max(sizes_on_sale(problem.prices))) >= _SURELY_MILLIMETRES:
         top.error("prices.sizes", f"sizes are in metres: write {size:g} mm as {size / 1000:g}")
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from ilsd.files.tables.reader import Row
+from ilsd.model.limits import MOST_ERRORS_SHOWN
 from ilsd.model.network import Manhole, Sewer
 from ilsd.model.text import find_nearest, quote
 
@@ -12,7 +13,7 @@ def joins_manholes(row: Row, manholes: Mapping[Manhole, Row]) -> bool:
     ends = row.pick("from", "to")
     for key, name in ends.items():
         if name not in manholes and manholes:
-            _report_unlisted(row, key, manholes)
+            _report_unlisted(row, key, manholes, "ends of pipes are not in the manholes")
     return len(ends) == 2 and all(name in manholes for name in ends.values())
 
 
@@ -21,8 +22,14 @@ def keep_first_leaving(rows: Iterable[Row]) -> list[Row]:
     leaving: dict[str, Row] = {}
     for row in rows:
         if (first := leaving.setdefault(name := row.values["from"], row)) is not row:
-            text = f"a second pipe leaves manhole {name}: row {first.line.number} has the first"
-            row.error("from", text, "Flow cannot divide. Are a pipe's from and to swapped?")
+            earlier = first.layout.name_line(first.line)
+            text = f"a second pipe leaves manhole {name}: {earlier} has the first"
+            if first.values["to"] == row.values["to"]:
+                note = "For equal pipes side by side, keep one row and give its barrels."
+                row.error("from", text, note, "pipes lie beside another")
+            else:
+                note = "Flow cannot divide. Are a pipe's from and to swapped?"
+                row.error("from", text, note, "pipes split the flow of a manhole")
     return list(leaving.values())
 
 
@@ -37,9 +44,11 @@ def check_served(rows: Iterable[Row], manhole_rows: Sequence[Row], sewers: Seque
             _report_unlisted(row, "manhole", listed)
 
 
-def _report_unlisted(row: Row, key: str, manholes: Iterable[Manhole]) -> None:
+def _report_unlisted(row: Row, key: str, manholes: Iterable[Manhole], gap: str = "") -> None:
     name = row.values[key]
-    row.error(key, f"manhole {quote(name)} is not in the manholes", _suggest(name, manholes))
+    # Looking for a like name is slow, and a survey can lack thousands.
+    hint = _suggest(name, manholes) if row.faults.count < MOST_ERRORS_SHOWN else ""
+    row.error(key, f"manhole {quote(name)} is not in the manholes", hint, gap)
 
 
 def _suggest(name: str, manholes: Iterable[Manhole]) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ilsd.files.decoding import file_bytes
+from ilsd.files.layers.kinds import SIDECARS
 from ilsd.files.tables.form import Form
 from ilsd.files.tables.grid import decode_text
 from ilsd.files.tables.reader import Row, TableReader, split_sheet_name
@@ -31,6 +32,8 @@ class ProjectFiles:
     folder: Path
     tables: TableReader
     opened: dict[Path, bytes] = field(default_factory=dict)
+    # The forms that the project has adapted, with its own headings and codes, by their names.
+    forms: dict[str, Form] = field(default_factory=dict)
 
     def file(self, section: Section, key: str) -> NamedFile | None:
         """Return the file that a key names, or None if there is no such key or after an error."""
@@ -50,6 +53,7 @@ class ProjectFiles:
 
     def rows(self, section: Section, key: str, form: Form, needed: bool = False) -> list[Row]:
         """Return the table that a key names; it is empty without that key or after an error."""
+        form = self.forms.get(form.name, form)
         if named := self.file(section, key):
             with self.tables.faults.gathering():
                 if rows := self.tables.rows(named.data, named.name, form, named.sheet):
@@ -63,7 +67,9 @@ def possible_files(data: bytes, folder: Path) -> list[Path]:
     texts = re.findall(
         r"""=\s*(?:"([^"\n]+)"|'([^'\n]+)')""", decode_text(data, "", None)[:MAX_CHARACTERS]
     )
-    return [_resolve(folder, split_sheet_name("".join(text))[0]) for text in texts]
+    paths = [_resolve(folder, split_sheet_name("".join(text))[0]) for text in texts]
+    shapefiles = [path for path in paths if path.suffix.lower() == ".shp"]
+    return paths + [path.with_suffix(suffix) for path in shapefiles for suffix in SIDECARS]
 
 
 def _resolve(folder: Path, name: str) -> Path:

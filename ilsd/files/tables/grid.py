@@ -37,6 +37,7 @@ class GridLine(NamedTuple):
 
     number: int
     cells: Sequence[Cell]
+    path: Sequence[tuple[float, float]] = ()  # the line of a layer's feature, ft or m
 
 
 Score = Callable[[Sequence[GridLine]], float]  # how well a table's first lines fit what is wanted
@@ -49,6 +50,7 @@ class Grid(NamedTuple):
     lines: Sequence[GridLine]  # those that hold anything
     separator: str = ""  # none in a workbook
     guessed_encoding: bool = False
+    is_layer: bool = False  # its first line is its heading, and every other is a feature
 
 
 def clean_cell(text: str) -> str:

@@ -1,19 +1,26 @@
-"""Which cell of a grid holds which column, and which lines are data."""
+"""Which lines of a grid are data, and in what units."""
 
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
 from ilsd.files.faults import Faults
 from ilsd.files.messages import Place
-from ilsd.files.tables.form import Column, Form, normalize_words
+from ilsd.files.tables.form import Form, normalize_words
 from ilsd.files.tables.grid import Cell, Grid, GridLine, build_size_error
-from ilsd.files.tables.headings import find_heading, holds_number, match_headings, rate_heading
+from ilsd.files.tables.headings import find_heading, holds_number, rate_heading
 from ilsd.files.tables.measures import find_factor, is_unit
+from ilsd.files.tables.slots import (
+    ColumnSlot,
+    TableLayout,
+    advise_mapping,
+    get_cell,
+    lay_out,
+    spell_column,
+)
 from ilsd.model.errors import InputError
 from ilsd.model.notices import Notice
-from ilsd.model.text import find_nearest, join_words, printable, quote
+from ilsd.model.text import join_words, quote
 from ilsd.model.units import Units
 
 _RULE = re.compile(r"```\w*|[-=_:+|\s]*")
@@ -21,70 +28,25 @@ _NO_ID = re.compile(r"-*|[(\[].*[)\]]|units?\W*", re.IGNORECASE)
 _TOTAL = re.compile(r"((grand|sub)_?)?(totals?|sum)")
 
 
-class ColumnSlot(NamedTuple):
-    """Where a column stands in a table, and the factor from its unit to the project's."""
-
-    index: int  # type: ignore[assignment]
-    column: Column
-    heading: str
-    unit: str = ""
-    scale: Fraction = Fraction(1)
-
-
-class TableLayout(NamedTuple):
-    """The columns of the lines below one heading."""
-
-    file: str
-    slots: dict[str, ColumnSlot]
-    width: int
-
-    def place(self, line: GridLine, key: str = "") -> Place:
-        """Return the place of one cell of a line, or of the whole line."""
-        shown = [_show_cell(cell) for cell in line.cells]
-        if key not in self.slots:
-            return Place(self.file, line.number, f"row {line.number}", ", ".join(shown))
-        slot = self.slots[key]
-        shown += [""] * (slot.index + 1 - len(shown))
-        first = sum(len(cell) + 2 for cell in shown[: slot.index])
-        where = f"row {line.number}, column {spell_column(slot.index)}, {quote(slot.heading)}"
-        marked = first, first + max(len(shown[slot.index]), 1)
-        return Place(self.file, line.number, where, ", ".join(shown), marked)
-
-
-def _show_cell(cell: Cell) -> str:
-    return f"{cell:.15g}" if isinstance(cell, float) else printable(str(cell)[:40])
-
-
-def spell_column(index: int) -> str:
-    """Return the letters by which a spreadsheet calls a column.
-
-    >>> spell_column(0), spell_column(26)
-    ('A', 'AA')
-    """
-    return (spell_column(index // 26 - 1) if index > 25 else "") + chr(ord("A") + index % 26)
-
-
-def get_cell(line: GridLine, index: int) -> Cell:
-    """Return a cell of a line, or a blank if the line is too short."""
-    return line.cells[index] if index < len(line.cells) else ""
-
-
 def find_data_lines(
     grid: Grid, form: Form, units: Units, faults: Faults
 ) -> list[tuple[TableLayout, GridLine]]:
     """Return each line of data with its layout. Raise InputError if no heading can be used."""
+    if grid.is_layer:
+        return _find_features(grid, form, units, faults)
     lines = [line for line in grid.lines if not _is_rule(line)]
     if found := find_heading(lines, form):
         heading, below = found
         above, lines = lines[max(below - 2, 0) : below], lines[below:]
-        layout = _lay_out(grid.name, heading, form, faults)
+        layout = lay_out(grid.name, heading, lines, form, faults)
     elif form.loose:
         heading, above = GridLine(0, ()), []
         slots = {c.key: ColumnSlot(index, c, c.key) for index, c in enumerate(form.columns)}
         layout = TableLayout(grid.name, slots, len(slots))
     else:
         needed = join_words((column.key for column in form.columns if column.needed), "and")
-        raise InputError(f"{grid.name}: error: found no row of headings; {form.name} need {needed}")
+        text = f"found no row of headings; {form.name} need {needed}"
+        raise InputError(f"{grid.name}: error: {text}\n  {advise_mapping(form)}")
     lines = list(_skip_comments(lines, layout, faults))
     if not (form.loose or form.picked):
         _warn_of_unheaded(heading, lines, layout, faults)
@@ -95,6 +57,20 @@ def find_data_lines(
         raise build_size_error(grid.name, form.most_rows, form.name)
     repeats = [list(line.cells) for line in (*above, units_line) if line]
     return list(_pair_with_layouts(lines, layout, repeats, form, faults))
+
+
+def _find_features(
+    grid: Grid, form: Form, units: Units, faults: Faults
+) -> list[tuple[TableLayout, GridLine]]:
+    """Return every feature of a layer, which has no titles, comments or totals."""
+    heading, *features = grid.lines
+    if not features:
+        return []
+    if form.most_rows and len(features) > form.most_rows:
+        raise build_size_error(grid.name, form.most_rows, form.name)
+    layout = lay_out(grid.name, heading, features, form, faults, is_layer=True)
+    layout = _apply_units(layout, heading, None, units, faults)
+    return [(layout, feature) for feature in features]
 
 
 def _is_rule(line: GridLine) -> bool:
@@ -129,35 +105,6 @@ def _warn_of_unheaded(
         faults.warn(Place(layout.file, heading.number), text)
 
 
-def _lay_out(name: str, line: GridLine, form: Form, faults: Faults) -> TableLayout:
-    headings, slots = match_headings(line, form), dict[str, ColumnSlot]()
-    exact = {heading.column for heading in headings.values() if heading.exact}
-    for index, (column, unit, is_exact) in headings.items():
-        if column in exact and not is_exact:
-            continue
-        slot = ColumnSlot(index, column, str(line.cells[index]), unit)
-        if (first := slots.setdefault(column.key, slot)) is not slot and not form.loose:
-            both = f"{spell_column(first.index)} and {spell_column(index)}"
-            text = f"columns {both} both give {column.key}"
-            raise InputError(f"{name}:{line.number}: error: {text}; rename or remove one")
-    used = {slot.index for slot in slots.values()}
-    if form.loose and (unnamed := form.columns[0]).key not in slots:
-        index = min(set(range(len(form.columns))) - used)
-        slots[unnamed.key] = ColumnSlot(index, unnamed, unnamed.key)
-    others = [str(cell) for k, cell in enumerate(line.cells) if cell != "" and k not in used]
-    if lacking := [c.key for c in form.columns if c.needed and c.key not in slots]:
-        text = f"{form.name} need a column {join_words(map(quote, lacking), 'and')}"
-        if close := find_nearest(lacking[0], others):
-            text += f"; is {quote(close)} meant?"
-        raise InputError(printable(f"{name}:{line.number}: error: {text}"))
-    if others and not form.loose:
-        unused = [column.key for column in form.columns if column.key not in slots]
-        notes = [(quote(other), find_nearest(other, unused, 0.75)) for other in others[:20]]
-        listed = ", ".join(f"{other} (is it {key}?)" if key else other for other, key in notes)
-        faults.warn(Place(name, line.number), f"columns passed over: {listed}")
-    return TableLayout(name, slots, len(line.cells))
-
-
 def _numeric_cells(line: GridLine, layout: TableLayout) -> list[Cell]:
     slots = layout.slots.values()
     return [
@@ -190,8 +137,9 @@ def _apply_units(
     for key, slot in layout.slots.items():
         below = str(get_cell(units_line, slot.index)).strip("()[]-") if units_line else ""
         line, unit = (units_line, below) if units_line and below else (heading, slot.unit)
+        unit = slot.mapping.unit or unit
         try:
-            scale = find_factor(unit, slot.column.quantity, units)
+            scale = find_factor(unit, slot.column.quantity, units, slot.converts)
         except ValueError as error:
             faults.error(layout.place(line, key), str(error))
             scale = Fraction(1)
@@ -240,6 +188,6 @@ def _pair_with_layouts(
         if line.cells in repeats:
             continue
         if form.loose and not _starts_data(line, layout) and rate_heading(line, form):
-            layout = _lay_out(layout.file, line, form, faults)
+            layout = lay_out(layout.file, line, (), form, faults)
         else:
             yield layout, line

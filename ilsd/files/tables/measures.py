@@ -82,6 +82,14 @@ _UNITS = {
 }
 _SPELLINGS = {spelling for units in _UNITS.values() for spelling in units}
 _MULTIPLIER = re.compile(r"(?<![\d.])10+(?!\d)|thousand|million|hundred", re.IGNORECASE)
+_FOOT = Fraction("0.3048")
+# Between the two units of size 1.
+_SI_PER_ENGLISH = {
+    **dict.fromkeys(("length", "size", "rain"), _FOOT),
+    **dict.fromkeys(("volume", "flow"), _FOOT**3),
+    "footprint": _FOOT**2,
+    "area": _FOOT**2 * 43560 / 10000,
+}
 # The project's own unit, where it is not the one of size 1.
 _OWN = {("size", "english"): "in", ("rain", "english"): "in", ("rain", "si"): "mm"}
 
@@ -95,10 +103,12 @@ def is_unit(text: str) -> bool:
     return _normalize(text) in _SPELLINGS
 
 
-def find_factor(unit: str, quantity: Quantity, units: Units) -> Fraction | None:
+def find_factor(
+    unit: str, quantity: Quantity, units: Units, converts: bool = False
+) -> Fraction | None:
     """Return the factor from this unit to the project's, or None if the unit is unknown.
 
-    Raise ValueError for a unit of another quantity or of the other system.
+    Raise ValueError for a unit of another quantity, or of the other system unless it `converts`.
 
     >>> from ilsd.model.units import SI
     >>> find_factor("mm", "size", SI), find_factor("m AOD", "length", SI)
@@ -117,7 +127,9 @@ def find_factor(unit: str, quantity: Quantity, units: Units) -> Fraction | None:
     for spelling in map(_normalize, (unit, "".join(parts), *parts)):
         if spelling in known:
             system, size = known[spelling]
-            if system not in ("", units.name):
+            if system not in ("", units.name) and converts and quantity in _SI_PER_ENGLISH:
+                size *= _SI_PER_ENGLISH[quantity] ** (1 if units.name == "si" else -1)
+            elif system not in ("", units.name):
                 raise ValueError(
                     f"the unit {unit} is {'SI' if system == 'si' else 'English'}, "
                     f'but the project has units = "{units.name}"'

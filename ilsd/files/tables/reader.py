@@ -7,16 +7,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from ilsd.files.faults import Faults
+from ilsd.files.layers.kinds import LayerFormat, detect_layer_format
 from ilsd.files.messages import Place
 from ilsd.files.tables.form import Form, squash_words
 from ilsd.files.tables.grid import Cell, Grid, GridLine, Score, UnusableCell, read_text_grid
-from ilsd.files.tables.headings import score
-from ilsd.files.tables.layout import ColumnSlot, TableLayout, find_data_lines, get_cell
+from ilsd.files.tables.headings import holds_number, score
+from ilsd.files.tables.layout import find_data_lines
 from ilsd.files.tables.measures import find_factor, is_unit
 from ilsd.files.tables.numbers import BLANKS, OTHER_MARK, TypedNumber, parse_number
+from ilsd.files.tables.slots import ColumnSlot, TableLayout, get_cell
 from ilsd.files.tables.writer import FORMULA
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MAX_MAGNITUDE
@@ -24,10 +27,17 @@ from ilsd.model.notices import Notice
 from ilsd.model.text import join_words, quote
 from ilsd.model.units import Units
 
+if TYPE_CHECKING:
+    from ilsd.files.layers.projection import PlaneGrid
+
 _FLAGS = dict.fromkeys(("true", "yes", "y", "x", "1"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "n", "0"), False)
 # Spreadsheets keep text from being computed or trimmed as '=A1 or as ="007".
 _GUARDED = re.compile(f"""'({FORMULA.pattern})|="(.*)\"""", re.DOTALL)
+# Sizes as asset registers code them: DN 300, Ø300, 300 mm dia., 12" RCP.
+_CODED_SIZE = re.compile(
+    r'(?:(dn)|[ø⌀φ])? ?([\d.,]+ ?(?:mm|cm|m|in\.?|inch|ft|")?)(?: [a-z. ]+|ø)?'
+)
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -42,15 +52,16 @@ class Row:
     # The columns that the attributes of a record made from this row come from, if not their own.
     keys: Mapping[str, str] = field(default_factory=dict)
     sound: bool = True  # no cell has an error
+    unread: dict[str, str] = field(default_factory=dict)  # the cells that a repair must replace
 
     def pick(self, *keys: str) -> dict[str, Any]:
         """Return those of these cells that are filled."""
         return {key: self.values[key] for key in keys if key in self.values}
 
-    def error(self, key: str, text: str, note: str = "") -> None:
-        """Record an error in a cell, or with an empty key in the whole row."""
+    def error(self, key: str, text: str, note: str = "", gap: str = "") -> None:
+        """Record an error in a cell, or with an empty key in the row. Faults explains `gap`."""
         self.sound = False
-        self.faults.error(self.place(key), text, note)
+        self.faults.error(self.place(key), text, note, gap)
 
     def warn(self, key: str, text: str, kind: str = "") -> None:
         """Record a warning. One that many rows may draw has a `kind`, as a Notice does."""
@@ -62,6 +73,12 @@ class Row:
             if key not in self.values and self.sound:
                 self.error(key, f"{why} needs its {key}")
         return all(key in self.values for key in keys)
+
+    def measure(self, key: str) -> float | None:
+        """Return the "length" or the "area" of a feature's shape, if it has one."""
+        headings = self.layout.headings if self.layout.is_layer else ()
+        cell = get_cell(self.line, headings.index(f"@{key}")) if f"@{key}" in headings else None
+        return cell if isinstance(cell, float) else None
 
     def place(self, key: str = "") -> Place:
         return self.layout.place(self.line, self.label(key) or "")
@@ -81,7 +98,17 @@ class TableReader:
     faults: Faults
     encoding: str | None = None  # of a file that is not Unicode
     decimal_mark: str | None = None  # for numbers that can be read two ways
+    crs: str | None = None  # of the tables that state none
     marks_seen: set[str] = field(default_factory=set)
+    plane: "PlaneGrid | None" = None  # onto which the layers so far were projected
+    sidecars: list[Path] = field(default_factory=list)  # read with a Shapefile
+
+    def open_plane(self) -> "PlaneGrid":
+        """Return the plane grid that all the layers of this input share."""
+        from ilsd.files.layers.projection import PlaneGrid  # late: most tables are no layers
+
+        self.plane = self.plane or PlaneGrid(self.units, self.crs)
+        return self.plane
 
     def rows(self, data: bytes, name: str, form: Form, sheet: str | None = None) -> list[Row]:
         """Read a table. Errors in cells go to `faults`; an unreadable table raises InputError."""
@@ -96,7 +123,7 @@ class TableReader:
         for row in rows:
             if _fits(row, grid.separator, form):
                 for key, slot in row.layout.slots.items():
-                    if typed := _read_cell(row, slot):
+                    if typed := _read_cell(row, slot, form):
                         numbers[key].append((row, typed))
         if grid.separator == "," and not form.loose:
             _doubt_commas(rows)
@@ -105,7 +132,7 @@ class TableReader:
         for key, cells in numbers.items():
             mark = self._choose_mark(key, cells, marks[key] or in_table, grid.separator, form)
             for row, typed in cells:
-                self._store(row, row.layout.slots[key], typed, mark)
+                self._store(row, row.layout.slots[key], typed, mark, form)
         self.marks_seen |= in_table
         if grid.guessed_encoding:
             _warn_of_encoding(rows, self.faults)
@@ -119,7 +146,9 @@ class TableReader:
         usual_sheet: str,
         score: Score,
     ) -> Grid:
-        """Read the cells of a text file or of a workbook's sheet."""
+        """Read the cells of a text file, a workbook's sheet or a GIS layer."""
+        if layer_format := detect_layer_format(data, name):
+            return self._read_layer(data, name, layer_format, sheet, usual_sheet)
         if data.startswith(_ZIP):
             from ilsd.files.tables.workbook import read_sheet_grid  # late: most tables are text
 
@@ -130,6 +159,16 @@ class TableReader:
         if sheet is not None:
             raise InputError(f"{name}: error: this is no .xlsx workbook, so it has no sheets")
         return read_text_grid(data, name, self.encoding, score)
+
+    def _read_layer(
+        self, data: bytes, name: str, kind: LayerFormat, wanted: str | None, usual: str
+    ) -> Grid:
+        from ilsd.files.layers.formats import read_layer  # late: most tables are no layers
+        from ilsd.files.layers.tables import build_layer_grid
+
+        layer = read_layer(data, name, kind, wanted, usual, self.encoding)
+        self.sidecars += layer.sidecars
+        return build_layer_grid(layer, self.open_plane(), self.faults, kind == "GeoJSON")
 
     def _choose_mark(
         self,
@@ -165,7 +204,9 @@ class TableReader:
         self.faults.warn(row.place(key), f"{ways}; it is read as {number.read(mark):g}")
         return mark
 
-    def _store(self, row: Row, slot: ColumnSlot, typed: Sequence[TypedNumber], mark: str) -> None:
+    def _store(
+        self, row: Row, slot: ColumnSlot, typed: Sequence[TypedNumber], mark: str, form: Form
+    ) -> None:
         key, kind, values = slot.column.key, slot.column.kind, []
         for number in typed:
             scale, value = slot.scale, number.read(mark)
@@ -177,7 +218,7 @@ class TableReader:
                 if kind == "whole" and not value.is_integer():
                     raise ValueError(f"{key} must be a whole number, not {value:g}")
             except ValueError as error:
-                row.error(key, str(error))
+                _reject(row, slot, form, str(error))
                 return
             values.append(value if scale == 1 else float(Fraction(repr(value)) * scale))
         row.values[key] = (
@@ -186,7 +227,7 @@ class TableReader:
 
     def _find_scale(self, unit: str, slot: ColumnSlot) -> Fraction:
         quantity = slot.column.quantity or "fraction"
-        return find_factor(unit, quantity, self.units) or Fraction(1)
+        return find_factor(unit, quantity, self.units, slot.converts) or Fraction(1)
 
 
 def _fits(row: Row, separator: str, form: Form) -> bool:
@@ -216,19 +257,23 @@ def _doubt_commas(rows: Sequence[Row]) -> None:
             row.warn("", f"the row {doubt}", "rows have more commas than their heading")
 
 
-def _read_cell(row: Row, slot: ColumnSlot) -> list[TypedNumber] | None:
+def _read_cell(row: Row, slot: ColumnSlot, form: Form) -> list[TypedNumber] | None:
     """Store text, words and flags. Return numbers, which wait for their decimal mark."""
-    cell, (key, kind, _, needed, _) = get_cell(row.line, slot.index), slot.column
+    key, kind, needed = slot.column.key, slot.column.kind, slot.column.needed
+    cell = _decode_cell(row, slot, form)
     numeric = kind in ("number", "whole", "series")
     blank = cell == "" or (isinstance(cell, str) and cell.lower() in BLANKS)
-    if blank and (cell == "" or kind != "text" or (cell == "-" and not needed)):
-        if not needed:
+    if blank and (cell == "" or kind != "text" or (cell == "-" and not needed) or form.lenient):
+        if not needed or form.tolerates(key):
             return None
-        row.error(key, f"{key} is blank" if cell == "" else f"{quote(cell)} is no {key}")
+        shown = row.unread.get(key, cell)
+        _reject(
+            row, slot, form, f"{key} is blank" if shown == "" else f"{quote(shown)} is no {key}"
+        )
     elif isinstance(cell, UnusableCell):
-        row.error(key, f"{key} is {cell.why}")
+        _reject(row, slot, form, f"{key} is {cell.why}")
     elif not numeric:
-        _read_word(row, slot, f"{cell:.15g}" if isinstance(cell, float) else cell)
+        _read_word(row, slot, spell_cell(cell), form)
     elif typed := _parse_numbers(cell, kind == "series"):
         row.values[key] = (math.nan,) if kind == "series" else math.nan
         return typed
@@ -236,24 +281,68 @@ def _read_cell(row: Row, slot: ColumnSlot) -> list[TypedNumber] | None:
         slip = re.fullmatch(r"[-\d.,Oo]*\d[\d.,Oo]*", str(cell)) and "o" in str(cell).lower()
         note = "The letter O stands where a zero may be meant." if slip else ""
         what = "a list of numbers" if kind == "series" else "a number"
-        row.error(key, f"{quote(cell)} is not {what}", note)
-    if numeric:
-        row.values[key] = (math.nan,) if kind == "series" else math.nan
+        _reject(row, slot, form, f"{quote(cell)} is not {what}", note)
     return None
 
 
-def _read_word(row: Row, slot: ColumnSlot, text: str) -> None:
+def spell_cell(cell: Cell) -> str:
+    """Return a cell as text, in which a whole number has no point."""
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+def normalize_code(cell: Cell) -> str:
+    """Return what all the spellings of a code share.
+
+    >>> normalize_code(-1.0), normalize_code("-1.00"), normalize_code("Unk"), normalize_code("007")
+    ('-1', '-1', 'unk', '007')
+    """
+    return re.sub(r"(?<=\d)[.,]0+$", "", spell_cell(cell).strip().casefold())
+
+
+def _decode_cell(row: Row, slot: ColumnSlot, form: Form) -> Cell:
+    """Return what a cell stands for: the project's codes, and the usual ones of sizes, resolved."""
+    cell, column = get_cell(row.line, slot.index), slot.column
+    if slot.mapping.codes or form.missing:
+        code = normalize_code(cell)
+        if code in slot.mapping.codes:
+            return slot.mapping.codes[code]
+        if code in form.missing and column.key in form.repairable and column.quantity != "plan":
+            row.unread[column.key] = spell_cell(cell)
+            return ""
+    uncommon_size = column.quantity == "size" and not holds_number(cell)
+    if uncommon_size and (coded := _CODED_SIZE.fullmatch(str(cell).lower())):
+        return f"{coded[2]} mm" if coded[1] and coded[2].isdigit() else coded[2]
+    return cell
+
+
+def _reject(row: Row, slot: ColumnSlot, form: Form, text: str, note: str = "") -> None:
+    """Report a cell that cannot be used, or leave it for the repair to replace."""
+    key, kind = slot.column.key, slot.column.kind
+    if form.tolerates(key):
+        row.values.pop(key, None)
+        row.unread[key] = spell_cell(get_cell(row.line, slot.index))
+        return
+    # A slip that has a note is better mended by hand than guessed at.
+    gap = f"{form.name} have no usable {key}" if key in form.repairable and not note else ""
+    row.error(key, text, note, gap)
+    if kind in ("number", "whole", "series"):
+        row.values[key] = (math.nan,) if kind == "series" else math.nan
+
+
+def _read_word(row: Row, slot: ColumnSlot, text: str, form: Form) -> None:
     key, kind = slot.column.key, slot.column.kind
     if kind == "text":
         guarded = _GUARDED.fullmatch(text)
         row.values[key] = (guarded[1] or guarded[2]) if guarded else text
         return
     allowed = _FLAGS if kind == "flag" else {squash_words(word): word for word in kind}
-    if squash_words(text) in allowed:
-        row.values[key] = allowed[squash_words(text)]
-    else:
+    word = squash_words(text)
+    word = next((w for pattern, w in slot.column.spellings if re.fullmatch(pattern, word)), word)
+    if word in allowed:
+        row.values[key] = allowed[word]
+    elif word or not slot.column.spellings:
         wanted = "yes or no" if kind == "flag" else join_words(kind)
-        row.error(key, f"{key} must be {wanted}, not {quote(text)}")
+        _reject(row, slot, form, f"{key} must be {wanted}, not {quote(text)}")
 
 
 def _parse_numbers(cell: Cell, series: bool) -> list[TypedNumber] | None:
@@ -282,10 +371,10 @@ def _warn_of_encoding(rows: Sequence[Row], faults: Faults) -> None:
 
 
 def split_sheet_name(path: str) -> tuple[str, str | None]:
-    """Split FILE#SHEET into the file and the sheet.
+    """Split FILE#SHEET into the file and its sheet or layer.
 
     >>> split_sheet_name("survey.xlsx#Manholes"), split_sheet_name("lot #4.csv")
     (('survey.xlsx', 'Manholes'), ('lot #4.csv', None))
     """
-    named = re.fullmatch(r"(.*\.xls[xm]?)#(.*)", path, re.IGNORECASE)
+    named = re.fullmatch(r"(.*\.(?:xls[xm]?|gpkg|zip|shp|geojson))#(.*)", path, re.IGNORECASE)
     return (named[1], named[2]) if named else (path, None)

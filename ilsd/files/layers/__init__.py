@@ -1,0 +1,1 @@
+"""GIS layers, read as tables: Shapefile, GeoPackage and GeoJSON."""
