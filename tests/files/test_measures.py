@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from ilsd import ENGLISH, SI
-from ilsd.files.tables.measures import factor
+from ilsd.files.tables.measures import find_factor
 
 GALLONS_PER_CUBIC_FOOT = 7.480519
 # For each unit system and quantity: the spellings of a unit, and its size in the project's own.
@@ -50,7 +50,7 @@ SIZES = {
 def test_each_unit_has_its_size(units, quantity):
     for spellings, size in SIZES[units, quantity].items():
         for spelling in spellings.split(","):
-            assert float(factor(spelling, quantity, units)) == approx(size), spelling
+            assert float(find_factor(spelling, quantity, units)) == approx(size), spelling
 
 
 def test_the_two_unit_systems_agree():

@@ -187,7 +187,7 @@ REFUSED = {
     "the unit 1000 ft has a multiplier": "id,ground (1000 ft)\nA,1\n",
     '"NaN" is not a number': "id,ground\nA,NaN\n",
     "ground of 1e+308 is too large": "id,ground\nA,1e308 mi\n",
-    "stopped at 100 errors": "id,ground\n" + "A,high\n" * 500,
+    "stopped at 100 errors": "id,ground,tailwater\n" + "A,1,high\n" * 500,
     "limit of 200,000 rows": "id,ground\n" + "A,1\n" * 200_001,
     "limit of 1,000 columns": "id,ground" + ",z" * 1000,
     "t#S:2: error: id is a date": workbook(S=[["id", "ground"], [datetime(2020, 1, 2), 5]]),
