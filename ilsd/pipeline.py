@@ -49,5 +49,10 @@ def _design_in_swmm(problem: Problem, model: SwmmModel, progress: Progress | Non
     from ilsd.swmm.levels import SwmmLevels
     from ilsd.swmm.listing import setting_doubts
 
+    if problem.flows.factor != 1 or problem.flows.runoff_factor != 1:
+        raise InputError(
+            "flows.factor and flows.runoff_factor do not apply to a SWMM model, which works out "
+            "its own flows; scale the model's rain or inflows instead"
+        )
     design = design_model(problem, SwmmLevels(model, problem.criteria.tailwater), progress)
     return replace(design, warnings=(*design.warnings, *setting_doubts(problem, model)))

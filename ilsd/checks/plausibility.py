@@ -10,7 +10,13 @@ from ilsd.checks.prices import needs_prices
 from ilsd.checks.rain import doubt_rain
 from ilsd.costs.built_in import sizes_on_sale
 from ilsd.hydrology.routing.clock import inlet_warnings
-from ilsd.model.inflows import Catchment, RationalCatchment, TriangularInflow
+from ilsd.model.inflows import (
+    Catchment,
+    RainedOn,
+    RationalCatchment,
+    SteadyInflow,
+    TriangularInflow,
+)
 from ilsd.model.network import Sewer
 from ilsd.model.prices import Material, PipeClass, PriceFunctions, PriceTables
 from ilsd.model.problem import Problem
@@ -37,6 +43,7 @@ def find_doubts(problem: Problem) -> Iterator[Finding]:
         yield from _doubt_sewer(sewer, grounds[sewer.downstream], problem)
         yield from _find_unused(sewer, problem)
     yield from _doubt_inflows(problem)
+    yield from _doubt_factors(problem)
     yield from doubt_rain(problem)
     if problem.inlets:
         from ilsd.checks.streets import doubt_streets  # late: no deck has streets
@@ -167,6 +174,19 @@ def _find_unused(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
     for key, when in unused:
         kind = f"values have no effect {when}"
         yield Finding(sewer, key, f"{{field}} has no effect {when}", kind=kind)
+
+
+def _doubt_factors(problem: Problem) -> Iterator[Finding]:
+    flows, inflows = problem.flows, problem.inflows
+    for key in ("factor", "runoff_factor"):
+        yield from _doubt_value(flows, key, getattr(flows, key), 0.5, 3.0, " (for 20% more, 1.2)")
+    if flows.runoff_factor != 1 and not any(isinstance(each, RainedOn) for each in inflows):
+        yield Finding(flows, "runoff_factor", "{field} has no effect, since there is no catchment")
+    all_steady = all(isinstance(each, SteadyInflow) for each in inflows)
+    if flows.factor != 1 and all_steady and not any(s.design_flow for s in problem.sewers):
+        yield Finding(
+            flows, "factor", "{field} has no effect on steady flows, and there is no other"
+        )
 
 
 def _doubt_inflows(problem: Problem) -> Iterator[Finding]:

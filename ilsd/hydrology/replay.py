@@ -16,7 +16,6 @@ from ilsd.hydrology.runoff.storm_set import StormSet
 from ilsd.model.arrays import Floats
 from ilsd.model.limits import MAX_STEPS
 from ilsd.model.network import Manhole
-from ilsd.model.problem import FlowMethods
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.tree import Tree
 
@@ -83,7 +82,8 @@ def manhole_flows(
 def in_worst_storms(design: Design) -> Router:
     """Route the design again under `flows.routing = wave` and `flows.storms = worst`."""
     tree, pipes = Tree(design.sewers), Pipes.of(design)
-    problem = replace(design.problem, flows=FlowMethods(routing="wave", storms="worst"))
+    flows = replace(design.problem.flows, method="hydrograph", routing="wave", storms="worst")
+    problem = replace(design.problem, flows=flows)
     router, limit = FlowModel(problem, tree).router(), basin_limits(design)
     # A basin that exists, or a capped outflow, holds water back even if the design saw none.
     for sewer in problem.sewers:

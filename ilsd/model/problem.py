@@ -109,6 +109,8 @@ class FlowMethods:
     min_inlet_time: float = 5.0
     travel: str = "normal"
     partial_area: str = "none"
+    factor: float = 1.0
+    runoff_factor: float = 1.0
 
 
 @dataclass(frozen=True)

@@ -121,6 +121,8 @@ SETTINGS = {setting.key: setting for setting in (
     Setting("flows.min_inlet_time", Range(0, 1e3, "min", optional=False), "Rational method: the shortest time at which the intensity is read"),
     Setting("flows.travel", ("normal", "full", "flow"), "Rational method: travel at normal depth, at capacity over area, or at flow over full area"),
     Setting("flows.partial_area", ("none", "whole", "share"), "Rational method: also try each shorter time, counting a later catchment as nothing (whole) or in proportion (share)", auto="none"),
+    Setting("flows.factor", Range(0.01, 100, optional=False), "Multiplies every storm flow, as an allowance for climate; steady flows stay as they are"),
+    Setting("flows.runoff_factor", Range(0.01, 100, optional=False), "Multiplies each runoff coefficient, to at most 1"),
     Setting("flows.time_step", _MINUTES, "The routing step (DT)", kept_in="criteria"),
     Setting("flows.routing_time", _MINUTES, "The routing time (TLMT)", kept_in="criteria"),
     Setting("criteria.freeboard", Range(0, 1e3, _LENGTH), "The least distance from the water in a manhole to the ground", (1.0, 0.3)),

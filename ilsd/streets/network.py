@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from ilsd.hydrology.rational.areas import rational_flow
+from ilsd.hydrology.runoff.factors import factor_coefficient
 from ilsd.hydrology.runoff.inlet_time import inlet_minutes
 from ilsd.model.network import Manhole, Sewer
 from ilsd.model.problem import Problem
@@ -61,10 +62,12 @@ def inlet_results(problem: Problem) -> tuple[InletResult, ...]:
 
 
 def _start_state(inlet: StreetInlet, problem: Problem, rain: Rain) -> _InletState:
-    units = problem.units
+    units, flows = problem.units, problem.flows
+    inlet = factor_coefficient(inlet, flows.runoff_factor)
     minutes = inlet_minutes(inlet, rain.curve, units)
     rate = greatest_intensity(rain.storm, max(minutes, problem.flows.min_inlet_time))
-    runoff = float(rational_flow(max(inlet.area, 0.0) * inlet.runoff_coefficient, rate, units))
+    ca = max(inlet.area, 0.0) * inlet.runoff_coefficient
+    runoff = float(rational_flow(ca, rate, units)) * flows.factor
     return _InletState(InletHydraulics.of(inlet, units), minutes, rate, runoff / units.foot**3)
 
 
@@ -158,6 +161,7 @@ def _max_area(state: _InletState, widest: float | None, problem: Problem) -> flo
     """
     units = problem.units
     per_area = float(rational_flow(state.inlet.runoff_coefficient, state.intensity, units))
+    per_area *= problem.flows.factor
     if widest is None or not per_area:
         return None
     room = state.opening.flow_at(widest, state.length) - (state.flow - state.runoff)

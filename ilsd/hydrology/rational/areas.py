@@ -8,6 +8,7 @@ import numpy as np
 from ilsd.hydrology.rational.trapezoids import trapezoid
 from ilsd.hydrology.routing.hydrographs import sample_with_peaks, supplied_pulse, unsampled_end
 from ilsd.hydrology.runoff.catchments import with_coefficient
+from ilsd.hydrology.runoff.factors import factor_coefficient
 from ilsd.hydrology.runoff.inlet_time import inlet_minutes
 from ilsd.hydrology.runoff.intensity import held_intensity
 from ilsd.hydrology.runoff.resolution import round_down, round_up, supplied_step
@@ -56,7 +57,10 @@ class RationalInflows:
         self.curve = curve or own_curve or NO_RAIN
 
         # For each catchment.
-        catchments = [with_coefficient(each, self.units) for each in sources.rained_on]
+        catchments = [
+            factor_coefficient(with_coefficient(each, self.units), problem.flows.runoff_factor)
+            for each in sources.rained_on
+        ]
         area = np.array([each.area for each in catchments], dtype=float)
         coefficient = np.array([each.runoff_coefficient for each in catchments], dtype=float)
         self.ca = area * (coefficients(coefficient) if coefficients else coefficient)
@@ -71,6 +75,10 @@ class RationalInflows:
         base, height, volume = sources.totals(sources.supplied, np.array(pulses).reshape(-1, 3)).T
         self.arriving = np.column_stack([ca, base, height, 0 * ca, volume])
 
+    def runoff(self, ca: Quantity, intensity: Quantity) -> Quantity:
+        """Return the flow from this CA at this intensity, with `flows.factor` on it."""
+        return rational_flow(ca, intensity, self.units) * self.sources.problem.flows.factor
+
     def hydrographs(self, duration: float) -> tuple[Floats, Floats]:
         """Return times (min) and each sewer's direct inflow (rows), under even rain this long."""
         sources, card_step = self.sources, self.sources.problem.criteria.time_step
@@ -81,7 +89,7 @@ class RationalInflows:
         # A whole number of steps, so that the end of the rain is one of the times.
         step = duration / math.ceil(duration / np.maximum(wanted, round_up(end / MOST_ORDINATES)))
         times = step * np.arange(math.ceil(end / step) + 2)
-        peak = rational_flow(self.ca, held_intensity(self.curve, duration), self.units)
+        peak = self.runoff(self.ca, held_intensity(self.curve, duration))
         runoff = peak[:, None] * trapezoid(times, duration, self.times[:, None])
         supplied = sample_with_peaks(sources.supplied, times, card_step)
         return times, sources.totals(sources.rained_on, runoff) + sources.totals(

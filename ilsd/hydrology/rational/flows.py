@@ -6,7 +6,7 @@ A basin that holds water starts the sheet afresh: its outflow goes on as a flow 
 import numpy as np
 
 from ilsd.hydraulics.pipes import Pipes
-from ilsd.hydrology.rational.areas import RationalInflows, rational_flow
+from ilsd.hydrology.rational.areas import RationalInflows
 from ilsd.hydrology.rational.trapezoids import SheetTotals, sample_evenly, trapezoids
 from ilsd.hydrology.routing.detention import BasinInflow
 from ilsd.hydrology.routing.interface import ManholeFlows, Router
@@ -51,7 +51,7 @@ class RationalRouter(Router):
         self.storm_duration[sewers] = np.where(rained_on, duration, np.nan)
         self.intensity[sewers], self.counted_ca[sewers] = np.where(rained_on, intensity, np.nan), ca
         # A longer time never lowers the flow below a feeder's.
-        self.runoff[sewers] = np.maximum(rational_flow(ca, intensity, areas.units), greatest)
+        self.runoff[sewers] = np.maximum(areas.runoff(ca, intensity), greatest)
         return np.asarray(self.runoff[sewers] + self.steady[sewers] + self.other_flow[sewers])
 
     def _send(self, line: Line, pipes: Pipes, holds: Bools) -> None:
@@ -82,9 +82,7 @@ class RationalRouter(Router):
 
     def _in_storms(self, sewer: int, durations: Floats) -> BasinInflow:
         arriving, time = SheetTotals(*self._arriving[sewer]), max(self.concentration[sewer], 0.0)
-        unit_flow = rational_flow(
-            1.0, held_intensity(self.areas.curve, durations), self.areas.units
-        )
+        unit_flow = self.areas.runoff(1.0, held_intensity(self.areas.curve, durations))
         runoff = unit_flow * arriving.ca * durations / np.maximum(durations, time)
         on_sheet = durations == self.storm_duration[sewer]
         runoff = np.where(on_sheet, self.runoff[sewer], np.minimum(runoff, self.runoff[sewer]))

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
+from ilsd.hydrology.runoff.factors import factor_coefficient
 from ilsd.hydrology.runoff.inlet_time import inlet_minutes
 from ilsd.hydrology.runoff.surfaces import Runoff, inlet_time
 from ilsd.model.inflows import Catchment, RainedOn, RationalCatchment
+from ilsd.model.problem import Problem
 from ilsd.model.rain import Rain
 from ilsd.model.units import Units
 
@@ -32,9 +34,26 @@ def with_surfaces(catchment: RainedOn, rain: Rain, units: Units) -> Catchment:
     )
 
 
-def fine_runoff(catchments: Sequence[RainedOn], rain: Rain, units: Units) -> Runoff:
-    """Return the runoff model for time steps that ilsd chooses, and not the cards."""
-    return Runoff([with_surfaces(each, rain, units) for each in catchments], rain, units, ROOF_TIME)
+def build_runoff(
+    catchments: Sequence[RainedOn], problem: Problem, roof_time: float = 0.0
+) -> Runoff:
+    """Return the runoff model of these catchments, under the problem's rain and its factors.
+
+    On time steps that ilsd chooses, and not the cards, pass ROOF_TIME as the `roof_time`.
+    """
+    rain, units, flows = problem.rain, problem.units, problem.flows
+    assert rain is not None
+    surfaces, excess_factors = [], []
+    for each in catchments:
+        if isinstance(each, Catchment):
+            surfaces.append(each)
+            excess_factors.append(flows.runoff_factor)
+        else:
+            surfaces.append(
+                with_surfaces(factor_coefficient(each, flows.runoff_factor), rain, units)
+            )
+            excess_factors.append(1.0)
+    return Runoff(surfaces, rain, units, roof_time, excess_factors, flows.factor)
 
 
 def with_coefficient(catchment: RainedOn, units: Units) -> RationalCatchment:

@@ -7,11 +7,10 @@ import numpy as np
 
 from ilsd.hydrology.routing.hydrographs import sample_with_peaks, supplied_end, supplied_flows
 from ilsd.hydrology.routing.last_pass import PassRecord
-from ilsd.hydrology.runoff.catchments import with_surfaces
+from ilsd.hydrology.runoff.catchments import build_runoff, with_surfaces
 from ilsd.hydrology.runoff.resolution import supplied_step
 from ilsd.hydrology.runoff.sources import InflowSources, add_rows
 from ilsd.hydrology.runoff.storms import basin_duration
-from ilsd.hydrology.runoff.surfaces import Runoff
 from ilsd.model.arrays import Floats, Ints
 from ilsd.model.limits import MAX_MANHOLE_STEPS, MAX_STEPS
 
@@ -58,7 +57,7 @@ class Inlets:
         if rain is None:
             return
         self.catchments = [with_surfaces(each, rain, problem.units) for each in sources.rained_on]
-        self.runoff = Runoff(self.catchments, rain, problem.units)
+        self.runoff = build_runoff(sources.rained_on, problem)
         self.drains_to = sources.rows(self.catchments)
         if self.storm_per_sewer:
             np.maximum.at(self.inlet_time, self.drains_to, self.runoff.inlet_times)

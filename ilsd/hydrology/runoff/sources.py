@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ilsd.hydrology.runoff.factors import factor_hydrograph
 from ilsd.model.arrays import Floats, Ints
 from ilsd.model.inflows import Inflow, RainedOn, SuppliedInflow
 from ilsd.model.problem import Problem
@@ -23,7 +24,8 @@ class InflowSources:
         self.problem, self._position = problem, tree.position
         self.sewers = tree.ordered(problem.sewers)
         inflows = [inflow for inflow in problem.inflows if inflow.manhole in tree.position]
-        self.supplied = [inflow for inflow in inflows if isinstance(inflow, SuppliedInflow)]
+        supplied = (inflow for inflow in inflows if isinstance(inflow, SuppliedInflow))
+        self.supplied = [factor_hydrograph(inflow, problem.flows.factor) for inflow in supplied]
         self.rained_on = [each for each in inflows if problem.rain and isinstance(each, RainedOn)]
 
     def rows(self, inflows: Sequence[Inflow]) -> Ints:
@@ -46,7 +48,8 @@ class InflowSources:
 
     def fixed_flow(self) -> Floats:
         """Return each sewer's given design flow; NaN where it takes the flow that reaches it."""
-        return np.array([sewer.design_flow for sewer in self.sewers], dtype=float)
+        given = np.array([sewer.design_flow for sewer in self.sewers], dtype=float)
+        return np.asarray(given * self.problem.flows.factor)
 
     def usual_travel(self) -> float:
         """Estimate the minutes of travel down the longest path, before any pipe is chosen."""

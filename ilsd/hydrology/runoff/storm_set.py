@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ilsd.hydrology.routing.hydrographs import average_steps, sample_with_peaks, unsampled_end
-from ilsd.hydrology.runoff.catchments import fine_runoff
+from ilsd.hydrology.runoff.catchments import ROOF_TIME, build_runoff
 from ilsd.hydrology.runoff.resolution import (
     quickest_entry,
     round_down,
@@ -55,7 +55,7 @@ class StormSet:
         if rain is None or not sources.rained_on:
             self._tabulate(np.zeros(1))
             return
-        self._runoff = fine_runoff(sources.rained_on, rain, problem.units)
+        self._runoff = build_runoff(sources.rained_on, problem, ROOF_TIME)
         if not rain.any_duration:
             self._tabulate(np.array([basin_duration(rain)]))
         elif only is not None:

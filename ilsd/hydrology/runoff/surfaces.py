@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ilsd.hydrology.routing.hydrographs import delay_rows, resample
+from ilsd.hydrology.runoff.factors import factor_excess
 from ilsd.hydrology.runoff.infiltration import pervious_excess
 from ilsd.hydrology.runoff.storms import cumulative_rain
 from ilsd.model.arrays import Floats, Ints, Quantity
@@ -62,9 +63,20 @@ class Runoff:
     """
 
     def __init__(
-        self, catchments: Sequence[Catchment], rain: Rain, units: Units, roof_time: float = 0.0
+        self,
+        catchments: Sequence[Catchment],
+        rain: Rain,
+        units: Units,
+        roof_time: float = 0.0,
+        excess_factors: Sequence[float] | None = None,
+        flow_factor: float = 1.0,
     ) -> None:
-        """Gather the catchments. Roof water is spread over `roof_time` minutes, or one step."""
+        """Gather the catchments. Roof water is spread over `roof_time` minutes, or one step.
+
+        `excess_factors` multiplies the share of the rain that each catchment sheds, and
+        `flow_factor` every flow.
+        """
+        self._flow_factor = flow_factor
         self.rain, self.units, self._roof_time = rain, units, roof_time
         self.areas = np.array([[getattr(c, s) for s in SURFACES] for c in catchments], dtype=float)
         self.entry_times = np.array(
@@ -80,7 +92,8 @@ class Runoff:
         _, roofs, grass, _ = self.areas.T
         roof_share = np.divide(roofs, grass, out=np.zeros(len(grass)), where=grass > 0)
         shares = np.column_stack([np.full(len(grass), PAVING), 0 * grass, roof_share])
-        every = np.column_stack([np.repeat(losses, 3, axis=0), shares.ravel()])
+        factors = np.repeat(excess_factors or [1.0] * len(catchments), 3)
+        every = np.column_stack([np.repeat(losses, 3, axis=0), shares.ravel(), factors])
         # In order: sheds that are alike then look up Horton's curve at nearly the same place.
         self.sheds, shed_of = np.unique(every, axis=0, return_inverse=True)
         self.shed_of = shed_of.reshape(-1, 3)
@@ -114,20 +127,21 @@ class Runoff:
 
     def excess(self, shed: Ints, durations: Floats, steps: Floats, columns: int) -> Floats:
         """Return the cumulative depth (in. or mm) that runs off each shed, in its own storm."""
-        soil, moisture, paved_loss, store, factor, roof_share = self.sheds[shed].T
+        soil, moisture, paved_loss, store, factor, roof_share, excess_factor = self.sheds[shed].T
         storms, first, storm = np.unique(durations, return_index=True, return_inverse=True)
         fallen = cumulative_rain(self.rain, storms, steps[first, None] * np.arange(columns))
         rain = fallen[storm] * factor[:, None]
         excess: Floats = np.maximum(rain - paved_loss[:, None], 0.0)
         grass, inch = np.flatnonzero(roof_share != PAVING), self.units.inch
+        rain[grass] += roof_share[grass, None] * excess[grass]
         excess[grass] = inch * pervious_excess(
-            (rain[grass] + roof_share[grass, None] * excess[grass]) / inch,
+            rain[grass] / inch,
             soil[grass].astype(np.intp),
             moisture[grass].astype(np.intp),
             store[grass] / inch,
             steps[grass],
         )
-        return excess
+        return excess if (excess_factor == 1).all() else factor_excess(excess, rain, excess_factor)
 
     def unit_responses(self, until: float) -> Floats:
         """Return the flows from a unit of excess in step one: axes catchment, shed and step."""
@@ -153,9 +167,8 @@ class Runoff:
             + upper_grass * delay_rows(_time_area(pervious, upper_steps), paved_steps)
             + delay_rows(_time_area(roof_volume, self._roof_time / steps), grass_steps)
         )
-        return np.asarray(
-            volumes * (self.units.runoff_volume / (steps[:, None] * SECONDS_PER_MINUTE))
-        )
+        unit_volume = self.units.runoff_volume * self._flow_factor
+        return np.asarray(volumes * (unit_volume / (steps[:, None] * SECONDS_PER_MINUTE)))
 
 
 def _time_area(cumulative: Floats, entry_steps: Floats) -> Floats:

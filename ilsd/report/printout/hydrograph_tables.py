@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsd.hydrology.replay import manhole_flows
-from ilsd.hydrology.runoff.catchments import fine_runoff, with_surfaces
+from ilsd.hydrology.runoff.catchments import ROOF_TIME, build_runoff
 from ilsd.hydrology.runoff.sources import InflowSources
 from ilsd.hydrology.runoff.storm_set import StormSet
 from ilsd.hydrology.runoff.storms import basin_duration, cumulative_rain, total_depth
-from ilsd.hydrology.runoff.surfaces import Runoff
 from ilsd.model.arrays import Floats
 from ilsd.model.inflows import RainedOn
 from ilsd.model.network import Manhole
@@ -126,10 +125,10 @@ def _runoff(
     """Return the inlet hydrographs, at the time step on which the sewers were sized."""
     units, which = problem.units, np.arange(len(catchments))
     if tried:
-        runoff, step = fine_runoff(catchments, rain, units), tried.step_of(duration)
+        runoff, step = build_runoff(catchments, problem, ROOF_TIME), tried.step_of(duration)
         end = duration + runoff.draining.max() + 2 * step
     else:
-        runoff = Runoff([with_surfaces(one, rain, units) for one in catchments], rain, units)
+        runoff = build_runoff(catchments, problem)
         step, end = rain.time_step, problem.criteria.routing_time
     columns = math.ceil(end / step - 1e-9) + 1
     flows = runoff.stepped(which, np.full(len(which), duration), np.full(len(which), step), columns)

@@ -150,7 +150,11 @@ def _runoff_notes(rows: Sequence[Row], problem: Problem) -> list[str]:
     product = "SUM OF CA" if whole else "CA COUNTED"
     if problem.units.name == "si":
         product += " / 360"
+    if problem.flows.factor != 1:
+        product += f" X {problem.flows.factor:g} (FLOWS.FACTOR)"
     notes = [f"Q = I X {product}, AND NO LESS THAN IN ANY ONE SEWER THAT FEEDS IT."]
+    if problem.flows.runoff_factor != 1:
+        notes.append(f"EACH C IS THE GIVEN ONE X {problem.flows.runoff_factor:g}, TO AT MOST 1.")
     if any(row["other_flow"] for row in rows):
         notes.append("OTHER FLOW IS ADDED: STEADY FLOWS, BASIN OUTFLOWS AND SUPPLIED PEAKS.")
     if not whole:

@@ -11,7 +11,7 @@ from ilsd.hydrology.methods import FlowModel
 from ilsd.hydrology.rational.areas import RationalInflows
 from ilsd.hydrology.replay import in_worst_storms
 from ilsd.hydrology.routing.interface import Router, basin_limits
-from ilsd.hydrology.runoff.catchments import fine_runoff
+from ilsd.hydrology.runoff.catchments import ROOF_TIME, build_runoff
 from ilsd.hydrology.runoff.resolution import quickest_entry
 from ilsd.hydrology.runoff.sources import InflowSources
 from ilsd.hydrology.runoff.storms import longest_storm
@@ -98,7 +98,7 @@ def _find_range(design: Design, known: Sequence[float]) -> tuple[float, float]:
         shortest = float(areas.times[areas.ca > 0].min(initial=min(known)))
         shortest = max(shortest, problem.flows.min_inlet_time, 1.0)
     else:
-        shortest = quickest_entry(fine_runoff(sources.rained_on, problem.rain, problem.units))
+        shortest = quickest_entry(build_runoff(sources.rained_on, problem, ROOF_TIME))
     slowest = max(*known, *(sewer.time_of_concentration or 0.0 for sewer in design.sewers))
     longest = min(float(math.floor(MAX_RATIO * slowest)), longest_storm(problem.rain.curve))
     return min(shortest, *known), max(longest, *known)
