@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ilsd.checks import recheck
+from ilsd.checks.plausibility import find_overruled_tailwater
 from ilsd.deck.reader import Deck, parse_deck
 from ilsd.input_kinds import Kind, kind_of
 from ilsd.model.candidates import name_head_manhole
@@ -79,7 +80,18 @@ def configured(
     if not (values or modern):
         return problem
     defaults = modern_defaults(problem.units) if modern else {}
-    return recheck(problem, with_values(problem, {**defaults, **values}))
+    changed = recheck(problem, with_values(problem, {**defaults, **values}))
+    return _warn_of_own_tailwaters(changed) if "criteria.tailwater" in values else changed
+
+
+def _warn_of_own_tailwaters(problem: Problem) -> Problem:
+    """Warn of each outfall that a tailwater misses. Set by a flag, it may be meant for all."""
+    if (source := problem.source) is None:
+        return problem
+    told = {text.partition(": ")[2] for text in source.warnings} | {*source.warnings}
+    found = (finding.describe() for finding in find_overruled_tailwater(problem))
+    added = [text for text in found if text not in told]
+    return with_source(problem, source._replace(warnings=(*source.warnings, *added)))
 
 
 def manhole_named(problem: Problem, name: str, flag: str) -> Manhole:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ilsd.checks.kinds import wrong_kinds
 from ilsd.criteria.review import attach_review
+from ilsd.hydrology.fixed_flows import fixed_flow_warnings
 from ilsd.model.auto import resolve_auto
 from ilsd.model.errors import InputError
 from ilsd.model.problem import Problem
@@ -40,7 +41,8 @@ def _design_tree(problem: Problem, progress: Progress | None) -> Design:
         from ilsd.streets.results import with_streets  # late: no deck has streets
 
         design = with_streets(design)
-    return attach_review(replace(design, warnings=(*design.warnings, *self_check(design))))
+    found = *fixed_flow_warnings(design), *self_check(design)
+    return attach_review(replace(design, warnings=(*design.warnings, *found)))
 
 
 def _design_in_swmm(problem: Problem, model: SwmmModel, progress: Progress | None) -> Design:

@@ -22,11 +22,13 @@ from ilsd.model.prices import Material, PipeClass, PriceFunctions, PriceTables
 from ilsd.model.problem import Problem
 from ilsd.model.rain import Hyetograph
 from ilsd.model.risk import Risk, RiskEquations
+from ilsd.model.text import mention_more
 
 DEEP_FEET = 50.0
 USUAL_ROUGHNESS = (0.008, 0.04)
 USUAL_DIAMETER_FEET = (0.3, 20.0)
 STEEP_GROUND = 0.5
+STEEP_MINIMUM = 0.1  # no city asks for a slope of 10%, but many for 0.1% or more
 
 
 def find_doubts(problem: Problem) -> Iterator[Finding]:
@@ -44,6 +46,7 @@ def find_doubts(problem: Problem) -> Iterator[Finding]:
         yield from _find_unused(sewer, problem)
     yield from _doubt_inflows(problem)
     yield from _doubt_factors(problem)
+    yield from _doubt_tailwater(problem)
     yield from doubt_rain(problem)
     if problem.inlets:
         from ilsd.checks.streets import doubt_streets  # late: no deck has streets
@@ -93,6 +96,9 @@ def _doubt_criteria(problem: Problem) -> Iterator[Finding]:
     yield from _doubt_value(criteria, "min_cover", criteria.min_cover, 0.0, 20 * foot)
     yield from _doubt_value(criteria, "min_velocity", criteria.min_velocity, 0.0, 6 * foot)
     yield from _doubt_value(criteria, "max_velocity", criteria.max_velocity, 5 * foot, 100 * foot)
+    if (slope := criteria.min_slope or 0.0) >= STEEP_MINIMUM:
+        text = f"{{field}} is a fraction; for {slope:g}% give {slope / 100:g}"
+        yield Finding(criteria, "min_slope", text)
     offers = [*prices.classes, *prices.materials] if isinstance(prices, PriceTables) else [prices]
     for offer in offers if needs_prices(problem) else ():
         sizes = getattr(offer, "sizes", None) or sizes_on_sale(prices)
@@ -174,6 +180,24 @@ def _find_unused(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
     for key, when in unused:
         kind = f"values have no effect {when}"
         yield Finding(sewer, key, f"{{field}} has no effect {when}", kind=kind)
+
+
+def _doubt_tailwater(problem: Problem) -> Iterator[Finding]:
+    if all(outlet.tailwater is not None for outlet in problem.outlets):
+        yield from find_overruled_tailwater(problem)
+
+
+def find_overruled_tailwater(problem: Problem) -> Iterator[Finding]:
+    """Yield a warning if an outfall's own tailwater keeps `criteria.tailwater` from reaching it."""
+    level = problem.criteria.tailwater
+    own = [outlet for outlet in problem.outlets if outlet.tailwater not in (None, level)]
+    if level is not None and own:
+        text = (
+            f"{{field}} of {level:g} does not reach outfall {own[0].manhole}"
+            f"{mention_more(len(own) - 1)}, whose own tailwater of {own[0].tailwater:g} is used; "
+            "change that one where the outfall is listed, or leave it blank"
+        )
+        yield Finding(problem.criteria, "tailwater", text)
 
 
 def _doubt_factors(problem: Problem) -> Iterator[Finding]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ilsd.checks.finding import Finding
 from ilsd.checks.lists import SUM_TOLERANCE, check_count, check_not_empty, check_rising
+from ilsd.checks.times import doubt_first_duration, doubt_times
 from ilsd.hydrology.runoff.intensity import intensity, longest_duration
 from ilsd.hydrology.runoff.storms import formula_duration
 from ilsd.hydrology.runoff.surfaces import inlet_time
@@ -122,7 +123,9 @@ def _check_loss_filled(
 def doubt_rain(problem: Problem) -> Iterator[Finding]:
     """Yield a warning for each implausible intensity or flow path."""
     yield from _doubt_long_sheets(problem)
+    yield from doubt_times(problem)
     for curve in list_curves(problem):
+        yield from doubt_first_duration(problem, curve)
         if isinstance(curve, IntensityTable):
             yield from _doubt_order(curve)
         minutes = min(TYPICAL_DURATION, longest_duration(curve))

@@ -16,6 +16,7 @@ from ilsd.model.inflows import (
     PathLeg,
     RationalCatchment,
 )
+from ilsd.model.text import quote
 from ilsd.project.network import MANHOLE
 
 AREA = Column(
@@ -86,6 +87,7 @@ _PATH_KEYS = {
 
 def read_catchments(rows: Sequence[Row]) -> Iterator[Inflow]:
     """Yield the catchment of each row that has no error."""
+    warn_of_running_total(rows)
     seen = set()
     for row in rows:
         if (values := tuple(row.values.items())) in seen and "id" in row.values:
@@ -102,6 +104,21 @@ def read_catchments(rows: Sequence[Row]) -> Iterator[Inflow]:
         elif catchment := _read_surfaces(row) if surfaces else _read_rational(row):
             row.faults.credit(catchment, row)
             yield catchment
+
+
+def warn_of_running_total(rows: Sequence[Row]) -> None:
+    """Warn of areas under a heading that design sheets use for the sum of all that is upstream."""
+    # Beside the areas of its surfaces, a catchment's total is its own.
+    rational = [row for row in rows if {"area", "runoff_coefficient"} <= row.values.keys()]
+    if (
+        len(rational) > 1
+        and "total" in (heading := rational[0].layout.slots["area"].heading).lower()
+    ):
+        text = (
+            f"the heading {quote(heading)} may mean a running total, but each row's area is added "
+            'to those upstream; if each is the row\'s own area, head the column "area"'
+        )
+        rational[0].warn("area", text)
 
 
 def _read_rational(row: Row) -> RationalCatchment | None:

@@ -6,7 +6,13 @@ from typing import get_args
 from ilsd.files.tables.form import Column, Form
 from ilsd.files.tables.reader import Row
 from ilsd.model.streets import InletType, StreetInlet
-from ilsd.project.catchments import AREA, INLET_TIME, RUNOFF_COEFFICIENT, read_inlet_time
+from ilsd.project.catchments import (
+    AREA,
+    INLET_TIME,
+    RUNOFF_COEFFICIENT,
+    read_inlet_time,
+    warn_of_running_total,
+)
 from ilsd.project.network import MANHOLE
 
 CROSS_SLOPE = Column("cross_slope", "number", "fraction", aliases="sx|crossfall")
@@ -39,6 +45,7 @@ INLETS = Form("inlets", (*_PLAIN, *INLET_TIME))
 
 def read_inlets(rows: Sequence[Row]) -> Iterator[StreetInlet]:
     """Yield the inlet of each row that has its needed cells."""
+    warn_of_running_total(rows)
     needed = {column.key for column in _PLAIN if column.needed}
     unread = {row.values.get("id") for row in rows if not needed <= row.values.keys()}
     for row in rows:
