@@ -111,9 +111,17 @@ __all__ = [
 ]
 
 
-def read(path: str | os.PathLike[str], encoding: str | None = None) -> Problem:
-    """The problem in a deck, a project or a SWMM model. Raises InputError."""
-    return load(file_bytes(path), os.fspath(path), Path(path).parent, encoding).problem
+def read(
+    path: str | os.PathLike[str],
+    encoding: str | None = None,
+    settings: Mapping[str, object] | None = None,
+) -> Problem:
+    """Return the problem in a file of any kind, under `settings` as for `with_settings`.
+
+    Raises InputError.
+    """
+    loaded = load(file_bytes(path), os.fspath(path), Path(path).parent, encoding, settings)
+    return configured(loaded.problem, settings or {})
 
 
 def read_deck(path: str | os.PathLike[str], encoding: str | None = None) -> Problem:

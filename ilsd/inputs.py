@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ilsd.checks import recheck
 from ilsd.checks.plausibility import find_overruled_tailwater
@@ -12,7 +12,7 @@ from ilsd.model.candidates import name_head_manhole
 from ilsd.model.errors import InputError
 from ilsd.model.network import Manhole
 from ilsd.model.problem import Problem, with_source
-from ilsd.model.settings import modern_defaults, with_values
+from ilsd.model.settings import SETTINGS, modern_defaults, settings_of, with_values
 from ilsd.model.text import printable
 
 
@@ -26,8 +26,18 @@ class Loaded(NamedTuple):
     crs: str | None = None  # of the coordinates, where a project names it
 
 
-def load(data: bytes, name: str, folder: Path, encoding: str | None = None) -> Loaded:
-    """Read an input of any kind. `name` is for messages; its files are relative to `folder`."""
+def load(
+    data: bytes,
+    name: str,
+    folder: Path,
+    encoding: str | None = None,
+    values: Mapping[str, object] | None = None,
+) -> Loaded:
+    """Read an input of any kind. `name` is for messages; its files are relative to `folder`.
+
+    Of the `values` of `--set`, a project takes its file's keys here, since it may not be readable
+    without them. Pass them all to `configured` afterwards.
+    """
     name = printable(name)
     kind = kind_of(data, name)
     if kind == "model":
@@ -36,7 +46,7 @@ def load(data: bytes, name: str, folder: Path, encoding: str | None = None) -> L
     if kind == "project":
         from ilsd.project.reader import read_project  # late: a deck starts sooner without it
 
-        project = read_project(data, name, folder, encoding, _read_model)
+        project = read_project(data, name, folder, encoding, _read_model, _parse_overrides(values))
         return Loaded(project.problem, None, project.files, kind, project.problem.crs)
     try:
         deck = parse_deck(data, name, encoding)
@@ -68,6 +78,10 @@ def configured(
 
     `hydrographs` names the manholes whose sewers' inflows are to be printed.
     """
+    overrides = _parse_overrides(values)
+    values = {key: value for key, value in values.items() if key in SETTINGS}
+    if overrides:
+        problem = _with_overrides(problem, overrides)
     if list(hydrographs) == ["all"] and "all" not in problem.grounds():
         hydrographs = [
             name for name, manhole in _index_by_name(problem).items() if manhole is not None
@@ -82,6 +96,38 @@ def configured(
     defaults = modern_defaults(problem.units) if modern else {}
     changed = recheck(problem, with_values(problem, {**defaults, **values}))
     return _warn_of_own_tailwaters(changed) if "criteria.tailwater" in values else changed
+
+
+def _parse_overrides(values: Mapping[str, object] | None) -> dict[str, Any]:
+    """Return those of the values that are keys of a project file, and no settings."""
+    if not values or all(key in SETTINGS for key in values):
+        return {}
+    from ilsd.project.keys import parse_overrides  # late: a deck starts sooner without it
+
+    return parse_overrides(values)
+
+
+def _with_overrides(problem: Problem, overrides: Mapping[str, Any]) -> Problem:
+    """Return the problem as it would be with these values in its project file."""
+    from ilsd.project.keys import with_section_keys
+    from ilsd.project.reader import read_project
+    from ilsd.project.sources import get_project_file
+
+    file = get_project_file(problem)
+    if file is None or file.problem.sewers != problem.sewers:
+        return recheck(problem, with_section_keys(problem, overrides))
+    if (every := {**file.overrides, **overrides}) == file.overrides:
+        return problem
+    fresh = read_project(
+        file.data, file.name, file.folder, file.encoding, _read_model, every
+    ).problem
+    as_read = settings_of(file.problem)
+    set_since = {
+        key: value
+        for key, value in settings_of(problem).items()
+        if value != as_read[key] or key in problem.explicit
+    }
+    return recheck(fresh, with_values(fresh, set_since)) if set_since else fresh
 
 
 def _warn_of_own_tailwaters(problem: Problem) -> Problem:

@@ -90,7 +90,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--set": {
         "action": _Set,
         "metavar": "KEY=VALUE",
-        "help": "change a setting, such as criteria.freeboard=2; may be repeated",
+        "help": "change a setting or a key of the project file, such as criteria.freeboard=2 or "
+        "rain.return_period=100; may be repeated",
     },
     "--optimizer": {
         "action": _Set,
@@ -184,6 +185,8 @@ def parse(arguments: list[str] | None) -> Namespace:
     convert = single("convert", "turn a deck into a project, or a project into a deck")
     target = "a folder for a project; a .deck file, or - for standard output, for a deck"
     convert.add_argument("-o", "--output", metavar="PATH", required=True, help=target)
+    frozen = "design it first, and write the result as existing pipes, to edit and review"
+    convert.add_argument("--designed", action="store_true", help=frozen)
     convert.add_argument("--force", action="store_true", help=force)
 
     review = single("review", "check the design against every criterion", "--format")

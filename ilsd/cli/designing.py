@@ -21,7 +21,7 @@ from ilsd.pipeline import finished_design
 def load_input(data: bytes, path: str, options: Namespace, warn: Callable[[str], None]) -> Loaded:
     """Read the input at `path`, under the flags that every command shares."""
     name = files.shown(path)
-    loaded = load(data, name, Path(path).parent, options.encoding)
+    loaded = load(data, name, Path(path).parent, options.encoding, dict(options.settings))
     problem = loaded.problem
     if options.coordinates:
         from ilsd.files.tables.reader import split_sheet_name

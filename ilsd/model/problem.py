@@ -127,10 +127,12 @@ class Source(NamedTuple):
     Fields:
         cards: The deck's cards, for the printout to echo.
         warnings: The reader's warnings.
+        project: What the project reader keeps of its file; None for other inputs.
     """
 
     cards: tuple[str, ...]
     warnings: tuple[str, ...]
+    project: object = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,6 +1,6 @@
 """Read and change a problem's settings, as the table in `setting_table.py` states them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from inspect import cleandoc
 from typing import Any
@@ -16,17 +16,19 @@ from ilsd.model.text import printable
 from ilsd.model.units import ENGLISH, SI, Units
 
 
-def setting_named(key: object) -> Setting:
+def setting_named(key: object, others: Iterable[str] = ()) -> Setting:
+    """Return a setting, or raise InputError with the nearest of them or of the `others`."""
     if isinstance(key, str) and key in SETTINGS:
         return SETTINGS[key]
     from difflib import get_close_matches  # late: only a slip needs it
 
     # Of two settings with one name, that of the section asked for wins, or else the first.
-    section = str(key).rpartition(".")[0]
-    ranked = sorted(SETTINGS, key=lambda known: known.rpartition(".")[0] != section)
+    section, keys = str(key).rpartition(".")[0], [*SETTINGS, *others]
+    ranked = sorted(keys, key=lambda known: known.rpartition(".")[0] != section)
     names = {known.rpartition(".")[2]: known for known in reversed(ranked)}
     nearest = get_close_matches(str(key).lower().rpartition(".")[2], names, 1, 0.6)
-    nearest = [names[name] for name in nearest] or get_close_matches(str(key), SETTINGS, 1, 0.0)
+    nearest = get_close_matches(str(key), keys, 1, 0.85) or [names[name] for name in nearest]
+    nearest = nearest or get_close_matches(str(key), keys, 1, 0.0)
     raise InputError(
         f"there is no setting {printable(repr(key)[:60])}; the nearest is {nearest[0]}"
     )

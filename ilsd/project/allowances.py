@@ -8,7 +8,7 @@ from ilsd.model.ranges import Range
 from ilsd.model.streets import Allowance, AllowanceKind
 from ilsd.model.units import Units
 from ilsd.project.network import MANHOLE
-from ilsd.project.sections import Section
+from ilsd.project.sections import Kind, Section
 from ilsd.streets.allowances import basements_on, daily_flow, subdrain_flow, usual_rates
 
 _SERVED = (
@@ -29,13 +29,14 @@ _RATES = (
     Column("drained_depth", "number", "rain"),
 )
 ALLOWANCES = Form("allowances", (MANHOLE, *_SERVED, *_RATES))
+ALLOWANCE_KEYS: dict[str, Kind] = {column.key: "number" for column in _RATES}
 _RANGES = {column.key: Range(0.0) for column in (*_SERVED, *_RATES)}
 _RANGES |= {"return_share": Range(0.0, 1.0), "peaking_factor": Range(1.0, 100.0)}
 
 
 def read_allowances(section: Section, rows: Sequence[Row], units: Units) -> Iterator[Allowance]:
     """Yield a steady flow for each kind of allowance that each row gives."""
-    section.read({column.key: "number" for column in _RATES})
+    section.read(ALLOWANCE_KEYS)
     if section.raw and not rows:
         section.warn("", "these rates have no effect without a table, network.allowances")
     rates = usual_rates(units) | _pick_in_range(section)

@@ -1,7 +1,7 @@
 """The table of catchments, read and written: a runoff coefficient, or the surfaces of 1984."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from ilsd.files.tables.form import Column, Form
@@ -14,6 +14,7 @@ from ilsd.model.inflows import (
     FlowPath,
     Inflow,
     PathLeg,
+    RainedOn,
     RationalCatchment,
 )
 from ilsd.model.text import quote
@@ -170,9 +171,27 @@ def _read_area(row: Row, part: str) -> float:
     return float(round(row.values["area"] * percent / 100, 12))
 
 
-def write_catchment_rows(catchments: Sequence[Catchment]) -> Iterator[dict[str, Any]]:
-    """Yield the row of each catchment that has surfaces."""
+def write_inlet_time(time: float | Sequence[PathLeg]) -> dict[str, Any]:
+    """Return the columns of INLET_TIME that give these minutes or this flow path."""
+    if not isinstance(time, Sequence):
+        return {"inlet_time": time}
+    row: dict[str, Any] = {}
+    for leg in time:
+        name = leg.kind if leg.kind in _LEGS else "shallow"
+        parts = pick_stated(leg, "length", "slope", "roughness")
+        row |= {f"{name}_{part}": value for part, value in parts.items()}
+        if name == "shallow":
+            row["shallow_surface"] = leg.kind
+    return row
+
+
+def write_catchment_rows(catchments: Iterable[RainedOn]) -> Iterator[dict[str, Any]]:
+    """Yield the row of each catchment."""
     for catchment in catchments:
+        if isinstance(catchment, RationalCatchment):
+            own = pick_stated(catchment, "manhole", "area", "runoff_coefficient")
+            yield own | write_inlet_time(catchment.inlet_time)
+            continue
         row = {"direct_impervious": 0.0} | pick_stated(catchment)
         if catchment.noncontributing is None:
             row["check_areas"] = False

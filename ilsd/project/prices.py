@@ -7,6 +7,7 @@ from ilsd.files.tables.writer import pick_stated
 from ilsd.model.prices import (
     BuiltInFunctions,
     BuiltInTables,
+    CustomPrices,
     DepthRates,
     Material,
     PipeClass,
@@ -29,13 +30,14 @@ _TABLES: dict[str, Kind] = {
     **dict.fromkeys(("classes", "materials", "soils"), "any"),
 }
 _OTHERS: dict[str, Kind] = {"built_in": ("tables", "functions"), "functions": "any"}
-_FUNCTIONS: dict[str, Kind] = {
+PRICE_KEYS: dict[str, Kind] = {**_TABLES, **_OTHERS, "storage": "number"}
+FUNCTION_KEYS: dict[str, Kind] = {
     **_PIPES,
     "size_count": "whole",
     "trench": "rows",
     "manhole": "series",
 }
-_RISK: dict[str, Kind] = {
+RISK_KEYS: dict[str, Kind] = {
     "service_period": "number",
     "damage_cost": "number",
     "equations": "rows",
@@ -46,7 +48,7 @@ _RISK: dict[str, Kind] = {
 
 def read_prices(section: Section, units: Units) -> Prices:
     """Return the prices. `storage`, the price of a pond, is left in the section's values."""
-    values = section.read({**_TABLES, **_OTHERS, "storage": "number"})
+    values = section.read(PRICE_KEYS)
     tables = list(section.pick(*_TABLES))
     if len(ways := [*section.pick(*_OTHERS), *tables[:1]]) > 1:
         section.error(ways[1], f"[prices] has either {ways[0]} or {ways[1]}; keep one")
@@ -126,7 +128,7 @@ def _read_rates(section: Section, key: str) -> DepthRates:
 
 
 def _read_functions(section: Section) -> PriceFunctions | None:
-    values = section.read(_FUNCTIONS)
+    values = section.read(FUNCTION_KEYS)
     if not section.needs("[prices.functions]", "pipe", "trench", "manhole"):
         return None
     terms = values["trench"], values["manhole"], values["pipe"]
@@ -136,15 +138,18 @@ def _read_functions(section: Section) -> PriceFunctions | None:
 
 
 def write_prices(prices: Prices) -> dict[str, Any]:
-    """Return the keys of [prices] for the prices of a deck."""
+    """Return the keys of [prices] that give these prices. Python functions have none."""
+    if isinstance(prices, CustomPrices):
+        return {}
+    if isinstance(prices, PriceTables) and prices.stand_in:
+        return {"built_in": "tables"}
     if isinstance(prices, BuiltInTables | BuiltInFunctions):
         return {"built_in": "tables" if isinstance(prices, BuiltInTables) else "functions"}
     if isinstance(prices, PriceFunctions):
         terms = {"pipe": prices.pipe, "trench": prices.soils, "manhole": prices.manhole}
         sizes = {"sizes": prices.sizes or None, "size_count": prices.built_in_count}
         return {"functions": terms | sizes}
-    assert isinstance(prices, PriceTables)
-    depths = (*prices.class_depths, None)
+    depths = (*prices.class_depths, None)[: len(prices.classes)]
     classes = [
         {"sizes": each.sizes, "pipe": each.prices, "max_depth": depth}
         for each, depth in zip(prices.classes, depths, strict=True)
@@ -153,6 +158,10 @@ def write_prices(prices: Prices) -> dict[str, Any]:
     return {
         **(classes[0] if len(classes) == 1 else {"classes": classes}),
         **(soils[0] if len(soils) == 1 else {"soils": soils}),
+        "materials": [
+            {"name": m.name, "roughness": m.roughness, "sizes": m.sizes, "pipe": m.prices}
+            for m in prices.materials
+        ],
         "trench_extra_width": prices.extra_width,
         **_write_rates("manhole", prices.manholes),
     }
@@ -166,7 +175,7 @@ def _write_rates(key: str, table: DepthRates) -> dict[str, Any]:
 
 def read_risk(section: Section) -> Risk | None:
     """Return the risk model, or None if there is none or it has an error."""
-    values, risk = section.read(_RISK), None
+    values, risk = section.read(RISK_KEYS), None
     variations = "capacity_variation", "load_variation"
     if "equations" not in values:
         if values and section.needs("[risk] without equations", *variations):

@@ -39,14 +39,15 @@ _LOSSES: dict[str, Kind] = {
     "impervious_loss": "number",
     "pervious_loss": "number",
 }
-_FORMULA: dict[str, Kind] = {**dict.fromkeys("abcm", "number"), "exponent_on_sum": "flag"}
+FORMULA_KEYS: dict[str, Kind] = {**dict.fromkeys("abcm", "number"), "exponent_on_sum": "flag"}
 _TABLE: dict[str, Kind] = {"minutes": "series", "intensity": "series"}
-_FORMULA_KEYS = {"c1": "a", "c2": "b", "duration_exponent": "c", "period_exponent": "m"}
+_KEY_OF_TERM = {"c1": "a", "c2": "b", "duration_exponent": "c", "period_exponent": "m"}
+RAIN_KEYS: dict[str, Kind] = {**CURVE, **_STORM, **_LOSSES, "time_step": "number"}
 
 
 def read_rain(section: Section, sources: ProjectFiles) -> Rain | None:
     """Return the rain, or None if there is none or it has an error."""
-    values = section.read({**CURVE, **_STORM, **_LOSSES, "time_step": "number"})
+    values = section.read(RAIN_KEYS)
     section.keys = {"depths": "hyetograph", "curve": "idf", "option": "idf"}
     if not section.raw or (storm := _storm(section, sources)) is None:
         return None
@@ -92,10 +93,10 @@ def _storm(section: Section, sources: ProjectFiles) -> Storm | None:
 
 def _read_formula_storm(idf: Section, own: dict[str, Any]) -> FormulaStorm:
     """Return a storm of rain option 0 or 3, which keep the return period apart from C1."""
-    terms: dict[str, Any] = {"m": 0.0} | vars(IntensityFormula(0.0)) | idf.read(_FORMULA)
-    own |= {name: terms[key] for name, key in _FORMULA_KEYS.items()}
+    terms: dict[str, Any] = {"m": 0.0} | vars(IntensityFormula(0.0)) | idf.read(FORMULA_KEYS)
+    own |= {name: terms[key] for name, key in _KEY_OF_TERM.items()}
     storm = FormulaStorm(**{"return_period": 1.0, **own}, exponent_on_sum=terms["exponent_on_sum"])
-    idf.faults.credit(storm, idf.renamed(_FORMULA_KEYS))
+    idf.faults.credit(storm, idf.renamed(_KEY_OF_TERM))
     return storm
 
 
@@ -119,7 +120,7 @@ def read_curve(section: Section, sources: ProjectFiles) -> IntensityCurve | None
 
 
 def _formula(idf: Section, section: Section) -> IntensityFormula | None:
-    terms = dict(idf.read(_FORMULA))
+    terms = dict(idf.read(FORMULA_KEYS))
     if not idf.needs("the formula", "a"):
         return None
     if exponent := terms.pop("m", 0.0):
@@ -134,14 +135,20 @@ def _formula(idf: Section, section: Section) -> IntensityFormula | None:
 
 
 def write_rain(rain: Rain | None) -> dict[str, Any]:
-    """Return the keys of [rain] for the rain of a deck."""
+    """Return the keys of [rain] that give this rain."""
     if rain is None:
         return {}
     values = pick_stated(storm := rain.storm)
     if isinstance(storm, Hyetograph):
         values |= {"hyetograph": values.pop("depths"), "interval": storm.interval}
     elif isinstance(storm, FormulaStorm):
-        idf = {key: values.pop(name) for name, key in _FORMULA_KEYS.items()}
+        idf = {key: values.pop(name) for name, key in _KEY_OF_TERM.items()}
         idf["exponent_on_sum"] = values.pop("exponent_on_sum", storm.exponent_on_sum)
         values["idf"] = idf
+    elif isinstance(storm, CurveStorm | BlockStorm):
+        values["idf"] = dict(vars(values.pop("curve")))
+        if "interpolation" in values["idf"]:
+            values["interpolation"] = values["idf"].pop("interpolation")
+        if isinstance(storm, BlockStorm):
+            values["storm"] = "blocks"
     return values | {"time_step": rain.time_step} | vars(rain.losses)

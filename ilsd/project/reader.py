@@ -1,6 +1,6 @@
 """From a project file and its tables to a checked problem, or to all their errors at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -27,12 +27,13 @@ from ilsd.project.inflows import INFLOWS, read_inflows
 from ilsd.project.mappings import adapt_forms
 from ilsd.project.network import MANHOLES, OUTFALLS, PIPES, read_network
 from ilsd.project.network_tables import read_network_tables
+from ilsd.project.overrides import apply_overrides, refuse_mere_labels
 from ilsd.project.prices import read_prices, read_risk
 from ilsd.project.rain import read_rain
 from ilsd.project.references import check_served
 from ilsd.project.sections import Kind, Section, parse_project_file
 from ilsd.project.settings import SECTIONS, list_setting_keys, read_settings
-from ilsd.project.sources import ProjectFiles
+from ilsd.project.sources import ProjectFile, ProjectFiles
 from ilsd.project.street_inlets import INLETS, read_inlets
 from ilsd.project.street_major import STREETS, read_major
 
@@ -57,7 +58,7 @@ _TOP: dict[str, Kind] = {
     **list_setting_keys(""),
     **dict.fromkeys((*SECTIONS, *_OF_TABLES, "prices", "risk", "print"), "any"),
 }
-_NETWORK: dict[str, Kind] = {
+NETWORK_KEYS: dict[str, Kind] = {
     **dict.fromkeys((*_TABLES, "swmm", "encoding", "crs"), "text"),
     "decimal": (".", ","),
     "repair": "flag",
@@ -68,6 +69,7 @@ _NETWORK: dict[str, Kind] = {
 }
 _SURELY_MILLIMETRES = 100.0
 PRINT_FLAGS = ("prices", "risk", "hydrographs")
+PRINT_KEYS: dict[str, Kind] = {**dict.fromkeys(PRINT_FLAGS, "flag"), "inflows": "any"}
 _OF_PROBLEM = {
     "storage_price": "prices.storage",
     "print_inflows": "print.inflows",
@@ -86,15 +88,24 @@ class Project(NamedTuple):
 
 
 def read_project(
-    data: bytes, name: str, folder: Path, encoding: str | None, read_model: ModelReader
+    data: bytes,
+    name: str,
+    folder: Path,
+    encoding: str | None,
+    read_model: ModelReader,
+    overrides: Mapping[str, Any] | None = None,
 ) -> Project:
-    """Read and check a project. `encoding` is for the files that are not Unicode."""
-    faults = Faults(folder)
-    top = parse_project_file(decode_text(data, name, encoding), name, faults)
+    """Read and check a project. `encoding` is for the files that are not Unicode.
+
+    `overrides` maps dotted keys to the values that stand in for the file's own.
+    """
+    faults, overrides = Faults(folder), overrides or {}
+    written = parse_project_file(decode_text(data, name, encoding), name, faults)
+    top = apply_overrides(written, overrides)
     _check_version(top)
     top.read(_TOP)
     network = top.section("network")
-    network.read(_NETWORK)
+    network.read(NETWORK_KEYS)
     tables = TableReader(
         _read_units(top, network),
         faults,
@@ -109,15 +120,19 @@ def read_project(
     else:
         problem, whole = _read_tables(top, network, sources)
     problem = with_values(
-        with_source(problem, problem.source, **_read_common(top, problem)), settings
+        with_source(problem, problem.source, **read_common(top, problem)), settings
     )
+    refuse_mere_labels(written, top, sources)
     _check(problem, whole, top)
     if problem.host is None:
         for finding in find_doubts(problem):
-            faults.warn(*_locate(finding, top))
+            faults.warn(*locate_finding(finding, top))
     earlier = problem.source.warnings if problem.source else ()
-    source, crs = Source((), (*earlier, *faults.warnings)), problem.crs or network.values.get("crs")
-    problem = with_source(problem, source, crs=crs)
+    problem = with_source(problem, None, crs=problem.crs or network.values.get("crs"))
+    file = ProjectFile(
+        data, name, folder, encoding, overrides, problem, top.raw, sources.named, sources.values
+    )
+    problem = with_source(problem, Source((), (*earlier, *faults.warnings), file))
     return Project(problem, (*sources.opened, *tables.sidecars))
 
 
@@ -230,10 +245,10 @@ def _read_swmm_model(
     return problem
 
 
-def _read_common(top: Section, problem: Problem) -> dict[str, Any]:
+def read_common(top: Section, problem: Problem) -> dict[str, Any]:
     """Return what a project says whatever its network comes from."""
     printed = top.section("print")
-    printed.read({**dict.fromkeys(PRINT_FLAGS, "flag"), "inflows": "any"})
+    printed.read(PRINT_KEYS)
     changes = {f"print_{key}": value for key, value in printed.pick(*PRINT_FLAGS).items()}
     listed = printed.values.get("inflows", [])
     changes["print_inflows"] = tuple(map(str, listed if isinstance(listed, list) else [listed]))
@@ -249,7 +264,7 @@ def _check(problem: Problem, whole: bool, top: Section) -> None:
     for finding in find_errors(problem, whole):
         # NaN marks a value that has been reported already, and so may a lack of rain.
         if sound or not (finding.text.endswith("nan") or finding.key == "rain"):
-            faults.error(*_locate(finding, top), gap=_name_gap(finding))
+            faults.error(*locate_finding(finding, top), gap=_name_gap(finding))
     if problem.units == SI:
         _refuse_millimetres(problem, top)
     faults.raise_any()
@@ -272,12 +287,12 @@ def _refuse_millimetres(problem: Problem, top: Section) -> None:
             if (size := getattr(sewer, key) or 0) >= _SURELY_MILLIMETRES:
                 finding = Finding(sewer, key, f"{{field}} is in metres, and cannot be {size:g}")
                 note = f'For mm, head the column "{key} (mm)", or map it with unit = "mm".'
-                top.faults.error(*_locate(finding, top), note, "sizes cannot be in metres")
+                top.faults.error(*locate_finding(finding, top), note, "sizes cannot be in metres")
     if not top.faults.count and (size := max(sizes_on_sale(problem.prices))) >= _SURELY_MILLIMETRES:
         top.error("prices.sizes", f"sizes are in metres: write {size:g} mm as {size / 1000:g}")
 
 
-def _locate(finding: Finding, top: Section) -> tuple[Place, str]:
+def locate_finding(finding: Finding, top: Section) -> tuple[Place, str]:
     origins = top.faults.origins(finding.record)
     for origin in origins:
         if label := origin.label(finding.key):

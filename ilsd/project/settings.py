@@ -44,7 +44,8 @@ def write_settings(problem: Problem) -> dict[str, Any]:
     for key, value in settings_of(problem).items():
         setting = SETTINGS[key]
         on_cards = setting.place[0] == "criteria" and not getattr(setting.values, "optional", True)
-        if key in modern or value != setting.in_1984(problem.units) or on_cards:
+        changed = key in problem.explicit or value != setting.in_1984(problem.units)
+        if key in modern or changed or (on_cards and setting.auto is None):
             section, _, name = key.rpartition(".")
             holder = nested.setdefault(section, {}) if section else nested
             holder[name] = NONE if value is None else value

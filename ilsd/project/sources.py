@@ -2,9 +2,10 @@
 
 import os
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ilsd.files.decoding import file_bytes
 from ilsd.files.layers.kinds import SIDECARS
@@ -12,6 +13,7 @@ from ilsd.files.tables.form import Form
 from ilsd.files.tables.grid import decode_text
 from ilsd.files.tables.reader import Row, TableReader, split_sheet_name
 from ilsd.model.errors import InputError
+from ilsd.model.problem import Problem
 from ilsd.model.text import find_nearest, printable, quote
 from ilsd.project.sections import MAX_CHARACTERS, Section
 
@@ -25,6 +27,26 @@ class NamedFile(NamedTuple):
     path: Path
 
 
+class ProjectFile(NamedTuple):
+    """What a problem keeps of its project, to be read again under `--set` or to be written out."""
+
+    data: bytes
+    name: str
+    folder: Path
+    encoding: str | None
+    overrides: Mapping[str, Any]  # by dotted key
+    problem: Problem  # as it was read
+    raw: Mapping[str, Any]  # the TOML, with the overrides in it
+    named: Mapping[str, NamedFile]  # the files, by the dotted key that names each
+    values: Mapping[str, Sequence[Mapping[str, Any]]]  # the rows of each table, by its key
+
+
+def get_project_file(problem: Problem) -> ProjectFile | None:
+    """Return the project that a problem was read from, unless Python has changed it since."""
+    file = problem.source and problem.source.project
+    return file if isinstance(file, ProjectFile) else None
+
+
 @dataclass
 class ProjectFiles:
     """The files of one project, each of which is opened once."""
@@ -34,6 +56,8 @@ class ProjectFiles:
     opened: dict[Path, bytes] = field(default_factory=dict)
     # The forms that the project has adapted, with its own headings and codes, by their names.
     forms: dict[str, Form] = field(default_factory=dict)
+    named: dict[str, NamedFile] = field(default_factory=dict)
+    values: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
 
     def file(self, section: Section, key: str) -> NamedFile | None:
         """Return the file that a key names, or None if there is no such key or after an error."""
@@ -49,7 +73,9 @@ class ProjectFiles:
             text = f"cannot read {printable(str(path))}, which {section.name(key)} names: {cause}"
             section.error(key, text, _suggest_similar(path))
             return None
-        return NamedFile(self.opened[path], printable(str(path)), sheet, path)
+        named = NamedFile(self.opened[path], printable(str(path)), sheet, path)
+        self.named[section.name(key)] = named
+        return named
 
     def rows(self, section: Section, key: str, form: Form, needed: bool = False) -> list[Row]:
         """Return the table that a key names; it is empty without that key or after an error."""
@@ -57,6 +83,7 @@ class ProjectFiles:
         if named := self.file(section, key):
             with self.tables.faults.gathering():
                 if rows := self.tables.rows(named.data, named.name, form, named.sheet):
+                    self.values[key] = [row.values for row in rows]
                     return rows
                 (section.error if needed else section.warn)(key, f"the table of {key} has no rows")
         return []

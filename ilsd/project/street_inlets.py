@@ -1,10 +1,11 @@
-"""The table of inlets."""
+"""The table of inlets, read and written."""
 
 from collections.abc import Iterator, Sequence
-from typing import get_args
+from typing import Any, get_args
 
 from ilsd.files.tables.form import Column, Form
 from ilsd.files.tables.reader import Row
+from ilsd.files.tables.writer import pick_stated
 from ilsd.model.streets import InletType, StreetInlet
 from ilsd.project.catchments import (
     AREA,
@@ -12,6 +13,7 @@ from ilsd.project.catchments import (
     RUNOFF_COEFFICIENT,
     read_inlet_time,
     warn_of_running_total,
+    write_inlet_time,
 )
 from ilsd.project.network import MANHOLE
 
@@ -56,3 +58,10 @@ def read_inlets(rows: Sequence[Row]) -> Iterator[StreetInlet]:
             values["type"] = _LONG_TYPES.get(values["type"], values["type"])
             row.faults.credit(inlet := StreetInlet(**values, inlet_time=minutes), row)
             yield inlet
+
+
+def write_inlet_rows(inlets: Sequence[StreetInlet]) -> Iterator[dict[str, Any]]:
+    """Yield the row of each inlet."""
+    for inlet in inlets:
+        own = pick_stated(inlet, *(column.key for column in _PLAIN))
+        yield own | write_inlet_time(inlet.inlet_time)

@@ -29,6 +29,7 @@ _FROM, _TO = (column for column in PIPES.columns if column.key in ("from", "to")
 STREETS = Form("streets", (_FROM, _TO._replace(needed=False), *_STREET))
 _COMMON: dict[str, Kind] = {column.key: column.kind for column in _STREET}
 _RUNOFF: dict[str, Kind] = {"runoff_factor": "number", "runoff_coefficient": "number"}
+MAJOR_KEYS: dict[str, Kind] = {**CURVE, **_RUNOFF, **_COMMON}
 
 
 def read_major(
@@ -38,7 +39,7 @@ def read_major(
 
     `rain_section` has been read. Its idf serves the rare storm too, unless that has its own.
     """
-    section.read({**CURVE, **_RUNOFF, **_COMMON})
+    section.read(MAJOR_KEYS)
     if rows and not section.raw:
         rows[0].error("", "streets are checked in a rare storm, so the project needs [major]")
     if not section.raw or (curve := _read_rare_curve(section, rain_section, sources)) is None:
@@ -65,7 +66,9 @@ def _read_rare_curve(
     if not section.needs("[major] without its own idf", "return_period"):
         return None
     rarer = replace(rain, values=rain.values | section.pick(*CURVE))
-    if (curve := read_curve(rarer, sources)) and curve == read_curve(rain, sources):
+    same_period = rarer.values["return_period"] == rain.values.get("return_period")
+    curve = read_curve(rarer, sources)
+    if curve and not same_period and curve == read_curve(rain, sources):
         text = "rain.idf gives the design storm again for this return period; give major.idf"
         section.error("return_period", text)
     return curve

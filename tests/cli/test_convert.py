@@ -7,7 +7,7 @@ import pytest
 
 import ilsd
 from ilsd.inputs import load
-from ilsd.project.writer import deck_project
+from ilsd.project.writer import write_project_files
 from tests.support.samples import DECKS, GOODWIN, random_options
 
 
@@ -44,7 +44,7 @@ def named(problem):
 def test_all_that_cards_can_say_has_its_place(tmp_path):
     for seed in range(60):
         problem = replace(random_options(seed), title='A "title" = [\\', print_prices=seed % 2 == 0)
-        project, tables = deck_project(problem)
+        project, tables = write_project_files(problem)
         for name, text in tables.items():
             (tmp_path / name).write_text(text)
         assert load(project.encode(), "p", tmp_path).problem == named(problem), seed

@@ -1,0 +1,110 @@
+"""`ilsd convert --designed`: a finished design as a project of existing pipes."""
+
+import json
+from dataclasses import replace
+
+import pytest
+from pytest import approx
+
+import ilsd
+from ilsd.model.settings import SETTINGS, settings_of
+from tests.project.test_keys import IDF, TEN_YEAR
+from tests.support.samples import GOODWIN, ROOT
+from tests.support.small_project import EXISTING_PIPES, write_project
+
+
+@pytest.fixture
+def freeze(cli, tmp_path):
+    def freeze(source, *flags):
+        ran = cli("convert", source, "--designed", "-o", tmp_path / "frozen", *flags)
+        assert ran.status == 0, ran.err
+        return tmp_path / "frozen" / "project.toml"
+
+    return freeze
+
+
+def assert_same_pipes(design, again):
+    for laid, kept in zip(design.sewers, again.sewers, strict=True):
+        assert kept.existing and not kept.cost
+        for name in ("diameter", "barrels", "roughness", "length", "id"):
+            assert getattr(kept, name) == getattr(laid, name)
+        for name in ("upstream_invert", "downstream_invert"):
+            assert getattr(kept, name) == approx(round(getattr(kept, name), 2), abs=1e-9)
+            assert getattr(kept, name) == approx(getattr(laid, name), abs=0.00501)
+        assert kept.design_flow == approx(laid.design_flow, rel=0.01)
+
+
+@pytest.mark.parametrize("deck", ["goodwin", "detention"])
+def test_a_deck(freeze, deck):
+    problem = ilsd.read(ROOT / "decks" / f"{deck}.deck")
+    design, frozen = ilsd.design(problem), ilsd.read(freeze(ROOT / "decks" / f"{deck}.deck"))
+    assert_same_pipes(design, again := ilsd.design(frozen))
+    assert (frozen.rain, frozen.prices) == (problem.rain, problem.prices)
+    assert settings_of(frozen) == settings_of(problem)
+    assert [s.storage for s in again.sewers] == approx([s.storage for s in design.sewers], rel=0.02)
+    assert again.storage_cost <= 0.02 * design.storage_cost
+
+
+def test_a_frozen_design_may_be_a_deck(cli, tmp_path):
+    assert cli("convert", GOODWIN, "--designed", "-o", tmp_path / "built.deck").status == 0
+    assert all(sewer.existing for sewer in ilsd.read(tmp_path / "built.deck").sewers)
+
+
+def test_the_copy_stands_alone_and_keeps_every_return_period(cli, freeze, tmp_path):
+    project = write_project(tmp_path / "job", TEN_YEAR)
+    (project.parent / "idf.csv").write_text(IDF)
+    design, frozen = ilsd.design(ilsd.read(project)), freeze(project)
+    project.parent.rename(tmp_path / "gone")
+    assert_same_pipes(design, again := ilsd.design(ilsd.read(frozen)))
+    assert settings_of(again.problem) == settings_of(design.problem)
+    assert again.problem.explicit == {key for key in SETTINGS if SETTINGS[key].auto is not None}
+    ran = cli("run", frozen, "--set", "rain.return_period=100", "--format", "json")
+    assert json.loads(ran.out)["sewers"][1]["design_flow"] == approx(0.9 * 7.5)
+
+
+INLETS = (
+    "id,manhole,type,street_slope,cross_slope,area,C,length,bypass_to,against_curb,"
+    "sheet_length,sheet_slope,sheet_roughness,shallow_length,shallow_slope,shallow_surface\n"
+    "=i1,A,grate,0.01,0.02,0.3,0.9,3,i2,no,50,0.02,0.15,200,0.01,paved\n"
+    "i2,B,curb,0,0.02,0.2,0.9,,,,,,,300,0.01,unpaved\n"
+)
+MATERIALS = """trench = 18
+manhole = 450
+[[prices.materials]]
+name = "smooth"
+roughness = 0.011
+sizes = [12, 15, 18, 24]
+pipe = [42, 51, 63, 95]"""
+
+
+def test_every_table_and_section_of_a_project_goes_along(freeze, tmp_path):
+    rain = "idf = { a = 60, b = 15, c = 0.9, m = 0.2 }\nreturn_period = 10\n"
+    project = write_project(
+        tmp_path / "job",
+        rain + "[major]\nreturn_period = 100\nwidth = 30\n[allowances]\npeople_per_building = 3",
+        network='crs = "EPSG:3435"\ndecimal = "."',
+        prices=MATERIALS,
+        inlets=INLETS,
+        inflows="manhole,flow\nA,0.1\n",
+        allowances="manhole,buildings\nB,12\n",
+        streets="from,capacity\nB,40\n",
+    )
+    flags = "--set", "prices.storage=4", "--set", "rain.return_period=5"
+    problem = ilsd.read(project, settings={"prices.storage": 4, "rain.return_period": 5})
+    design, frozen = ilsd.design(problem), ilsd.read(freeze(project, *flags))
+    assert frozen == replace(design.problem, sewers=frozen.sewers, explicit=frozen.explicit)
+    assert_same_pipes(design, ilsd.design(frozen))
+    assert {sewer.roughness for sewer in frozen.sewers} == {0.011}
+
+
+def test_an_upgrade_is_frozen_with_its_new_sizes_and_is_not_made_again(freeze, tmp_path):
+    pipes = EXISTING_PIPES.replace(",15,", ",8,")
+    project = write_project(tmp_path / "job", network='existing = "upgrade"', pipes=pipes)
+    design, frozen = ilsd.design(ilsd.read(project)), ilsd.read(freeze(project))
+    assert design.sewers[1].action == "replaced" and frozen.network.existing == "keep"
+    assert_same_pipes(design, ilsd.design(frozen))
+
+
+def test_the_project_itself_is_never_overwritten(cli, tmp_path):
+    ran = cli("convert", write_project(tmp_path), "--designed", "-o", tmp_path, "--force")
+    assert ran.status == 2 and "this is an input" in ran.err
