@@ -25,6 +25,9 @@ Result = TypeVar("Result")
 _START = (
     "import sys; sys.path[:] = filter(None, sys.path); from ilsd.swmm.process import serve; serve()"
 )
+# SWMM's threads (its option THREADS) spin while they wait, which on a busy machine has made a run
+# over ten times slower. They do not change its results.
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 _PACKAGE_ROOT = str(Path(__file__).parents[2])
 
 
@@ -43,7 +46,7 @@ class Child:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(paths), "OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(paths)},
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
 
