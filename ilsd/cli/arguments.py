@@ -5,7 +5,7 @@ from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 PROJECT_FILE = "project.toml"
 INPUT_HELP = "a card deck, a project (or its folder), a SWMM model, or - for standard input"
@@ -23,6 +23,26 @@ TABLES = (
     "allowances",
     "dry_weather",
 )
+
+
+class OutputFormat(NamedTuple):
+    """One of the formats of `ilsd run`."""
+
+    suffix: str
+    implied: bool = False  # by an output file with this suffix
+    binary: bool = False
+    package: str = ""  # that it needs
+    extra: str = ""  # of ilsd, which brings that package
+
+
+RUN_FORMATS = {
+    "printout": OutputFormat(".out"),
+    "json": OutputFormat(".json"),
+    "csv": OutputFormat(".csv"),
+    "xlsx": OutputFormat(".xlsx", implied=True, binary=True, package="openpyxl", extra="xlsx"),
+    "geojson": OutputFormat(".geojson", implied=True),
+    "pdf": OutputFormat(".pdf", implied=True, binary=True, package="reportlab", extra="plot"),
+}
 
 
 def _bounded(kind: type, least: float, wanted: str) -> Callable[[str], Any]:
@@ -49,7 +69,7 @@ def _input(path: str) -> str:
     return path
 
 
-def _one_input(path: str) -> str:
+def one_input(path: str) -> str:
     """Return a folder's project.toml, whatever else it holds, for a command that runs no batch."""
     project = Path(path, PROJECT_FILE)
     with suppress(OSError, ValueError):
@@ -146,11 +166,11 @@ def parse(arguments: list[str] | None) -> Namespace:
 
     def single(name: str, purpose: str, *options: str) -> ArgumentParser:
         added = command(name, purpose, *options, *_SHARED)
-        added.add_argument("deck", metavar="INPUT", type=_one_input, help=INPUT_HELP)
+        added.add_argument("deck", metavar="INPUT", type=one_input, help=INPUT_HELP)
         return added
 
     run = command("run", "design one input or many", *_SHARED)
-    run.add_argument("--format", choices=(*FORMATS, "xlsx", "geojson"), help="default: printout")
+    run.add_argument("--format", choices=RUN_FORMATS, help="default: printout")
     run.add_argument("--table", choices=TABLES, help="the one that CSV holds (default: sewers)")
     paper = "of a workbook or a PDF (default: by the units, and the width of the table)"
     run.add_argument("--paper", choices=("letter", "11x17", "a4", "a3"), type=str.lower, help=paper)

@@ -7,32 +7,51 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ilsd.cli import files
+from ilsd.cli.arguments import RUN_FORMATS
 from ilsd.cli.console import tell
 from ilsd.cli.designing import warning_lines
 from ilsd.model.errors import InputError
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
 
-SUFFIXES = {"printout": ".out", **{name: f".{name}" for name in ("json", "csv", "xlsx", "geojson")}}
+
+def implied_format(output: str | None) -> str | None:
+    """Return the format that the name of an output file stands for by itself, if any."""
+    suffix = Path(output or "").suffix.lower()
+    return next((k for k, f in RUN_FORMATS.items() if f.implied and f.suffix == suffix), None)
 
 
 def choose_format(options: Namespace, batch: bool) -> str:
     """Return the format that the flags ask for, or raise InputError ahead of any work."""
-    suffix = "" if batch else Path(options.output or "").suffix.lower()
-    implied = "csv" if options.table else suffix[1:] if suffix in (".xlsx", ".geojson") else None
+    file = None if batch else options.output
+    implied = "csv" if options.table else implied_format(file)
     style: str = options.format or implied or "printout"
-    if suffix in (".json", ".csv") and not (options.format or implied):
+    if Path(file or "").suffix.lower() in (".json", ".csv") and not (options.format or implied):
         tell(f"{files.shown(options.output)}: note: without --format this is the printout")
     if options.table and style != "csv":
         raise InputError(f"--table chooses what --format csv holds, and does not go with {style}")
-    if style == "xlsx":
-        if not find_spec("openpyxl"):
-            raise InputError(
-                "workbooks need openpyxl: install ilsd with its xlsx extra, or use --format csv"
-            )
-        if options.output in (None, files.STANDARD_STREAM) and (batch or sys.stdout.isatty()):
-            raise InputError(f"--format xlsx needs -o {'FOLDER' if batch else 'FILE.xlsx'}")
+    chosen = RUN_FORMATS[style]
+    if chosen.package and not find_spec(chosen.package):
+        raise InputError(
+            f"--format {style} needs {chosen.package}: install ilsd with its {chosen.extra} extra, "
+            f'as in `pip install ".[{chosen.extra}]"` in its folder'
+        )
+    to_stream = options.output in (None, files.STANDARD_STREAM)
+    if chosen.binary and to_stream and (batch or sys.stdout.isatty()):
+        raise InputError(
+            f"--format {style} needs -o {'FOLDER' if batch else f'FILE{chosen.suffix}'}"
+        )
     return style
+
+
+def check_format(style: str, problem: Problem, name: str, warn: Callable[[str], None]) -> None:
+    """Raise InputError before the design if the format cannot hold it, and warn of any loss."""
+    if style == "geojson":
+        check_mappable(problem, name, warn)
+    elif style == "pdf":
+        from ilsd.report.submittal.document import check_submittal
+
+        warn(warning_lines(name, check_submittal(problem)))
 
 
 def check_mappable(problem: Problem, name: str, warn: Callable[[str], None]) -> None:
@@ -62,6 +81,11 @@ def format_design(
         from ilsd.report.workbook import design_workbook
 
         return design_workbook(design, PAPERS.get(paper or ""))
+    if style == "pdf":
+        from ilsd.report.paper import PAPERS
+        from ilsd.report.submittal.document import design_pdf
+
+        return design_pdf(design, PAPERS.get(paper or ""))
     if style == "geojson":
         from ilsd.report.geojson import design_geojson
 

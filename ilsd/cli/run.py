@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ilsd.cli import files
+from ilsd.cli.arguments import RUN_FORMATS, one_input
 from ilsd.cli.console import Status, deck_progress, failure, sewer_progress, tell, write_result
 from ilsd.cli.designing import design_input, load_input
-from ilsd.cli.formats import SUFFIXES, check_mappable, choose_format, format_design
+from ilsd.cli.formats import check_format, choose_format, format_design, implied_format
 from ilsd.files.decoding import file_bytes, text_lines
 from ilsd.model.errors import InputError
 from ilsd.optimize.rules import Progress
@@ -46,6 +47,12 @@ class JobResult(NamedTuple):
 
 def run(options: Namespace) -> Status:
     """Design each input, write its result, and return the worst status."""
+    if (
+        len(options.decks) == 1
+        and implied_format(options.output)
+        and not files.is_folder(options.output)
+    ):
+        options.decks = [one_input(options.decks[0])]  # one drawing or workbook is of one project
     batch = len(options.decks) > 1 or files.is_folder(options.decks[0])
     options.format = choose_format(options, batch)
     jobs = _list_jobs(options, batch)
@@ -76,8 +83,10 @@ def _list_jobs(options: Namespace, batch: bool) -> list[Job]:
     for deck, stem in zip(decks, files.result_stems(decks), strict=True):
         output = Path(target) if target else None
         if output and to_folder:
-            output /= stem + SUFFIXES[options.format]
-        golden = Path(options.golden, stem + SUFFIXES["printout"]) if options.golden else None
+            output /= stem + RUN_FORMATS[options.format].suffix
+        golden = (
+            Path(options.golden, stem + RUN_FORMATS["printout"].suffix) if options.golden else None
+        )
         piped = files.input_bytes(deck) if deck == files.STANDARD_STREAM else None
         jobs.append(Job(deck, piped, output, golden, options))
     if target:
@@ -114,8 +123,7 @@ def _perform(job: Job, progress: Progress | None = None) -> JobResult:
         data = file_bytes(job.deck) if job.piped is None else job.piped
         loaded = load_input(data, job.deck, options, messages.append)
         files.refuse_to_overwrite(filter(None, [job.output]), loaded.files)
-        if options.format == "geojson":
-            check_mappable(loaded.problem, name, messages.append)
+        check_format(options.format, loaded.problem, name, messages.append)
         design = design_input(loaded, name, messages.append, progress)
         result = format_design(design, options.format, options.table, loaded.crs, options.paper)
         outcome = outcome._replace(result=result, cost=design.total_cost)

@@ -10,6 +10,7 @@ MAX_STEPS = 10_000
 MAX_LATTICE_POINTS = 99
 MAX_SIZES = 99
 MAX_BARRELS = 4
+MAX_SUBMITTAL_PIPES = 5_000  # some 800 sheets of PDF
 # Manholes (or inflows, if there are more) times time steps: the memory that routing takes.
 MAX_MANHOLE_STEPS = 20_000_000
 # Manholes times lattice points squared times sizes: the trial pipes of one DDDP sweep.

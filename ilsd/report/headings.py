@@ -24,6 +24,7 @@ _HEADINGS = {
     "depth_ratio": "Depth over diameter",
     "basin_storm_duration": "Pond storm duration",
     "manhole_level": "Water in upstream manhole",
+    "check_level": "Level in the check storm",
     "max_level": "Highest level",
     "drain_time": "Time to drain",
     "max_area": "Maximum area",
@@ -34,18 +35,17 @@ _HEADINGS = {
     "hgl_downstream": "Downstream HGL",
     "egl_upstream": "Upstream EGL",
     "egl_downstream": "Downstream EGL",
-    "cover_upstream": "Upstream cover",
-    "cover_downstream": "Downstream cover",
 }
 # What a key measures, by its last words: the unit, and its decimals or their name in `Decimals`.
 _MEASURES: dict[str, tuple[str, str | int | None]] = {
+    "(surface|top)_area": ("sq.{length}", 0),
     "diameter|span|size": ("{size}", None),
     "flow|inflow|outflow|capacity|runoff|captured|bypass|peak_before|peak_after": (
         "{flow}",
         "flow",
     ),
-    "length|crown|invert|ground|rim|depth|head|level|freeboard|spread|spacing|fall|drop|cover"
-    "|(hgl|egl|cover)_(up|down)stream": ("{length}", "length"),
+    "length|crown|invert|ground|rim|floor|depth|head|level|freeboard|spread|spacing|fall|drop|cover"
+    "|(hgl|egl)_(up|down)stream": ("{length}", "length"),
     "storage|volume": ("{volume}", "volume"),
     "cost": ("$", 0),
     "time|duration|concentration": ("min", 2),
@@ -85,7 +85,7 @@ def column_style(key: str, units: Units) -> ColumnStyle:
 
 def filled_keys(rows: Sequence[Mapping[str, Any]]) -> list[str]:
     """List the keys that have a value in some row."""
-    return [key for key in rows[0] if any(row[key] not in (None, ()) for row in rows)]
+    return [key for key in rows[0] if any(row[key] not in (None, (), "") for row in rows)]
 
 
 def table_of(

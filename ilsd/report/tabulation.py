@@ -4,6 +4,7 @@ from typing import Any
 
 from ilsd.model.result import Design
 from ilsd.report.drawing import size_text
+from ilsd.report.marks import find_marks
 from ilsd.report.streets.sheet import sheet_order, sheet_rows
 from ilsd.report.water_surface import WaterSurfaces
 
@@ -12,13 +13,17 @@ _RUNOFF = ("area", "runoff_coefficient", "sum_ca", "time_of_concentration")
 
 
 def tabulation_rows(design: Design, water: WaterSurfaces | None = None) -> list[Row]:
-    """Return the rows branch by branch, from the heads down."""
+    """Return the rows branch by branch, from the heads down.
+
+    A row's `review` and `guessed` are those of the pipe and its upstream manhole together.
+    """
     problem, water = design.problem, water or WaterSurfaces(design)
-    grounds, rows = problem.grounds(), {}
+    grounds, marks, rows = problem.grounds(), find_marks(design), {}
     sheet = sheet_rows(design) if problem.flows.method == "rational" else []
     runoff = {row["upstream"]: row for row in sheet}
     for sewer in design.sewers:
         worked, ends = runoff.get(sewer.upstream, {}), water.at_ends(sewer)
+        elements = ("sewer", sewer.id), ("manhole", str(sewer.upstream))
         rows[sewer.upstream] = {
             "id": sewer.id,
             "upstream": sewer.upstream,
@@ -42,6 +47,19 @@ def tabulation_rows(design: Design, water: WaterSurfaces | None = None) -> list[
             "egl_upstream": ends.egl_upstream,
             "egl_downstream": ends.egl_downstream,
             "manhole_level": ends.manhole_level,
-            "freeboard": grounds[sewer.upstream] - ends.manhole_level,
+            "freeboard": water.freeboard(sewer),
+            "upstream_cover": sewer.upstream_cover,
+            "downstream_cover": sewer.downstream_cover,
+            "review": "FAIL" if any(each in marks.failed for each in elements) else "pass",
+            "guessed": tuple(field for each in elements for field in marks.guessed.get(each, ())),
         }
     return [rows[manhole] for manhole in sheet_order(problem)]
+
+
+def stage_area_rows(design: Design) -> list[Row]:
+    """Return a row for each level of each routed pond."""
+    return [
+        {"pond": pond.id, "level": level, "surface_area": area}
+        for pond in design.ponds
+        for level, area in pond.stage_area
+    ]

@@ -60,6 +60,12 @@ class WaterSurfaces:
             return []
         return [(0.0, ends.egl_upstream), (sewer.length, ends.egl_downstream)]
 
+    def freeboard(self, sewer: SewerDesign) -> float:
+        """Return the distance from the water in a pipe's upstream manhole up to the rim."""
+        if self._line:
+            return self._line.sewers[self._number[sewer.upstream]].freeboard
+        return self._nodes[str(sewer.upstream)].freeboard
+
     def highest(self, sewer: SewerDesign) -> float:
         """Return the highest level of water or energy at a pipe."""
         return max(level for level in self.at_ends(sewer)[1:] if level is not None)

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 import zipfile
 from collections.abc import Sequence
 from datetime import datetime
@@ -18,12 +19,13 @@ from ilsd.files.tables.writer import FORMULA
 from ilsd.model.result import Design
 from ilsd.model.text import printable
 from ilsd.model.units import Units
-from ilsd.report.data import sewer_rows, summary
+from ilsd.report.data import pond_rows, sewer_rows, summary
 from ilsd.report.headings import column_style, filled_keys
 from ilsd.report.paper import POINTS_PER_INCH, Paper, usual_papers
+from ilsd.report.review_report import check_rows
 from ilsd.report.schedules import SCHEDULES, Row
 from ilsd.report.streets.records import street_records
-from ilsd.report.tabulation import tabulation_rows
+from ilsd.report.tabulation import stage_area_rows, tabulation_rows
 
 # A result holds no date, so that one input always gives the same bytes.
 _NO_DATE = datetime(1984, 1, 1)
@@ -31,6 +33,8 @@ _FIRST = ("id", "upstream", "downstream", "action", "length", "diameter", "old_d
 # Excel's column width is counted in digits of its usual font, each 5.25 points wide.
 _POINTS_PER_DIGIT = 5.25
 _MARGIN_INCHES = 0.4
+_LINE_POINTS = 15
+_HEADING_FONT = Font(name="Calibri", size=11, bold=True)
 _MAX_COLUMN_WIDTH = 70  # longer text wraps
 # A table goes on the large sheet if the small one would shrink its 11 point text below 7.
 _MIN_PRINT_SCALE = 7 / 11
@@ -45,11 +49,19 @@ def design_workbook(design: Design, paper: Paper | None = None) -> bytes:
     tables = {"pipes": pipes} | {name: rows(design) for name, rows in SCHEDULES.items()}
     tables |= street_records(design)
     tables["tabulation"] = tabulation_rows(design)
+    tables["ponds"] = [pond | {"stage_area": None} for pond in pond_rows(design)]
+    tables["stage-area"] = stage_area_rows(design)
+    tables["review"] = check_rows(design.review.checks) if design.review else []
     facts = [(key, value) for key, value in summary(design).items() if key != "settings"]
+    facts += [("review", design.review.verdict)] if design.review else []
     facts += [("warning", warning) for warning in design.warnings]
-    tables["summary"] = [{"item": key, "value": value} for key, value in facts]
+    tables["summary"] = [
+        {"item": key.replace("_", " "), "value": round(value, 2) if "cost" in key else value}
+        for key, value in facts
+    ]
     for name, rows in tables.items():
-        _add_sheet(book, name.capitalize(), rows, design.problem.units, paper)
+        if rows:
+            _add_sheet(book, name.capitalize(), rows, design.problem.units, paper)
     dated = io.BytesIO()
     ExcelWriter(book, zipfile.ZipFile(dated, "w")).save()
     return _undated(dated)
@@ -66,7 +78,7 @@ def _add_sheet(
         name, unit, decimals = column_style(key, units)
         text = f"{name} ({unit})" if unit else name
         heading = _cell(sheet, text)
-        heading.font, heading.alignment = Font(bold=True), Alignment(wrap_text=True)
+        heading.font, heading.alignment = _HEADING_FONT, Alignment(wrap_text=True)
         heading.border = Border(bottom=Side("thin"))
         headings.append(heading)
         formats.append("General" if decimals is None else f"#,##0.{'0' * decimals}".rstrip("."))
@@ -74,9 +86,23 @@ def _add_sheet(
         widths.append(min(max(lengths), _MAX_COLUMN_WIDTH) + 2)
         sheet.column_dimensions[get_column_letter(number)].width = widths[-1]
     _set_up_page(sheet, paper or _choose_paper(sum(widths), units))
-    sheet.append(headings)
-    for row in rows:
-        sheet.append([_cell(sheet, row[key], f) for key, f in zip(keys, formats, strict=True)])
+    _append_row(sheet, 1, headings, widths)
+    for number, row in enumerate(rows, start=2):
+        cells = [_cell(sheet, row[key], f) for key, f in zip(keys, formats, strict=True)]
+        _append_row(sheet, number, cells, widths)
+
+
+def _append_row(sheet: Any, number: int, cells: list[Any], widths: list[int]) -> None:
+    """Add a row as tall as its wrapped text, which not every spreadsheet works out itself."""
+    texts = (getattr(cell, "value", None) for cell in cells)
+    lines = [
+        len(textwrap.wrap(text, width - 2))
+        for text, width in zip(texts, widths, strict=True)
+        if isinstance(text, str) and len(text) > width - 2
+    ]
+    if lines:
+        sheet.row_dimensions[number].height = _LINE_POINTS * max(lines)
+    sheet.append(cells)
 
 
 def _shown_length(value: Any, decimals: int | None) -> int:

@@ -58,7 +58,7 @@ def test_the_pipes_sheet_reads_back_as_the_pipes_that_exist(cli, example):
 
 def test_each_row_of_the_tabulation_can_be_worked_by_hand(cli, example):
     for text in csv.DictReader(cli("run", example, "--table", "tabulation").out.splitlines()):
-        row = {key: float(text[key] or "nan") for key in list(text)[3:]}
+        row = {key: float(text[key] or "nan") for key in list(text)[3:-2]}
         fall, diameter = row["upstream_invert"] - row["downstream_invert"], row["size"] / 12
         assert row["slope_percent"] == approx(100 * fall / row["length"])
         full = 0.4632 / row["roughness"] * diameter ** (8 / 3) * (fall / row["length"]) ** 0.5

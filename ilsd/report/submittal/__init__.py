@@ -1,0 +1,1 @@
+"""The submittal: one PDF for a reviewer. Only this package imports ReportLab."""
