@@ -34,6 +34,11 @@ def check_consistency(problem: Problem) -> Iterator[Finding]:
     if criteria.min_velocity > criteria.max_velocity > 0:
         text = f"{{field}} is above the greatest velocity, {criteria.max_velocity:g}"
         yield Finding(criteria, "min_velocity", text, "criteria.max_velocity")
+    for quantity in ("slope", "drop"):
+        low, high = (getattr(criteria, f"{bound}_{quantity}") for bound in ("min", "max"))
+        if low is not None and high is not None and low > high:
+            text = f"{{field}} is above the maximum {quantity}, {high:g}"
+            yield Finding(criteria, f"min_{quantity}", text, f"criteria.max_{quantity}")
     if criteria.time_step > criteria.routing_time > 0:
         text = f"{{field}} is longer than the routing time, {criteria.routing_time:g} min"
         yield Finding(criteria, "time_step", text, "flows.routing_time")

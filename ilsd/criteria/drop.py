@@ -3,7 +3,7 @@
 import numpy as np
 
 from ilsd.model.arrays import Floats, Quantity
-from ilsd.model.problem import Criteria
+from ilsd.model.problem import Criteria, Problem
 from ilsd.model.units import Units
 
 # Water that falls further than this scours the floor, so sewer standards commonly ask for a drop
@@ -14,6 +14,12 @@ DROP_MANHOLE_FEET = 2.0
 def required_drop(criteria: Criteria) -> float:
     """Return the minimum drop. With none set, an invert may still not step up."""
     return criteria.min_drop or 0.0
+
+
+def describe_max_drop(problem: Problem) -> str:
+    """Return the maximum drop in words. `optimize/drops.py` makes the searches keep it."""
+    limit = f"{problem.criteria.max_drop:g} {problem.units.length}"
+    return f"the maximum drop of {limit} (criteria.max_drop)"
 
 
 def min_crown_step(criteria: Criteria, feeder_rise: Quantity, rise: Quantity) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ilsd.criteria.grade_breaches import find_breaches
+from ilsd.criteria.outfall import is_open
 from ilsd.hydraulics.grade.flowing import TOLERANCE, Headwater
 from ilsd.hydraulics.grade.losses import SHARPEST_BEND
 from ilsd.hydraulics.grade.manholes import LATERAL_ANGLE, HydraulicNetwork, surveyed_angles
@@ -49,7 +50,9 @@ def warnings(design: Design, laid: HydraulicNetwork, water: Headwater) -> Iterat
     """Yield a warning for each kind of fault or doubt in this grade line."""
     problem, count = design.problem, len(design.sewers)
     for outlet in problem.outlets:
-        if (level := problem.tailwater_at(outlet)) is not None and level > outlet.ground:
+        level = problem.tailwater_at(outlet)
+        # The ground at an open outfall may be the bed of the ditch.
+        if level is not None and level > outlet.ground and not is_open(problem, outlet, 0.0):
             yield f"the tailwater is above the ground at {_name(problem, outlet)}"
     if problem.coordinates and problem.criteria.losses != "none":
         yield from _angle_warnings(design, laid)

@@ -25,10 +25,12 @@ Kind = TypeVar("Kind", bound=PipeCriterion)
 
 
 class MinCover(DepthCriterion):
+    """Cover is measured to the outside of the wall. An open outfall needs none."""
+
     name, quantity, card = "min_cover", "cover", "COVMIN"
 
     def measure(self, state: PipeState) -> Quantity:
-        return state.crown_depth
+        return state.crown_depth - wall_thickness(state.problem, state.pipes.rise)
 
 
 class MaxDepth(DepthCriterion):
@@ -58,24 +60,44 @@ class MinSlope(SlopeCriterion):
         return self.limit(state.problem)
 
 
+class MaxSlope(MinSlope):
+    name = "max_slope"
+
+
 class MinVelocity(SlopeCriterion):
+    """The velocity is that at full bore, or that of the design flow (`criteria.velocity_basis`).
+
+    A pipe that holds a pond back is always taken at full bore. So, for the minimum, is a dry one.
+    """
+
     name, quantity, card = "min_velocity", "velocity", "VMIN"
 
     def limit(self, problem: Problem) -> Any:
         # A sizing rule of the user's own takes the place of the limits on velocity.
         return None if problem.sizing_rule else super().limit(problem)
 
-    def measure(self, state: PipeState) -> Quantity:
-        return state.pipes.capacity() / state.pipes.full_area()
-
     def needs_flow(self, problem: Problem) -> bool:
-        return False
+        return problem.criteria.velocity_basis == "flow"
+
+    def measure(self, state: PipeState) -> Quantity:
+        full = state.pipes.capacity() / state.pipes.full_area()
+        if not self.needs_flow(state.problem):
+            return full
+        return np.where(self._is_full(state), full, normal_velocity(state.pipes, state.flow))
 
     def slope_at_limit(self, state: PipeState) -> Quantity:
         pipes, velocity = state.pipes, self.limit(state.problem)
         with np.errstate(over="ignore"):  # a huge velocity is no limit
             slope = pipes.friction_slope(velocity * pipes.full_area())
+        if self.needs_flow(state.problem) and velocity:
+            of_flow = np.where(
+                state.flow > 0, slope_for_velocity(pipes, state.flow, velocity), np.inf
+            )
+            slope = np.where(self._is_full(state), slope, of_flow)
         return np.where(slope > MAX_MAGNITUDE, np.inf, slope)
+
+    def _is_full(self, state: PipeState) -> Quantity:
+        return state.throttles | (np.equal(state.flow, 0) & self.is_minimum)
 
 
 class MaxVelocity(MinVelocity):
@@ -117,15 +139,37 @@ class MaxDepthRatio(SlopeCriterion):
         return state.pipes.friction_slope(state.flow, ratio * state.pipes.rise)
 
 
+class MaxFlowRatio(SlopeCriterion):
+    """A pipe that holds a pond back is meant to run full, and is exempt."""
+
+    name, quantity, rises_with_slope = "max_flow_ratio", "flow ratio", False
+
+    def limit(self, problem: Problem) -> Any:
+        # At its default of 1 it is the capacity, which every search and the review see to anyway.
+        limit = super().limit(problem)
+        return None if limit == 1 and f"criteria.{self.name}" not in problem.explicit else limit
+
+    def measure(self, state: PipeState) -> Quantity:
+        # A flat pipe has no capacity. Its ratio comes out as 1000, which a report can print.
+        ratio = state.flow / np.maximum(state.pipes.capacity(), state.flow / 1000 + 1e-30)
+        return np.where(state.throttles, np.nan, ratio)
+
+    def slope_at_limit(self, state: PipeState) -> Quantity:
+        slope = state.pipes.friction_slope(state.flow / self.limit(state.problem))
+        return np.where(state.throttles, 0.0, slope)
+
+
 PIPE_CRITERIA: list[PipeCriterion] = [
     MinCover(),
     MaxDepth(),
     MinDiameter(),
     MinSlope(),
+    MaxSlope(),
     MinVelocity(),
     MaxVelocity(),
     MinDryVelocity(),
     MaxDepthRatio(),
+    MaxFlowRatio(),
 ]
 
 
@@ -134,6 +178,12 @@ def criteria_in_force(problem: Problem, kind: type[Kind]) -> Iterator[Kind]:
     for criterion in PIPE_CRITERIA:
         if isinstance(criterion, kind) and criterion.limit(problem) is not None:
             yield criterion
+
+
+def wall_thickness(problem: Problem, rise: Quantity) -> Quantity:
+    """Return the thickness of the wall over a pipe of this rise, both in ft or m."""
+    thickness = problem.criteria.wall_thickness
+    return (rise + problem.units.foot) / 12 if thickness == "concrete" else thickness
 
 
 def round_diameter(pipes: Pipes) -> Quantity:

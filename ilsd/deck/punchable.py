@@ -77,6 +77,8 @@ def _indispensable(problem: Problem) -> Iterator[str]:
         yield f"the shape of an existing pond, as at manhole {built[0].upstream}"
     if problem.outlet.max_outflow is not None:
         yield "an outfall's permitted discharge"
+    if problem.outlet.open:
+        yield "an open outfall"
     if problem.streets:
         yield "streets and their inlets"
 
@@ -101,6 +103,8 @@ def _list_dispensable(problem: Problem, renumbered: dict[Manhole, int]) -> Itera
     of_ponds = ((s.max_area, s.side_slope, s.max_pond_depth) for s in problem.sewers)
     if any(limits != (None, None, None) for limits in of_ponds):
         yield "a pond's own max_area, side_slope or max_pond_depth"
+    if any(sewer.loss is not None for sewer in problem.sewers):
+        yield "a manhole's own loss coefficient"
     if any(sewer.keep for sewer in problem.sewers):
         yield "which sewers an upgrade must keep"
     if any(isinstance(inflow, SteadyInflow) for inflow in problem.inflows):

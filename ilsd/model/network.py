@@ -58,6 +58,8 @@ class Sewer:
         orifice_diameter: Diameter of an existing pond's orifice, in. or m; None if the pipe itself
             is the control.
         orifice_invert: Elevation of the bottom of that orifice, ft or m; None is the pond's floor.
+        loss: The upstream manhole's own loss coefficient, times this pipe's velocity head; None
+            takes the loss from the method of the criteria.
     """
 
     upstream: Manhole
@@ -93,6 +95,7 @@ class Sewer:
     stage_area: StageArea = ()
     orifice_diameter: float | None = None
     orifice_invert: float | None = None
+    loss: float | None = None
 
     @property
     def name(self) -> str:
@@ -120,6 +123,8 @@ class Outlet:
         min_invert: Lowest invert elevation of the sewers that end here, ft or m; None is no limit.
         tailwater: Elevation of the receiving water, ft or m; None takes the criteria's.
         max_outflow: The permitted discharge, cfs or m³/s; None is no limit.
+        open: True if the pipe comes out of a bank here, and needs no cover at its end. That also
+            holds wherever `min_invert` leaves no room for cover.
     """
 
     manhole: Manhole
@@ -127,6 +132,7 @@ class Outlet:
     min_invert: float | None = None
     tailwater: float | None = None
     max_outflow: float | None = None
+    open: bool = False
 
     def __str__(self) -> str:
         return f"outlet {self.manhole}"

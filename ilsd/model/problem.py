@@ -82,6 +82,10 @@ class Criteria:
     level_step: float | None = None
     flow_margin: float = 0.0
     check_return_period: float | None = None
+    max_drop: float | None = None
+    max_flow_ratio: float | None = 1.0
+    wall_thickness: float | str = 0.0
+    velocity_basis: str = "full"
 
     @staticmethod
     def defaults(units: Units) -> "Criteria":
@@ -169,6 +173,7 @@ class Problem:
             projected, if they were. GeoJSON is written in it.
         guesses: What `network.repair` assumed, changed or left out of surveyed tables.
         explicit: Keys of the settings that default to `auto` and were given a value instead.
+            For a SWMM model, of all that were given.
             `with_settings` keeps it up to date.
         ponds: How detention ponds are designed.
         candidates: The streets among which the layout is chosen (ILSD-3 and ILSD-4). With any,

@@ -19,6 +19,7 @@ class Range(NamedTuple):
         unit: For a setting, its unit as a template over the labels of Units, such as "{length}/s".
         optional: For a setting, whether it may be `none`.
         whole: Whether only whole numbers are allowed.
+        words: What may stand in place of a number.
     """
 
     low: float
@@ -26,9 +27,12 @@ class Range(NamedTuple):
     unit: str = ""
     optional: bool = True
     whole: bool = False
+    words: tuple[str, ...] = ()
 
     def fault(self, value: object) -> str | None:
         """Return why the value is not allowed, or None if it is."""
+        if isinstance(value, str) and value in self.words:
+            return None
         if not isinstance(value, float | int | Real) or value != value:
             or_tuple = " or a tuple of them" if hasattr(value, "shape") else ""
             return f"must be a number{or_tuple}, not {value!r}"

@@ -48,7 +48,8 @@ class Setting(NamedTuple):
             kind = "a whole number" if values.whole else "a number"
             span = f"from {values.low:g} to {values.high:g}"
             span = span if values.high < math.inf else f"of {values.low:g} or more"
-            return f"{kind} {span}, or none" if values.optional else f"{kind} {span}"
+            words = [*values.words, NONE] if values.optional else values.words
+            return ", or ".join([f"{kind} {span}", *words])
         return join_words(map(str, values)) if isinstance(values, tuple) else "true or false"
 
     def unit_in(self, units: Units) -> str:
@@ -91,6 +92,8 @@ class Setting(NamedTuple):
             if (number := _number(value)) is not None:
                 if values.low <= number <= values.high and not (values.whole and number % 1):
                     return int(number) if values.whole else number
+            elif isinstance(value, str) and value in values.words:
+                return value
             elif values.optional and (value is None or value == NONE):
                 return math.inf if values.high == math.inf else None
         elif isinstance(values, tuple) and (word := NONE if value is None else value) in values:
@@ -133,15 +136,20 @@ SETTINGS = {setting.key: setting for setting in (
     Setting("criteria.tailwater", Range(-1e5, 1e5, _LENGTH), "The water level at each outlet that has none of its own"),
     Setting("criteria.losses", ("momentum", "hec22", NONE), "Manhole losses by the steel pipe manual, or by FHWA's access-hole method", "hec22"),
     Setting("criteria.benching", ("flat", "depressed", "half", "full", "improved"), "The floor of the manholes, for hec22 losses"),
-    Setting("criteria.max_depth", Range(1e-3, 1e4, _LENGTH), "The greatest depth to the invert"),
-    Setting("criteria.min_slope", Range(0, 1), "The least slope, as a fraction"),
-    Setting("criteria.min_drop", Range(0, 1e2, _LENGTH), "The least drop between inverts across a manhole"),
-    Setting("criteria.min_diameter", Range(0, 1e3, "{size}"), "The smallest size to lay"),
-    Setting("criteria.max_depth_ratio", Range(0.05, 1), "The greatest normal depth at the design flow, over the diameter"),
-    Setting("criteria.min_cover", Range(0, 1e3, _LENGTH, optional=False), "The least cover to the crown (COVMIN)"),
-    Setting("criteria.min_velocity", Range(0, 1e3, _SPEED, optional=False), "The least full-bore velocity (VMIN)"),
-    Setting("criteria.max_velocity", Range(1e-3, math.inf, _SPEED), "The greatest full-bore velocity (VMAX)"),
-    Setting("criteria.min_dry_velocity", Range(0, 1e3, _SPEED), "The least velocity at the steady dry-weather flow"),
+    Setting("criteria.max_depth", Range(1e-3, 1e4, _LENGTH), "The maximum depth to the invert"),
+    Setting("criteria.min_slope", Range(0, 1), "The minimum slope, as a fraction"),
+    Setting("criteria.max_slope", Range(1e-5, 1), "The maximum slope, as a fraction"),
+    Setting("criteria.min_drop", Range(0, 1e2, _LENGTH), "The minimum drop between inverts across a manhole"),
+    Setting("criteria.max_drop", Range(0, 1e3, _LENGTH), "The maximum drop between inverts across a manhole"),
+    Setting("criteria.min_diameter", Range(0, 1e3, "{size}"), "The minimum pipe size"),
+    Setting("criteria.max_depth_ratio", Range(0.05, 1), "The maximum normal depth at the design flow, over the diameter"),
+    Setting("criteria.max_flow_ratio", Range(0.05, 1), "The maximum design flow over full-bore capacity; none lets an existing pipe run over its capacity"),
+    Setting("criteria.min_cover", Range(0, 1e3, _LENGTH, optional=False), "The minimum cover over the pipe (COVMIN)"),
+    Setting("criteria.wall_thickness", Range(0, 2, _LENGTH, optional=False, words=("concrete",)), "Cover is measured to the outside of a wall this thick; concrete is a twelfth of the diameter plus 1 in."),
+    Setting("criteria.min_velocity", Range(0, 1e3, _SPEED, optional=False), "The minimum velocity (VMIN)"),
+    Setting("criteria.max_velocity", Range(1e-3, math.inf, _SPEED), "The maximum velocity (VMAX)"),
+    Setting("criteria.velocity_basis", ("full", "flow"), "Whether those two limits apply at full bore, or at the normal depth of the design flow"),
+    Setting("criteria.min_dry_velocity", Range(0, 1e3, _SPEED), "The minimum velocity at the steady dry-weather flow"),
     Setting("criteria.roughness", Range(1e-4, 10, optional=False), "The common Manning's n (ANN)"),
     Setting("criteria.allow_smaller_downstream", bool, "Whether a sewer may be smaller than its feeders"),
     Setting("criteria.friction", ("manning", "darcy"), "Manning's formula, or Darcy-Weisbach with Colebrook"),

@@ -72,7 +72,7 @@ def with_values(problem: Problem, values: Mapping[str, object]) -> Problem:
         if checked == AUTO:
             checked = setting.in_1984(problem.units)
             explicit.discard(key)
-        elif setting.auto is not None:
+        elif setting.auto is not None or problem.host:  # a model is reviewed only as asked
             explicit.add(key)
         record, name = setting.place
         changes.setdefault(record, {})[name] = checked

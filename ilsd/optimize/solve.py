@@ -4,7 +4,9 @@ from dataclasses import replace
 
 from ilsd.checks import problem_warnings
 from ilsd.costs.built_in import stand_in
+from ilsd.criteria.outfall import open_tight_outfalls
 from ilsd.hydraulics.grade.surcharge import with_surcharge
+from ilsd.model.errors import InfeasibleError
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
 from ilsd.optimize.cautions import design_warnings
@@ -19,12 +21,34 @@ from ilsd.optimize.rules import Progress, Rules
 def solve(problem: Problem, progress: Progress | None = None) -> Design:
     """Return the problem's design. Raises InputError or InfeasibleError."""
     warnings = input_warnings(problem)
-    return build_design(problem, _search(problem, progress), warnings)
+    return build_design(problem, find_pipes(problem, progress), warnings)
 
 
 def input_warnings(problem: Problem) -> list[str]:
     """Return the reader's warnings; or else check the problem now, which may raise InputError."""
     return list(problem.source.warnings) if problem.source else problem_warnings(problem)
+
+
+def find_pipes(problem: Problem, progress: Progress | None) -> RoutedDesign:
+    """Return the result of the search that the problem needs. Raises InfeasibleError."""
+    try:
+        return _search_within_drops(problem, progress)
+    except InfeasibleError as error:
+        # An outfall's invert may leave cover for the smallest pipe, but not for the one needed.
+        if (opened := open_tight_outfalls(problem)) is problem:
+            raise
+        try:
+            return _search_within_drops(opened, progress)
+        except InfeasibleError:
+            raise error from None
+
+
+def _search_within_drops(problem: Problem, progress: Progress | None) -> RoutedDesign:
+    if problem.criteria.max_drop is None:
+        return _search(problem, progress)
+    from ilsd.optimize.drops import search_within_max_drop  # late: no deck has a maximum drop
+
+    return search_within_max_drop(problem, lambda bounded: _search(bounded, progress))
 
 
 def _search(problem: Problem, progress: Progress | None) -> RoutedDesign:

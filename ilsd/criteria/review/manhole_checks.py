@@ -30,6 +30,9 @@ def check_drops(printed: PrintedDesign) -> Iterator[CheckGroup]:
     names = "min_drop", "drop", problem.units.length, "minimum"
     limit = required_drop(problem.criteria)
     yield printed.check(*names, drops, limit, at="downstream", tolerance=tolerance)
+    if (highest := problem.criteria.max_drop) is not None:
+        names = "max_drop", "drop", problem.units.length, "maximum"
+        yield printed.check(*names, drops, highest, at="downstream", tolerance=tolerance)
 
 
 def check_size_order(printed: PrintedDesign) -> Iterator[CheckGroup]:

@@ -21,24 +21,29 @@ def check_pipe_criteria(printed: PrintedDesign) -> Iterator[CheckGroup]:
         bound, limit = "minimum" if criterion.is_minimum else "maximum", criterion.limit(problem)
         names = criterion.name, criterion.quantity, criterion.unit(problem), bound
         if isinstance(criterion, DepthCriterion):
-            yield join_groups(
-                printed.check(
-                    *names,
-                    criterion.measure(state._replace(crown_depth=printed.cover(end))),
-                    limit,
-                    at=end,
-                    tolerance=printed.level_tolerance,
-                )
-                for end in ENDS
-            )
+            yield join_groups(_check_depth(printed, criterion, names, end) for end in ENDS)
             continue
         values = criterion.measure(state)
+        if printed.throttles.any():
+            # A pond's pipe that runs just full may have been laid for its flow, or to throttle it.
+            better = np.maximum if criterion.is_minimum else np.minimum
+            values = better(values, criterion.measure(state._replace(throttles=False)))
         if criterion.name == "min_dry_velocity":
             # Only a pipe that exists is held to its speed under the backwater of the next.
             crown = printed.invert["upstream"] + printed.pipes.rise
             slowest = find_slowest_velocities(printed.tree, printed.pipes, state.dry_flow, crown)
             values = np.where(printed.kept, np.minimum(values, slowest), values)
         yield printed.check(*names, values, limit)
+
+
+def _check_depth(
+    printed: PrintedDesign, criterion: DepthCriterion, names: tuple[str, str, str, str], end: str
+) -> CheckGroup:
+    values = criterion.measure(printed.state._replace(crown_depth=printed.cover(end)))
+    if end == "downstream" and criterion.is_minimum:
+        values = np.where(printed.ends_open, np.nan, values)
+    limit = criterion.limit(printed.problem)
+    return printed.check(*names, values, limit, at=end, tolerance=printed.level_tolerance)
 
 
 def check_capacity(printed: PrintedDesign) -> Iterator[CheckGroup]:

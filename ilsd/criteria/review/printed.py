@@ -9,6 +9,7 @@ import numpy as np
 
 from ilsd.criteria.dry_weather import sum_dry_flows
 from ilsd.criteria.kinds import PipeState
+from ilsd.criteria.outfall import is_open
 from ilsd.hydraulics.grade.flowing import Headwater
 from ilsd.hydraulics.grade.manholes import HydraulicNetwork
 from ilsd.hydraulics.grade.walk import water_in
@@ -22,6 +23,8 @@ from ilsd.model.units import Units
 # A value within this share of its limit meets it. The searches lay pipes right at their limits,
 # and the tables of normal depth are good to about a part in a million.
 NOISE = 2e-6
+# A pond's pipe with this share of its capacity runs full, but for the rounding of its inverts.
+NEARLY_FULL = 0.98
 
 
 def printed_step(units: Units) -> float:
@@ -69,10 +72,10 @@ class PrintedDesign:
         self.pipes = pipes._replace(slope=np.where(self._regraded, slope, pipes.slope))
         self.capacity: Floats = self.pipes.capacity()
         self.has_pond: Bools = np.array([sewer.can_store for sewer in self.records])
-        self.throttles: Bools = self.column("storage") > 0
         # A pipe that holds a pond back passes what it can.
-        flow = self.column("design_flow")
-        self.flow: Floats = np.where(self.throttles, np.minimum(flow, self.capacity), flow)
+        flow, stores = self.column("design_flow"), self.column("storage") > 0
+        self.flow: Floats = np.where(stores, np.minimum(flow, self.capacity), flow)
+        self.throttles: Bools = stores & (flow >= NEARLY_FULL * self.capacity)
 
     def column(self, name: str) -> Floats:
         """Return one field of the design's sewers, as it was given."""
@@ -92,6 +95,16 @@ class PrintedDesign:
     def cover(self, end: str) -> Floats:
         """Return the depth from the ground to the crown at the "upstream" or "downstream" end."""
         return np.asarray(self.ground[end] - self.invert[end] - self.pipes.rise)
+
+    @cached_property
+    def ends_open(self) -> Bools:
+        """Tell which sewers end at an open outfall, where they need no cover."""
+        outlets = {outlet.manhole: outlet for outlet in self.problem.outlets}
+        found = np.zeros(len(self.ids), dtype=bool)
+        for number in np.flatnonzero(self.tree.parent < 0).tolist():
+            outlet = outlets[self.records[number].downstream]
+            found[number] = is_open(self.problem, outlet, self.pipes.rise[number])
+        return found
 
     @cached_property
     def state(self) -> PipeState:

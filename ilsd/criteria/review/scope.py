@@ -10,7 +10,7 @@ from ilsd.model.text import join_words
 
 # The criteria that hold even if nobody asks for them, and the setting that asks for each.
 _BY_DEFAULT = {
-    "capacity": "criteria.max_depth_ratio",
+    "capacity": "criteria.max_flow_ratio",
     "min_cover": "criteria.min_cover",
     "min_velocity": "criteria.min_velocity",
     "max_velocity": "criteria.max_velocity",
@@ -23,14 +23,16 @@ def list_waived(design: Design) -> list[str]:
     """Return the criteria that do not apply to this design.
 
     A SWMM model states no criteria, so it is held only to its water levels and to those that the
-    user set. An upgrade under the grade-line rule lets a pipe run over its capacity.
+    user set. An upgrade under the grade-line rule lets a pipe run over its capacity, as does
+    a `max_flow_ratio` of none.
     """
     problem = design.problem
     if design.levels.simulated:
-        return [name for name, key in _BY_DEFAULT.items() if not _is_stated(problem, key)]
-    if problem.network.existing == "upgrade" and problem.criteria.binds_grade_line:
-        return ["capacity"]
-    return []
+        waived = [name for name, key in _BY_DEFAULT.items() if not _is_stated(problem, key)]
+    else:
+        upgrade = problem.network.existing == "upgrade" and problem.criteria.binds_grade_line
+        waived = ["capacity"] if upgrade else []
+    return waived if problem.criteria.max_flow_ratio else list(dict.fromkeys(["capacity", *waived]))
 
 
 def _is_stated(problem: Problem, key: str) -> bool:

@@ -27,6 +27,7 @@ class Column(NamedTuple):
     exports: tuple[str, ...] = ()
     spellings: tuple[tuple[str, str], ...] = ()  # patterns for other words, each with its word
     from_shape: str = ""  # the measure of a layer's shapes that can stand for it
+    blank_where: tuple[str, str] = ("", "")  # this word in that column lets a needed cell be blank
 
 
 class ColumnMapping(NamedTuple):

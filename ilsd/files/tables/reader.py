@@ -257,6 +257,12 @@ def _doubt_commas(rows: Sequence[Row]) -> None:
             row.warn("", f"the row {doubt}", "rows have more commas than their heading")
 
 
+def _may_be_blank(row: Row, slot: ColumnSlot) -> bool:
+    key, word = slot.column.blank_where
+    other = row.layout.slots.get(key)
+    return other is not None and str(get_cell(row.line, other.index)).lower() == word
+
+
 def _read_cell(row: Row, slot: ColumnSlot, form: Form) -> list[TypedNumber] | None:
     """Store text, words and flags. Return numbers, which wait for their decimal mark."""
     key, kind, needed = slot.column.key, slot.column.kind, slot.column.needed
@@ -264,7 +270,7 @@ def _read_cell(row: Row, slot: ColumnSlot, form: Form) -> list[TypedNumber] | No
     numeric = kind in ("number", "whole", "series")
     blank = cell == "" or (isinstance(cell, str) and cell.lower() in BLANKS)
     if blank and (cell == "" or kind != "text" or (cell == "-" and not needed) or form.lenient):
-        if not needed or form.tolerates(key):
+        if not needed or form.tolerates(key) or _may_be_blank(row, slot):
             return None
         shown = row.unread.get(key, cell)
         _reject(

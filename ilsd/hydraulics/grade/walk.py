@@ -42,7 +42,17 @@ def water_in(
     laid = HydraulicNetwork(
         carrying, feeder_table(tree.parent), ground, upper, lower, storage > 0, angle
     )
+    if (own := list_own_losses(problem, sewers)) is not None:
+        given = own if given is None else np.where(np.isnan(given[:, :1]), own, given)
     return laid, walk(laid, tree, tailwaters(problem, sewers), loss_method(problem), given)
+
+
+def list_own_losses(problem: Problem, sewers: Sequence[Link]) -> Floats | None:
+    """Return the manholes' own loss coefficients as `walk` takes them, or None if none has any."""
+    own = {sewer.upstream: sewer.loss for sewer in problem.sewers if sewer.loss is not None}
+    if not own:
+        return None
+    return np.array([(own.get(sewer.upstream, np.nan), 0.0) for sewer in sewers])
 
 
 def tailwaters(problem: Problem, sewers: Sequence[Link]) -> Floats:
@@ -73,13 +83,13 @@ def walk(
         below = level[parent] if found else tailwater[which]
         water = method(sewers, below - laid.lower_invert[which], parent < 0, manholes)
         if given is not None:
-            water = _with_given_loss(water, manholes, given[which])
+            water = with_given_loss(water, manholes, given[which])
         level[which] = laid.upper_invert[which] + water.level
         found.append(water)
     return Headwater(*map(np.concatenate, zip(*found, strict=True)))
 
 
-def _with_given_loss(water: Headwater, manholes: Manholes, given: Floats) -> Headwater:
+def with_given_loss(water: Headwater, manholes: Manholes, given: Floats) -> Headwater:
     """Return the water with the user's own loss in place of the method's, where one is given."""
     reach, area = entering(manholes, water.depth)
     main = (manholes.feeders.flow * reach).argmax(axis=-1)

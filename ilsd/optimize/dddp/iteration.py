@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.model.arrays import Floats
+from ilsd.model.arrays import Floats, Ints
 from ilsd.optimize.dddp.lattice import LatticeSweep
 from ilsd.optimize.designs import CandidateDesign, RoutedDesign
 from ilsd.optimize.feasible import find_first_design, replan_design
@@ -43,6 +43,8 @@ def optimize_by_dddp(rules: Rules, tuning: DddpTuning = TUNING) -> RoutedDesign:
         points = criteria.lattice_points
         up = _lay_corridor(centre.up, rules.levels.up_top, increment, points)
         down = _lay_corridor(centre.down, rules.levels.down_top, increment, points)
+        if rules.levels.ends_open.any():
+            _rest_on_outfalls(rules, down, centre.size)
         lattice = LatticeSweep(rules, up, down, centre, max_release, tuning.batch)
         return lattice.find_cheapest(f"iteration {iterations}")
 
@@ -86,6 +88,16 @@ def _lay_corridor(centre: Floats, top: Floats, increment: float, points: int) ->
     above = np.clip(np.ceil((top - centre) / increment - 1e-6), 0, points // 2)
     crowns = centre[:, None] + (above[:, None] - np.arange(points)) * increment
     return np.asarray(np.minimum(np.round(crowns, 9), top[:, None]))
+
+
+def _rest_on_outfalls(rules: Rules, down: Floats, size: Ints) -> None:
+    """Where a pipe must end on an outfall's invert, try the crowns that the nearby sizes have."""
+    levels, points = rules.levels, down.shape[1]
+    for sewer in np.flatnonzero(levels.ends_open).tolist():
+        ceiling, own = levels.down_ceiling[sewer], size[sewer]
+        if ceiling[own] - levels.down_floor[sewer, own] < rules.problem.criteria.least_increment:
+            nearby = np.arange(own + points // 2, own + points // 2 - points, -1)
+            down[sewer] = np.sort(ceiling[nearby.clip(0, len(ceiling) - 1)])[::-1]
 
 
 def _choose_cheaper(design: RoutedDesign, other: RoutedDesign | str) -> RoutedDesign:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ilsd.criteria.drop import describe_max_drop
 from ilsd.criteria.kinds import SizeCriterion
 from ilsd.criteria.pipe_limits import criteria_in_force
 from ilsd.optimize.designs import RoutedDesign
@@ -54,9 +55,9 @@ def _flow(fronts: Fronts, sewer: int) -> str:
 
 
 def _list_size_limits(rules: Rules) -> list[str]:
-    return [
-        each.describe(rules.problem) for each in criteria_in_force(rules.problem, SizeCriterion)
-    ]
+    problem = rules.problem
+    limits = [each.describe(problem) for each in criteria_in_force(problem, SizeCriterion)]
+    return [*limits, describe_max_drop(problem)] if rules.sewers.has_drop_bounds else limits
 
 
 def _name_largest(rules: Rules, allowed: list[int]) -> str:

@@ -87,6 +87,9 @@ class Catalogue:
         allowed = np.ones(self.rise.shape, dtype=bool)
         for criterion in criteria_in_force(self.problem, SizeCriterion):
             allowed &= criterion.excess(self.every_pipe) <= TOLERANCE
+        if self._sewers.has_drop_bounds:
+            min_rise = self._sewers.column(vars(each)["min_rise"] for each in self._sewers.records)
+            allowed &= self.rise >= min_rise[:, None] - TOLERANCE
         return allowed
 
     def fall_limits(

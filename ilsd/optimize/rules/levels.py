@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.criteria.drop import min_crown_step, required_drop
+from ilsd.criteria.drop import describe_max_drop, min_crown_step, required_drop
 from ilsd.criteria.kinds import DepthCriterion
+from ilsd.criteria.outfall import is_open, max_open_crown
 from ilsd.criteria.pipe_limits import criteria_in_force
 from ilsd.criteria.size_order import may_follow
 from ilsd.model.arrays import Bools, Floats, Ints, Quantity
@@ -37,6 +38,7 @@ class Levels:
         self.up_ground = sewers.elevations("ground")
         grounds = sewers.problem.grounds()
         self.down_ground = sewers.from_datum(grounds[each.downstream] for each in sewers.records)
+        self.ends_open, self._open_crown = self._find_open_ends()
         self.up_top, self.up_ceiling, self.up_floor = self._tabulate_end("upstream")
         self.down_top, self.down_ceiling, self.down_floor = self._tabulate_end("downstream")
         self.ceilings_vary = any(
@@ -54,11 +56,35 @@ class Levels:
         floors = np.maximum(self.up_floor, self.down_floor)
         self.has_floors = bool((floors[catalogue.allowed] > -np.inf).any())
 
+    def _find_open_ends(self) -> tuple[Bools, Floats]:
+        """Return which new sewers end at an open outfall, and there the ceiling of each size."""
+        sewers, catalogue, problem = self._sewers, self._catalogue, self._sewers.problem
+        ends_open = np.zeros(len(sewers.length), dtype=bool)
+        crown: Floats = np.full((1, 1), np.nan)
+        outlets = {o.manhole: o for o in problem.outlets if o.open or o.min_invert is not None}
+        for sewer in np.flatnonzero((sewers.tree.parent < 0) & ~sewers.existing) if outlets else ():
+            outlet = outlets.get(sewers.records[sewers.tree.origin[sewer]].downstream)
+            rise = catalogue.rise[sewer]
+            if outlet and is_open(problem, outlet, rise[catalogue.allowed[sewer].argmax()]):
+                if not ends_open.any():
+                    crown = np.full(catalogue.rise.shape, np.nan)
+                ends_open[sewer] = True
+                crown[sewer] = max_open_crown(problem, outlet, rise) - problem.outlet.ground
+        return ends_open, np.round(crown, 9)
+
     def list_ceilings(self, end: str) -> Iterator[CrownLimit]:
         """Yield each limit on how high the "upstream" or the "downstream" crown may be."""
         sewers = self._sewers
-        for cause, crown in self._list_depth_limits(end, minimum=True):
+        covered = self._list_depth_limits(end, minimum=True)
+        if end == "downstream" and self.ends_open.any():
+            is_open = self.ends_open[:, None]
+            covered = (CrownLimit(why, np.where(is_open, np.nan, crown)) for why, crown in covered)
+            yield CrownLimit("the open outlet {manhole}", self._open_crown)
+        for cause, crown in covered:
             yield CrownLimit(cause, np.round(crown, 9))
+        if end == "downstream" and sewers.has_drop_bounds:
+            crown = sewers.elevations("max_lower_invert")[:, None] + self._catalogue.rise
+            yield CrownLimit(describe_max_drop(sewers.problem), crown)
         yield CrownLimit("its highest crown", sewers.elevations(f"{end}_max_crown")[:, None])
         yield CrownLimit("its fixed crown", sewers.elevations(f"{end}_crown")[:, None])
 
@@ -68,6 +94,9 @@ class Levels:
         own = sewers.elevations(f"{end}_min_invert")
         yield CrownLimit("its lowest invert, {invert:g}", own[:, None] + rise)
         yield from self._list_depth_limits(end, minimum=False)
+        if end == "upstream" and sewers.has_drop_bounds:
+            crown = sewers.elevations("min_upper_invert")[:, None] + rise
+            yield CrownLimit(describe_max_drop(sewers.problem), crown)
         outlets = {o.manhole: o.min_invert for o in sewers.problem.outlets}
         if end == "downstream" and any(invert is not None for invert in outlets.values()):
             invert = sewers.from_datum(outlets.get(each.downstream) for each in sewers.records)

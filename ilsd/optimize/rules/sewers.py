@@ -6,8 +6,19 @@ import numpy as np
 
 from ilsd.criteria.dry_weather import sum_dry_flows
 from ilsd.model.arrays import Bools, Floats
+from ilsd.model.network import Sewer
 from ilsd.model.problem import Problem
+from ilsd.model.record import dataclass
 from ilsd.model.tree import Tree
+
+
+@dataclass(frozen=True, kw_only=True)
+class DropBoundSewer(Sewer):
+    """A sewer with the bounds that `optimize/drops.py` has put on it, in ft or m."""
+
+    max_lower_invert: float
+    min_upper_invert: float
+    min_rise: float
 
 
 class Sewers:
@@ -20,6 +31,7 @@ class Sewers:
         self.roughness = self.column(map(problem.roughness_of, records))
         self.fixed_flow = self.column(sewer.design_flow for sewer in records)
         self.existing: Bools = self.column(sewer.existing for sewer in records) > 0
+        self.has_drop_bounds = isinstance(records[0], DropBoundSewer)
         self.dry_flow = sum_dry_flows(problem, tree)
 
     def column(self, values: Iterable[float | None]) -> Floats:
