@@ -20,7 +20,10 @@ from ilsd.model.limits import MAX_FILE_BYTES
 from ilsd.model.text import printable
 
 STANDARD_STREAM = "-"
-NOT_INPUTS = (".out", ".json", ".csv", ".md", ".rpt", ".png", ".svg", ".pdf", ".xlsx", ".geojson")
+NOT_INPUTS = (
+    *(".out", ".json", ".csv", ".md", ".rpt", ".png", ".svg", ".pdf", ".xlsx"),
+    *(".geojson", ".gpkg", ".shp", ".shx", ".dbf", ".prj", ".cpg"),
+)
 _EXPORTED = re.compile(rb"\[TITLE\]\s+ILSD design:")
 
 

@@ -1,5 +1,6 @@
 """What `network.repair` assumed where a survey has a gap."""
 
+from collections.abc import Iterable
 from typing import Literal
 
 from ilsd.model.record import dataclass
@@ -23,3 +24,15 @@ class Guess:
     field: str
     value: float | str | None
     reason: str
+
+
+def map_guessed_fields(guesses: Iterable[Guess]) -> dict[tuple[str, str], tuple[str, ...]]:
+    """Return what is guessed of each element, by ("sewer", id) or ("manhole", id).
+
+    An id that was made, or a value that was only set aside, changes no result and is left out.
+    """
+    fields: dict[tuple[str, str], dict[str, None]] = {}
+    for guess in guesses:
+        if guess.field == "record" or (guess.field != "id" and guess.value is not None):
+            fields.setdefault((guess.element, guess.id), {})[guess.field] = None
+    return {element: tuple(names) for element, names in fields.items()}

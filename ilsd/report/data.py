@@ -8,7 +8,7 @@ from ilsd.files.tables import writer
 from ilsd.model.errors import InputError
 from ilsd.model.result import Design
 from ilsd.model.settings import settings_of
-from ilsd.report.schedules import SCHEDULES, Row
+from ilsd.report.schedules import SCHEDULES, Row, guess_rows, mark_guessed
 from ilsd.report.streets.records import street_records
 
 FORMAT_VERSION = 1
@@ -18,6 +18,7 @@ _ANNOTATIONS = (
 )
 _NEEDS = {
     "sheet": 'flows.method = "rational"',
+    "guesses": "network.repair, and a survey that has gaps",
     "inlets": "a project with a table of inlets",
     "major": "a project with a section [major]",
     "allowances": "a project with a table of allowances",
@@ -55,7 +56,7 @@ def sewer_rows(design: Design) -> list[Row]:
         annotations = {name: row.pop(name) for name in _ANNOTATIONS}
         row["old_diameter"] = before[sewer.upstream] if sewer.action == "replaced" else None
         rows.append(row | annotations if annotated else row)
-    return rows
+    return mark_guessed(rows, "sewer", design)
 
 
 def review_summary(design: Design) -> dict[str, Any]:
@@ -64,6 +65,11 @@ def review_summary(design: Design) -> dict[str, Any]:
         return {}
     failures = list(map(vars, review.failures))
     return {"review": {"passes": review.passes, "verdict": review.verdict, "failures": failures}}
+
+
+def guess_summary(design: Design) -> dict[str, list[Row]]:
+    """Return the key `guesses`, if a repair of the survey has made any."""
+    return {"guesses": guess_rows(design)} if design.problem.guesses else {}
 
 
 def pond_rows(design: Design) -> list[Row]:
@@ -89,6 +95,7 @@ def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
 def design_json(design: Design) -> str:
     """Return the design as `--format json` gives it."""
     tables = {"sewers": sewer_rows(design), "ponds": pond_rows(design), **street_records(design)}
+    tables |= guess_summary(design)
     return json_text(
         summary(design) | {"warnings": design.warnings} | review_summary(design) | tables
     )
@@ -104,6 +111,6 @@ def design_csv(design: Design, table: str = "sewers") -> str:
         return csv_text(tabulation_rows(design))
     if table in SCHEDULES:
         return csv_text(SCHEDULES[table](design))
-    if not (rows := street_records(design).get(table)):
+    if not (rows := (street_records(design) | guess_summary(design)).get(table)):
         raise InputError(f"--table {table} needs {_NEEDS[table]}")
     return csv_text(rows)

@@ -2,15 +2,28 @@
 
 from typing import Any
 
+import numpy as np
+
 from ilsd.model.network import Manhole
 from ilsd.model.result import Design
 from ilsd.report.data import json_text, sewer_rows
 from ilsd.report.schedules import Row, manhole_rows
 
 
+def flatten_row(row: Row) -> Row:
+    """Return the row with each list as one text, since GIS layers are flat tables."""
+    return {key: " ".join(v) if isinstance(v, tuple) else v for key, v in row.items()}
+
+
 def design_geojson(design: Design, crs: str | None = None) -> str:
-    """Coordinates are as given. What has none has no geometry, and is never put at a guess."""
+    """Return the features, in the input's coordinates. What has none has no geometry."""
     problem, points = design.problem, design.problem.coordinates
+    crs = problem.crs or crs
+    if crs and problem.geographic_crs:
+        from ilsd.files.layers.projection import unproject  # late: it needs the gis extra
+
+        degrees = unproject(np.array(list(points.values())), crs, problem.geographic_crs)
+        points, crs = dict(zip(points, degrees.tolist(), strict=True)), problem.geographic_crs
 
     def feature(kind: str, row: Row, *manholes: Manhole) -> dict[str, Any]:
         geometry: dict[str, Any] | None = None
@@ -19,9 +32,8 @@ def design_geojson(design: Design, crs: str | None = None) -> str:
             geometry = {"type": "LineString", "coordinates": line}
             if len(line) == 1:
                 geometry = {"type": "Point", "coordinates": line[0]}
-        # GIS layers are flat tables.
-        flat = {key: " ".join(v) if isinstance(v, tuple) else v for key, v in row.items()}
-        return {"type": "Feature", "geometry": geometry, "properties": {"kind": kind, **flat}}
+        properties = {"kind": kind, **flatten_row(row)}
+        return {"type": "Feature", "geometry": geometry, "properties": properties}
 
     features = [feature("sewer", r, r["upstream"], r["downstream"]) for r in sewer_rows(design)]
     features += [feature("manhole", row, row["id"]) for row in manhole_rows(design)]

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ilsd.model.guesses import map_guessed_fields
 from ilsd.model.network import Manhole
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.settings import NONE, SETTINGS, settings_of
@@ -46,7 +47,22 @@ def manhole_rows(design: Design) -> list[Row]:
                 "freeboard": None if level is None else ground - level,
             }
         )
-    return rows
+    return mark_guessed(rows, "manhole", design)
+
+
+def guess_rows(design: Design) -> list[Row]:
+    """Return a row for each guess that fills a gap of the survey."""
+    return [dict(vars(guess)) for guess in design.problem.guesses]
+
+
+def mark_guessed(rows: list[Row], element: str, design: Design) -> list[Row]:
+    """Add the column `guessed` to the rows of sewers or manholes, if the design has any guess."""
+    if not design.problem.guesses:
+        return rows
+    guessed = map_guessed_fields(design.problem.guesses)
+    return [
+        row | {"guessed": " ".join(guessed.get((element, row["id"]), ())) or None} for row in rows
+    ]
 
 
 def _water_levels(design: Design) -> dict[Manhole, float | None]:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ilsd.criteria.review.annotation import annotate_sewers
+from ilsd.criteria.review.guesses import mark_guesses, qualify_survey
 from ilsd.criteria.review.manhole_checks import check_continuity, check_drops, check_size_order
 from ilsd.criteria.review.pipe_checks import check_capacity, check_own_levels, check_pipe_criteria
 from ilsd.criteria.review.pond_checks import check_ponds
@@ -57,4 +58,6 @@ def _review(printed: PrintedDesign) -> Review:
         for group in check(printed)
         if len(group.passes) and group.criterion not in waived
     )
-    return Review(groups, tuple(list_assumptions(printed, waived)))
+    problem = printed.design.problem
+    assumptions = *list_assumptions(printed, waived), *qualify_survey(problem)
+    return Review(groups, assumptions, mark_guesses(problem))

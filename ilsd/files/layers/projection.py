@@ -131,6 +131,17 @@ def unproject(points: Floats, plane: str, geographic: str) -> Floats:
     return degrees.round(9)  # a tenth of a millimetre
 
 
+def write_wkt(crs: str) -> str:
+    """Return a coordinate system as WKT. GDAL would take a user's own text for a path or a URL."""
+    pyproj = import_gis("pyproj", "GeoPackage")
+    try:
+        return str(pyproj.CRS.from_user_input(crs).to_wkt())
+    except pyproj.exceptions.ProjError:
+        raise InputError(
+            printable(f"network.crs, {quote(crs)}, is no known coordinate system")
+        ) from None
+
+
 def _parse(pyproj: Any, crs: str) -> Any:
     """Return the horizontal part of a coordinate system."""
     system = pyproj.CRS.from_user_input(crs)

@@ -15,6 +15,7 @@ _CODES = {0.0, -1.0, *(sign * nines for sign in (1.0, -1.0) for nines in (99, 99
 _NEAR_OTHERS = 30.0  # feet
 # Feet. Deeper than drop shafts go, so a level this far from all around it is a slip or a depth.
 _FAR_FROM_NEIGHBOURS = 150.0
+_ABOVE_GROUND = 15.0  # feet; a pipe may cross a ravine, but no higher than this above its manholes
 # A common minimum grade for storm sewers: a pipe that is guessed steeper would carry more.
 ASSUMED_GRADE = 0.005
 # Feet of cover: what is taken where no surveyed manhole shows any, and the least that is guessed.
@@ -71,6 +72,21 @@ def set_aside_wild_levels(network: SurveyedNetwork) -> None:
         off = abs(level - usual[manhole]) if manhole in usual else outside
         if off > (_NEAR_OTHERS if level in _CODES else _FAR_FROM_NEIGHBOURS) * foot:
             set_aside(record.row, key)
+    for pipe in network.pipes:
+        _set_aside_flying_pipe(pipe, usual, _ABOVE_GROUND * foot)
+
+
+def _set_aside_flying_pipe(
+    pipe: SurveyedPipe, usual: dict[SurveyedManhole, float], height: float
+) -> None:
+    """Blank the inverts that stand this high above the rims, unless a rim is what is wrong."""
+    # Water runs down, so the upstream rim also bounds a downstream end that has none.
+    for key, manhole in ((UP, pipe.up), (DOWN, pipe.down)):
+        invert, rim = pipe.get(key), manhole.row.values.get("ground", pipe.up.get("ground"))
+        if invert is None or rim is None or manhole not in usual:
+            continue
+        if invert > rim + height and abs(invert - usual[manhole]) > abs(rim - usual[manhole]):
+            set_aside(pipe.row, key)
 
 
 class LevelFiller:

@@ -2,6 +2,7 @@
 
 from ilsd.model.result import Design
 from ilsd.report.printout import result_tables
+from ilsd.report.printout.guess_table import guess_table
 from ilsd.report.printout.hydrograph_tables import sewer_hydrographs
 from ilsd.report.printout.inflow_tables import inflow_tables
 from ilsd.report.printout.input_tables import (
@@ -40,6 +41,7 @@ def printout_text(design: Design) -> str:
             *grade_and_cover_table(design),
             *street_tables(design),
             *sewer_hydrographs(design),
+            *guess_table(problem),
             *closing_review_table(design),
         ],
     )

@@ -96,6 +96,10 @@ def grade_and_cover_table(design: Design) -> Iterator[Table]:
     ]
     if any(sewer.id for sewer in design.problem.sewers):
         columns.insert(0, Column("sewer", each(sewers, "id"), left=True))
+    if design.review and (marks := design.review.marks):
+        places = ((("sewer", s.id), ("manhole", s.upstream)) for s in sewers)
+        notes = ["; ".join(filter(None, map(marks.get, both))) for both in places]
+        columns.append(Column("note", notes, left=True))
     source = "SWMM'S PEAK IN EACH NODE" if design.levels.simulated else "STEADY, INSIDE THE PIPE"
     note = f"THE HGL IS {source}. THE DROP IS FROM THE D/S INVERT TO THAT OF THE NEXT SEWER."
     yield Table("GRADE LINE AND COVER", columns, [note])
