@@ -15,6 +15,7 @@ from ilsd.model.problem import Problem
 from ilsd.model.streets import Allowance, StreetInlet
 from ilsd.project.allowances import ALLOWANCES
 from ilsd.project.catchments import CATCHMENTS, write_catchment_rows
+from ilsd.project.guessed import add_guessed
 from ilsd.project.inflows import INFLOWS, write_inflow_rows
 from ilsd.project.network import MANHOLES, PIPES, manhole_rows, pipe_rows
 from ilsd.project.prices import write_prices, write_risk
@@ -36,8 +37,8 @@ def write_project_files(problem: Problem) -> tuple[str, dict[str, str | bytes]]:
     ]
     areas = [i for i in inflows if isinstance(i, RainedOn) and not isinstance(i, StreetInlet)]
     rows: list[tuple[Form, Iterable[Mapping[str, Any]]]] = [
-        (MANHOLES, manhole_rows(problem)),
-        (PIPES, pipe_rows(problem)),
+        (MANHOLES, add_guessed(manhole_rows(problem), "manhole", problem)),
+        (PIPES, add_guessed(pipe_rows(problem), "sewer", problem)),
         (CATCHMENTS, write_catchment_rows(areas)),
         (INFLOWS, write_inflow_rows(supplied, problem.criteria.time_step)),
         (INLETS, write_inlet_rows(problem.inlets)),

@@ -26,7 +26,7 @@ _TEXT_FIELDS = ("material", "pipes_in", "pipe_out", "guessed", "value")
 
 def design_geopackage(design: Design) -> bytes:
     """Return the file. A feature whose manholes lack coordinates has no geometry."""
-    problem, pyogrio = design.problem, import_gis("pyogrio", "GeoPackage")
+    problem, pyogrio = design.problem, import_gis("pyogrio")
     points, crs = problem.coordinates, problem.crs and write_wkt(problem.crs)
     pipes, manholes = sewer_rows(design), manhole_rows(design)
     lines = [_pack(points, row["upstream"], row["downstream"]) for row in pipes]

@@ -195,4 +195,4 @@ def test_the_size_limit_is_stated(tmp_path, monkeypatch):
 def test_a_missing_extra_gets_one_line(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyproj", None)
     said = refusal(write_project(tmp_path, manholes=MANHOLES, pipes=PIPES))
-    assert said.count("\n") == 0 and 'gis extra: pip install ".[gis]"' in said
+    assert said.count("\n") == 0 and 'gis extra, as in pip install ".[gis]"' in said

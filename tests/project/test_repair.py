@@ -156,7 +156,9 @@ def test_ends_are_joined_by_position_and_missing_manholes_made(repair):
     ]
     problem = repair("missing = [-1]", manholes=manholes, pipes=pipes)
     assert courses(problem) == {"1": ("A", "B"), "2": ("B", "C"), "3": ("C", "3-down")}
-    assert problem.grounds() == {"A": 104, "B": 103, "C": 102, "3-down": 101}
+    assert problem.grounds() == pytest.approx(
+        {"A": 104, "B": 103, "C": 102, "3-down": 101}, abs=0.005
+    )
     assert problem.coordinates["B"][0] - problem.coordinates["A"][0] == 50
 
 

@@ -5,12 +5,12 @@ from typing import Any
 
 from ilsd.model.errors import InputError
 
-HOW_TO_INSTALL = 'install ilsd with its gis extra: pip install ".[gis]"'
+HOW_TO_INSTALL = 'install ilsd with its gis extra, as in pip install ".[gis]"'
 
 
-def import_gis(module: str, file: str) -> Any:
+def import_gis(module: str) -> Any:
     """Return pyogrio or pyproj. Raise InputError, which says how to install it, if it is absent."""
     try:
         return import_module(module)
     except ImportError:
-        raise InputError(f"{file}: error: this needs {module}; {HOW_TO_INSTALL}") from None
+        raise InputError(f"GIS files need {module}: {HOW_TO_INSTALL}") from None

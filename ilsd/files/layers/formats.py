@@ -168,7 +168,7 @@ def _read_with_gdal(
     encoding: str | None = None,
 ) -> Layer:
     """Read a layer from a private copy of its files, which `parts` holds by their suffixes."""
-    pyogrio = import_gis("pyogrio", name)
+    pyogrio = import_gis("pyogrio")
     with tempfile.TemporaryDirectory(prefix="ilsd-layer-") as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about measures and dates, which are not read
         for suffix, content in parts.items():

@@ -60,7 +60,7 @@ class PlaneGrid:
         source = crs or self._assume_system(points, name, warn)
         if source is None:
             return points
-        pyproj = import_gis("pyproj", name)
+        pyproj = import_gis("pyproj")
         try:
             system = _parse(pyproj, source)
             if not (system.is_geographic or system.is_projected):  # a site's own grid
@@ -83,7 +83,7 @@ class PlaneGrid:
     def _assume_system(self, points: Floats, name: str, warn: Callable[[str], None]) -> str | None:
         """Return the system of points whose file states none, or None for a grid with no name."""
         for known in filter(None, (self.stated, self.first)):
-            pyproj = import_gis("pyproj", name)
+            pyproj = import_gis("pyproj")
             try:
                 if _parse(pyproj, known).is_geographic == look_like_degrees(points):
                     return known
@@ -127,13 +127,13 @@ class PlaneGrid:
 
 def unproject(points: Floats, plane: str, geographic: str) -> Floats:
     """Return the longitude and latitude of points on a plane grid. Both have the shape (n, 2)."""
-    degrees = _transform(import_gis("pyproj", "GeoJSON"), plane, geographic, points)
+    degrees = _transform(import_gis("pyproj"), plane, geographic, points)
     return degrees.round(9)  # a tenth of a millimetre
 
 
 def write_wkt(crs: str) -> str:
     """Return a coordinate system as WKT. GDAL would take a user's own text for a path or a URL."""
-    pyproj = import_gis("pyproj", "GeoPackage")
+    pyproj = import_gis("pyproj")
     try:
         return str(pyproj.CRS.from_user_input(crs).to_wkt())
     except pyproj.exceptions.ProjError:

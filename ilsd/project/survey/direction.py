@@ -15,7 +15,7 @@ def turn_backward_pipes(network: SurveyedNetwork) -> None:
     """Turn each pipe whose neighbours show that it drains the other way.
 
     Real pipes do run uphill, so a pipe's own inverts are not enough. And one whose row names its
-    ends is turned only if it also leads from a split or an outfall into a dead end.
+    ends is turned only if it also leads from a split or an outfall into a dead end, and uphill.
     """
     touching: dict[SurveyedManhole, list[SurveyedPipe]] = defaultdict(list)
     for pipe in network.pipes:
@@ -30,7 +30,11 @@ def turn_backward_pipes(network: SurveyedNetwork) -> None:
         )
         from_split = pipe.up.is_outfall or any(other.up is pipe.up for other in above)
         stranded = from_split and not any(other.up is pipe.down for other in below)
-        if pipe.down.is_outfall or not pipe.exists or (pipe.is_directed and not stranded):
+        if (
+            pipe.down.is_outfall
+            or not pipe.exists
+            or (pipe.is_directed and not (stranded and _climbs(pipe)))
+        ):
             continue
         if pipe in levels:
             backward = _levels_say_backward(pipe, above, below, levels)
@@ -44,6 +48,12 @@ def turn_backward_pipes(network: SurveyedNetwork) -> None:
             network.note(pipe, "direction", course, reason, "pipes turned")
 
 
+def _climbs(pipe: SurveyedPipe) -> bool:
+    """Tell whether the pipe, or the ground above it, rises in the direction that it is given."""
+    ends = (pipe.get(UP), pipe.get(DOWN)), (pipe.up.get("ground"), pipe.down.get("ground"))
+    return any(top is not None and bottom is not None and bottom > top for top, bottom in ends)
+
+
 def _get_levels(pipe: SurveyedPipe) -> tuple[float, float] | None:
     ends = ((UP, pipe.up), (DOWN, pipe.down))
     top, bottom = (pipe.row.values.get(key, manhole.get("invert")) for key, manhole in ends)
@@ -53,14 +63,17 @@ def _get_levels(pipe: SurveyedPipe) -> tuple[float, float] | None:
 def _levels_say_backward(
     pipe: SurveyedPipe, above: Sequence[SurveyedPipe], below: Sequence[SurveyedPipe], levels: Levels
 ) -> bool:
-    """Tell whether a lower pipe meets its upstream end, and only higher ones its downstream end."""
+    """Tell whether only higher pipes meet its downstream end, and it fits them better turned."""
     high, low = levels[pipe]
     at_top, at_bottom = (
         min((levels[other] for other in others if other in levels), key=sum, default=None)
         for others in (above, below)
     )
-    if (at_top and sum(at_top) >= high + low) or (at_bottom and sum(at_bottom) <= high + low):
+    if at_bottom and sum(at_bottom) <= high + low:
         return False
+    if at_top and sum(at_top) >= high + low:
+        # No lower pipe meets either end, so it drains to the one where the others end lower.
+        return bool(at_bottom and at_top[1] < at_bottom[1])
     if at_top and at_bottom:
         return True
     # With one end to go by, it must also meet its neighbour better when it is turned.

@@ -120,6 +120,13 @@ class LevelFiller:
         for manhole in self._order:
             if manhole.get("ground") is None:
                 self._fill_rim(manhole, rims.get(manhole))
+        # Where pipes are still to be designed, only a guessed rim may be left to go by.
+        for manhole in (*self._order, *reversed(self._order)):
+            ends = (end for pipe in self._list_pipes(manhole) for end in (pipe.up, pipe.down))
+            known = next((end for end in ends if "ground" in end.row.values), None)
+            if known and manhole.get("ground") is None:
+                how = f"as the rim of manhole {known.name}"
+                self._fill_rim(manhole, (known.row.values["ground"], how))
 
     def _get_rise(self, pipe: SurveyedPipe) -> float:
         return (pipe.get("diameter") or 0.0) / self._network.units.sizes_per_length

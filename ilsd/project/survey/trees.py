@@ -26,7 +26,11 @@ def merge_twins(network: SurveyedNetwork) -> None:
             barrels = sum(each.row.values.get("barrels", 1) for each in (twins[0], pipe))
             reason = f"its twin, pipe {pipe.name} ({line}), is taken to lie at the same levels"
             network.fill(twins[0], "barrels", barrels, reason, "twin pipes merged")
-            twins[0].row.values = pipe.row.pick(UP, DOWN) | twins[0].row.values
+            for key, level in pipe.row.pick(UP, DOWN).items():
+                if twins[0].get(key) is None:
+                    network.fill(
+                        twins[0], key, level, f"as its twin, pipe {pipe.name}", "inverts filled"
+                    )
         twins.append(pipe)
     network.pipes = kept
 
