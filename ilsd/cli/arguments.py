@@ -22,6 +22,7 @@ TABLES = (
     "major",
     "allowances",
     "dry_weather",
+    "guesses",
 )
 
 
@@ -41,6 +42,7 @@ RUN_FORMATS = {
     "csv": OutputFormat(".csv"),
     "xlsx": OutputFormat(".xlsx", implied=True, binary=True, package="openpyxl", extra="xlsx"),
     "geojson": OutputFormat(".geojson", implied=True),
+    "gpkg": OutputFormat(".gpkg", implied=True, binary=True, package="pyogrio", extra="gis"),
     "pdf": OutputFormat(".pdf", implied=True, binary=True, package="reportlab", extra="plot"),
 }
 

@@ -22,7 +22,7 @@ def convert(options: Namespace) -> Status:
     loaded, target = input_of(options), options.output
     is_folder = files.is_folder(target) or target.endswith(("/", "\\"))
     suffix = "" if is_folder else Path(target).suffix.lower()
-    if suffix in (".inp", ".xlsx", ".csv", ".json", ".geojson", ".out"):
+    if suffix in (".inp", ".xlsx", ".csv", ".json", ".geojson", ".gpkg", ".out"):
         other = "`ilsd swmm`" if suffix == ".inp" else "`ilsd run --format`"
         raise InputError(f"convert writes a .deck file or a project's folder; for this use {other}")
     if options.designed:

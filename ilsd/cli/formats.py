@@ -46,18 +46,18 @@ def choose_format(options: Namespace, batch: bool) -> str:
 
 def check_format(style: str, problem: Problem, name: str, warn: Callable[[str], None]) -> None:
     """Raise InputError before the design if the format cannot hold it, and warn of any loss."""
-    if style == "geojson":
-        check_mappable(problem, name, warn)
+    if style in ("geojson", "gpkg"):
+        check_mappable("GeoJSON" if style == "geojson" else "a GeoPackage", problem, name, warn)
     elif style == "pdf":
         from ilsd.report.submittal.document import check_submittal
 
         warn(warning_lines(name, check_submittal(problem)))
 
 
-def check_mappable(problem: Problem, name: str, warn: Callable[[str], None]) -> None:
+def check_mappable(kind: str, problem: Problem, name: str, warn: Callable[[str], None]) -> None:
     """Raise InputError if no manhole has coordinates, and warn if some lack them."""
     if not problem.coordinates:
-        raise InputError("GeoJSON needs the manholes' x and y: give them with --coordinates FILE")
+        raise InputError(f"{kind} needs the manholes' x and y: give them with --coordinates FILE")
     if unplaced := [manhole for manhole in problem.grounds() if manhole not in problem.coordinates]:
         more = f" and {len(unplaced) - 1:,} more" if len(unplaced) > 1 else ""
         text = f"for want of coordinates, the map cannot show manhole {unplaced[0]}{more}"
@@ -68,7 +68,6 @@ def format_design(
     design: Design,
     style: str = "printout",
     table: str | None = None,
-    crs: str | None = None,
     paper: str | None = None,
 ) -> str | bytes:
     """Return the design as the text or bytes of one format."""
@@ -89,7 +88,11 @@ def format_design(
     if style == "geojson":
         from ilsd.report.geojson import design_geojson
 
-        return design_geojson(design, crs)
+        return design_geojson(design)
+    if style == "gpkg":
+        from ilsd.report.geopackage import design_geopackage
+
+        return design_geopackage(design)
     from ilsd.report.data import design_csv, design_json
 
     return design_json(design) if style == "json" else design_csv(design, table or "sewers")

@@ -125,7 +125,7 @@ def _perform(job: Job, progress: Progress | None = None) -> JobResult:
         files.refuse_to_overwrite(filter(None, [job.output]), loaded.files)
         check_format(options.format, loaded.problem, name, messages.append)
         design = design_input(loaded, name, messages.append, progress)
-        result = format_design(design, options.format, options.table, loaded.crs, options.paper)
+        result = format_design(design, options.format, options.table, options.paper)
         outcome = outcome._replace(result=result, cost=design.total_cost)
         if job.golden:
             printout = str(result if options.format == "printout" else format_design(design))

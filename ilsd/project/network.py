@@ -113,6 +113,7 @@ MANHOLES = Form(
         Column("outfall", ("yes", "open", "no")),
         Column("tailwater", "number", "length", aliases=f"tailwater{_LEVEL}"),
         *_POND,
+        Column("guessed", "text"),
     ),
     most_rows=MAX_MANHOLES,
     repairable=("id", "ground", "invert", "x", "y"),
@@ -189,6 +190,7 @@ PIPES = Form(
         *(Column(f"{end}_crown", "number", "length") for end in _ENDS),
         *(Column(f"layer_{layer}_depth", "number", "length") for layer in (2, 3)),
         *(Column(f"layer_{layer}_soil", "whole") for layer in (1, 2, 3)),
+        Column("guessed", "text"),
     ),
     most_rows=MAX_MANHOLES,
     repairable=(

@@ -14,6 +14,7 @@ from ilsd.files.tables.slots import ColumnSlot, get_cell
 from ilsd.model.errors import InputError
 from ilsd.model.guesses import Guess
 from ilsd.model.text import quote
+from ilsd.project.guessed import read_guesses
 from ilsd.project.network import MANHOLES, OUTFALLS, PIPES, fill_diameter
 from ilsd.project.sections import Section
 from ilsd.project.sources import ProjectFiles
@@ -55,7 +56,8 @@ def read_network_tables(network: Section, sources: ProjectFiles, links: str) -> 
     for row in pipes:
         fill_diameter(row)
         _check_to_design(row)
-    return NetworkRows(_add_outfalls(manholes, outfalls, pipes), pipes)
+    manholes = _add_outfalls(manholes, outfalls, pipes)
+    return NetworkRows(manholes, pipes, tuple(read_guesses(manholes, pipes)))
 
 
 def _repair(
@@ -83,7 +85,8 @@ def _repair(
     network.faults.raise_any()
     if repaired.warning:
         network.warn("repair", repaired.warning)
-    return NetworkRows(repaired.manholes, repaired.pipes, tuple(repaired.guesses))
+    guesses = *read_guesses(repaired.manholes, repaired.pipes), *repaired.guesses
+    return NetworkRows(repaired.manholes, repaired.pipes, guesses)
 
 
 def _project_plain_table(rows: Sequence[Row], tables: TableReader) -> None:

@@ -15,10 +15,10 @@ def flatten_row(row: Row) -> Row:
     return {key: " ".join(v) if isinstance(v, tuple) else v for key, v in row.items()}
 
 
-def design_geojson(design: Design, crs: str | None = None) -> str:
+def design_geojson(design: Design) -> str:
     """Return the features, in the input's coordinates. What has none has no geometry."""
     problem, points = design.problem, design.problem.coordinates
-    crs = problem.crs or crs
+    crs = problem.crs
     if crs and problem.geographic_crs:
         from ilsd.files.layers.projection import unproject  # late: it needs the gis extra
 

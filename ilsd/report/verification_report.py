@@ -1,10 +1,16 @@
 """Writes what SWMM made of a design, as a printout or JSON."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from ilsd.report.data import heading, json_text
 from ilsd.report.printout.rendering import render
 from ilsd.report.printout.tables import Column, Decimals, Table, each, manhole_columns
-from ilsd.swmm.verification import Verification
-from ilsd.swmm.verification.verdict import ManholeCheck
+
+if TYPE_CHECKING:  # a report runs nothing, so it does not load SWMM
+    from ilsd.swmm.verification import Verification
+    from ilsd.swmm.verification.verdict import ManholeCheck
 
 _ROWS = "manholes", "sewers", "ponds", "outfalls"
 

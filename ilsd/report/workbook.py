@@ -23,7 +23,7 @@ from ilsd.report.data import pond_rows, sewer_rows, summary
 from ilsd.report.headings import column_style, filled_keys
 from ilsd.report.paper import POINTS_PER_INCH, Paper, usual_papers
 from ilsd.report.review_report import check_rows
-from ilsd.report.schedules import SCHEDULES, Row
+from ilsd.report.schedules import SCHEDULES, Row, guess_rows
 from ilsd.report.streets.records import street_records
 from ilsd.report.tabulation import stage_area_rows, tabulation_rows
 
@@ -52,6 +52,7 @@ def design_workbook(design: Design, paper: Paper | None = None) -> bytes:
     tables["ponds"] = [pond | {"stage_area": None} for pond in pond_rows(design)]
     tables["stage-area"] = stage_area_rows(design)
     tables["review"] = check_rows(design.review.checks) if design.review else []
+    tables["guesses"] = guess_rows(design)
     facts = [(key, value) for key, value in summary(design).items() if key != "settings"]
     facts += [("review", design.review.verdict)] if design.review else []
     facts += [("warning", warning) for warning in design.warnings]
