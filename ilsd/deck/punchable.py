@@ -60,6 +60,8 @@ def _indispensable(problem: Problem) -> Iterator[str]:
     fixed_flows = any(sewer.design_flow is not None for sewer in sewers)
     if isinstance(prices, CustomPrices) or problem.sizing_rule or fixed_flows:
         yield "custom prices, a sizing rule or fixed design flows"
+    if problem.candidates:
+        yield "candidate streets: the guide gives no cards for ILSD-3 and ILSD-4"
     if problem.other_outlets:
         yield f"more than one outlet, and there are {len(problem.outlets)}"
     if isinstance(prices, PriceTables) and prices.materials:

@@ -47,7 +47,8 @@ class LayoutChoice:
 
     Fields:
         start_cost: Total cost of the rule-of-thumb layout, designed in full, $; None if that
-            layout has no design, or overloads existing pipes that the chosen one spares.
+            layout has no design, or is cheaper only because it overloads an existing pipe or
+            an outfall.
         unused: The name of each candidate street that has no pipe.
         unused_outfalls: The outfalls to which nothing drains.
         unused_corners: The two corners of each unused street, in the order of `unused`.

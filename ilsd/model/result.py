@@ -149,6 +149,11 @@ class Design:
     review: Review | None = field(default=None, compare=False, repr=False)
 
     @property
+    def model(self) -> int:
+        """Return the guide's number for the model: 1, or 2 with risk; with a layout, 3 or 4."""
+        return self.problem.model + (2 if self.layout else 0)
+
+    @property
     def installation_cost(self) -> float:
         return math.fsum(sewer.cost for sewer in self.sewers)
 

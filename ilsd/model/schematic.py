@@ -1,6 +1,7 @@
 """Where to draw the manholes, also when some or all of their coordinates are not known."""
 
 import math
+from collections import Counter
 
 from ilsd.model.network import Manhole
 from ilsd.model.problem import Coordinates
@@ -8,6 +9,8 @@ from ilsd.model.result import Design
 from ilsd.model.tree import feeders_of
 
 Point = tuple[float, float]
+# The share of its length by which a head pipe is drawn short of its corner.
+HEAD_GAP = 0.2
 
 
 def distances(design: Design) -> dict[Manhole, float]:
@@ -78,6 +81,22 @@ def places(design: Design, coordinates: Coordinates | None = None) -> dict[Manho
             (x, y), (to_x, to_y) = points[sewer.downstream], points[above]
             points[sewer.upstream] = x + share * (to_x - x), y + share * (to_y - y)
     return points
+
+
+def find_plan_points(design: Design) -> dict[Manhole, Point]:
+    """Return the `places` for a drawing, with the corners of any unused streets.
+
+    A head pipe that starts at another manhole's very place is drawn from a little way along its
+    street, so that the two do not seem joined.
+    """
+    points, given = places(design), design.problem.coordinates
+    entered, starts = {s.downstream for s in design.sewers}, Counter(points.values())
+    for sewer in design.sewers:
+        (x, y), (to_x, to_y) = points[sewer.upstream], points[sewer.downstream]
+        if ">" in str(sewer.upstream) and sewer.upstream not in entered and starts[x, y] > 1:
+            points[sewer.upstream] = x + HEAD_GAP * (to_x - x), y + HEAD_GAP * (to_y - y)
+    unused = design.layout.unused_corners if design.layout else ()
+    return {corner: given[corner] for ends in unused for corner in ends if corner in given} | points
 
 
 def map_units_per_length(design: Design, points: Coordinates) -> float:

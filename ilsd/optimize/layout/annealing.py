@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 
 from ilsd.model.layout import NO_ARC
-from ilsd.optimize.layout.compiling import compile_entry, compiled, digest_sources
+from ilsd.optimize.layout.compiling import ZERO, compile_entry, compiled, digest_sources
 from ilsd.optimize.layout.quick_price import price_corner, price_pipe
 from ilsd.optimize.layout.records import ChainState, PriceModel, Records
 
@@ -34,7 +34,7 @@ def _price_layout(model: PriceModel, state: ChainState, order: Records) -> float
         street, pipe = model.arcs[arc], state.pipes[corner_count + arc]
         if street.allowed and street.required:
             pipe.steady, pipe.ca, pipe.minutes = street.steady, street.ca, street.minutes
-            price_pipe(model, state, corner_count + arc, arc, arc - arc)
+            price_pipe(model, state, corner_count + arc, arc, ZERO)
             if state.arc[arc // 2] == arc and state.drain[street.upper] != arc:
                 total += pipe.cost
     for corner in order:

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 from ilsd.model.errors import InputError
 
 try:
@@ -13,6 +15,8 @@ except ImportError as error:
     raise InputError(f"choosing a layout needs numba: pip install numba ({error})") from None
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# A plain 0 has a type of its own, for which the function that it is passed to is compiled again.
+ZERO: Any = np.int64(0)
 _njit: Any = numba.njit
 # The loops make no arrays, so they need no reference counts, which are slow to compile and to run.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}

@@ -9,7 +9,7 @@ search can find its way from a layout with no design to one that has.
 import math
 
 from ilsd.model.layout import NO_ARC
-from ilsd.optimize.layout.compiling import compiled
+from ilsd.optimize.layout.compiling import ZERO, compiled
 from ilsd.optimize.layout.records import ChainState, PriceModel, Records
 
 # A limit is broken only by more than this, which is above the error of the tables.
@@ -21,7 +21,7 @@ def price_corner(model: PriceModel, state: ChainState, corner: int) -> None:
     """Price a corner's drain, or at an outfall what arrives, from the pipes that enter."""
     place, pipe, drain = model.corners[corner], state.pipes[corner], state.drain[corner]
     pipe.steady, pipe.ca, pipe.minutes = place.steady, place.ca, place.minutes
-    count = 0
+    count = ZERO
     for position in range(place.first_arc, place.last_arc):
         arc = model.entering[position]
         street, in_use = model.arcs[arc], state.arc[arc // 2]
@@ -120,7 +120,7 @@ def price_pipe(
 
     # Start with each feeder's cheapest design, and then raise the lowest feeder, while it can rise.
     while True:
-        cost, smallest, lowest_feeder = 0.0, 0, 0
+        cost, smallest, lowest_feeder = 0.0, ZERO, ZERO
         crown = invert = math.inf
         highest_invert, max_level = -math.inf, street.upper_ground - constants.freeboard
         lowest_height = math.inf
@@ -175,18 +175,18 @@ def _try_sizes(
     """
     constants, street = model.constants[0], model.arcs[arc]
     crown_above, invert_above, highest_invert, max_level = start
-    last_size, tried = len(model.rise) - 1, 0
+    last_size, tried, cheapest = len(model.rise) - 1, 0, math.inf
     for size in range(max(smallest, model.flows[row].first_size), last_size + 1):
         slopes, limits, rise = model.slopes[row, size], model.limits[arc, size], model.rise[size]
-        top = min(limits.up_top, crown_above, invert_above - constants.min_drop + rise)
-        dive = min(top, limits.down_top) - (top - slopes.minimum * street.length)
+        top = min(limits.up_ceiling, crown_above, invert_above - constants.min_drop + rise)
+        dive = min(top, limits.down_ceiling) - (top - slopes.minimum * street.length)
         if (slopes.breach or dive > constants.max_dive) and (tried or size < last_size):
             continue
         head_loss = slopes.friction * (street.length + constants.loss_length * rise)
         down = top
         for steepening in model.steepenings:
             slope = min(slopes.minimum * steepening, slopes.maximum)
-            down = min(limits.down_top, top - slope * street.length)
+            down = min(limits.down_ceiling, top - slope * street.length)
             up = min(top, down + slopes.maximum * street.length)
             depths = street.upper_ground - up + rise, street.lower_ground - down + rise
             cost = cost_above + _price_laying(constants, model.prices, size, street.length, depths)
@@ -199,12 +199,14 @@ def _try_sizes(
                 safety = math.sqrt((up - down) / street.length / slopes.friction)
                 risk = _interpolate(model.risk, safety * constants.rows_per_safety)
                 cost += street.damage_cost * risk
+            if cost < cheapest:  # the sizes are counted from the cheapest
+                cheapest, tried = cost, 0
             end = (down, down - rise, max_level - head_loss)
             _offer(
                 constants, model.height_values, state.scores, state.partials[slot], cost, size, end
             )
         tried += 1
-        nothing_to_gain = down == limits.down_top and not constants.tries_larger
+        nothing_to_gain = down == limits.down_ceiling and not constants.tries_larger
         if tried == constants.sizes_tried or nothing_to_gain:
             return
 
@@ -224,16 +226,16 @@ def _try_existing(
     flow, size = model.flows[row].design, street.size
     overload, head_loss = flow - street.capacity, street.friction * flow**2
     if overload > 0 and street.replaceable:
-        slope = (limits.up_top - limits.down_top) / street.length
+        slope = (limits.up_ceiling - limits.down_ceiling) / street.length
         while size < len(model.rise) - 1 and model.slopes[row, size].friction > slope:
             size += 1
-        upper_depth = street.upper_ground - limits.up_top + street.rise
-        depths = upper_depth, street.lower_ground - limits.down_top + street.rise
+        upper_depth = street.upper_ground - limits.up_ceiling + street.rise
+        depths = upper_depth, street.lower_ground - limits.down_ceiling + street.rise
         cost += _price_laying(constants, model.prices, size, street.length, depths)
         head_loss = model.slopes[row, size].friction * street.length
     else:
         cost += _price_breach(constants, overload / max(street.capacity, constants.usual_flow))
-    end = (limits.down_top, limits.down_top - street.rise, max_level - head_loss)
+    end = (limits.down_ceiling, limits.down_ceiling - street.rise, max_level - head_loss)
     _offer(constants, model.height_values, state.scores, state.partials[slot], cost, size, end)
 
 

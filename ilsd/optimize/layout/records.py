@@ -45,7 +45,7 @@ CORNER = _define(
     storage_price=float,
 )
 # For an arc and a size: the highest and lowest crown at each end.
-LEVEL_LIMITS = _define(up_top=float, up_floor=float, down_top=float, down_floor=float)
+LEVEL_LIMITS = _define(up_ceiling=float, up_floor=float, down_ceiling=float, down_floor=float)
 # For a flow and a size. `breach` is 0 if the size may carry the flow, and grows with the shortfall.
 SLOPES = _define(minimum=np.float32, maximum=np.float32, friction=np.float32, breach=np.float32)
 # For a quick flow: the design flow that the real method would give, and the water's speed a minute.

@@ -1,9 +1,9 @@
 """The search for the cheapest layout: the quick price proposes, and the real optimizer decides."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
-from itertools import count, zip_longest
+from itertools import count, islice, zip_longest
 from typing import NamedTuple
 
 from ilsd.model.candidates import LayoutChoice
@@ -11,10 +11,11 @@ from ilsd.model.errors import InfeasibleError
 from ilsd.model.layout import Layout, StreetGraph
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
+from ilsd.model.settings import with_values
 from ilsd.optimize.layout.chains import Chain, PricedLayout, run_chains
 from ilsd.optimize.layout.records import PriceModel
 from ilsd.optimize.layout.tables import PriceTabulator
-from ilsd.optimize.layout.tuning import TUNING, LayoutTuning
+from ilsd.optimize.layout.tuning import LAYOUT_TUNING, LayoutTuning
 from ilsd.optimize.renewal import mark_as_new
 from ilsd.optimize.rules import Progress
 
@@ -31,15 +32,21 @@ class DesignedLayout(NamedTuple):
 
     @property
     def overload(self) -> float:
-        """Return the flow beyond capacity, summed over the pipes that are kept, cfs or m³/s."""
-        if self.design is None:
+        """Return the flow beyond what existing pipes, ponds and outfalls may take, cfs or m³/s."""
+        if self.design is None or self.design.review is None:
             return math.inf
-        kept = (sewer for sewer in self.design.sewers if "overloaded" in sewer.conditions)
-        return round(sum(s.design_flow - s.capacity for s in kept if s.existing), 6)
+        kept = {sewer.id for sewer in self.design.sewers if sewer.existing}
+        excess = (
+            check.value - check.limit
+            for check in self.design.review.failures
+            if check.criterion == "max_outflow"
+            or (check.criterion == "capacity" and check.sewer in kept)
+        )
+        return round(sum(excess), 6)
 
     @property
     def rank(self) -> tuple[float, float]:
-        """Return what orders layouts: no saving makes up for more water in an overloaded pipe."""
+        """Return what orders layouts. No saving makes up for an overloaded pipe."""
         return self.overload, self.design.total_cost if self.design else math.inf
 
 
@@ -47,7 +54,7 @@ def choose_layout(
     problem: Problem,
     design_in_full: Designer,
     progress: Progress | None = None,
-    tuning: LayoutTuning = TUNING,
+    tuning: LayoutTuning = LAYOUT_TUNING,
 ) -> Design:
     """Return the design of the best layout found for a sound problem with candidate streets.
 
@@ -64,7 +71,10 @@ def choose_layout(
 
 
 class LayoutSearch:
-    """Rounds of annealing, each of which hands its best layouts to the real optimizer."""
+    """Rounds of annealing, each of which hands its best layouts to the real optimizer.
+
+    It designs the rule-of-thumb layout as it is made, so there is always a best so far.
+    """
 
     def __init__(
         self,
@@ -75,91 +85,101 @@ class LayoutSearch:
     ) -> None:
         self._graph, self._design_in_full = StreetGraph(problem), design_in_full
         self._progress, self._tuning = progress, tuning
-        self._start = self._graph.choose_by_rule_of_thumb()
-        self._seeds, self._chains = count(1), list[Chain]()
-        self._tried: set[tuple[int, ...]] = set()
-        # Designs are large, so only these three are kept. The last is why the search would fail.
-        self._designed_start: DesignedLayout | None = None
-        self._best: DesignedLayout | None = None
-        self._nearest_fault = ""
+        self._seeds, self._chains, self._seen = count(1), list[Chain](), set[Hashable]()
+        self._nearest_fault = ""  # why the most promising layout has no design, if it has none
+        start = self._graph.choose_by_rule_of_thumb()
+        self._is_new(start)
+        self._start = self._best = self._design(start, problem.optimizer)
 
     def run(self) -> None:
-        """Design the rule-of-thumb layout, and then search once for each step of effort."""
-        self._designed_start = self._design(self._start)
+        """Search for one round for each step of effort."""
         problem = self._graph.problem
         redesign = problem.network.existing == "redesign"
         graph = StreetGraph(mark_as_new(problem)) if redesign else self._graph
         tabulator = PriceTabulator(graph, self._tuning)
-        for _ in range(problem.criteria.effort):
-            # Where the quick flows were too low for a limit, higher ones steer clear of it.
-            for margin in self._tuning.flow_margins:
-                self._anneal(tabulator.build_model(margin), tabulator.pipe_price)
-                self._design_finalists(self._count_finalists())
-                if self._best and not self._best.overload:
-                    break
+        # Where the quick flows were too low for a limit, higher ones steer clear of it.
+        rounds = []
+        for margin in self._tuning.flow_margins:
+            model = tabulator.build_model(margin)
+            leader = self._search_round(model, tabulator.pipe_price, [])
+            rounds.append((self._best.rank, margin, model, leader))
+            if not self._best.overload:
+                break
+        _, _, model, leader = min(rounds)
+        for _ in range(problem.criteria.effort - 1):
+            leader = self._search_round(model, tabulator.pipe_price, [leader])
 
     def finish_early(self) -> None:
         """Design the best layout that the chains have seen. A second Ctrl-C stops that too."""
-        if self._designed_start is None:
-            raise KeyboardInterrupt
         try:
             self._design_finalists(1)
         except KeyboardInterrupt:
-            if not (self._best and self._best.design):
+            if self._best.design is None:
                 raise
 
-    def _anneal(self, model: PriceModel, pipe_price: float) -> None:
-        """Cool several chains from the rule of thumb; then warm the best again, and cool those."""
+    def _search_round(
+        self, model: PriceModel, pipe_price: float, earlier: list[PricedLayout]
+    ) -> PricedLayout:
+        """Anneal, design the finalists, and return the layout with the lowest quick price.
+
+        The chains are cooled from the rule of thumb. Then the better half, with any best layouts
+        of `earlier` rounds, are warmed a little and cooled again, each twice.
+        """
         tuning = self._tuning
         trials = tuning.count_trials(len(self._graph.streets))
         last = tuning.last_temperature * pipe_price
         self._chains = []
-        starts = [self._start] * tuning.count_chains(len(self._graph.streets))
+        starts = [self._start.layout] * tuning.chains
         for first in (tuning.first_temperature, tuning.second_temperature):
-            chains = [Chain(model, start, next(self._seeds), tuning.best_kept) for start in starts]
+            chains = [
+                Chain(model, start, next(self._seeds), tuning.max_finalists) for start in starts
+            ]
             self._chains += chains
             run_chains(chains, first * pipe_price, last, trials, self._report)
-            ranked = sorted(chain.list_best()[0] for chain in chains)
+            ranked = sorted([*earlier, *(chain.list_best()[0] for chain in chains)])
             starts = [ranked[number // 2].layout for number in range(len(chains))]
+        self._design_finalists(tuning.count_finalists(len(self._graph.streets)))
+        return ranked[0]
 
     def _report(self, trials: int) -> None:
         if self._progress:
             self._progress("trying layouts", trials)
 
-    def _count_finalists(self) -> int:
-        problem = self._graph.problem
-        return self._tuning.count_finalists(
-            len(self._graph.streets), problem.criteria.binds_grade_line
-        )
-
     def _design_finalists(self, wanted: int) -> None:
-        """Design so many layouts that have not been designed yet, the most promising first."""
-        for finalist in _order_finalists([chain.list_best() for chain in self._chains]):
-            if designed := self._design(finalist.layout):
-                self._nearest_fault = self._nearest_fault or designed.fault
-                if (wanted := wanted - 1) == 0:
-                    return
+        """Design the most promising layouts of the chains that have not been designed yet."""
+        by_chain = [chain.list_best() for chain in self._chains]
+        new = (each.layout for each in _order_finalists(by_chain) if self._is_new(each.layout))
+        finalists, problem = list(islice(new, wanted)), self._graph.problem
+        # Under the grade-line rule the first sweeps rank layouts nearly as the whole search does,
+        # in a quarter of its time.
+        if len(finalists) > 1 and problem.criteria.binds_grade_line and problem.optimizer != "dddp":
+            finalists = [min(finalists, key=lambda each: self._design(each, "dddp").rank)]
+        for layout in finalists:
+            designed = self._design(layout, problem.optimizer)
+            self._nearest_fault = self._nearest_fault or designed.fault
+            self._best = min(self._best, designed, key=lambda each: each.rank)
 
-    def _design(self, layout: Layout) -> DesignedLayout | None:
-        """Design a layout, and keep it if it is the best. Return None if it has been designed."""
-        graph = self._graph
+    def _is_new(self, layout: Layout) -> bool:
+        """Tell whether no layout asked about before has the same pipes."""
+        graph, before = self._graph, len(self._seen)
         arcs = [layout.arc[street] for street in graph.find_piped_streets(layout)]
-        pipes = tuple(2 * arc + (layout.drain[graph.ends[arc][0]] == arc) for arc in arcs)
-        if pipes in self._tried:
-            return None
+        drains = {arc for arc in arcs if layout.drain[graph.ends[arc][0]] == arc}
+        wet = {graph.number.get(inflow.manhole) for inflow in graph.problem.inflows}
+        wet |= {graph.ends[arc][1] for arc in arcs}
+        # Of several pipes that leave a dry corner, it is no matter which is called its drain.
+        self._seen.add(tuple((arc, arc in drains and graph.ends[arc][0] in wet) for arc in arcs))
+        return len(self._seen) > before
+
+    def _design(self, layout: Layout, optimizer: str) -> DesignedLayout:
+        problem = with_values(self._graph.build_problem(layout), {"optimizer": optimizer})
         try:
-            designed = DesignedLayout(layout, self._design_in_full(graph.build_problem(layout)))
+            return DesignedLayout(layout, self._design_in_full(problem))
         except InfeasibleError as error:
-            designed = DesignedLayout(layout, None, str(error))
-        if self._best is None or designed.rank < self._best.rank:
-            self._best = designed
-        self._tried.add(pipes)
-        return designed
+            return DesignedLayout(layout, None, str(error))
 
     def summarize(self, notes: Sequence[str]) -> Design:
         """Return the best design, with the record of its layout."""
-        graph, best, start = self._graph, self._best, self._designed_start
-        assert best and start
+        graph, best, start = self._graph, self._best, self._start
         if best.design is None:
             raise InfeasibleError(
                 "no layout was found that has a design. In the most promising one there is "
@@ -169,7 +189,7 @@ class LayoutSearch:
         if start.design is None:
             fault = "it has no design"
         elif start.design.total_cost < design.total_cost:
-            fault = "it overloads the existing pipes more"
+            fault = "it overloads an existing pipe or an outfall"
         piped, used = set(graph.find_piped_streets(best.layout)), design.problem.outlets
         unused = [street for number, street in enumerate(graph.streets) if number not in piped]
         choice = LayoutChoice(

@@ -165,10 +165,10 @@ class PriceTabulator:
         at = np.array([rules.tree.position[f"arc {arc}\n"] for arc in np.flatnonzero(allowed)])
         sewers, levels, catalogue = rules.sewers, rules.levels, rules.catalogue
         limits = np.zeros((len(arcs), len(catalogue.sizes)), records.LEVEL_LIMITS)
-        for name in ("up_top", "up_floor", "down_top", "down_floor"):
-            limits[name][allowed] = getattr(levels, name)[at].reshape(len(at), -1)
+        for name in ("up_ceiling", "up_floor", "down_ceiling", "down_floor"):
+            limits[name][allowed] = getattr(levels, name)[at]
         first = np.zeros(len(at), np.intp)
-        fall = (limits["up_top"] - limits["down_top"])[allowed, 0]
+        fall = (limits["up_ceiling"] - limits["down_ceiling"])[allowed, 0]
         upgrade = problem.network.existing == "upgrade"
         columns = {
             "length": sewers.length[at],
@@ -214,6 +214,9 @@ class PriceTabulator:
             corner, tailwater = corners[graph.number[outlet.manhole]], problem.tailwater_at(outlet)
             if tailwater is not None and problem.criteria.binds_grade_line:
                 corner["tailwater"] = tailwater - self._datum
+            # The real optimizer may hold the flow back in any pond, which the quick price does not.
+            if outlet.max_outflow is not None and not ponds:
+                corner["max_outflow"] = max(outlet.max_outflow, 1e-9)
         return corners, entering
 
     def _tabulate_slopes(self, flows: Floats) -> Records:

@@ -1,13 +1,15 @@
 """The plan of the network."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from ilsd.model.network import Manhole
 from ilsd.model.result import Design, SewerDesign
-from ilsd.model.schematic import Point, places
+from ilsd.model.schematic import Point, find_plan_points
 from ilsd.report.drawing import ACTIONS, WATER, shorten, size_labels
 from ilsd.report.plots.labels import Labels
 from ilsd.report.schedules import outlet_types
@@ -18,7 +20,7 @@ _BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.5
 
 
 def draw_network(axes: Axes, design: Design, path: list[int], labels: Labels) -> None:
-    problem, points, sewers = design.problem, places(design), design.sewers
+    problem, points, sewers = design.problem, find_plan_points(design), design.sewers
     outlets, widest = outlet_types(design), max(s.diameter for s in sewers)
     small, on_path = len(sewers) <= FULLY_LABELLED, [sewers[index] for index in path]
 
@@ -36,11 +38,17 @@ def draw_network(axes: Axes, design: Design, path: list[int], labels: Labels) ->
     if others := _other_links(design):
         style: dict[str, Any] = {"colors": "gray", "linewidths": 0.6, "linestyles": ":"}
         axes.add_collection(LineCollection(others, label="rest of the model", **style))
+    if unused := _find_unused_streets(design, points):
+        style = {"colors": "silver", "linewidths": 0.9, "linestyles": ":", "zorder": 0}
+        axes.add_collection(LineCollection(unused, label="unused street", **style))
+    _draw_flow_arrows(axes, sewers, points)
     guessed = [m for m in points if problem.coordinates and m not in problem.coordinates]
+    unused_outfalls = design.layout.unused_outfalls if design.layout else ()
     marks = (
         ("manhole", "o", "black", 3.0, [s.upstream for s in sewers] if small else []),
         ("basin", "s", WATER, 7.0, [s.upstream for s in sewers if s.storage]),
         ("outlet", "^", "darkgreen", 8.0, [m for m in outlets if outlets[m] == "outfall"]),
+        ("unused outfall", "^", "silver", 8.0, [m for m in unused_outfalls if m in points]),
         ("boundary", "D", "gray", 4.0, [m for m in outlets if outlets[m] == "boundary"]),
         ("no coordinates", "x", "darkviolet", 7.0, guessed),
     )
@@ -74,6 +82,40 @@ def draw_network(axes: Axes, design: Design, path: list[int], labels: Labels) ->
     title += f", with sizes ({problem.units.size})" * bool(small or replaced)
     axes.set_title(title, loc="left", fontsize=11)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=8, frameon=False, fontsize=8)
+
+
+def _draw_flow_arrows(
+    axes: Axes, sewers: Sequence[SewerDesign], points: Mapping[Manhole, Point]
+) -> None:
+    """Draw an arrowhead on each sewer, past its middle, where its size is written."""
+    tails = np.array([points[sewer.upstream] for sewer in sewers])
+    runs = np.array([points[sewer.downstream] for sewer in sewers]) - tails
+    lengths = np.hypot(*runs.T)
+    if (drawn := lengths > 0).any():
+        inches = float(np.clip(1.2 / np.sqrt(len(sewers)), 0.035, 0.11))
+        axes.quiver(
+            *(tails + 0.75 * runs)[drawn].T,
+            *(runs[drawn] / lengths[drawn, None]).T,
+            angles="xy",
+            pivot="middle",
+            units="inches",
+            scale_units="inches",
+            scale=1 / inches,
+            width=inches / 5,
+            headwidth=4,
+            headlength=5,
+            headaxislength=4.5,
+            zorder=3,
+            gid="flow-arrows",
+        )
+
+
+def _find_unused_streets(
+    design: Design, points: Mapping[Manhole, Point]
+) -> list[tuple[Point, Point]]:
+    """Return the ends of the streets with no pipe. A schematic has no place for them."""
+    unused = design.layout.unused_corners if design.layout and design.problem.coordinates else ()
+    return [(points[a], points[b]) for a, b in unused if a in points and b in points]
 
 
 def _other_links(design: Design) -> list[tuple[Point, Point]]:
