@@ -15,7 +15,7 @@ from ilsd.report.submittal.runs import PipeRun
 from ilsd.report.submittal.scales import round_up, standard_scale
 from ilsd.report.water_surface import WaterSurfaces
 
-PIPE_POINTS = 190.0  # the median pipe is drawn no longer than this: room for two callouts
+PIPE_POINTS = 220.0  # the median pipe is drawn no longer than this: room for two callouts
 EXAGGERATION = 10.0  # the usual ratio of the vertical scale to the horizontal
 AXIS = 34.0  # left of the grid, for the elevations
 END_ROOM = 18.0  # between the grid's edge and the end manholes

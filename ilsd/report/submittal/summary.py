@@ -55,7 +55,7 @@ def summary_blocks(design: Design, review: Review, width: float) -> Iterator[Flo
     if problem.guesses:
         text = f"Values guessed to fill gaps in the survey: {len(problem.guesses):,}. See Guesses."
         yield from paragraph(text, width, 10, bold=True, colour=FAILING)
-    if prices := stand_in(problem.prices):
+    if design.total_cost and (prices := stand_in(problem.prices)):
         yield from paragraph(f"The cost rests on stand-ins: {prices}.", width, bold=True)
     curve = rain_records(problem.rain).get("rain")
     small = [_cost_table(design), _network_table(design)]
