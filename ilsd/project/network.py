@@ -85,6 +85,7 @@ MANHOLES = Form(
                 rf"(mh_?)?(rim|lid|top|grate){_ELEVATION}|cover_?(elevation|elev|el)|elevation_rim",
                 rf"(ground|surface){_ELEVATION}|elevation_ground",
             ),
+            blank_where=("outfall", "open"),
         ),
         Column(
             "x",
@@ -112,6 +113,7 @@ MANHOLES = Form(
         Column("min_invert", "number", "length"),
         Column("outfall", ("yes", "open", "no")),
         Column("tailwater", "number", "length", aliases=f"tailwater{_LEVEL}"),
+        Column("loss", aliases=r"(manhole_)?loss_coefficient"),
         *_POND,
         Column("guessed", "text"),
     ),
@@ -257,6 +259,8 @@ def read_network(
     for name, row in manholes.items():
         if name in left:
             _warn_of_unused(row, "at a manhole that a pipe leaves", "tailwater")
+            if row.values.get("outfall", "no") != "no":
+                _warn_of_unused(row, "at a manhole that a pipe leaves", "outfall")
             if name not in built:
                 _warn_of_unused(
                     row, "where no pipe exists; min_invert would limit the new ones", "invert"
@@ -266,8 +270,10 @@ def read_network(
                 row.values["min_invert"] = row.values["invert"]
                 row.keys = {**row.keys, "min_invert": "invert"}
             of_ponds = (column.key for column in _POND if column.key not in _OF_OUTFALLS)
-            _warn_of_unused(row, "at an outfall", *of_ponds)
-            outlets.append(Outlet(name, **row.pick(*_OF_OUTFALLS)))
+            _warn_of_unused(row, "at an outfall", "loss", *of_ponds)
+            if is_open := row.values.get("outfall") == "open":
+                _take_ground_from_invert(row, name, sewers, units)
+            outlets.append(Outlet(name, **row.pick(*_OF_OUTFALLS), open=is_open))
             row.faults.credit(outlets[-1], row)
         elif whole:
             points.pop(name, None)
@@ -303,6 +309,27 @@ def _index_manholes(rows: Sequence[Row]) -> dict[Manhole, Row]:
     return manholes
 
 
+def _take_ground_from_invert(
+    row: Row, name: Manhole, sewers: Sequence[Sewer], units: Units
+) -> None:
+    """Give an open outfall that has no ground the level of its invert, which is the ditch's bed."""
+    if not math.isnan(row.values["ground"]) or not row.sound:
+        return
+    inverts = (
+        [row.values["min_invert"]]
+        if "min_invert" in row.values
+        else [
+            sewer.downstream_crown - sewer.diameter / units.sizes_per_length
+            for sewer in sewers
+            if sewer.downstream == name and sewer.diameter and sewer.downstream_crown is not None
+        ]
+    )
+    if inverts:
+        row.values["ground"] = round(min(inverts), 9)
+    else:
+        row.error("ground", "an open outfall needs its ground or its invert")
+
+
 def _read_point(row: Row) -> tuple[float, float] | None:
     if row.pick("x", "y") and row.needs("a manhole with one coordinate", "x", "y"):
         return row.values["x"], row.values["y"]
@@ -324,7 +351,7 @@ def _read_sewer(
     row.keys, ends = _PIPE_KEYS, (row.values["from"], row.values["to"])
     top = manholes[ends[0]]
     values = row.pick("id", "length", *(column.key for column in _PLAIN))
-    values |= top.pick("ground", *(column.key for column in _POND))
+    values |= top.pick("ground", "loss", *(column.key for column in _POND))
     if series := values.get("stage_area"):
         values["stage_area"] = tuple(tuple(series[k : k + 2]) for k in range(0, len(series), 2))
     if "length" not in values:
@@ -426,10 +453,16 @@ def _read_layers(row: Row) -> dict[str, Any]:
 def manhole_rows(problem: Problem) -> Iterator[dict[str, Any]]:
     """Yield the row of each manhole and outfall."""
     records: list[tuple[Manhole, dict[str, Any]]] = [
-        *((s.upstream, pick_stated(s, "ground", *(c.key for c in _POND))) for s in problem.sewers),
+        *(
+            (s.upstream, pick_stated(s, "ground", "loss", *(c.key for c in _POND)))
+            for s in problem.sewers
+        ),
         *((o.manhole, pick_stated(o, *_OF_OUTFALLS)) for o in problem.outlets),
     ]
+    open_outfalls = {outlet.manhole for outlet in problem.outlets if outlet.open}
     for manhole, values in records:
+        if manhole in open_outfalls:
+            values["outfall"] = "open"
         point = zip("xy", problem.coordinates.get(manhole, ()), strict=False)
         if "stage_area" in values:
             values["stage_area"] = [number for pair in values["stage_area"] for number in pair]

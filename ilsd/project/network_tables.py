@@ -173,6 +173,7 @@ def _add_outfalls(manholes: list[Row], outfalls: Sequence[Row], pipes: Sequence[
             listed[name].values = row.values | listed[name].values
             continue
         rows.append(row)
-        if "ground" not in row.values and (name in ends or not pipes):
+        needs_ground = "ground" not in row.values and row.values.get("outfall") != "open"
+        if needs_ground and (name in ends or not pipes):
             row.error("ground", f"outfall {name} needs its ground", gap="outfalls lack a ground")
     return rows

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ilsd.criteria.review.annotation import annotate_sewers
+from ilsd.criteria.review.cautions import list_cautions
 from ilsd.criteria.review.guesses import mark_guesses, qualify_survey
 from ilsd.criteria.review.manhole_checks import check_continuity, check_drops, check_size_order
 from ilsd.criteria.review.pipe_checks import check_capacity, check_own_levels, check_pipe_criteria
@@ -44,7 +45,7 @@ def attach_review(design: Design) -> Design:
     """
     printed = PrintedDesign(design)
     review = _review(printed)
-    warnings = *design.warnings, *warn_of_failures(printed, review)
+    warnings = *design.warnings, *list_cautions(printed), *warn_of_failures(printed, review)
     if design.problem.criteria.binds_grade_line or design.levels.simulated:
         design = replace(design, sewers=annotate_sewers(design, printed))
     return replace(design, review=review, warnings=warnings)
