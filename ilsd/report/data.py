@@ -8,6 +8,7 @@ from ilsd.files.tables import writer
 from ilsd.model.errors import InputError
 from ilsd.model.result import Design
 from ilsd.model.settings import settings_of
+from ilsd.report.layout_report import summarize_layout
 from ilsd.report.schedules import SCHEDULES, Row, guess_rows, mark_guessed
 from ilsd.report.streets.records import street_records
 
@@ -32,7 +33,7 @@ def heading(design: Design) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "title": problem.title,
-        "model": problem.model,
+        "model": design.model,
         "units": problem.units.name,
         "optimizer": design.optimizer,
         "settings": settings_of(problem) | {"optimizer": design.optimizer},
@@ -96,6 +97,7 @@ def design_json(design: Design) -> str:
     """Return the design as `--format json` gives it."""
     tables = {"sewers": sewer_rows(design), "ponds": pond_rows(design), **street_records(design)}
     tables |= guess_summary(design)
+    tables |= summarize_layout(design)
     return json_text(
         summary(design) | {"warnings": design.warnings} | review_summary(design) | tables
     )

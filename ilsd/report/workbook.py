@@ -21,6 +21,7 @@ from ilsd.model.text import printable
 from ilsd.model.units import Units
 from ilsd.report.data import pond_rows, sewer_rows, summary
 from ilsd.report.headings import column_style, filled_keys
+from ilsd.report.layout_report import describe_layout
 from ilsd.report.paper import POINTS_PER_INCH, Paper, usual_papers
 from ilsd.report.review_report import check_rows
 from ilsd.report.schedules import SCHEDULES, Row, guess_rows
@@ -55,6 +56,7 @@ def design_workbook(design: Design, paper: Paper | None = None) -> bytes:
     tables["guesses"] = guess_rows(design)
     facts = [(key, value) for key, value in summary(design).items() if key != "settings"]
     facts += [("review", design.review.verdict)] if design.review else []
+    facts += [("layout", sentence) for sentence in describe_layout(design)]
     facts += [("warning", warning) for warning in design.warnings]
     tables["summary"] = [
         {"item": key.replace("_", " "), "value": round(value, 2) if "cost" in key else value}

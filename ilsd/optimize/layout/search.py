@@ -21,6 +21,8 @@ from ilsd.optimize.rules import Progress
 
 # Designs a problem whose layout is fixed, in full.
 Designer = Callable[[Problem], Design]
+# The checks of the review that a pipe fails when it gets too much water.
+CAPACITY_CHECKS = ("capacity", "max_flow_ratio", "max_depth_ratio")
 
 
 class DesignedLayout(NamedTuple):
@@ -32,7 +34,7 @@ class DesignedLayout(NamedTuple):
 
     @property
     def overload(self) -> float:
-        """Return the flow beyond what existing pipes, ponds and outfalls may take, cfs or m³/s."""
+        """Return the sum by which existing pipes, ponds and outfalls exceed their flow limits."""
         if self.design is None or self.design.review is None:
             return math.inf
         kept = {sewer.id for sewer in self.design.sewers if sewer.existing}
@@ -40,7 +42,7 @@ class DesignedLayout(NamedTuple):
             check.value - check.limit
             for check in self.design.review.failures
             if check.criterion == "max_outflow"
-            or (check.criterion == "capacity" and check.sewer in kept)
+            or (check.criterion in CAPACITY_CHECKS and check.sewer in kept)
         )
         return round(sum(excess), 6)
 

@@ -96,7 +96,7 @@ class PriceTabulator:
             "rows_per_minute": 1 / MINUTES[1],
             "rows_per_safety": 1 / SAFETY_FACTORS[1],
             "min_drop": criteria.min_drop or 0.0,
-            "max_drop": math.inf if (drop := getattr(criteria, "max_drop", None)) is None else drop,
+            "max_drop": math.inf if criteria.max_drop is None else criteria.max_drop,
             "freeboard": criteria.freeboard or 0.0,
             "may_shrink": criteria.allow_smaller_downstream,
             "drowned": drowned,
@@ -175,7 +175,8 @@ class PriceTabulator:
             "damage_cost": rules.costs.damage_cost[at],
             "existing": sewers.existing[at],
             "replaceable": [upgrade and is_replaceable(each) for each in graph.sewers if each],
-            "capacity": catalogue.capacity(at, first, fall),
+            "capacity": catalogue.capacity(at, first, fall)
+            * (problem.criteria.max_flow_ratio or 1),
             "friction": catalogue.fall_for(at, first, self._foot**3) / self._foot**6,
             "rise": catalogue.rise[at, 0],
             "size": np.searchsorted(

@@ -1,6 +1,7 @@
 """The line-printer listing of a design. The same design gives the same bytes."""
 
 from ilsd.model.result import Design
+from ilsd.report.layout_report import describe_layout
 from ilsd.report.printout import result_tables
 from ilsd.report.printout.guess_table import guess_table
 from ilsd.report.printout.hydrograph_tables import sewer_hydrographs
@@ -36,6 +37,7 @@ def printout_text(design: Design) -> str:
         inputs=inputs,
         traceback=result_tables.traceback(design),
         totals=result_tables.totals(design),
+        layout=describe_layout(design),
         details=[
             *result_tables.details(design),
             *grade_and_cover_table(design),
