@@ -1,4 +1,4 @@
-"""Which of the three inputs a file is."""
+"""Which kind of input a file is."""
 
 import re
 from typing import Literal
@@ -6,7 +6,9 @@ from typing import Literal
 from ilsd.files.decoding import plain_text
 from ilsd.model.errors import InputError
 
-Kind = Literal["deck", "project", "model"]
+Kind = Literal["deck", "project", "model", "landxml"]
+# The root element, after any declaration, comments and DOCTYPE.
+_LANDXML = re.compile(rb"[^<A-Za-z0-9]*(<[?!].*?)?<(\w+:)?LandXML[\s>]", re.DOTALL)
 _SECTION = re.compile(r"^[ \t]*\[([\w. ]+)\]", re.MULTILINE)
 _KEY = re.compile(r"""^[ \t]*["']?([\w.]+)["']?[ \t]*=""", re.MULTILINE)
 _SWMM_SECTIONS = ("TITLE", "OPTION", "RAINGAGE", "SUBCATCH", "JUNC", "OUTFALL", "CONDUIT", "XSECT")
@@ -17,6 +19,8 @@ def kind_of(data: bytes, name: str = "") -> Kind:
 
     One telling line is not enough, as it may be a deck's title.
     """
+    if _LANDXML.match(data[:20_000].replace(b"\0", b"")) and data.count(b"<") > 1:
+        return "landxml"
     if b"[" not in data and b"=" not in data:
         return "deck"
     try:

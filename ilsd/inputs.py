@@ -1,8 +1,8 @@
-"""From a file of any of the three kinds, and the user's settings, to one checked problem."""
+"""From a file of any kind, and the user's settings, to one checked problem."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ilsd.checks import recheck
 from ilsd.checks.plausibility import find_overruled_tailwater
@@ -14,6 +14,10 @@ from ilsd.model.network import Manhole
 from ilsd.model.problem import Problem, with_source
 from ilsd.model.settings import SETTINGS, modern_defaults, settings_of, with_values
 from ilsd.model.text import printable
+
+if TYPE_CHECKING:
+    from ilsd.files.drawings import DrawnNetwork
+    from ilsd.project.reader import Project
 
 
 class Loaded(NamedTuple):
@@ -43,21 +47,33 @@ def load(
     if kind == "model":
         problem, files = _read_model(data, name, folder, encoding)
         return Loaded(problem, None, files, kind)
-    if kind == "project":
-        from ilsd.project.reader import read_project  # late: a deck starts sooner without it
-
-        project = read_project(data, name, folder, encoding, _read_model, _parse_overrides(values))
+    if kind in ("project", "landxml"):
+        project = _read_project(data, name, folder, encoding, _parse_overrides(values))
         return Loaded(project.problem, None, project.files, kind, project.problem.crs)
     try:
         deck = parse_deck(data, name, encoding)
     except InputError:
-        if Path(name).suffix.lower() in (".csv", ".tsv", ".xlsx", ".xlsm", ".xls"):
-            raise InputError(
-                f"{name}: error: a table is not run by itself: name it in a project file, such "
-                "as `ilsd example --project FOLDER` writes"
-            ) from None
+        from ilsd.other_formats import describe_other_format  # late: most decks have no errors
+
+        if other := describe_other_format(data, name):
+            raise InputError(f"{name}: error: {other}") from None
         raise
     return Loaded(deck.problem, deck)
+
+
+def _read_project(
+    data: bytes, name: str, folder: Path, encoding: str | None, overrides: Mapping[str, Any]
+) -> "Project":
+    from ilsd.project.reader import OtherReaders, read_project  # late: a deck starts sooner
+
+    readers, is_landxml = OtherReaders(_read_model, _read_landxml), kind_of(data, name) == "landxml"
+    return read_project(data, name, folder, encoding, readers, overrides, is_landxml)
+
+
+def _read_landxml(*arguments: Any) -> "DrawnNetwork":
+    from ilsd.landxml.reader import read_landxml  # late: few projects name a LandXML file
+
+    return read_landxml(*arguments)
 
 
 def _read_model(
@@ -110,7 +126,6 @@ def _parse_overrides(values: Mapping[str, object] | None) -> dict[str, Any]:
 def _with_overrides(problem: Problem, overrides: Mapping[str, Any]) -> Problem:
     """Return the problem as it would be with these values in its project file."""
     from ilsd.project.keys import with_section_keys
-    from ilsd.project.reader import read_project
     from ilsd.project.sources import get_project_file
 
     file = get_project_file(problem)
@@ -118,9 +133,7 @@ def _with_overrides(problem: Problem, overrides: Mapping[str, Any]) -> Problem:
         return recheck(problem, with_section_keys(problem, overrides))
     if (every := {**file.overrides, **overrides}) == file.overrides:
         return problem
-    fresh = read_project(
-        file.data, file.name, file.folder, file.encoding, _read_model, every
-    ).problem
+    fresh = _read_project(file.data, file.name, file.folder, file.encoding, every).problem
     as_read = settings_of(file.problem)
     set_since = {
         key: value

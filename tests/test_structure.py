@@ -13,7 +13,7 @@ PARTS = (
     *("checks", "criteria", "optimize"),
     *FORMATS,
     "report",
-    *("input_kinds", "inputs", "pipeline", "api", "cli", "__init__", "__main__"),
+    *("input_kinds", "other_formats", "inputs", "pipeline", "api", "cli", "__init__", "__main__"),
 )
 # What runs SWMM's engine. A report is made from a finished design, and runs nothing.
 ENGINE = "ilsd.swmm.engine"

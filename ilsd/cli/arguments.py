@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 PROJECT_FILE = "project.toml"
-INPUT_HELP = "a card deck, a project (or its folder), a SWMM model, or - for standard input"
-INPUTS_HELP = "card decks, projects, SWMM models, folders of them, or - for standard input"
+INPUT_HELP = (
+    "a card deck, a project (or its folder), a SWMM model, LandXML, or - for standard input"
+)
+INPUTS_HELP = "card decks, projects, SWMM models, LandXML files, folders, or - for standard input"
 FORMATS = ("printout", "json", "csv")
 TABLES = (
     "sewers",
@@ -43,6 +45,7 @@ RUN_FORMATS = {
     "xlsx": OutputFormat(".xlsx", implied=True, binary=True, package="openpyxl", extra="xlsx"),
     "geojson": OutputFormat(".geojson", implied=True),
     "gpkg": OutputFormat(".gpkg", implied=True, binary=True, package="pyogrio", extra="gis"),
+    "landxml": OutputFormat(".xml", implied=True),
     "pdf": OutputFormat(".pdf", implied=True, binary=True, package="reportlab", extra="plot"),
 }
 
@@ -204,7 +207,10 @@ def parse(arguments: list[str] | None) -> Namespace:
     example.add_argument("--project", metavar="FOLDER", help="write a ten-pipe project here")
     example.add_argument("--force", action="store_true", help=force)
 
-    convert = single("convert", "turn a deck into a project, or a project into a deck")
+    convert = single(
+        "convert",
+        "turn a deck or LandXML into a project, a project into a deck, or freeze a design",
+    )
     target = "a folder for a project; a .deck file, or - for standard output, for a deck"
     convert.add_argument("-o", "--output", metavar="PATH", required=True, help=target)
     frozen = "design it first, and write the result as existing pipes, to edit and review"

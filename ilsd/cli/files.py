@@ -67,7 +67,11 @@ def _inputs_in(folder: Path) -> list[str]:
     decks = [path for path in kinds if path.suffix.lower() == ".deck"]
     inputs = list(kinds)  # old decks have any name
     if decks or "project" in kinds.values():
-        inputs = [p for p in kinds if kinds[p] != "deck" or p.suffix.lower() in (".deck", ".inp")]
+        inputs = [
+            p
+            for p in kinds
+            if kinds[p] in ("project", "model") or p.suffix.lower() in (".deck", ".inp")
+        ]
     if not inputs:
         raise InputError(f"{shown(folder)}: error: the folder holds no decks, projects or models")
     if others := sorted(set(kinds) - set(inputs)):

@@ -54,6 +54,14 @@ def check_format(style: str, problem: Problem, name: str, warn: Callable[[str], 
         warn(warning_lines(name, check_submittal(problem)))
 
 
+def warn_of_losses(style: str, design: Design, name: str, warn: Callable[[str], None]) -> None:
+    """Warn of each part of the finished design that the format cannot hold."""
+    if style == "landxml":
+        from ilsd.landxml.writer import list_losses
+
+        warn(warning_lines(name, list(list_losses(design))))
+
+
 def check_mappable(kind: str, problem: Problem, name: str, warn: Callable[[str], None]) -> None:
     """Raise InputError if no manhole has coordinates, and warn if some lack them."""
     if not problem.coordinates:
@@ -85,6 +93,10 @@ def format_design(
         from ilsd.report.submittal.document import design_pdf
 
         return design_pdf(design, PAPERS.get(paper or ""))
+    if style == "landxml":
+        from ilsd.landxml.writer import design_landxml
+
+        return design_landxml(design)
     if style == "geojson":
         from ilsd.report.geojson import design_geojson
 

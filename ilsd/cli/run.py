@@ -11,7 +11,13 @@ from ilsd.cli import files
 from ilsd.cli.arguments import RUN_FORMATS, one_input
 from ilsd.cli.console import Status, deck_progress, failure, sewer_progress, tell, write_result
 from ilsd.cli.designing import design_input, load_input
-from ilsd.cli.formats import check_format, choose_format, format_design, implied_format
+from ilsd.cli.formats import (
+    check_format,
+    choose_format,
+    format_design,
+    implied_format,
+    warn_of_losses,
+)
 from ilsd.files.decoding import file_bytes, text_lines
 from ilsd.model.errors import InputError
 from ilsd.optimize.rules import Progress
@@ -125,6 +131,7 @@ def _perform(job: Job, progress: Progress | None = None) -> JobResult:
         files.refuse_to_overwrite(filter(None, [job.output]), loaded.files)
         check_format(options.format, loaded.problem, name, messages.append)
         design = design_input(loaded, name, messages.append, progress)
+        warn_of_losses(options.format, design, name, messages.append)
         result = format_design(design, options.format, options.table, options.paper)
         outcome = outcome._replace(result=result, cost=design.total_cost)
         if job.golden:

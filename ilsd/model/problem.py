@@ -178,6 +178,7 @@ class Problem:
         ponds: How detention ponds are designed.
         candidates: The streets among which the layout is chosen (ILSD-3 and ILSD-4). With any,
             `sewers` are only its fixed parts, and an outlet may go unused.
+        survey_foot: True if the feet of `coordinates` are US survey feet. LandXML says so.
         source: The cards and warnings of the reader. It is no argument, so that `replace` drops it
             and a changed problem never echoes old cards.
     """
@@ -210,6 +211,7 @@ class Problem:
     explicit: frozenset[str] = frozenset()
     ponds: PondSettings = PondSettings()
     candidates: tuple[Candidate, ...] = ()
+    survey_foot: bool = False
     source: Source | None = field(default=None, init=False, compare=False, repr=False)
 
     @property

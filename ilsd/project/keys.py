@@ -53,6 +53,7 @@ PROJECT_KEYS |= {"title": "text", "units": "text"}
 _GIVES = {
     "title": ("title",),
     "network.crs": ("crs",),
+    "network.survey_foot": ("survey_foot",),
     "rain": ("rain",),
     "prices.storage": ("storage_price",),
     "prices": ("prices",),
@@ -118,7 +119,7 @@ def with_section_keys(problem: Problem, overrides: Mapping[str, Any]) -> Problem
     read: dict[str, Any] = {"title": "", **{f"print_{flag}": False for flag in PRINT_FLAGS}}
     read |= read_common(top, problem)
     read["rain"] = read_rain(top.section("rain"), sources)
-    read["crs"] = top.section("network").read(NETWORK_KEYS).get("crs")
+    read |= {"crs": None, "survey_foot": False, **top.section("network").read(NETWORK_KEYS)}
     by_name = {str(manhole): manhole for manhole in problem.grounds()}
     read["print_inflows"] = tuple(by_name.get(name, name) for name in read["print_inflows"])
     refuse_mere_labels(written, top, sources)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ilsd.files.drawings import DrawnNetwork
 from ilsd.files.layers.projection import look_like_degrees
 from ilsd.files.messages import Place
 from ilsd.files.tables.reader import Row, TableReader, spell_cell
@@ -32,10 +33,14 @@ class NetworkRows(NamedTuple):
     guesses: tuple[Guess, ...] = ()
 
 
-def read_network_tables(network: Section, sources: ProjectFiles, links: str) -> NetworkRows:
+def read_network_tables(
+    network: Section, sources: ProjectFiles, links: str, drawn: DrawnNetwork | None = None
+) -> NetworkRows:
     """Read the tables of the network. `links` is the one that it needs: pipes or candidates."""
     repair = network.values.get("repair", False)
-    network.needs("a project without a SWMM model", *([links] if repair else ["manholes", links]))
+    if not drawn:
+        needed = [links] if repair else ["manholes", links]
+        network.needs("a project without a SWMM model or a LandXML file", *needed)
     manholes, outfalls, pipes = (
         sources.rows(network, form.name, form, needed=form.name in ("manholes", links))
         for form in (MANHOLES, OUTFALLS, PIPES)
@@ -46,6 +51,8 @@ def read_network_tables(network: Section, sources: ProjectFiles, links: str) -> 
                 _project_plain_table(rows, sources.tables)
         if rows and "id" not in sources.forms[form.name].mapped:
             _take_ids_that_pipes_use(rows, pipes)
+    if drawn:
+        manholes, pipes = drawn.manholes, drawn.pipes
     _doubt_lengths(pipes)
     for row in outfalls:
         row.values.setdefault("outfall", "yes")

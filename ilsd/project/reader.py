@@ -1,6 +1,7 @@
 """From a project file and its tables to a checked problem, or to all their errors at once."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ from ilsd.checks import find_errors
 from ilsd.checks.finding import Finding
 from ilsd.checks.plausibility import find_doubts
 from ilsd.costs.built_in import sizes_on_sale
+from ilsd.files.drawings import DrawingReader, DrawnNetwork
 from ilsd.files.faults import Faults
 from ilsd.files.messages import Place
 from ilsd.files.tables.grid import decode_text
@@ -23,6 +25,7 @@ from ilsd.model.units import ENGLISH, SI, Units
 from ilsd.project.allowances import ALLOWANCES, read_allowances
 from ilsd.project.candidates import CANDIDATES, read_candidates
 from ilsd.project.catchments import CATCHMENTS, read_catchments
+from ilsd.project.drawing import DRAWING_KEYS, imply_project, read_drawing
 from ilsd.project.inflows import INFLOWS, read_inflows
 from ilsd.project.mappings import adapt_forms
 from ilsd.project.network import MANHOLES, OUTFALLS, PIPES, read_network
@@ -61,6 +64,8 @@ _TOP: dict[str, Kind] = {
 NETWORK_KEYS: dict[str, Kind] = {
     **dict.fromkeys((*_TABLES, "swmm", "encoding", "crs"), "text"),
     "decimal": (".", ","),
+    "survey_foot": "flag",
+    **DRAWING_KEYS,
     "repair": "flag",
     "snap_distance": "number",
     "missing": "any",
@@ -80,6 +85,13 @@ _OF_PROBLEM = {
 ModelReader = Callable[[bytes, str, Path, str | None], tuple[Problem, tuple[Path, ...]]]
 
 
+class OtherReaders(NamedTuple):
+    """The readers of the other formats that a project may name as its network."""
+
+    swmm: ModelReader
+    landxml: DrawingReader
+
+
 class Project(NamedTuple):
     """A problem, with the files that its project names."""
 
@@ -92,15 +104,20 @@ def read_project(
     name: str,
     folder: Path,
     encoding: str | None,
-    read_model: ModelReader,
+    readers: OtherReaders,
     overrides: Mapping[str, Any] | None = None,
+    is_landxml: bool = False,
 ) -> Project:
     """Read and check a project. `encoding` is for the files that are not Unicode.
 
-    `overrides` maps dotted keys to the values that stand in for the file's own.
+    `overrides` maps dotted keys to the values that stand in for the file's own. With
+    `is_landxml`, the data is a LandXML file, which is read as a project that names only it.
     """
     faults, overrides = Faults(folder), overrides or {}
-    written = parse_project_file(decode_text(data, name, encoding), name, faults)
+    if is_landxml:
+        written = imply_project(name, FORMAT_VERSION, faults)
+    else:
+        written = parse_project_file(decode_text(data, name, encoding), name, faults)
     top = apply_overrides(written, overrides)
     _check_version(top)
     top.read(_TOP)
@@ -113,12 +130,14 @@ def read_project(
         network.values.get("decimal"),
         network.values.get("crs"),
     )
-    sources = ProjectFiles(folder, tables)
+    sources = ProjectFiles(folder, tables, {folder / Path(name).name: data} if is_landxml else {})
     settings = read_settings(top)
+    if drawn := read_drawing(top, network, sources, readers.landxml):
+        tables.units = drawn.units
     if "swmm" in network.raw:
-        problem, whole = _read_swmm_model(top, network, sources, read_model), True
+        problem, whole = _read_swmm_model(top, network, sources, readers.swmm), True
     else:
-        problem, whole = _read_tables(top, network, sources)
+        problem, whole = _read_tables(top, network, sources, drawn)
     problem = with_values(
         with_source(problem, problem.source, **read_common(top, problem)), settings
     )
@@ -128,7 +147,8 @@ def read_project(
         for finding in find_doubts(problem):
             faults.warn(*locate_finding(finding, top))
     earlier = problem.source.warnings if problem.source else ()
-    problem = with_source(problem, None, crs=problem.crs or network.values.get("crs"))
+    crs = problem.crs or network.values.get("crs")
+    problem = with_source(problem, None, crs=crs, **network.pick("survey_foot"))
     file = ProjectFile(
         data, name, folder, encoding, overrides, problem, top.raw, sources.named, sources.values
     )
@@ -148,7 +168,8 @@ def _check_version(top: Section) -> None:
 
 def _read_units(top: Section, network: Section) -> Units:
     """Return the units, which are never guessed: every number of the project rests on them."""
-    if "units" not in top.values and ("units" in top.raw or "swmm" not in network.raw):
+    has_own_units = "swmm" in network.raw or "landxml" in network.raw
+    if "units" not in top.values and ("units" in top.raw or not has_own_units):
         if "units" not in top.raw:
             top.error("", 'a project needs units = "english" or "si", above its first [section]')
         read_settings(top)
@@ -156,7 +177,9 @@ def _read_units(top: Section, network: Section) -> Units:
     return UNITS[top.values.get("units", "english")]
 
 
-def _read_tables(top: Section, network: Section, sources: ProjectFiles) -> tuple[Problem, bool]:
+def _read_tables(
+    top: Section, network: Section, sources: ProjectFiles, drawn: DrawnNetwork | None
+) -> tuple[Problem, bool]:
     """Return the problem, and whether it has all its pipes."""
     units, faults = sources.tables.units, top.faults
     links = "candidates" if "candidates" in network.raw else "pipes"
@@ -172,7 +195,7 @@ def _read_tables(top: Section, network: Section, sources: ProjectFiles) -> tuple
         STREETS,
     )
     sources.forms = adapt_forms(network, forms)
-    manholes, pipes, guesses = read_network_tables(network, sources, links)
+    manholes, pipes, guesses = read_network_tables(network, sources, links, drawn)
     candidate_rows = sources.rows(network, "candidates", CANDIDATES, needed=True)
     if links == "candidates" and not candidate_rows:
         faults.raise_any()
@@ -218,7 +241,10 @@ def _read_tables(top: Section, network: Section, sources: ProjectFiles) -> tuple
         candidates=candidates,
         guesses=guesses,
     )
-    if plane := sources.tables.plane:
+    if drawn:
+        crs = network.values.get("crs", drawn.crs)
+        problem = replace(problem, title=drawn.title, crs=crs, survey_foot=drawn.survey_foot)
+    elif plane := sources.tables.plane:
         problem = with_source(problem, None, crs=plane.crs, geographic_crs=plane.geographic)
     return with_values(problem, modern_defaults(units)), whole
 

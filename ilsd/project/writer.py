@@ -60,7 +60,7 @@ def write_sections(problem: Problem) -> dict[str, Any]:
     """Return the sections that state a problem's rain, prices, risk, printing and coordinates."""
     printed: dict[str, Any] = {key: getattr(problem, f"print_{key}") or None for key in PRINT_FLAGS}
     sections = {
-        "network": {"crs": problem.crs},
+        "network": {"crs": problem.crs, "survey_foot": problem.survey_foot or None},
         "rain": write_rain(problem.rain),
         "prices": {"storage": problem.storage_price} | write_prices(problem.prices),
         "risk": write_risk(problem.risk),
