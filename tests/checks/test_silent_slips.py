@@ -2,7 +2,9 @@
 
 import json
 
+import openpyxl
 import pytest
+from pytest import approx
 
 import ilsd
 from tests.support.small_project import CATCHMENTS, EXISTING_PIPES, write_project
@@ -114,3 +116,17 @@ def test_a_minimum_slope_in_percent(tmp_path):
     problem = ilsd.read(write_project(tmp_path))
     changed = ilsd.with_settings(problem, {"criteria.min_slope": 0.3})
     assert "for 0.3% give 0.003" in changed.source.warnings[0]
+
+
+def test_hidden_rows_and_columns_of_a_workbook_count_and_are_named(run, tmp_path):
+    book = openpyxl.Workbook()
+    for line in (CATCHMENTS + "B,1,0.6,10\n").splitlines():
+        book.active.append(line.split(","))
+    book.active.row_dimensions[4].hidden = True
+    book.active.column_dimensions["C"].hidden = True
+    book.create_sheet("other").row_dimensions[2].hidden = True
+    book.save(tmp_path / "areas.xlsx")
+    design = run(network='catchments = "areas.xlsx"', catchments=None)
+    assert len(told(design, "is hidden")) == 2
+    assert told(design, "row 4 is hidden") and told(design, "column C", "is hidden")
+    assert design["sewers"][0]["sum_ca"] == approx(3.5 * 0.6)

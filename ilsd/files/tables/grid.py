@@ -51,6 +51,8 @@ class Grid(NamedTuple):
     separator: str = ""  # none in a workbook
     guessed_encoding: bool = False
     is_layer: bool = False  # its first line is its heading, and every other is a feature
+    hidden_rows: frozenset[int] = frozenset()  # of a workbook, by their numbers
+    hidden_columns: frozenset[int] = frozenset()  # counted from 0
 
 
 def clean_cell(text: str) -> str:

@@ -134,6 +134,7 @@ class TableReader:
             for row, typed in cells:
                 self._store(row, row.layout.slots[key], typed, mark, form)
         self.marks_seen |= in_table
+        _warn_of_hidden(rows, grid)
         if grid.guessed_encoding:
             _warn_of_encoding(rows, self.faults)
         return rows
@@ -365,6 +366,19 @@ def _parse_numbers(cell: Cell, series: bool) -> list[TypedNumber] | None:
 
 def _collect_marks(cells: Sequence[tuple[Row, list[TypedNumber]]]) -> set[str]:
     return {each.mark for _, typed in cells for each in typed if each.mark and not each.two_ways}
+
+
+def _warn_of_hidden(rows: Sequence[Row], grid: Grid) -> None:
+    """Warn of cells that count although the spreadsheet does not show them."""
+    untold = set(grid.hidden_columns)
+    for row in rows if grid.hidden_rows or untold else ():
+        if row.line.number in grid.hidden_rows:
+            text = f"row {row.line.number} is hidden, but it counts; delete it if it should not"
+            row.warn("", text, "rows are hidden, but they count")
+        for key, slot in row.layout.slots.items():
+            if slot.index in untold and key in row.values:
+                untold.remove(slot.index)
+                row.warn(key, "this column is hidden, but it counts; delete it if it should not")
 
 
 def _warn_of_encoding(rows: Sequence[Row], faults: Faults) -> None:

@@ -57,7 +57,9 @@ def read_sheet_grid(
                     for c in row
                     if c.data_type == "f"
                 }
-            return Grid(name, list(_read_lines(values[title], formulas, name)))
+            lines = list(_read_lines(values[title], formulas, name))
+            rows, columns = _find_hidden(data, values[title])
+            return Grid(name, lines, hidden_rows=rows, hidden_columns=columns)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise
@@ -80,6 +82,23 @@ def _survey(data: bytes, name: str) -> bool:
     if sum(xml.count(b"</c>") + xml.count(b":c>") for xml in sheets) > MAX_CELLS:
         raise InputError(f"{name}: error: the workbook is over the limit of {MAX_CELLS:,} cells")
     return any(re.search(rb"<(?:\w+:)?f[ >/]", xml) for xml in sheets)
+
+
+def _find_hidden(data: bytes, sheet: Any) -> tuple[frozenset[int], frozenset[int]]:
+    """Return the hidden rows (from 1) and columns (from 0), which a read-only sheet omits."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        xml = archive.read(sheet._worksheet_path)
+    rows, columns = set[int](), set[int]()
+    for tag, attributes in re.findall(rb"<(?:\w+:)?(row|col)\s([^<>]*)>", xml):
+        if b"hidden" not in attributes:
+            continue
+        given = dict(re.findall(rb"""\b(r|min|max|hidden)=["'](\w+)""", attributes))
+        if given.get(b"hidden") in (b"1", b"true"):
+            if tag == b"row" and b"r" in given:
+                rows.add(int(given[b"r"]))
+            elif tag == b"col":
+                columns.update(range(int(given[b"min"]) - 1, min(int(given[b"max"]), MAX_COLUMNS)))
+    return frozenset(rows), frozenset(columns)
 
 
 def _choose_sheet(
