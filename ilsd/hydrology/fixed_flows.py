@@ -1,4 +1,4 @@
-"""Warnings on fixed design flows, which replace the computed flow in one sewer and no other."""
+"""Fixed design flows, which replace the computed flow in one sewer and no other."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,6 +6,7 @@ from dataclasses import replace
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.methods import FlowModel
 from ilsd.hydrology.routing.interface import basin_limits
+from ilsd.model.arrays import Floats
 from ilsd.model.notices import Notice
 from ilsd.model.result import Design
 from ilsd.model.tree import Tree
@@ -14,18 +15,22 @@ from ilsd.model.tree import Tree
 NOTABLY_MORE = 1.05
 
 
+def compute_unfixed_peaks(design: Design) -> Floats:
+    """Return the peak that would reach each of the design's sewers if no flow were fixed."""
+    freed = tuple(replace(sewer, design_flow=None) for sewer in design.problem.sewers)
+    router = FlowModel(replace(design.problem, sewers=freed), Tree(design.sewers)).router()
+    router.route(Pipes.of(design), basin_limits(design))
+    return router.peak
+
+
 def fixed_flow_warnings(design: Design) -> Iterator[Notice]:
     """Warn where a fixed flow hides a higher computed one, or is lost at the next manhole."""
     problem, unit = design.problem, design.problem.units.flow
     fixed = {sewer.upstream for sewer in problem.sewers if sewer.design_flow is not None}
     if not fixed:
         return
-    tree = Tree(design.sewers)
-    not_fixed = tree.position.keys() - fixed
-    freed = tuple(replace(sewer, design_flow=None) for sewer in problem.sewers)
-    router = FlowModel(replace(problem, sewers=freed), tree).router()
-    router.route(Pipes.of(design), basin_limits(design))
-    for sewer, computed in zip(design.sewers, router.peak.tolist(), strict=True):
+    not_fixed = {sewer.upstream for sewer in problem.sewers} - fixed
+    for sewer, computed in zip(design.sewers, compute_unfixed_peaks(design).tolist(), strict=True):
         if sewer.upstream not in fixed:
             continue
         name, given = f"sewer {sewer.upstream} to {sewer.downstream}", sewer.design_flow

@@ -49,9 +49,10 @@ def test_a_fixed_flow_that_is_too_low_or_is_not_passed_on(run, method, upper, lo
 
 def test_our_own_schedule_as_the_pipes_warns_only_once_the_rain_is_raised(run, cli, tmp_path):
     schedule = cli("run", write_project(tmp_path), "--format", "csv").out
-    assert not told(run(pipes=schedule), "design_flow is fixed")
+    assert not told(run(pipes=schedule), "design_flow")
     raised = run(pipes=schedule, rain="idf = { a = 170, b = 15, c = 0.9 }")
     assert told(raised, "sewer A to B", f"{0.9 * 170 / 25**0.9:.4g} cfs reaches it")
+    assert told(raised, "the review fails on continuity")
 
 
 ONE_OUTFALL = "id,ground,tailwater\nA,104,\nB,102,\nOUT,101,96\n"

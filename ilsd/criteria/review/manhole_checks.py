@@ -9,6 +9,7 @@ from ilsd.criteria.drop import required_drop
 from ilsd.criteria.pipe_limits import round_diameter
 from ilsd.criteria.review.printed import NOISE, PrintedDesign
 from ilsd.criteria.size_order import may_follow
+from ilsd.hydrology.fixed_flows import NOTABLY_MORE, compute_unfixed_peaks
 from ilsd.model.arrays import Floats
 from ilsd.model.review import CheckGroup
 
@@ -51,14 +52,17 @@ def check_size_order(printed: PrintedDesign) -> Iterator[CheckGroup]:
 def check_continuity(printed: PrintedDesign) -> Iterator[CheckGroup]:
     """Yield the checks that no flow is lost at a manhole where a design flow is fixed.
 
-    A fixed flow is not passed on, so the pipe below it may have been sized for less.
+    A fixed flow is not passed on, so the pipe below it may have been sized for less. And it
+    may itself be less than the flow that reaches it.
     """
     fixed = np.array([sewer.design_flow is not None for sewer in printed.records])
     if not fixed.any() or printed.given.levels.simulated:
         return
     entering = _find_largest_of_feeders(printed, np.where(fixed, printed.flow, np.nan))
     of_any_feeder = _find_largest_of_feeders(printed, printed.flow)
-    limit = np.where(fixed, FIXED_FLOW_SHARE * of_any_feeder, entering)
+    computed = compute_unfixed_peaks(printed.given) / NOTABLY_MORE
+    reaching = np.fmax(FIXED_FLOW_SHARE * of_any_feeder, np.where(computed > 0, computed, np.nan))
+    limit = np.where(fixed, reaching, entering)
     names = "continuity", "flow", printed.problem.units.flow, "minimum"
     yield printed.check(*names, printed.column("peak_inflow"), limit, at="upstream")
 

@@ -18,7 +18,7 @@ from ilsd.model.settings import SETTINGS
 _FLOODS = "water stands above the ground at manhole"
 _BLAME_ROUNDING = "; that is with the inverts rounded as printed, which criteria.level_step avoids"
 _ADVICE = {
-    "continuity": "a fixed design_flow is not passed on to the pipes below",
+    "continuity": "a fixed design_flow replaces the computed flow in its own pipe, and in no other",
     "size_order": "criteria.allow_smaller_downstream would allow it",
 }
 
