@@ -166,7 +166,9 @@ def _find_unused(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
         unused.append(("risk_equation", "without risk equations"))
     if sewer.span is not None and sewer.shape == "circular":
         unused.append(("span", "in a circular sewer"))
-    if sewer.existing and problem.network.existing == "keep":
+    # The review holds a frozen design to the limits under which it was made.
+    frozen = "criteria.level_step" in problem.explicit or problem.criteria.binds_grade_line
+    if sewer.existing and problem.network.existing == "keep" and not frozen:
         for key in ("upstream_min_invert", "downstream_min_invert"):
             if getattr(sewer, key) is not None:
                 unused.append((key, "at an existing sewer"))

@@ -3,12 +3,16 @@
 import math
 from dataclasses import replace
 
-from ilsd.criteria.review.printed import PrintedDesign
+from ilsd.criteria.review.printed import NOISE, PrintedDesign
+from ilsd.criteria.review.scope import list_waived
 from ilsd.model.auto import spell_out_auto
+from ilsd.model.inflows import Inflow
 from ilsd.model.network import Sewer
 from ilsd.model.ponds import PondDesign
 from ilsd.model.problem import Problem, Renewal, with_source
 from ilsd.model.result import Design, SewerDesign
+from ilsd.model.settings import with_values
+from ilsd.model.streets import StreetInlet
 
 # Enough to hold any printed level, and few enough to drop the noise of floating point.
 _DECIMALS = 6
@@ -19,7 +23,7 @@ _OF_PONDS = (
 
 
 def freeze_design(design: Design) -> Problem:
-    """Return the design's problem with its pipes and ponds as printed, and nothing at `auto`."""
+    """Return the design's problem with its pipes, ponds and inlets as printed, and no `auto`."""
     problem = spell_out_auto(design.problem)
     laid = {sewer.upstream: sewer for sewer in PrintedDesign(design).design.sewers}
     ponds, sewers = {pond.id: pond for pond in design.ponds}, []
@@ -29,14 +33,29 @@ def freeze_design(design: Design) -> Problem:
             sewers.append(_freeze_pond(sewer, pond))
         else:
             sewers.append(_freeze_volume(sewer, laid[given.upstream]))
-    return with_source(problem, problem.source, sewers=tuple(sewers), network=Renewal())
+    overloaded = any(sewer.design_flow > sewer.capacity * (1 + NOISE) for sewer in laid.values())
+    if overloaded and "capacity" in list_waived(design):  # as an upgrade allows
+        problem = with_values(problem, {"criteria.max_flow_ratio": None})
+    changes = {"sewers": tuple(sewers), "inflows": _freeze_inlets(design), "network": Renewal()}
+    return with_source(problem, problem.source, **changes)
+
+
+def _freeze_inlets(design: Design) -> tuple[Inflow, ...]:
+    """Return the inflows, with the length that was chosen for each inlet that gave none."""
+    lengths = {
+        inlet.id: inlet.length for inlet in (design.streets.inlets if design.streets else ())
+    }
+    return tuple(
+        replace(each, length=lengths.get(each.id)) if isinstance(each, StreetInlet) else each
+        for each in design.problem.inflows
+    )
 
 
 def _freeze_pipe(sewer: Sewer, laid: SewerDesign, problem: Problem) -> Sewer:
     if laid.existing:
         return sewer
     rise = laid.diameter / problem.units.sizes_per_length
-    own_roughness = laid.roughness != problem.criteria.roughness
+    own_roughness = laid.material or laid.roughness != problem.criteria.roughness
     return replace(
         sewer,
         diameter=laid.diameter,

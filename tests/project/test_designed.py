@@ -12,6 +12,8 @@ from tests.project.test_keys import IDF, TEN_YEAR
 from tests.support.samples import GOODWIN, ROOT
 from tests.support.small_project import EXISTING_PIPES, write_project
 
+LIGHT = "manhole,area,C,Tc\nA,1.15,0.6,10\n"
+
 
 @pytest.fixture
 def freeze(cli, tmp_path):
@@ -92,7 +94,13 @@ def test_every_table_and_section_of_a_project_goes_along(freeze, tmp_path):
     flags = "--set", "prices.storage=4", "--set", "rain.return_period=5"
     problem = ilsd.read(project, settings={"prices.storage": 4, "rain.return_period": 5})
     design, frozen = ilsd.design(problem), ilsd.read(freeze(project, *flags))
-    assert frozen == replace(design.problem, sewers=frozen.sewers, explicit=frozen.explicit)
+    fixed = {name: getattr(frozen, name) for name in ("sewers", "inflows", "explicit")}
+    assert frozen == replace(design.problem, **fixed)
+    chosen = design.streets.inlets[1].length
+    assert frozen.inflows == tuple(
+        replace(each, length=chosen) if str(each) == "inlet i2" else each
+        for each in problem.inflows
+    )
     assert_same_pipes(design, ilsd.design(frozen))
     assert {sewer.roughness for sewer in frozen.sewers} == {0.011}
 
@@ -103,6 +111,22 @@ def test_an_upgrade_is_frozen_with_its_new_sizes_and_is_not_made_again(freeze, t
     design, frozen = ilsd.design(ilsd.read(project)), ilsd.read(freeze(project))
     assert design.sewers[1].action == "replaced" and frozen.network.existing == "keep"
     assert_same_pipes(design, ilsd.design(frozen))
+
+
+def test_a_pipe_that_an_upgrade_leaves_over_its_capacity_still_passes_when_frozen(freeze, tmp_path):
+    pipes = EXISTING_PIPES.replace(",15,", ",12,")
+    project = write_project(
+        tmp_path / "job", network='existing = "upgrade"', pipes=pipes, catchments=LIGHT
+    )
+    design, again = (ilsd.design(ilsd.read(path)) for path in (project, freeze(project)))
+    assert "overloaded" in again.sewers[1].conditions
+    assert design.review.passes and again.review.passes
+
+
+def test_the_limits_of_a_frozen_pipe_are_still_reviewed_and_draw_no_warning(freeze):
+    frozen = ilsd.read(freeze(GOODWIN))
+    assert frozen.source.warnings == ()
+    assert "min_invert" in {check.criterion for check in ilsd.design(frozen).review.checks}
 
 
 def test_the_project_itself_is_never_overwritten(cli, tmp_path):
