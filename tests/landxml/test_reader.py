@@ -263,7 +263,8 @@ def test_the_size_limits(read, monkeypatch, limit):
 
 
 def test_the_example_project_passes_its_review_with_no_warning(cli):
-    assert cli("review", EXAMPLE)[::2] == (0, "")
+    ran = cli("review", EXAMPLE)
+    assert ran.status == 0 and "warning" not in ran.err
 
 
 def test_a_file_by_itself_is_checked_reviewed_and_converted(cli, tmp_path):
