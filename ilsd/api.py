@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ilsd.checks.kinds import wrong_kinds
 from ilsd.criteria.grade_line import GradeLine, ManholeLoss, backwater
 from ilsd.criteria.review import review_design
 from ilsd.deck.reader import parse_deck
@@ -134,7 +135,9 @@ def design(problem: Problem, optimizer: str | None = None) -> Design:
 
     Raises InputError or InfeasibleError.
     """
-    if optimizer is not None and optimizer != getattr(problem, "optimizer", optimizer):
+    if wrong := dict.fromkeys(wrong_kinds(problem)):
+        raise InputError("\n".join(wrong))
+    if optimizer not in (None, problem.optimizer):
         result = finished_design(with_values(problem, {"optimizer": optimizer}))
         return result if result.layout else replace(result, problem=resolve_auto(problem))
     return finished_design(problem)

@@ -1,19 +1,22 @@
 """From a problem to its design, with all that is worked out once the pipes are chosen."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from ilsd.checks.kinds import wrong_kinds
 from ilsd.criteria.review import attach_review
 from ilsd.hydrology.fixed_flows import fixed_flow_warnings
 from ilsd.model.auto import resolve_auto
 from ilsd.model.errors import InputError
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
-from ilsd.model.swmm_model import SwmmModel
+from ilsd.optimize.renewal import refuse_over_budget
 from ilsd.optimize.rules import Progress
 from ilsd.optimize.self_check import self_check
 from ilsd.optimize.solve import input_warnings, solve
 from ilsd.optimize.water_levels import SteadyLevels
+
+if TYPE_CHECKING:
+    from ilsd.model.swmm_model import SwmmModel
 
 
 def finished_design(problem: Problem, progress: Progress | None = None) -> Design:
@@ -21,8 +24,6 @@ def finished_design(problem: Problem, progress: Progress | None = None) -> Desig
 
     This is the one place that chooses who finds the levels: SWMM, or the steady grade line.
     """
-    if wrong := dict.fromkeys(wrong_kinds(problem)):
-        raise InputError("\n".join(wrong))
     problem = resolve_auto(problem)
     if model := problem.host:
         return attach_review(_design_in_swmm(problem, model, progress))
@@ -35,8 +36,8 @@ def finished_design(problem: Problem, progress: Progress | None = None) -> Desig
 
 
 def _design_tree(problem: Problem, progress: Progress | None) -> Design:
-    design = solve(problem, progress)
-    design = replace(design, levels=SteadyLevels().find_levels(design))
+    design = solve(problem, progress, SteadyLevels())
+    refuse_over_budget(design)
     if problem.inlets or problem.streets:
         from ilsd.streets.results import with_streets  # late: no deck has streets
 
@@ -45,7 +46,7 @@ def _design_tree(problem: Problem, progress: Progress | None) -> Design:
     return attach_review(replace(design, warnings=(*design.warnings, *found)))
 
 
-def _design_in_swmm(problem: Problem, model: SwmmModel, progress: Progress | None) -> Design:
+def _design_in_swmm(problem: Problem, model: "SwmmModel", progress: Progress | None) -> Design:
     # The imports are late, since only a model needs them.
     from ilsd.optimize.upgrade import design_model
     from ilsd.swmm.levels import SwmmLevels

@@ -55,6 +55,10 @@ def design_input(
             raise
         raise build_deck_error([blame_formula(loaded.deck.cards, str(error))], name) from None
     warn(warning_lines(name, design.warnings[len(_warnings(loaded.problem)) :]))
+    if design.upgrade:
+        from ilsd.report.upgrade_report import summarize_upgrade  # late: only a model has one
+
+        warn("\n".join(f"{name}: upgrade: {printable(x)}" for x in summarize_upgrade(design)))
     return design
 
 

@@ -4,6 +4,8 @@ English units only. The functions are common in the sewer design literature; tha
 guide's Baltimore functions is likely but unproven.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ilsd.model.arrays import Floats
@@ -23,6 +25,14 @@ from ilsd.model.units import Units
 SIZES = (8.0, 10.0, 12.0, 15.0, 18.0, 21.0, 24.0, 27.0, *map(float, range(30, 121, 6)))
 _PRICES_TO_54 = (2.25, 2.80, 3.40, 4.45, 5.90, 7.40, 9.20, 10.25, 13.15, 18.40, 24.10, 30.85, 37.95)
 _PRICES_ABOVE_54 = tuple(_PRICES_TO_54[-1] * (size / 54) ** 1.8 for size in SIZES if size > 54)
+# In metres: the steps of 75 and 150 mm, with the whole hundreds that some countries use instead.
+METRIC_SIZES = tuple(
+    millimetres / 1000
+    for millimetres in (
+        *(200, 250, 300, 375, 400, 450, 500, 525, 600, 675, 700, 750, 800, 825, 900, 1000, 1050),
+        *(1200, 1350, 1400, 1500, 1600, 1650, 1800, 2000, 2100, 2400, 2700, 3000),
+    )
+)
 
 TABLES = PriceTables(
     classes=(PipeClass(SIZES, _PRICES_TO_54 + _PRICES_ABOVE_54),),
@@ -70,6 +80,15 @@ def default_prices(units: Units) -> Prices:
         manholes=DepthRates(tuple(rate / foot for rate in TABLES.manholes.rates)),
         stand_in=True,
     )
+
+
+def metric_prices(units: Units) -> Prices:
+    """Return the stand-in tables in SI for sizes in round millimetres, priced by interpolation."""
+    converted = default_prices(units)
+    assert isinstance(converted, PriceTables)
+    (pipes,) = converted.classes
+    prices = np.interp(METRIC_SIZES, pipes.sizes, pipes.prices).round(2)
+    return replace(converted, classes=(PipeClass(METRIC_SIZES, tuple(prices.tolist())),))
 
 
 def resolve_prices(prices: Prices) -> PriceTables | PriceFunctions | CustomPrices:

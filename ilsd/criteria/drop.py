@@ -33,3 +33,12 @@ def min_crown_step(criteria: Criteria, feeder_rise: Quantity, rise: Quantity) ->
 def needs_drop_manhole(drop: Quantity, units: Units) -> Quantity:
     """Tell whether a drop is so high that it is marked as needing a drop manhole."""
     return drop > DROP_MANHOLE_FEET * units.foot + 1e-6
+
+
+def is_drop_no_worse(
+    criteria: Criteria, drop: Floats, old_drop: float, tolerance: float
+) -> Quantity:
+    """Tell which drops are within the limits, or no further outside them than the old drop."""
+    highest = max(old_drop, np.inf if criteria.max_drop is None else criteria.max_drop)
+    lowest = min(old_drop, required_drop(criteria))
+    return (drop >= lowest - tolerance) & (drop <= highest + tolerance)

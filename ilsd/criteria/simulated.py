@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ilsd.criteria.water_level import breaks_surcharge_rule, lacks_freeboard
+from ilsd.criteria.water_level import breaks_surcharge_rule, max_water_level
 from ilsd.model.levels import NodePeaks, WaterLevels
 from ilsd.model.new_pipes import NewPipe
 from ilsd.model.problem import Problem
@@ -13,11 +13,15 @@ TOLERANCE = 1e-6
 HEAD_TOLERANCE_FEET = 0.005
 
 
-def is_short_of_freeboard(problem: Problem, node: NodePeaks) -> bool:
-    """Tell whether a node of SWMM's run stays dry, and yet lacks its freeboard."""
+def is_short_of_freeboard(problem: Problem, node: NodePeaks, max_level: float | None) -> bool:
+    """Tell whether a node of SWMM's run stays dry, and yet stands too high.
+
+    `max_level` is the node's own limit, where it has one (see `node_limits.py`).
+    """
+    if max_level is None:
+        max_level = max_water_level(problem.criteria, node.rim)
     tolerance = HEAD_TOLERANCE_FEET * problem.units.foot
-    short = lacks_freeboard(problem.criteria, node.max_head, node.rim, tolerance)
-    return bool(short) and not node.flooded
+    return node.max_head > max_level + tolerance and not node.flooded
 
 
 def find_surcharged(

@@ -10,14 +10,25 @@ BROKEN_CONTINUITY = 10.0
 
 
 class NodePeaks(NamedTuple):
-    """A manhole or any other node meets these at its worst, in ft or m and cfs or m3/s."""
+    """The worst that a manhole or any other node meets.
 
-    max_head: float  # minus infinity at a free outfall of the steady grade line
-    rim: float  # the level above which it floods
-    flood_volume: float  # the steady grade line loses no water, and rises above the rim instead
+    Fields:
+        max_head: Highest water level, ft or m; minus infinity at a steady free outfall.
+        rim: Level above which it floods.
+        flood_volume: Water lost, cu ft or cu m. The steady grade line loses none, and rises
+            above the rim instead.
+        flood_peak: Highest rate of that loss, cfs or cms.
+        peak_inflow: Highest inflow, cfs or cms.
+        max_stored: Most water stored in a pond or a storage node, cu ft or cu m.
+        outfall: True where the water leaves the network.
+    """
+
+    max_head: float
+    rim: float
+    flood_volume: float
     flood_peak: float
     peak_inflow: float
-    max_stored: float  # in a pond or a storage node
+    max_stored: float
     outfall: bool
 
     @property
@@ -32,28 +43,50 @@ class NodePeaks(NamedTuple):
 
 
 class LinkPeaks(NamedTuple):
-    """A pipe or any other link meets these at its worst."""
+    """The worst that a pipe or any other link meets.
 
-    peak_flow: float  # in either direction
+    Fields:
+        peak_flow: Highest flow in either direction, cfs or cms.
+        max_depth: Greatest depth of flow, ft or m.
+    """
+
+    peak_flow: float
     max_depth: float
 
 
 class LinkHydrograph(NamedTuple):
-    """The flow in a link is sampled at these times, and is positive the way that it drains."""
+    """The flow in a link of a SWMM model.
+
+    Fields:
+        minutes: Time of each sample, from the start of the run.
+        flows: Flow at each, cfs or cms; positive the way that the link drains.
+    """
 
     minutes: Floats
     flows: Floats
 
 
 class WaterLevels(NamedTuple):
-    """The peaks are given by name. Those of a SWMM model cover all its nodes and links."""
+    """The peaks of a whole network. Those of a SWMM model cover all its nodes and links.
+
+    Fields:
+        nodes: Each node's peaks, by its name as text.
+        links: Each link's peaks, by its name.
+        continuity_error: Error of SWMM's flow routing, per cent.
+        simulated: True if SWMM found them, and false for the steady grade line.
+        hydrographs: Each link's flow, where SWMM's flows were recorded.
+        ends: The nodes of each link of a SWMM model, the upstream one first.
+        max_levels: The highest level that the criteria allow at each node of a SWMM model;
+            infinity where only flooding is judged.
+    """
 
     nodes: Mapping[str, NodePeaks]
     links: Mapping[str, LinkPeaks]
-    continuity_error: float = 0.0  # of SWMM's flow routing, per cent
-    simulated: bool = True  # by SWMM; false for the steady grade line
-    hydrographs: Mapping[str, LinkHydrograph] = {}  # where SWMM's flows were recorded
-    ends: Mapping[str, tuple[str, str]] = {}  # of each link of a model, upstream node first
+    continuity_error: float = 0.0
+    simulated: bool = True
+    hydrographs: Mapping[str, LinkHydrograph] = {}
+    ends: Mapping[str, tuple[str, str]] = {}
+    max_levels: Mapping[str, float] = {}
 
 
 # Those of a design that is still being described.

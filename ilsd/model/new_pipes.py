@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ilsd.model.result import SewerDesign
+from ilsd.model.result import Design, SewerDesign
 from ilsd.model.units import Units
 
 
@@ -27,3 +27,15 @@ def list_new_pipes(sewers: Iterable[SewerDesign], units: Units) -> dict[str, New
         for s in sewers
         if s.shape == "circular"
     }
+
+
+def list_design_pipes(design: Design) -> dict[str, NewPipe]:
+    """Return the circular sewers' pipes, and those of other conduits that an upgrade changes."""
+    units = design.problem.units
+    pipes = list_new_pipes(design.sewers, units)
+    for each in design.upgrade.pipes if design.upgrade else ():
+        if not each.in_sewers:
+            inverts = each.upstream_invert, each.downstream_invert
+            diameter = each.diameter / units.sizes_per_length
+            pipes[each.id] = NewPipe(diameter, each.barrels, each.roughness, *inverts)
+    return pipes

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import field, replace
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from ilsd.model.arrays import Floats
 from ilsd.model.candidates import Candidate
@@ -17,8 +17,12 @@ from ilsd.model.record import dataclass
 from ilsd.model.risk import Risk
 from ilsd.model.setting_table import SETTINGS
 from ilsd.model.streets import StreetInlet, Streets
-from ilsd.model.swmm_model import SwmmModel
 from ilsd.model.units import Units
+
+if TYPE_CHECKING:
+    from ilsd.model.swmm_model import SwmmModel
+else:
+    SwmmModel = object  # so that a deck's run loads nothing of SWMM
 
 Record = TypeVar("Record")
 Coordinates = Mapping[Manhole, tuple[float, float]]
@@ -123,6 +127,9 @@ class Renewal:
 
     existing: str = "keep"
     free_inverts: bool = False
+    budget: float | None = None
+    free_controls: bool = False
+    max_parallel: int = 19
 
 
 class Source(NamedTuple):

@@ -11,6 +11,7 @@ from ilsd.model.problem import Problem
 from ilsd.model.record import dataclass
 from ilsd.model.review import Review
 from ilsd.model.streets import StreetResults
+from ilsd.model.upgrade import Upgrade
 
 
 @dataclass(frozen=True)
@@ -133,6 +134,8 @@ class Design:
         layout: What the choice of the layout came to, where there were candidate streets. `problem`
             is then the ordinary problem of the layout that was chosen.
         review: The design's pass or fail on each criterion, as `ilsd.review` gives it.
+        upgrade: The floods, outfalls and pipes before and after, where a SWMM model was to be
+            upgraded or redesigned.
     """
 
     problem: Problem
@@ -147,6 +150,7 @@ class Design:
     ponds: tuple[PondDesign, ...] = ()
     layout: LayoutChoice | None = None
     review: Review | None = field(default=None, compare=False, repr=False)
+    upgrade: Upgrade | None = None
 
     @property
     def model(self) -> int:
@@ -155,7 +159,10 @@ class Design:
 
     @property
     def installation_cost(self) -> float:
-        return math.fsum(sewer.cost for sewer in self.sewers)
+        """Return the cost of the sewers, with any other conduits that an upgrade changes."""
+        changes = self.upgrade.pipes if self.upgrade else ()
+        others = [pipe.cost for pipe in changes if not pipe.in_sewers]
+        return math.fsum([*(sewer.cost for sewer in self.sewers), *others])
 
     @property
     def storage_cost(self) -> float:

@@ -14,7 +14,10 @@ class SwmmNode(NamedTuple):
 
     kind: str  # junction, outfall, storage or divider
     invert: float
-    ground: float
+    ground: float  # with no rim given, the highest crown
+    has_rim: bool = True  # false where the model gives none, and on a street or a channel
+    is_pond: bool = False  # a storage node too wide to be a manhole: a pond or a tank
+    start_level: float | None = None  # of its water; None at a free outfall
 
 
 class SwmmLink(NamedTuple):

@@ -42,3 +42,12 @@ def find_nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | 
     folded = {each.casefold(): each for each in known}
     found = get_close_matches(name.casefold()[:80], folded, 1, cutoff)
     return folded[found[0]] if found else None
+
+
+def format_amount(amount: float) -> str:
+    """Return a volume or a flow with thousands marked, and with two figures or more.
+
+    >>> format_amount(18057.5), format_amount(6.54), format_amount(0.0031), format_amount(0)
+    ('18,058', '6.5', '0.0031', '0')
+    """
+    return f"{amount:,.0f}" if amount >= 9.95 else f"{amount:.2g}"

@@ -35,7 +35,7 @@ def _warn_of_existing_sewers(routed: RoutedDesign, design: Design) -> Iterator[N
             design.sewers[number],
             routed.rules.tree.parent[number],
         )
-        if design.problem.host:  # SWMM judges a model's water levels
+        if design.levels.simulated:  # SWMM judges a model's water levels
             others = tuple(each for each in found.conditions if each != "surcharged")
             found = replace(found, conditions=others, surcharge_head=0.0, design_flow=0.0)
         # A replacement that is merely backed up is no worse than a new sewer.

@@ -16,12 +16,22 @@ from ilsd.optimize.renewal import is_replaceable, mark_as_new
 from ilsd.optimize.results import describe_sewers
 from ilsd.optimize.routing import limit_outflow
 from ilsd.optimize.rules import Progress, Rules
+from ilsd.optimize.water_levels import LevelSource
 
 
-def solve(problem: Problem, progress: Progress | None = None) -> Design:
-    """Return the problem's design. Raises InputError or InfeasibleError."""
+def solve(
+    problem: Problem, progress: Progress | None = None, source: LevelSource | None = None
+) -> Design:
+    """Return the problem's design, with the water levels of `source`, if one is given.
+
+    Raises InputError or InfeasibleError.
+    """
     warnings = input_warnings(problem)
-    return build_design(problem, find_pipes(problem, progress), warnings)
+    routed = find_pipes(problem, progress)
+    design = describe_design(problem, routed)
+    if source:
+        design = replace(design, levels=source.find_levels(design))
+    return replace(design, warnings=(*warnings, *list_warnings(routed, design)))
 
 
 def input_warnings(problem: Problem) -> list[str]:
@@ -72,17 +82,20 @@ def _search(problem: Problem, progress: Progress | None) -> RoutedDesign:
     return routed
 
 
-def build_design(problem: Problem, routed: RoutedDesign, of_input: list[str]) -> Design:
-    """Return the records of a search's result, with the input's warnings and its own."""
-    rules, summary = routed.rules, routed.summary
-    sewers = tuple(describe_sewers(problem, routed))
+def describe_design(problem: Problem, routed: RoutedDesign) -> Design:
+    """Return the records of a search's result, as yet with no warnings."""
+    summary, sewers = routed.summary, tuple(describe_sewers(problem, routed))
     claim = summary.proven, summary.optimality
     design = Design(problem, problem.optimizer, summary.iterations, sewers, (), *claim)
-    design, warnings = with_surcharge(design), list(of_input)
-    if (built_in := stand_in(problem.prices)) and not routed.kept.all():
+    return with_surcharge(design)
+
+
+def list_warnings(routed: RoutedDesign, design: Design) -> list[str]:
+    """Return what there is to warn of in a search's result, whose records are `design`."""
+    rules, warnings = routed.rules, []
+    if (built_in := stand_in(design.problem.prices)) and not routed.kept.all():
         warnings.append(f"{built_in} are stand-ins: those of the 1984 program were never published")
-    warnings += summary.warnings
+    warnings += routed.summary.warnings
     limit = limit_outflow(rules, rules.all_sewers, routed.pipes.capacity())
     warnings += rules.flows.warnings(routed.flows, routed.pipes, limit)
-    warnings += design_warnings(routed, design)
-    return replace(design, warnings=tuple(warnings))
+    return [*warnings, *design_warnings(routed, design)]

@@ -143,7 +143,7 @@ def read_project(
     )
     refuse_mere_labels(written, top, sources)
     _check(problem, whole, top)
-    if problem.host is None:
+    if "swmm" not in network.raw:  # a model has told its own doubts
         for finding in find_doubts(problem):
             faults.warn(*locate_finding(finding, top))
     earlier = problem.source.warnings if problem.source else ()

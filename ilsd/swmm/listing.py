@@ -18,7 +18,7 @@ def list_kept_parts(
     """Yield each link and node that ilsd will not design. `pipes` have a shape that it knows."""
     sewers, sections = {sewer.name: sewer for sewer in problem.sewers}, model.named("XSECT")
     for name, link in host.links.items():
-        what, kind, why = link.kind, f"{link.kind}s", ""
+        what, kind = link.kind, f"{link.kind}s"
         if sewer := sewers.get(name):
             if not sewer.keep:
                 continue
@@ -26,14 +26,16 @@ def list_kept_parts(
         elif name in pipes and host.nodes[link.upstream].kind == "outfall":
             kind = "conduits that leave an outfall"
         elif name in pipes:
-            kind, why = (
-                "conduits that close a loop or split a flow",
-                " closes a loop or splits a flow, and",
+            text = (
+                f"conduit {name}, from {link.upstream} to {link.downstream}, closes a loop or "
+                "splits a flow, so it is not listed as a sewer; an upgrade may still enlarge it"
             )
+            yield Notice(text, "conduits close a loop or split a flow", name)
+            continue
         elif link.kind == "conduit":
             what = f"{sections[key(name)].word(1).lower()} conduit"
             kind = f"{what}s"
-        text = f"{what} {name}, from {link.upstream} to {link.downstream},{why} is kept as it is"
+        text = f"{what} {name}, from {link.upstream} to {link.downstream}, is kept as it is"
         yield Notice(text, f"{kind} are kept as they are", name)
     for name, node in host.nodes.items():
         if node.kind in ("storage", "divider"):
@@ -64,8 +66,8 @@ def list_model_doubts(model: ModelText, survey: Survey) -> Iterator[str]:
         if row and row.number(2) < node.ground - node.invert - 1e-6:
             text = (
                 f"junction {name} has a maximum depth of {row.number(2):g}, so its ground is taken "
-                f"where SWMM floods it, at the highest crown ({node.ground:g}); that leaves no "
-                "cover for a larger pipe"
+                f"where SWMM floods it, at the highest crown ({node.ground:g}); only flooding "
+                "is judged there, and no crown may rise"
             )
             yield Notice(text, "junctions have no ground above their pipes", name)
     if not has_backwater(model):

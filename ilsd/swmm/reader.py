@@ -12,7 +12,7 @@ import numpy as np
 
 from ilsd.checks import problem_warnings
 from ilsd.checks.ranges import RANGES
-from ilsd.costs.built_in import default_prices
+from ilsd.costs.built_in import metric_prices
 from ilsd.files.decoding import is_guessed
 from ilsd.model.arrays import Floats
 from ilsd.model.errors import InputError
@@ -20,6 +20,7 @@ from ilsd.model.inflows import TabulatedInflow
 from ilsd.model.levels import WaterLevels
 from ilsd.model.limits import MOST_ERRORS_SHOWN
 from ilsd.model.network import Manhole, Outlet, Sewer
+from ilsd.model.prices import BuiltInTables
 from ilsd.model.problem import Criteria, Problem, Source, with_source
 from ilsd.model.settings import modern_defaults, with_values
 from ilsd.model.swmm_model import SwmmLink, SwmmModel
@@ -34,6 +35,7 @@ from ilsd.swmm.listing import (
     list_kept_parts,
     list_model_doubts,
 )
+from ilsd.swmm.nodes import classify_nodes
 from ilsd.swmm.runnable import Runnable, is_free, make_runnable
 from ilsd.swmm.sections import describe_section, read_section_summary, silt_depth
 from ilsd.swmm.survey import DECIMALS, Survey, survey_model
@@ -63,8 +65,9 @@ def read_model(
     pipes = dict(_read_pipes(model, survey, links))
     sewers = [pipes[name] for name in choose_tree_conduits(survey.nodes, links, pipes, volumes)]
     in_trees = {sewer.name for sewer in sewers}
+    nodes = classify_nodes(model, survey.nodes, links, pipes, run, survey.units)
     host = SwmmModel(
-        *(name, text, encoding, folder.absolute(), survey.nodes, links, survey.flow_factor, work),
+        *(name, text, encoding, folder.absolute(), nodes, links, survey.flow_factor, work),
         as_read=run,
         has_backwater=has_backwater(model),
         gauged=_find_gauged_nodes(model, survey),
@@ -87,7 +90,7 @@ def read_model(
         title=model.lines[titles[0].line].strip() if titles else "",
         units=survey.units,
         criteria=Criteria.defaults(survey.units),
-        prices=default_prices(survey.units),
+        prices=BuiltInTables() if survey.units.name == "english" else metric_prices(survey.units),
         sewers=_fix_swmm_flows(model, host, sewers, others, run),
         outlet=outlet,
         other_outlets=tuple(other_outlets),

@@ -44,9 +44,13 @@ def _check_simulated_levels(printed: PrintedDesign) -> Iterator[CheckGroup]:
 
     if needed := required_freeboard(problem.criteria):
         freeboard = np.array([node.freeboard for node in nodes.values()], dtype=float)
-        short = np.array([is_short_of_freeboard(problem, n) for n in nodes.values()], dtype=bool)
+        highest = [levels.max_levels.get(name, node.rim - needed) for name, node in nodes.items()]
+        pairs = list(zip(nodes.values(), highest, strict=True))
+        short = np.array([is_short_of_freeboard(problem, *pair) for pair in pairs], dtype=bool)
+        # A node with no rim needs none, and one that never had enough needs what it has now.
+        limits = np.array([min(max(node.rim - level, 0.0), needed) for node, level in pairs])
         names = "freeboard", "freeboard", problem.units.length, "minimum"
-        yield CheckGroup(*names, *places, freeboard, np.full(len(nodes), needed), dry & ~short)
+        yield CheckGroup(*names, *places, freeboard, limits.round(9), dry & ~short)
 
     if not problem.criteria.surcharge:
         up, down = read_simulated_heads(printed)

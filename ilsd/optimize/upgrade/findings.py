@@ -1,42 +1,79 @@
-"""What SWMM finds wrong with a design, node by node, and why an upgrade has left it so."""
+"""The warnings on a SWMM model's design: what fails, and what is only no worse than it was."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
-from ilsd.criteria.simulated import TOLERANCE
-from ilsd.model.levels import WaterLevels
+from ilsd.criteria.existing import ExistingPipe
+from ilsd.criteria.node_limits import NodeLimits
+from ilsd.criteria.simulated import HEAD_TOLERANCE_FEET, TOLERANCE
+from ilsd.model.levels import BROKEN_CONTINUITY, WaterLevels
+from ilsd.model.new_pipes import NewPipe
 from ilsd.model.notices import Notice
 from ilsd.model.problem import Problem
+from ilsd.model.result import Design
 from ilsd.model.swmm_model import SwmmModel
-from ilsd.model.units import Units
-from ilsd.optimize.upgrade.judge import Verdict
-from ilsd.optimize.upgrade.search import Search
+from ilsd.model.text import format_amount
+from ilsd.optimize.upgrade.options import UpgradeOptions
+from ilsd.optimize.upgrade.result import build_sewer
+from ilsd.optimize.upgrade.trials import UpgradeTrials
+from ilsd.optimize.upgrade.tuning import TUNING
 
-MOST_NAMED = 60
+# An outfall's peak that grows by more than this factor draws a warning.
 NOTABLY_MORE = 1.1
+# More barrels than this are seldom built side by side.
+MANY_BARRELS = 4
 
 
-def faults(
-    problem: Problem, verdict: Verdict, before: WaterLevels, why: Callable[[str], str] | None = None
+def list_findings(
+    design: Design, trials: UpgradeTrials, explain: Callable[[str], str]
+) -> Iterator[str]:
+    """Yield every warning on an upgraded design. `explain` gives the cause of a fault."""
+    problem, options, result = design.problem, trials.options, trials.result
+    model, before = options.model, trials.evaluator.before
+    pipes = options.list_new_pipes(trials.best)
+    if faults := list(list_faults(problem, model, before, result.levels, pipes, explain)):
+        dry = len(faults) - len(result.floods)
+        yield f"the criteria are not met: nodes that flood, {len(result.floods)}; others, {dry}"
+        yield from faults
+    if result.rank.overspent:
+        yield f"the design costs {result.cost:,.0f}, which is over network.budget"
+    if abs(error := result.levels.continuity_error) > BROKEN_CONTINUITY:
+        yield f"with the new pipes SWMM's continuity error is {error:,.1f}%, so nothing is proven"
+    yield from list_sealed_nodes(problem, model, result.levels)
+    yield from _list_higher_peaks(design)
+    yield from _list_many_barrels(design)
+    yield from _list_held_nodes(problem, trials.evaluator.limits)
+    for number in options.all_sewers.tolist():
+        yield from _list_breaches(options, number, trials)
+
+
+def list_faults(
+    problem: Problem,
+    model: SwmmModel,
+    before: WaterLevels,
+    levels: WaterLevels,
+    pipes: Mapping[str, NewPipe],
+    explain: Callable[[str], str] | None = None,
 ) -> Iterator[Notice]:
-    """`why` gives the cause of each fault that a search has left."""
-    units, still = problem.units, "still " * bool(why)
-    for name, node in verdict.run.nodes.items():
-        if name not in verdict.failing:
-            continue
-        cause, earlier = f"; {why(name)}" if why else "", before.nodes[name]
+    """Yield a warning for each node that fails. Give `explain` where a search has left it so."""
+    units, limits = problem.units, NodeLimits(problem, model, before)
+    tolerance = HEAD_TOLERANCE_FEET * units.foot
+    failing = limits.find_failing(levels, pipes, tolerance)
+    for name in (name for name in levels.nodes if name in failing):
+        node, earlier = levels.nodes[name], before.nodes[name]
+        severity = node.max_head - limits.max_level[name]
         if node.flooded:
-            figure = f"{_volume(node.flood_volume)} {units.volume}"
             severity = node.flood_volume
-            if name in verdict.harmed:
-                state, kind = "was dry, but now floods in SWMM", "were dry, but now flood in SWMM"
-            elif node.flood_volume > NOTABLY_MORE * earlier.flood_volume:
-                state, kind = "floods more than before in SWMM", "flood more than before in SWMM"
-            else:
-                state, kind = f"{still}floods in SWMM", f"{still}flood in SWMM"
-            figure += f" ({_volume(earlier.flood_volume)} before)" * bool(why)
-            text = f"{state}, by {figure}"
-        elif (severity := (problem.criteria.freeboard or 0.0) - node.freeboard) > 0:
+            figure = f"{format_amount(severity)} {units.volume}"
+            state, kind = "floods", "flood"
+            if explain:
+                figure += f" ({format_amount(earlier.flood_volume)} before)"
+                state, kind = "still floods", "still flood"
+            if not earlier.flooded:
+                state, kind = "was dry, but now floods", "were dry, but now flood"
+            elif severity > earlier.flood_volume * (1 + TUNING.flood_noise):
+                state, kind = "floods more than before", "flood more than before"
+            text, kind = f"{state} in SWMM, by {figure}", f"{kind} in SWMM"
+        elif severity > tolerance:
             figure = f"{node.freeboard:.2f} {units.length}"
             text = f"has {figure} of its {problem.criteria.freeboard:g} of freeboard in SWMM"
             kind = "are short of freeboard in SWMM"
@@ -44,12 +81,13 @@ def faults(
             figure, severity = f"level {node.max_head:.2f} {units.length}", 0.0
             text = "has a sewer that surcharges in SWMM, which the criteria forbid"
             kind = "have sewers that surcharge in SWMM"
+        cause = f"; {explain(name)}" if explain else ""
         yield Notice(f"node {name} {text}{cause}", f"nodes {kind}", f"{name}, {figure}", severity)
 
 
-def under_pressure(problem: Problem, model: SwmmModel, run: WaterLevels) -> Iterator[Notice]:
-    """Nodes that stay dry only by their surcharge depth."""
-    for name, node in run.nodes.items():
+def list_sealed_nodes(problem: Problem, model: SwmmModel, levels: WaterLevels) -> Iterator[Notice]:
+    """Yield a warning for each node that stays dry only by its surcharge depth."""
+    for name, node in levels.nodes.items():
         height = node.max_head - model.nodes[name].ground
         if height > TOLERANCE and not (node.outfall or node.flooded):
             figure = f"{height:.2f} {problem.units.length}"
@@ -62,87 +100,58 @@ def under_pressure(problem: Problem, model: SwmmModel, run: WaterLevels) -> Iter
             )
 
 
-def standing(verdict: Verdict, before: WaterLevels, units: Units) -> str:
-    """One sentence that names all that is left."""
-    earlier = [node for node in before.nodes.values() if node.flooded and not node.outfall]
-    parts = [f"nodes that flood in SWMM: {len(earlier)} before, {len(verdict.flooded)} now"]
-    if verdict.flooded:
-        old = _volume(sum(node.flood_volume for node in earlier))
-        new = _volume(sum(verdict.run.nodes[name].flood_volume for name in verdict.flooded))
-        parts[0] += f" ({_listed(verdict.flooded)})"
-        parts.append(f"water lost: {old} {units.volume} before, {new} now")
-    if others := verdict.failing - verdict.flooded:
-        parts.append(f"dry but outside the criteria: {len(others)} ({_listed(others)})")
-    return "; ".join(parts)
+def _list_higher_peaks(design: Design) -> Iterator[Notice]:
+    for outfall in design.upgrade.outfalls if design.upgrade else ():
+        if outfall.peak_after > NOTABLY_MORE * outfall.peak_before:
+            rise = f"from {outfall.peak_before:,.4g} to {outfall.peak_after:,.4g}"
+            yield Notice(
+                f"the peak at outfall {outfall.id} rises {rise} {design.problem.units.flow}; check "
+                "that what lies below can take it",
+                "outfalls have higher peaks",
+                f"{outfall.id}, {rise}",
+                outfall.peak_after - outfall.peak_before,
+            )
 
 
-def _listed(names: frozenset[str]) -> str:
-    more = f" and {len(names) - MOST_NAMED:,} more" * (len(names) > MOST_NAMED)
-    return ", ".join(sorted(names)[:MOST_NAMED]) + more
+def _list_many_barrels(design: Design) -> Iterator[Notice]:
+    for pipe in design.upgrade.pipes if design.upgrade else ():
+        if pipe.barrels > max(MANY_BARRELS, pipe.old_barrels):
+            yield Notice(
+                f"conduit {pipe.id} takes {pipe.barrels} barrels, for want of height; one box of "
+                "that capacity may be cheaper, and network.max_parallel sets a limit",
+                "conduits take many barrels",
+                f"{pipe.id}, {pipe.barrels}",
+                pipe.barrels,
+            )
 
 
-def _volume(volume: float) -> str:
-    return f"{volume:{',.0f' if volume >= 10 else '.2g'}}"
-
-
-class Causes:
-    """Why a node is left failing, as far as the runs of a search show."""
-
-    def __init__(self, search: Search) -> None:
-        self.search, self.options, self.host = search, search.options, search.judge.host
-        self._leaving = defaultdict(list)
-        for name, link in self.host.links.items():
-            self._leaving[link.upstream].append(name)
-
-    def __call__(self, node: str) -> str:
-        best, tried = self.search.best.verdict, self.search.tried
-        cures = [t.verdict for t in tried.values() if node in best.worse_than(t.verdict)]
-        if harms := [cure.harmed - best.harmed for cure in cures]:
-            if harmed := min(harms, key=len):
-                return f"the pipes that were found to cure it would flood {min(harmed)}, now dry"
-            return "the pipes that were found to cure it make other nodes fail"
-        if self.options.largest() not in tried:
-            return "the search stopped before it found a cure"
-        return f"even the largest pipes that fit do not cure it{self._hindrance(node)}"
-
-    def _hindrance(self, node: str) -> str:
-        """The first link on the way down that cannot grow, while the water stands above pipes."""
-        run, passed = self.search.tried[self.options.largest()].verdict.run, set()
-        while node not in passed and (ways := self._leaving[node]):
-            passed.add(node)
-            name = max(ways, key=lambda name: run.links[name].peak_flow)
-            link, number = self.host.links[name], self.options.tree.position.get(node)
-            if number is None or (sewer := self.options.sewers[number]).name != name or sewer.keep:
-                shape = link.shape
-                return f", and {f'{shape} {link.kind}'.strip()} {name} below it is kept as it is"
-            if len(self.options.offers[number]) == 1:
-                return f", and no larger pipe fits conduit {name}{self._lacking(number)}"
-            if self.options.largest()[number] == 0:
-                return (
-                    f", and conduit {name} may not outgrow the one below it "
-                    "(criteria.allow_smaller_downstream)"
-                )
-            node = link.downstream
-            rise = self.options.pipes.rise[number, self.options.largest()[number]]
-            if run.nodes[node].max_head < self.options.down_invert[number, 0] + rise:
-                return f", and the largest for conduit {name} is {self._largest(number)}"
-        return f", and the water at {node} stands at {run.nodes[node].max_head:.2f}"
-
-    def _largest(self, number: int) -> str:
-        pipe, units = self.options.offers[number][-1], self.options.problem.units
-        return f"{pipe.diameter:g} {units.size}{self._lacking(number, pipe.diameter)}"
-
-    def _lacking(self, number: int, size: float | None = None) -> str:
-        problem, sewer = self.options.problem, self.options.sewers[number]
-        rise = (size or sewer.diameter or 0.0) / problem.units.sizes_per_length
-        cover = min(
-            sewer.ground - self.options.up_invert[number, 0] - rise,
-            problem.grounds()[sewer.downstream] - self.options.down_invert[number, 0] - rise,
+def _list_held_nodes(problem: Problem, limits: NodeLimits) -> Iterator[Notice]:
+    for name, room in limits.held.items():
+        figure = f"{room:.2f} {problem.units.length}"
+        yield Notice(
+            f"node {name} has only {figure} of freeboard in dry weather (criteria.freeboard), so "
+            "it is held to no worse than now",
+            "nodes lack their freeboard even in dry weather, and are held to no worse than now",
+            f"{name}, {figure}",
+            -room,
         )
-        if cover > problem.criteria.min_cover + rise:
-            return " (see the sizes on sale and criteria.max_velocity)"
-        in_place = problem.network.existing == "upgrade" and not problem.network.free_inverts
-        return (
-            f" (its cover is {cover:.2f} {problem.units.length}, and criteria.min_cover is "
-            f"{problem.criteria.min_cover:g}{'; see also network.free_inverts' * in_place})"
-        )
+
+
+def _list_breaches(options: UpgradeOptions, number: int, trials: UpgradeTrials) -> Iterator[Notice]:
+    """Yield each criterion that a conduit breaks as it will be, at its worse end."""
+    problem, site, levels = options.problem, options.sites[number], trials.result.levels
+    sewer = build_sewer(options, number, trials.best[number], levels)
+    name = sewer.name
+    pipe = ExistingPipe(problem, sewer, site.old.grounds, levels.links[name].peak_flow)
+    broken_before = {breach.criterion.name for breach in site.old.list_breaches(site.has_rims)}
+    for criterion, value, excess in pipe.list_breaches(site.has_rims):
+        figure = f"{value:.3g} {criterion.unit(problem)}".rstrip()
+        text = f"conduit {name} has a {criterion.quantity} of {figure}"
+        kind = f"conduits break {criterion.describe(problem)}"
+        if criterion.name in broken_before:
+            ending = "the model came with that fault, so it is held to no worse than now"
+            kind += ", and are held to no worse than now"
+        else:
+            ending = "that is at the higher flow that it gets now"
+        text += f", against {criterion.describe(problem)}; {ending}"
+        yield Notice(text, kind, f"{name}, {figure}", excess)

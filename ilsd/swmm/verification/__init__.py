@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from ilsd.criteria.simulated import is_short_of_freeboard
 from ilsd.model.network import Manhole
-from ilsd.model.problem import Problem
 from ilsd.model.result import Design
 from ilsd.optimize.rules import Progress
 from ilsd.swmm.continuity import list_continuity_warnings
@@ -68,7 +67,7 @@ def verify_design(design: Design, progress: Progress | None = None) -> Verificat
     runs = run_own_model(design) if problem.host else run_export(design, progress)
     manholes, sewers = tuple(_check_manholes(runs)), tuple(_check_sewers(design, runs))
     ponds, outfalls = tuple(_check_ponds(design, runs)), tuple(_check_outfalls(design, runs))
-    short = _find_short_of_freeboard(problem, runs)
+    short = _find_short_of_freeboard(design, runs)
     continuity = max((run.levels.continuity_error for run in runs.storms), key=abs)
     failed = list(
         list_failures(
@@ -95,12 +94,13 @@ def verify_design(design: Design, progress: Progress | None = None) -> Verificat
     )
 
 
-def _find_short_of_freeboard(problem: Problem, runs: StormRuns) -> set[Manhole]:
+def _find_short_of_freeboard(design: Design, runs: StormRuns) -> set[Manhole]:
     """Return the manholes that lack their freeboard in some storm, and flood in none."""
     found = set()
     for manhole, name in runs.nodes.items():
         nodes = [run.levels.nodes[name] for run in runs.storms]
-        if is_short_of_freeboard(problem, max(nodes, key=lambda n: (n.flooded, n.max_head))):
+        worst = max(nodes, key=lambda node: (node.flooded, node.max_head))
+        if is_short_of_freeboard(design.problem, worst, design.levels.max_levels.get(name)):
             found.add(manhole)
     return found
 

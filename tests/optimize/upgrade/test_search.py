@@ -6,7 +6,7 @@ import json
 import pytest
 
 import ilsd
-from ilsd.optimize.upgrade import judge
+from ilsd.optimize.upgrade.evaluator import SwmmEvaluator
 from ilsd.pipeline import finished_design
 from tests.support.swmm_models import BY_ELEVATION, flooded, model, rows, saved
 
@@ -57,6 +57,21 @@ def rims(text):
     return {name: float(w[0]) + float(w[1]) for name, w in rows(text, "JUNCTIONS").items()}
 
 
+def levels(text):
+    """Return each conduit's inverts, the higher first."""
+    floors = {
+        k: float(w[0]) for part in ("JUNCTIONS", "OUTFALLS") for k, w in rows(text, part).items()
+    }
+
+    def invert(node, offset):
+        if offset == "*":
+            return floors[node]
+        return float(offset) + (0 if "ELEVATION" in text else floors[node])
+
+    conduits = rows(text, "CONDUITS").items()
+    return {k: sorted([invert(w[0], w[4]), invert(w[1], w[5])], reverse=True) for k, w in conduits}
+
+
 def test_an_upgrade_is_the_cheapest_that_swmm_passes(tmp_path, written):
     def sized(sizes):
         sections = (f"P{k} CIRCULAR {size / 12} 0 0 0 1" for k, size in enumerate(sizes, 1))
@@ -93,22 +108,31 @@ def test_a_model_that_holds_is_left_alone(written):
 
 def test_no_dry_node_is_flooded_and_what_is_left_is_named(written):
     before = model(("P3 C OUT 300 0.013 0 0", "P3 C WELL 300 0.013 0 7"), **PUMPED)
+    no_more_pipes = "network.max_parallel=0"  # or they would store the water
     assert written(before.replace("0.75", "1.25"))[1] == {"WELL"}
-    _, floods, err = written(before, project=True)
+    _, floods, err = written(before, no_more_pipes, project=True)
     assert floods == {"B"}
-    assert "node B still floods" in err and "would flood WELL" in err
+    assert "node B still floods" in err and "would flood WELL" in err and "pump LIFT" in err
 
 
-def test_cover_binds_until_the_inverts_are_freed(written):
-    shallow = model(("B 102 8", "B 102 4.3"))
-    text, floods, err = written(shallow, project=True)
-    assert (text, floods) == (shallow, {"B"})
-    assert "no larger pipe fits conduit P2" in err and "criteria.min_cover" in err
+@pytest.mark.parametrize("changes", [(), BY_ELEVATION, (BACKWARDS,)])
+def test_a_larger_pipe_goes_under_the_old_crown_and_the_next_follows_it_down(written, changes):
+    shallow = model(*changes, ("B 102 8", "B 102 4.25"))
+    text, floods, err = written(shallow, "network.max_parallel=0", project=True)
+    assert not floods and rims(text) == pytest.approx(rims(shallow)) and "ft lower" in err
+    before, after = levels(shallow), levels(text)
+    assert after["P1"] == pytest.approx(before["P1"])
+    assert after["P2"][0] + diameters(text)[1] == pytest.approx(102.75)
+    assert after["P2"][0] > after["P2"][1] >= after["P3"][0] > after["P3"][1] == 98
 
-    text, floods, _ = written(shallow, "network.free_inverts=true", project=True)
-    assert not floods and rims(text) == pytest.approx(rims(shallow))
-    invert = float(rows(text, "JUNCTIONS")["B"][0]) + float(rows(text, "CONDUITS")["P2"][4])
-    assert invert + diameters(text)[1] <= 106.3 - 3.5 + 1e-6
+
+def test_pipes_follow_a_lowered_one_until_a_drop_takes_it_up(written):
+    tight = ("B 102 8", "B 102 4.25"), ("C 100 8", "C 100 4.25"), ("0.013 0 0.25", "0.013 0 0")
+    before = model(*tight, ("P3 CIRCULAR 1.5", "P3 CIRCULAR 0.75"), ("OUT 98", "OUT 96"))
+    text, floods, _ = written(before, "network.max_parallel=0", project=True)
+    after = levels(text)
+    assert not floods and rims(text) == pytest.approx(rims(before))
+    assert 100 > after["P2"][1] >= after["P3"][0] and after["P3"][1] == 96
 
 
 @pytest.mark.parametrize("changes", [(), BY_ELEVATION, (BACKWARDS,)])
@@ -139,14 +163,14 @@ def test_a_redesign_leaves_the_floor_of_a_tank(written):
 
 
 def test_ctrl_c_keeps_the_best_design_so_far(tmp_path, written, monkeypatch):
-    heard = judge.Judge.heard
+    run_trial = SwmmEvaluator.run_trial
 
     def until_cured(self, pipes, cost, rival):
-        if rival and not rival.verdict.failing:
+        if rival and not rival.failing:
             raise KeyboardInterrupt
-        return heard(self, pipes, cost, rival)
+        return run_trial(self, pipes, cost, rival)
 
-    monkeypatch.setattr(judge.Judge, "heard", until_cured)
+    monkeypatch.setattr(SwmmEvaluator, "run_trial", until_cured)
     _, floods, err = written(model(("CIRCULAR 1.5", "CIRCULAR 0.75")), project=True)
     assert not floods and "interrupted after SWMM run" in err
 

@@ -19,78 +19,87 @@ from ilsd.model.notices import Notice
 from ilsd.model.problem import Problem, Source, with_source
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.tree import isonodal_lines
-from ilsd.optimize.hgl_search.in_place import InPlace
 from ilsd.optimize.hgl_search.rule import NO_CEILING
-from ilsd.optimize.renewal import is_replaceable
 from ilsd.optimize.rules import Progress
 from ilsd.optimize.solve import solve
-from ilsd.optimize.upgrade.judge import Hearing, Judge
-from ilsd.optimize.upgrade.options import Options
+from ilsd.optimize.upgrade.evaluator import Evaluation, SwmmEvaluator, Trial
+from ilsd.optimize.upgrade.options import UpgradeOptions, may_change
+from ilsd.optimize.upgrade.remedies import LOWERED
+from ilsd.optimize.upgrade.result import build_sewer
+from ilsd.optimize.upgrade.tuning import TUNING
 
-ROUNDS = 6
-# By which the flows below a manhole that fails are raised, beyond SWMM's own.
-GROWTH = 1.08
 
+class Regraded(NamedTuple):
+    """These sewers have been laid anew, and run in SWMM."""
 
-class Relaid(NamedTuple):
     sewers: tuple[SewerDesign, ...]  # only those that are replaced
-    hearing: Hearing
+    trial: Trial
     refusals: Mapping[Manhole, Notice]  # by the outlet of a piece for which there is no design
 
 
-class Relaying:
-    def __init__(self, as_built: Design, judge: Judge, progress: Progress | None) -> None:
-        self.as_built, self.judge, self.progress = as_built, judge, progress
+class Regrading:
+    """This lays the sewers of a design anew, and keeps the `best` that SWMM has run."""
+
+    def __init__(
+        self,
+        as_built: Design,
+        options: UpgradeOptions,
+        evaluator: SwmmEvaluator,
+        progress: Progress | None,
+    ) -> None:
+        self._options, self._evaluator, self.progress = options, evaluator, progress
         self.problem = problem = as_built.problem
-        self.best: Relaid | None = None
-        self._fixed = judge.host.find_fixed_floors(
-            {s.name for s in problem.sewers if is_replaceable(s)}
-        )
-        self.pinned = [s for s in problem.sewers if is_replaceable(s) and s.upstream in self._fixed]
-        free = [s for s in problem.sewers if is_replaceable(s) and s.upstream not in self._fixed]
-        self._pieces = _pieces(free)
+        self.best: Regraded | None = None
+        changeable = [s for s in problem.sewers if may_change(problem, options.model, s)]
+        self._fixed = options.model.find_fixed_floors({sewer.name for sewer in changeable})
+        self.pinned = [sewer for sewer in changeable if sewer.upstream in self._fixed]
+        free = [sewer for sewer in changeable if sewer.upstream not in self._fixed]
+        self._pieces = _split_into_trees(free)
         # Design flows, where the engine cannot find them from the piece's own inflows.
         self._flows: dict[Manhole, float] = {}
         routed = {sewer.upstream: sewer.design_flow for sewer in as_built.sewers}
-        self._entering = _entering(problem, self._pieces, routed)
+        self._entering = _size_entering(options, self._pieces, routed)
         for end in self._entering:
             self._flows |= {s.upstream: routed[s.upstream] for s in self._pieces[end]}
-        self._outlets = {end: self._outlet(end) for end in self._pieces}
+        self._outlets = {end: self._make_outlet(end) for end in self._pieces}
         self._laid: dict[Manhole, Sequence[SewerDesign]] = {}
         self._refusals: dict[Manhole, Notice] = {}
 
-    def run(self, rival: Hearing | None) -> None:
-        """Lays anew each piece in which SWMM finds a fault, for more water each time."""
+    def run(self, rival: Evaluation | None) -> None:
+        """Lay anew each piece in which SWMM finds a fault, for more water each time."""
         waiting = list(self._pieces)
-        for _ in range(ROUNDS):
+        for _ in range(TUNING.regrading_rounds):
             for end in waiting:
                 self._lay(end)
             sewers = tuple(s for piece in self._laid.values() for s in piece if not s.existing)
             cost, refusals = sum(sewer.cost for sewer in sewers), dict(self._refusals)
-            if rival and not rival.verdict.failing and cost >= rival.cost:
+            if rival and not rival.failing and cost >= rival.cost:
                 return
-            pipes = list_new_pipes((*self.as_built.sewers, *sewers), self.problem.units)
-            found = Relaid(sewers, hearing := self.judge.heard(pipes, cost, None), refusals)
-            self.best = min(self.best or found, found, key=lambda each: each.hearing.rank)
-            if not (waiting := [end for end in self._laid if self._tightened(end, hearing)]):
+            pipes = list_new_pipes(sewers, self.problem.units)
+            trial = self._evaluator.run_trial(pipes, cost, None)
+            found = Regraded(sewers, trial, refusals)
+            self.best = min(self.best or found, found, key=lambda each: each.trial.result.rank)
+            if not (waiting := [end for end in self._laid if self._tighten(end, trial)]):
                 return
 
-    def _outlet(self, end: Manhole) -> Outlet:
-        """One of the model's, or else the head of a sewer that stays on its inverts."""
+    def _make_outlet(self, end: Manhole) -> Outlet:
+        """Return an outlet of the model, or the head of a sewer that stays on its inverts."""
         for sewer in self.problem.sewers:
             if sewer.upstream == end:
-                invert = self.judge.host.links[sewer.name].upstream_invert
+                invert = self._options.model.links[sewer.name].upstream_invert
                 return Outlet(end, sewer.ground, invert, sewer.upstream_crown)
         return next(outlet for outlet in self.problem.outlets if outlet.manhole == end)
 
     def _lay(self, end: Manhole) -> None:
         try:
-            self._laid[end] = solve(self._problem(end, self._outlets[end]), self.progress).sewers
+            self._laid[end] = solve(
+                self._cut_problem(end, self._outlets[end]), self.progress
+            ).sewers
         except InfeasibleError as error:
             if end in self._laid:  # the round before will have to do
                 return
             with suppress(InfeasibleError):  # the water below may be the fault, and past curing
-                self._laid[end] = solve(self._drained(end), self.progress).sewers
+                self._laid[end] = solve(self._drop_tailwater(end), self.progress).sewers
                 return
             count = len(self._pieces[end])
             text = f"the sewers that drain to {end} ({count}) cannot be laid anew, so they stay on "
@@ -101,7 +110,7 @@ class Relaying:
                 count,
             )
 
-    def _problem(self, end: Manhole, outlet: Outlet) -> Problem:
+    def _cut_problem(self, end: Manhole, outlet: Outlet) -> Problem:
         sewers = tuple(
             replace(sewer, design_flow=self._flows.get(sewer.upstream, sewer.design_flow))
             for sewer in self._pieces[end]
@@ -117,28 +126,29 @@ class Relaying:
             print_inflows=(),
         )
 
-    def _drained(self, end: Manhole) -> Problem:
-        problem = self._problem(end, replace(self._outlets[end], tailwater=None))
+    def _drop_tailwater(self, end: Manhole) -> Problem:
+        problem = self._cut_problem(end, replace(self._outlets[end], tailwater=None))
         return with_source(
             problem, problem.source, criteria=replace(problem.criteria, tailwater=None)
         )
 
-    def _tightened(self, end: Manhole, hearing: Hearing) -> bool:
-        """Whether the piece has a fault. If so it is given SWMM's flows and tailwater, or more."""
-        piece, lasting = self._pieces[end], hearing.lasting
-        troubled: set[Manhole] = {s.upstream for s in piece} & hearing.verdict.failing
+    def _tighten(self, end: Manhole, trial: Trial) -> bool:
+        """Tell whether the piece has a fault, and if so give it SWMM's flows and tailwater."""
+        piece, (result, peaks) = self._pieces[end], trial
+        troubled: set[Manhole] = {s.upstream for s in piece} & result.failing
         if not troubled:
             return False
         for line in reversed(isonodal_lines(piece)):
             troubled |= {sewer.downstream for sewer in line if sewer.upstream in troubled}
         for laid in (each for each in self._laid[end] if each.upstream not in self._fixed):
-            flow = laid.design_flow * (GROWTH if laid.upstream in troubled else 1)
-            self._flows[laid.upstream] = max(flow, lasting.flow[laid.id])
-        if not hearing.verdict.run.nodes[str(end)].outfall and end not in hearing.verdict.failing:
-            self._outlets[end] = replace(self._outlets[end], tailwater=lasting.head[str(end)])
+            flow = laid.design_flow * (TUNING.regrading_growth if laid.upstream in troubled else 1)
+            self._flows[laid.upstream] = max(flow, peaks.flow[laid.id])
+        if not result.levels.nodes[str(end)].outfall and end not in result.failing:
+            self._outlets[end] = replace(self._outlets[end], tailwater=peaks.head[str(end)])
         return True
 
-    def notices(self) -> Iterator[Notice]:
+    def list_notices(self) -> Iterator[Notice]:
+        """Yield a warning for each sewer that could not be laid anew."""
         for sewer in self.pinned:
             yield Notice(
                 f"conduit {sewer.name} stays on its inverts, and is replaced only to cure a fault: "
@@ -149,8 +159,8 @@ class Relaying:
         yield from self.best.refusals.values() if self.best else ()
 
 
-def _pieces(sewers: Sequence[Sewer]) -> dict[Manhole, list[Sewer]]:
-    """The trees that these sewers form, by the manhole where each ends."""
+def _split_into_trees(sewers: Sequence[Sewer]) -> dict[Manhole, list[Sewer]]:
+    """Return the trees that these sewers form, by the manhole where each ends."""
     ends: dict[Manhole, Manhole] = {}
     pieces = defaultdict(list)
     for line in isonodal_lines(sewers) if sewers else ():
@@ -160,28 +170,24 @@ def _pieces(sewers: Sequence[Sewer]) -> dict[Manhole, list[Sewer]]:
     return dict(pieces)
 
 
-def _entering(
-    problem: Problem, pieces: Mapping[Manhole, Sequence[Sewer]], flows: Mapping[Manhole, float]
+def _size_entering(
+    options: UpgradeOptions,
+    pieces: Mapping[Manhole, Sequence[Sewer]],
+    flows: Mapping[Manhole, float],
 ) -> dict[Manhole, list[Sewer]]:
-    """The sewers that stay on their inverts and feed each piece, for it to be laid below them.
+    """Return the sewers that stay on their inverts and feed each piece, to lay it below them.
 
     Each is as large as it may have to become, and is given no water of its own to fail by.
     """
     ends = {sewer.upstream: end for end, piece in pieces.items() for sewer in piece}
-    options, entering = Options(InPlace(problem)), defaultdict(list)
-    capacity, rise = options.pipes.capacity(), options.pipes.rise
-    for k, sewer in enumerate(options.sewers):
+    capacity, entering = options.pipes.capacity(), defaultdict(list)
+    for number, sewer in enumerate(options.sewers[: options.tree.size]):
         if sewer.upstream not in ends and sewer.downstream in ends:
-            option = int(np.argmax(capacity[k, : len(options.offers[k])] >= flows[sewer.upstream]))
-            grown = replace(
-                sewer,
-                ground=sewer.ground + NO_CEILING,
-                diameter=options.offers[k][option].diameter,
-                barrels=options.offers[k][option].barrels,
-                upstream_crown=float(options.up_invert[k, 0] + rise[k, option]),
-                downstream_crown=float(options.down_invert[k, 0] + rise[k, option]),
-                design_flow=0.0,
-                keep=True,
-            )
+            in_place = [each.kind != LOWERED for each in options.remedies[number]]
+            carries = capacity[number, : len(in_place)] >= flows[sewer.upstream]
+            option = int(np.argmax(carries & in_place))
+            grown = build_sewer(options, number, option, options.model.as_read)
+            ground = sewer.ground + NO_CEILING
+            grown = replace(grown, ground=ground, design_flow=0.0, keep=True)
             entering[ends[sewer.downstream]].append(grown)
     return dict(entering)
