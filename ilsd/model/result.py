@@ -45,7 +45,8 @@ class SewerDesign:
         conditions: Which of "flat", "uphill", "overloaded" and "surcharged" hold for an existing
             sewer.
         id: Name of the pipe, or UPSTREAM-DOWNSTREAM.
-        action: What is done to the pipe: "new", "kept" or "replaced".
+        action: What is done to the pipe: "new", "kept" or "replaced". A conduit of a SWMM model
+            that gains relief barrels counts as replaced; `Design.upgrade` tells them apart.
         roughness: Manning's n.
         barrels: Number of equal pipes side by side.
         material: Name of the material, where the prices list materials.
@@ -156,6 +157,12 @@ class Design:
     def model(self) -> int:
         """Return the guide's number for the model: 1, or 2 with risk; with a layout, 3 or 4."""
         return self.problem.model + (2 if self.layout else 0)
+
+    @property
+    def relief_barrels(self) -> dict[str, int]:
+        """Return the barrels to lay beside each conduit whose old pipe stays, by its name."""
+        changes = self.upgrade.pipes if self.upgrade else ()
+        return {pipe.id: pipe.new_barrels for pipe in changes if pipe.remedy == "relief"}
 
     @property
     def installation_cost(self) -> float:

@@ -51,13 +51,26 @@ def sewer_rows(design: Design) -> list[Row]:
     """Return a row for each sewer, from the outlets upstream."""
     before = {sewer.upstream: sewer.diameter for sewer in design.problem.sewers}
     annotated, rows = design.sewers[0].hgl_upstream is not None, []
+    relief = design.relief_barrels
     for sewer in design.sewers:
         row = dict(vars(sewer))
         # These go last, or not at all, so that the columns of earlier releases keep their places.
         annotations = {name: row.pop(name) for name in _ANNOTATIONS}
         row["old_diameter"] = before[sewer.upstream] if sewer.action == "replaced" else None
-        rows.append(row | annotations if annotated else row)
+        row |= annotations if annotated else {}
+        if design.upgrade:
+            row["relief_barrels"] = relief.get(sewer.id, 0)
+        rows.append(row)
     return mark_guessed(rows, "sewer", design)
+
+
+def upgrade_summary(design: Design) -> dict[str, Any]:
+    """Return the key `upgrade`, where a SWMM model was to be upgraded or redesigned."""
+    if design.upgrade is None:
+        return {}
+    from ilsd.report.upgrade_report import upgrade_record  # late: only a model has one
+
+    return {"upgrade": upgrade_record(design.upgrade)}
 
 
 def review_summary(design: Design) -> dict[str, Any]:
@@ -97,7 +110,7 @@ def design_json(design: Design) -> str:
     """Return the design as `--format json` gives it."""
     tables = {"sewers": sewer_rows(design), "ponds": pond_rows(design), **street_records(design)}
     tables |= guess_summary(design)
-    tables |= summarize_layout(design)
+    tables |= summarize_layout(design) | upgrade_summary(design)
     return json_text(
         summary(design) | {"warnings": design.warnings} | review_summary(design) | tables
     )

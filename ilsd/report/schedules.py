@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ilsd.model.guesses import map_guessed_fields
@@ -76,8 +77,9 @@ def _water_levels(design: Design) -> dict[Manhole, float | None]:
 def quantity_rows(design: Design) -> list[Row]:
     """A pipe's cost holds its trench and its upstream manhole, so those two have none here."""
     problem, units, grounds = design.problem, design.problem.units, design.problem.grounds()
-    laid = [sewer for sewer in design.sewers if sewer.action != "kept"]
-    rows = list(_pipe_quantities(design))
+    sewers = _count_new_barrels(design)
+    laid = [sewer for sewer in sewers if sewer.action != "kept"]
+    rows = list(_pipe_quantities(design, sewers))
     extra = getattr(problem.prices, "extra_width", 0.0)
     upper = [grounds[sewer.upstream] - sewer.upstream_invert for sewer in laid]
     lower = [grounds[sewer.downstream] - sewer.downstream_invert for sewer in laid]
@@ -93,6 +95,9 @@ def quantity_rows(design: Design) -> list[Row]:
     if laid:
         rows.append(_item("trench", trenches, units.excavation))
         rows.append(_item("manhole depth", upper, units.length))
+    if loops := [p for p in design.upgrade.pipes if not p.in_sewers] if design.upgrade else []:
+        lengths, cost = [p.length * p.new_barrels for p in loops], sum(p.cost for p in loops)
+        rows.append(_item("pipe in loops, with its trench", lengths, units.length, cost))
     if basins := [sewer.added_storage for sewer in design.sewers if sewer.added_storage]:
         rows.append(_item("storage", basins, units.volume, design.storage_cost))
     if problem.risk:
@@ -100,9 +105,18 @@ def quantity_rows(design: Design) -> list[Row]:
     return [*rows, _item("total", cost=design.total_cost)]
 
 
-def _pipe_quantities(design: Design) -> Iterator[Row]:
+def _count_new_barrels(design: Design) -> list[SewerDesign]:
+    """Return the sewers, with only the barrels to be laid where the old pipe stays beside them."""
+    relief = design.relief_barrels
+    return [
+        replace(sewer, action="relief", barrels=relief[sewer.id]) if sewer.id in relief else sewer
+        for sewer in design.sewers
+    ]
+
+
+def _pipe_quantities(design: Design, all_sewers: Sequence[SewerDesign]) -> Iterator[Row]:
     alike: dict[tuple[str, str, float, int], list[SewerDesign]] = defaultdict(list)
-    for sewer in design.sewers:
+    for sewer in all_sewers:
         what = f"{sewer.action} {'pipe' if sewer.shape == 'circular' else sewer.shape}"
         alike[what, sewer.material or "", sewer.diameter, sewer.pipe_class].append(sewer)
     for (what, material, diameter, pipe_class), sewers in sorted(alike.items()):

@@ -97,7 +97,7 @@ def read_model(
         inflows=tuple(_gather_inflows(survey, sewers, others)),
         host=host,
     )
-    coordinates, map_warnings = read_coordinates(model, problem.grounds())
+    coordinates, map_warnings = read_coordinates(model, nodes)
     problem = replace(problem, coordinates=coordinates)
     problem = with_values(problem, modern_defaults(survey.units) | clock | usual)
     warnings = (

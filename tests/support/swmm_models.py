@@ -53,8 +53,8 @@ def saved(folder, text, name="model.inp"):
     return folder / name
 
 
-def flooded(path):
-    """The nodes in the flooding table of SWMM's own report."""
+def read_report(path, heading):
+    """Return one table of the report of a run by the engine alone."""
     report = path.with_suffix(".rpt")
     solver.swmm_open(str(path), str(report), str(path.with_suffix(".out")))
     solver.swmm_start(True)
@@ -62,8 +62,24 @@ def flooded(path):
         pass
     solver.swmm_end()
     solver.swmm_close()
-    table = report.read_text().split("Node Flooding Summary")[1].split("\n  ****", 2)[1]
-    return set(re.findall(r"(?m)^  (\S+) +[\d.]+ +[\d.]+ +\d+ +\d\d:\d\d", table))
+    return report.read_text().split(heading)[1].split("\n  ****", 2)[1]
+
+
+def flood_volumes(path):
+    """Return what each flooded node loses by SWMM's report, in millions of gallons or litres."""
+    row = r"(?m)^  (\S+) +[\d.]+ +[\d.]+ +\d+ +\d\d:\d\d +([\d.]+)"
+    return {k: float(v) for k, v in re.findall(row, read_report(path, "Node Flooding Summary"))}
+
+
+def flooded(path):
+    """Return the nodes in the flooding table of SWMM's own report."""
+    return set(flood_volumes(path))
+
+
+def outfall_peaks(path):
+    """Return each outfall's peak flow by SWMM's own report."""
+    row = r"(?m)^  (\S+) +[\d.]+ +[\d.]+ +([\d.]+) +[\d.]+$"
+    return {k: float(v) for k, v in re.findall(row, read_report(path, "Outfall Loading Summary"))}
 
 
 def rows(text, section):

@@ -117,6 +117,7 @@ class UpgradeOptions:
         problem, model, grounds = self.problem, self.model, self.problem.grounds()
         conduits = {name for name, link in model.links.items() if link.kind == "conduit"}
         movable = set(self.tree.position) - model.find_fixed_floors(conduits)
+        spilt = sum(node.flood_peak for node in model.as_read.nodes.values())
         max_lowering = TUNING.lowering_steps[-1] * problem.units.foot
         for number, sewer in enumerate(self.sewers):
             link, ends = model.links[sewer.name], (str(sewer.upstream), str(sewer.downstream))
@@ -135,7 +136,7 @@ class UpgradeOptions:
             flow = model.as_read.links[sewer.name].peak_flow
             old = ExistingPipe(problem, sewer, (sewer.ground, ground), flow)
             can_stay = link.shape == "circular" and not new
-            yield Site(old, inverts, (lowest[0], lowest[1]), has_rims, can_stay)
+            yield Site(old, inverts, (lowest[0], lowest[1]), has_rims, can_stay, flow + spilt)
 
     def _list_remedies(self) -> list[list[Remedy]]:
         """Return each conduit's options, working downstream so that it can follow its feeders."""

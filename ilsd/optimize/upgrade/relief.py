@@ -1,7 +1,7 @@
 """A partial cure: the most water removed for the money, with no node flooding more."""
 
 from collections.abc import Iterator, Mapping
-from itertools import islice
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +31,8 @@ def relieve_floods(trials: UpgradeTrials) -> None:
             if not count:
                 refused.add(cuts[0])
         _enlarge_nearby(trials)
+        if trials.best == before and trials.evaluator.budget < np.inf:
+            _swap_spending(trials)
 
 
 def _make_goal(floods: Mapping[str, float], cuts: list[FloodCut]) -> Goal:
@@ -90,6 +92,24 @@ def _enlarge_nearby(trials: UpgradeTrials) -> None:
             wanted = (np.where(options.all_sewers == sewer, step, gains) for step in steps)
             if not any(trials.improves(options.choose(trials.best, each)) for each in wanted):
                 break
+
+
+def _swap_spending(trials: UpgradeTrials) -> None:
+    """Try all the money that is left on one conduit, and then that of one change as well."""
+    options, start = trials.options, trials.best
+    changed = [sewer for sewer, option in enumerate(start) if option]
+    for rest in (start, *(options.undo(start, [sewer]) for sewer in changed)):
+        gains = options.gains_of(rest)
+        for sewer in islice(_list_nearby(trials), TUNING.conduits_nearby):
+            larger = np.unique(options.gain[sewer][options.gain[sewer] > gains[sewer]])
+            wanted = (np.where(options.all_sewers == sewer, gain, gains) for gain in larger)
+            choices = (options.choose(rest, each) for each in wanted)
+            fits = takewhile(lambda c: options.cost_of(c) <= trials.evaluator.budget, choices)
+            for choice in reversed(list(fits)):  # the largest that harms no other node
+                if trials.improves(choice):
+                    return
+                if not trials.tried[choice].result.harmed:
+                    break
 
 
 def _list_nearby(trials: UpgradeTrials) -> Iterator[int]:

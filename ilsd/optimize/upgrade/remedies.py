@@ -49,6 +49,7 @@ class Site(NamedTuple):
     min_inverts: tuple[float, float]
     has_rims: tuple[bool, bool]
     can_stay: bool  # beside relief pipes like itself
+    max_flow: float  # that could reach it, were every flood kept in the pipes
 
 
 class RemedyFinder:
@@ -89,6 +90,10 @@ class RemedyFinder:
             on_old_slope = self._round_down(start - site.inverts[0] + site.inverts[1])
             found += self._lay(number, sizes[some], start, down[some])
             found += self._lay(number, sizes[some], start, np.minimum(down[some], on_old_slope))
+        old = site.old.pipes._replace(friction=self._manning, slope=TUNING.flattest_gradient)
+        needed = max(site.max_flow / old.capacity(), TUNING.ample_gain)
+        enough = min((each.gain for each in found if each.gain >= needed), default=np.inf)
+        found = [each for each in found if each.gain <= enough * (1 + 1e-9)]
         cheapest = {each.pipe: each for each in sorted(found, key=lambda each: -each.cost)}
         return sorted(cheapest.values(), key=lambda each: (round(each.gain, 9), each.cost))
 

@@ -39,6 +39,11 @@ class UpgradeTuning(NamedTuple):
     lowering_steps: tuple[float, ...] = (0.25, 0.5, 1.0, 2.0, 4.0)
     # A pipe that only follows another down may grow to this many times its old height.
     max_following_growth: float = 2.0
+    # Pipes also store water, but an upgrade builds no tanks. So beyond this gain, about that of a
+    # doubled diameter, a pipe is offered only if it could be needed to carry every flood as well
+    # as its own peak, at a gradient this flat.
+    ample_gain: float = 8.0
+    flattest_gradient: float = 0.0001
     # Beyond a few, each further barrel adds little, so the counts that are tried thin out.
     barrel_counts: tuple[int, ...] = (2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 25, 32, 40, 50)
 
@@ -60,7 +65,7 @@ class UpgradeTuning(NamedTuple):
     # Where the surrogate is blind, full pipes double their capacity up to this many times, and
     # then every pipe grows by each of these factors, since pipes also store water.
     doublings: int = 5
-    growth_factors: tuple[float, ...] = (2.0, 5.0, 20.0)
+    growth_factors: tuple[float, ...] = (2.0, 8.0, 30.0)
     # A node that suffers from a trial has the nearest change undone, then 3, then 9, and so on
     # for this many rounds: by then they span a whole district.
     max_blames: int = 5

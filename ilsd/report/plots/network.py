@@ -11,6 +11,7 @@ from ilsd.model.network import Manhole
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.schematic import Point, find_plan_points
 from ilsd.report.drawing import ACTIONS, WATER, shorten, size_labels
+from ilsd.report.plots.floods import draw_floods
 from ilsd.report.plots.labels import Labels
 from ilsd.report.schedules import outlet_types
 
@@ -38,6 +39,9 @@ def draw_network(axes: Axes, design: Design, path: list[int], labels: Labels) ->
     if others := _other_links(design):
         style: dict[str, Any] = {"colors": "gray", "linewidths": 0.6, "linestyles": ":"}
         axes.add_collection(LineCollection(others, label="rest of the model", **style))
+    if loops := _find_changed_loops(design):
+        style = {"colors": ACTIONS["replaced"].line, "linewidths": 2.0, "linestyles": "-."}
+        axes.add_collection(LineCollection(loops, label="enlarged loop", **style))
     if unused := _find_unused_streets(design, points):
         style = {"colors": "silver", "linewidths": 0.9, "linestyles": ":", "zorder": 0}
         axes.add_collection(LineCollection(unused, label="unused street", **style))
@@ -57,6 +61,8 @@ def draw_network(axes: Axes, design: Design, path: list[int], labels: Labels) ->
             xs, ys = zip(*map(points.__getitem__, manholes), strict=True)
             axes.plot(xs, ys, marker, color=colour, markersize=size, label=name)
 
+    flooded = draw_floods(axes, design, {**problem.coordinates, **points})
+
     def add_sizes(members: Sequence[SewerDesign]) -> None:
         for sewer in members:
             (x, y), (to_x, to_y) = points[sewer.upstream], points[sewer.downstream]
@@ -67,9 +73,9 @@ def draw_network(axes: Axes, design: Design, path: list[int], labels: Labels) ->
     sizes, replaced = size_labels(design), [s for s in sewers if s.action == "replaced"]
     add_sizes(replaced)
     named = [on_path[0], *(sewers if small else [*replaced, *on_path])]
-    for manhole in dict.fromkeys([*outlets, *(sewer.upstream for sewer in named)]):
-        name = shorten(str(manhole))
-        labels.add(axes, name, points[manhole], 5, plan=True, fontweight="bold", bbox=_BACKING)
+    for manhole in dict.fromkeys([*outlets, *flooded, *(sewer.upstream for sewer in named)]):
+        name, point = shorten(str(manhole)), points.get(manhole) or problem.coordinates[manhole]
+        labels.add(axes, name, point, 5, plan=True, fontweight="bold", bbox=_BACKING)
     add_sizes([sewer for sewer in sewers if small and sewer.action != "replaced"])
     axes.margins(0.07, 0.12)
     if problem.coordinates:
@@ -78,10 +84,17 @@ def draw_network(axes: Axes, design: Design, path: list[int], labels: Labels) ->
         axes.tick_params(labelsize=7)
     else:
         axes.set(xticks=[], yticks=[])
-    title = "Network" + " (schematic)" * (not problem.coordinates)
-    title += f", with sizes ({problem.units.size})" * bool(small or replaced)
+    title = "Network" if problem.coordinates else "Network (schematic)"
+    if small or replaced:
+        title += f", with sizes ({problem.units.size})"
     axes.set_title(title, loc="left", fontsize=11)
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=8, frameon=False, fontsize=8)
+    axes.legend(
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=5 if flooded else 8,
+        frameon=False,
+        fontsize=8,
+    )
 
 
 def _draw_flow_arrows(
@@ -125,4 +138,14 @@ def _other_links(design: Design) -> list[tuple[Point, Point]]:
         (points[upstream], points[downstream])
         for name, (upstream, downstream) in design.levels.ends.items()
         if name not in names and upstream in points and downstream in points
+    ]
+
+
+def _find_changed_loops(design: Design) -> list[tuple[Point, Point]]:
+    """Return the ends of the conduits that an upgrade changes, and that are no sewers."""
+    points, pipes = design.problem.coordinates, design.upgrade.pipes if design.upgrade else ()
+    return [
+        (points[pipe.upstream], points[pipe.downstream])
+        for pipe in pipes
+        if not pipe.in_sewers and pipe.upstream in points and pipe.downstream in points
     ]

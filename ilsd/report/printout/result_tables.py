@@ -1,6 +1,6 @@
 """The traceback table of Fig. 9, its totals, and what it leaves unsaid."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from ilsd.model.result import Design, SewerDesign
 from ilsd.report.printout.tables import (
@@ -40,14 +40,17 @@ def traceback(design: Design) -> Table:
         columns.append(Column("risk", each(sewers, "risk"), SLOPE_DECIMALS))
         columns.append(Column("damage|($)", each(sewers, "damage_cost"), 0))
     if set(each(sewers, "action")) != {"new"}:
-        columns.append(Column("remark", map(_remark, sewers), left=True))
+        relief = design.relief_barrels
+        columns.append(Column("remark", [_remark(sewer, relief) for sewer in sewers], left=True))
     return Table(
         f"TRACE BACK RESULTS OF MINIMUM COST DESIGN: ITERATION {design.iterations}", columns
     )
 
 
-def _remark(sewer: SewerDesign) -> str:
+def _remark(sewer: SewerDesign, relief: Collection[str]) -> str:
     """Describe the pipe by itself, as in 1984. Backwater shows in the table of existing sewers."""
+    if sewer.id in relief:
+        return "RELIEF"
     if sewer.action != "kept":
         return "REPLACED" if sewer.action == "replaced" else ""
     if sewer.slope > 0 and sewer.surcharge_head:
@@ -95,7 +98,12 @@ def details(design: Design) -> Iterator[Table]:
             Column("condition", conditions, left=True),
         ]
         yield Table("EXISTING SEWERS", columns)
-    yield from _replaced(design)
+    if design.upgrade:
+        from ilsd.report.upgrade_report import upgrade_tables  # late: only a model has one
+
+        yield from upgrade_tables(design)
+    else:
+        yield from _replaced(design)
     yield from _pipes(design)
 
 

@@ -90,7 +90,7 @@ class CalloutWriter:
         self._units, self._grounds = design.problem.units, design.problem.grounds()
         self._decimals = Decimals.of(self._units)
         self._rows, self._marks = {row["upstream"]: row for row in rows}, marks
-        self._feeders = feeders_of(design.sewers)
+        self._feeders, self._relief = feeders_of(design.sewers), design.relief_barrels
         self._outlets = {o.manhole: design.problem.tailwater_at(o) for o in design.problem.outlets}
         self._ponds = {sewer.upstream: sewer.storage for sewer in design.sewers if sewer.storage}
 
@@ -131,6 +131,8 @@ class CalloutWriter:
                 ends = (self._level(row[f"{line}_{end}"]) for end in ("downstream", "upstream"))
                 texts.append(f"{line.upper()} {' / '.join(ends)}")
         state = {"kept": " (existing)", "replaced": " (replaced)"}.get(sewer.action, "")
+        if added := self._relief.get(sewer.id):
+            state = f" (existing, with {added} relief)"
         return self._assemble(sewer.id + state, texts, ("sewer", sewer.id))
 
     def _assemble(self, name: str, texts: list[str], element: Element) -> Callout:
