@@ -137,8 +137,8 @@ def _find_attributes(key: str, problem: Problem) -> tuple[str, ...]:
     attributes = _GIVES.get(key) or _GIVES.get(key.partition(".")[0])
     if attributes is None:
         raise InputError(f"{key} can be set only for a project, as it was read from its file")
-    if attributes == ("rain",) and not (problem.rain or problem.inflows):
-        raise InputError(f"{key} cannot be set: ilsd works out no runoff for this input")
+    if attributes == ("rain",) and problem.rain is None:
+        raise InputError(f"{key} cannot be set: this input has no rain for ilsd to change")
     if attributes == ("prices",) and isinstance(problem.prices, CustomPrices):
         raise InputError(f"{key} cannot be set, since the prices are Python functions")
     return attributes

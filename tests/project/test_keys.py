@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import ilsd
-from tests.support.samples import GOODWIN
+from tests.support.samples import GOODWIN, GOODWIN_FLOWS
 from tests.support.small_project import PRICES, write_project
 
 IDF = "minutes,10-year,100-year\n5,6,9\n10,5,7.5\n60,2,3\n"
@@ -123,3 +123,8 @@ def test_a_bad_key_or_value_is_named(cli, project, flag, words):
 def test_a_deck_has_no_tables_to_name(cli):
     ran = cli("check", GOODWIN, "--set", "network.pipes=pipes.csv")
     assert ran.status == 2 and "can be set only for a project" in ran.err
+
+
+def test_an_input_with_no_rain_takes_none(cli):
+    ran = cli("check", GOODWIN_FLOWS, "--set", "rain.depth=2", "--set", "rain.duration=30")
+    assert ran.status == 2 and "this input has no rain" in ran.err
