@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from ilsd.checks.check_storm import require_check_storm
 from ilsd.checks.consistency import check_consistency
 from ilsd.checks.finding import Finding
 from ilsd.checks.kinds import wrong_kinds
@@ -42,6 +43,7 @@ def find_errors(problem: Problem, whole_network: bool = True) -> list[Finding]:
         _keep_first_of_each_value(found)
         or list(check_size(problem))
         or [*check_prices_usable(problem), *check_rain_usable(problem)]
+        or list(require_check_storm(problem))
     )
 
 

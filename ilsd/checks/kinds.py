@@ -34,6 +34,7 @@ def wrong_kinds(problem: object) -> Iterator[str]:
         yield from _expect_each("materials", problem.prices.materials, Material)
     if isinstance(problem.rain, Rain):
         yield from _expect("the storm", problem.rain.storm, Storm)
+        yield from _expect("the check storm", problem.rain.check_storm, Storm | None)
         yield from _expect("the losses", problem.rain.losses, Losses)
         if isinstance(problem.rain.storm, CurveStorm | BlockStorm):
             yield from _expect("the storm's curve", problem.rain.storm.curve, IntensityCurve)

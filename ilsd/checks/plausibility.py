@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
+from ilsd.checks.check_storm import doubt_check_storm
 from ilsd.checks.finding import Finding
 from ilsd.checks.ponds import list_unused_pond_keys
 from ilsd.checks.prices import needs_prices
@@ -48,6 +49,7 @@ def find_doubts(problem: Problem) -> Iterator[Finding]:
     yield from _doubt_factors(problem)
     yield from _doubt_tailwater(problem)
     yield from doubt_rain(problem)
+    yield from doubt_check_storm(problem)
     if problem.inlets:
         from ilsd.checks.streets import doubt_streets  # late: no deck has streets
 

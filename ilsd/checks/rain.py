@@ -39,9 +39,9 @@ LONGEST_SHEET = 300.0
 
 
 def list_curves(problem: Problem) -> list[IntensityCurve]:
-    """Return the curves that are records of their own: the design storm's and the major storm's."""
-    storm = problem.rain.storm if problem.rain else None
-    found = [storm.curve] if isinstance(storm, CurveStorm | BlockStorm) else []
+    """Return the curves of the design, check and major storms, where they are records."""
+    storms = (problem.rain.storm, problem.rain.check_storm) if problem.rain else ()
+    found = [storm.curve for storm in storms if isinstance(storm, CurveStorm | BlockStorm)]
     return [*found, problem.streets.curve] if problem.streets else found
 
 

@@ -193,7 +193,7 @@ RANGES: dict[type, dict[str, Allowed]] = {
         "return_period": POSITIVE,
     },
     FlowPath: {"length": Range(1e-6, 1e6), "slope_percent": Range(1e-4, 1e4)},
-    Rain: {"time_step": MINUTES},
+    Rain: {"time_step": MINUTES, "period_exponent": EXPONENT},
     Losses: _LOSSES,
     Hyetograph: {
         "depths": Range(0.0, 1e5),

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from copy import copy
 
+import numpy as np
+
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.rational.areas import RationalInflows
 from ilsd.hydrology.rational.flows import RationalRouter
 from ilsd.hydrology.rational.sheet import sheet_warnings
 from ilsd.hydrology.routing.clock import clock_warnings
-from ilsd.hydrology.routing.drowned import find_drowned_sewers
+from ilsd.hydrology.routing.drowned import find_drowned_sewers, find_tailwaters, is_drowned
 from ilsd.hydrology.routing.interface import Router
 from ilsd.hydrology.routing.storm_warnings import storm_set_warnings
 from ilsd.hydrology.routing.time_lag import LagRouter
@@ -27,14 +29,22 @@ __all__ = ["FlowModel", "Router"]
 class FlowModel:
     """What enters a tree's manholes, ready to be sent down any number of trial designs."""
 
-    def __init__(self, problem: Problem, tree: Tree) -> None:
+    def __init__(self, problem: Problem, tree: Tree, sheet_sees_tailwater: bool = False) -> None:
+        """With `sheet_sees_tailwater`, the rational method too gives a drowned pipe no time."""
         self.problem, self._tree, methods = problem, tree, problem.flows
         sources = InflowSources(problem, tree)
         self._fixed_flow = sources.fixed_flow()
         self.travel_time = wave_time if methods.routing == "wave" else full_bore_time
-        self._drowned = find_drowned_sewers(sources) & (methods.routing == "wave")
+        on_sheet = methods.method == "rational"
+        sees_tailwater = sheet_sees_tailwater if on_sheet else methods.routing == "wave"
+        self._drowned = find_drowned_sewers(sources) & sees_tailwater
+        # That is a guess, made before any pipe is laid. A design on a level step is one to be
+        # built and checked as printed, so its own levels must decide, as those of built pipes do.
+        self._tailwater = find_tailwaters(sources)
+        by_own_levels = sees_tailwater and (on_sheet or problem.criteria.level_step is not None)
+        self._drowns_by_own_levels = by_own_levels and not np.isnan(self._tailwater).all()
         self._direct: RationalInflows | StormSet | Inlets
-        if methods.method == "rational":
+        if on_sheet:
             self._direct, self.travel_time = RationalInflows(sources), SHEET_TIMES[methods.travel]
         elif methods.storms == "worst":
             self._direct = StormSet(sources)
@@ -50,16 +60,25 @@ class FlowModel:
     def router(self) -> Router:
         """Return a fresh router, for one pass down the tree."""
         tree, direct, fixed = self._tree, self._direct, self._fixed_flow[self._tree.origin]
+        router: Router
         if isinstance(direct, RationalInflows):
-            return RationalRouter(tree, fixed, direct, self.travel_time)
-        router = (
-            WorstStormRouter(tree, fixed, direct, self.travel_time)
-            if isinstance(direct, StormSet)
-            else LagRouter(tree, fixed, direct, self.travel_time)
-        )
-        if self._drowned.any():
+            router = RationalRouter(tree, fixed, direct, self.travel_time)
+        elif isinstance(direct, StormSet):
+            router = WorstStormRouter(tree, fixed, direct, self.travel_time)
+        else:
+            router = LagRouter(tree, fixed, direct, self.travel_time)
+        if self._drowned.any() or self._drowns_by_own_levels:
             router.drowned = self._drowned[tree.origin]
         return router
+
+    def mark_drowned(self, router: Router, sewers: slice, lower_crown: Floats) -> None:
+        """Tell the router which of these sewers the tailwater fills, now that they are laid.
+
+        `lower_crown` is the elevation of each at its lower end.
+        """
+        if self._drowns_by_own_levels and router.drowned is not None:
+            tailwater = self._tailwater[self._tree.origin[sewers]]
+            router.drowned[sewers] = is_drowned(tailwater, lower_crown, self.problem.units)
 
     def warnings(self, routed: Router, pipes: Pipes, limit: Floats) -> Iterator[str]:
         """Yield what is doubtful in the flows of a finished design."""

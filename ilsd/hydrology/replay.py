@@ -16,6 +16,7 @@ from ilsd.hydrology.runoff.storm_set import StormSet
 from ilsd.model.arrays import Floats
 from ilsd.model.limits import MAX_STEPS
 from ilsd.model.network import Manhole
+from ilsd.model.problem import Problem
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.tree import Tree
 
@@ -62,6 +63,14 @@ def _in_worst_storm(sources: InflowSources, duration: float | None) -> tuple[Flo
     return storms.steps[storm] * np.arange(storms.flows.shape[2]), storms.flows[:, storm]
 
 
+def _make_router(design: Design, problem: Problem, tree: Tree) -> Router:
+    """Return a fresh router of this problem's flows, for the design's pipes."""
+    model = FlowModel(problem, tree)
+    router, lower_crown = model.router(), [sewer.downstream_crown for sewer in design.sewers]
+    model.mark_drowned(router, slice(None), np.array(lower_crown))
+    return router
+
+
 def manhole_flows(
     design: Design, manholes: Collection[Manhole] | None = None
 ) -> Iterator[tuple[SewerDesign, Floats, Floats, Floats]]:
@@ -70,7 +79,7 @@ def manhole_flows(
     Sewers come from the heads down. With `manholes`, only those that leave one of them come.
     """
     tree, pipes, limit = Tree(design.sewers), Pipes.of(design), basin_limits(design)
-    router = FlowModel(design.problem, tree).router()
+    router = _make_router(design, design.problem, tree)
     for line in tree.lines:
         router.inflow(line)
         router.release(line, pipes.take(line.sewers), limit[line.sewers])
@@ -79,12 +88,20 @@ def manhole_flows(
                 yield sewer, *router.hydrographs(line, number)
 
 
+def in_partial_areas(design: Design) -> Router:
+    """Work the design's rational sheet again under `flows.partial_area = share`."""
+    problem = replace(design.problem, flows=replace(design.problem.flows, partial_area="share"))
+    router = FlowModel(problem, Tree(design.sewers)).router()
+    router.route(Pipes.of(design), basin_limits(design))
+    return router
+
+
 def in_worst_storms(design: Design) -> Router:
     """Route the design again under `flows.routing = wave` and `flows.storms = worst`."""
     tree, pipes = Tree(design.sewers), Pipes.of(design)
     flows = replace(design.problem.flows, method="hydrograph", routing="wave", storms="worst")
     problem = replace(design.problem, flows=flows)
-    router, limit = FlowModel(problem, tree).router(), basin_limits(design)
+    router, limit = _make_router(design, problem, tree), basin_limits(design)
     # A basin that exists, or a capped outflow, holds water back even if the design saw none.
     for sewer in problem.sewers:
         if sewer.can_store and (sewer.existing_storage or sewer.max_outflow < math.inf):

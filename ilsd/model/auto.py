@@ -34,6 +34,8 @@ def resolve_auto(problem: Problem) -> Problem:
         for key, setting in SETTINGS.items()
         if is_auto(problem, key)
     }
+    if problem.host:  # SWMM's own run judges a model, and the steady grade line does not
+        values["criteria.flow_margin"] = 0.0
     return with_values(problem, values)
 
 

@@ -104,7 +104,9 @@ class Criteria:
 
     @property
     def binds_grade_line(self) -> bool:
-        return self.freeboard is not None or not self.surcharge
+        """Tell whether the steady grade line is a rule of the design."""
+        asks_of_heavier_flows = bool(self.flow_margin or self.check_return_period)
+        return self.freeboard is not None or not self.surcharge or asks_of_heavier_flows
 
 
 @dataclass(frozen=True)

@@ -178,11 +178,18 @@ class Rain:
         storm: The storm, or the rule that gives each sewer its own.
         losses: Losses of the catchments that state none.
         time_step: Step of the runoff computation, min.
+        check_storm: The storm of `criteria.check_return_period`. None takes it from the next two,
+            or from the storm's own formula.
+        other_curves: Pairs of a return period in years and its curve, as a rainfall table has them.
+        period_exponent: The exponent m on the return period, where the storm's curve is a formula.
     """
 
     storm: Storm
     losses: Losses
     time_step: float = DEFAULT_RAIN_STEP
+    check_storm: Storm | None = None
+    other_curves: tuple[tuple[float, IntensityCurve], ...] = ()
+    period_exponent: float = 0.0
 
     @property
     def storm_per_sewer(self) -> bool:

@@ -37,8 +37,10 @@ class CandidateDesign(NamedTuple):
     safety: the capacity wanted, over the design flow; 0 asks only for what the rules do.
     peak: the peak inflow to each manhole that the next sweep is to plan for.
     pond_inflow: likewise, the hydrographs that reach each pond, by its sewer's number.
-    tailwater: the water level in the manhole below each sewer, where a search has found it.
+    tailwater: the water level in the manhole below each sewer, where a search has found it. It
+        has a column for the design flows, and one for each heavier load case.
     cost: what the search expects the whole design to cost.
+    heavier_peak: as `peak`, with a column for each heavier load case (criteria/load_cases.py).
     """
 
     size: Ints
@@ -50,6 +52,7 @@ class CandidateDesign(NamedTuple):
     pond_inflow: Mapping[int, BasinInflow]
     tailwater: Floats | None = None
     cost: float = math.inf
+    heavier_peak: Floats | None = None
 
     @staticmethod
     def leave_open(count: int) -> "CandidateDesign":

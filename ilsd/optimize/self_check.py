@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ilsd.criteria.review.wording import describe_flood
+from ilsd.hydraulics.grade.flowing import TOLERANCE
 from ilsd.hydraulics.grade.walk import water_in
-from ilsd.hydrology.replay import in_worst_storms
+from ilsd.hydrology.replay import in_partial_areas, in_worst_storms
 from ilsd.hydrology.routing.interface import Router
 from ilsd.model.arrays import Floats
 from ilsd.model.result import Design
+from ilsd.model.settings import SETTINGS, is_auto
 
 # A flow or a volume must come out this many times as high to count.
 NOTABLY_HIGHER = 1.1
@@ -26,6 +28,49 @@ def self_check(design: Design) -> Iterator[str]:
         yield from too_small
         if too_small:
             yield from _check_floods(design, np.maximum(_column(design, "design_flow"), true.flow))
+    if methods.method == "rational" and methods.partial_area != "share":
+        yield from _check_partial_areas(design)
+    if design.problem.criteria.binds_grade_line and is_auto(design.problem, "criteria.flow_margin"):
+        yield from _check_margin(design)
+
+
+def _check_partial_areas(design: Design) -> Iterator[str]:
+    """Yield a warning if a short storm on part of the area overloads a pipe or floods a manhole."""
+    true, designed = in_partial_areas(design), _column(design, "design_flow")
+    count, worst = _find_worst(true.flow, designed, _column(design, "capacity"))
+    advice = "flows.partial_area = share counts such storms"
+    if count:
+        sewer, unit = design.sewers[worst], design.problem.units.flow
+        yield (
+            f"a short storm of {true.storm_duration[worst]:.3g} min, on the quicker part of its "
+            f"area, brings sewer {sewer.upstream} to {sewer.downstream} {true.flow[worst]:.4g} "
+            f"{unit}, not {sewer.design_flow:.4g}, and it can carry {sewer.capacity:.4g}"
+            f"{_count_others(count, 'too small')}; {advice}"
+        )
+    elif flood := _describe_new_flood(design, np.maximum(designed, true.flow)):
+        yield f"in a short storm on the quicker part of the area, {flood}; {advice}"
+
+
+def _check_margin(design: Design) -> Iterator[str]:
+    """Yield a warning if pipes that were only evaluated pass by no more than a hair."""
+    margin = SETTINGS["criteria.flow_margin"].auto_in(design.problem.units)
+    if flood := _describe_new_flood(design, (1 + margin) * _column(design, "design_flow")):
+        yield f"with {100 * margin:g}% more flow, {flood}; criteria.flow_margin checks for that"
+
+
+def _describe_new_flood(design: Design, flow: Floats) -> str:
+    """Name the worst flood at these flows, unless the design flows make one already."""
+    network, water = water_in(design, flow)
+    freeboard = network.freeboard(water)
+    if freeboard.min() >= -TOLERANCE:
+        return ""
+    network, water = water_in(design)
+    if network.freeboard(water).min() < -TOLERANCE:
+        return ""
+    return (
+        f"water stands {-freeboard.min():.2f} {design.problem.units.length} above the ground at "
+        f"manhole {design.sewers[freeboard.argmin()].upstream}"
+    )
 
 
 def _column(design: Design, name: str) -> Floats:

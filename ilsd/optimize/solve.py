@@ -70,7 +70,9 @@ def _search(problem: Problem, progress: Progress | None) -> RoutedDesign:
     redesign = problem.network.existing == "redesign"
     rules = Rules(mark_as_new(problem) if redesign else problem, progress)
     # With nothing to choose, a run is an evaluation: it warns of the grade line and goes on.
-    if problem.criteria.binds_grade_line and not rules.sewers.existing.all():
+    # Only the grade-line search lays pipes on a level step, so it serves for that too.
+    needs_it = problem.criteria.binds_grade_line or problem.criteria.level_step
+    if needs_it and not rules.sewers.existing.all():
         from ilsd.optimize.hgl_search.design import design_under_grade_line
 
         return design_under_grade_line(rules)

@@ -18,7 +18,7 @@ from ilsd.model.rain import (
     TriangularStorm,
 )
 from ilsd.project.catchments import SOIL_GROUPS
-from ilsd.project.rainfall import read_curve_file
+from ilsd.project.rainfall import read_curve_file, read_every_curve
 from ilsd.project.sections import Kind, Section
 from ilsd.project.sources import ProjectFiles
 
@@ -42,7 +42,8 @@ _LOSSES: dict[str, Kind] = {
 FORMULA_KEYS: dict[str, Kind] = {**dict.fromkeys("abcm", "number"), "exponent_on_sum": "flag"}
 _TABLE: dict[str, Kind] = {"minutes": "series", "intensity": "series"}
 _KEY_OF_TERM = {"c1": "a", "c2": "b", "duration_exponent": "c", "period_exponent": "m"}
-RAIN_KEYS: dict[str, Kind] = {**CURVE, **_STORM, **_LOSSES, "time_step": "number"}
+_CHECK: dict[str, Kind] = {"check_idf": "any", "check_depth": "number"}
+RAIN_KEYS: dict[str, Kind] = {**CURVE, **_STORM, **_LOSSES, **_CHECK, "time_step": "number"}
 
 
 def read_rain(section: Section, sources: ProjectFiles) -> Rain | None:
@@ -56,7 +57,11 @@ def read_rain(section: Section, sources: ProjectFiles) -> Rain | None:
         own["soil_group"] = SOIL_GROUPS[own["soil_group"]]
     losses = replace(Losses.defaults(sources.tables.units), **own)
     step = values.get("time_step", getattr(storm, "interval", Rain.time_step))
-    rain = Rain(storm, losses, step)
+    rain = Rain(storm, losses, step, _read_check_storm(section, sources, storm))
+    if isinstance(storm, CurveStorm | BlockStorm) and isinstance(values["idf"], str):
+        rain = replace(rain, other_curves=read_every_curve(section, sources))
+    elif isinstance(storm, CurveStorm | BlockStorm):
+        rain = replace(rain, period_exponent=float(values["idf"].get("m", 0.0)))
     for record in (rain, storm, losses):
         section.faults.credit(record, section)
     return rain
@@ -91,6 +96,42 @@ def _storm(section: Section, sources: ProjectFiles) -> Storm | None:
     return CurveStorm(curve, **taken("this idf", "storm", "duration", "peak_ratio"))
 
 
+def _read_check_storm(section: Section, sources: ProjectFiles, storm: Storm) -> Storm | None:
+    """Return the check storm, if the section states one. It has the design storm's shape."""
+    has_curve = not isinstance(storm, Hyetograph | TriangularStorm)
+    key, other = ("check_idf", "check_depth") if has_curve else ("check_depth", "check_idf")
+    if other in section.raw:
+        text = f"{section.name(other)} does not go with this rain; give {section.name(key)}"
+        section.error(other, text)
+    if key not in section.values:
+        return None
+    if isinstance(storm, Hyetograph | TriangularStorm):
+        return _deepen(section, storm)
+    # The design storm's return period must not pick the column, or scale the formula.
+    values = {name: value for name, value in section.values.items() if name != "return_period"}
+    given = values[key]
+    if isinstance(given, dict) and "m" in given:
+        section.error(key, f"{section.name(key)} is the curve of one storm, so it takes no m")
+        return None
+    if (curve := read_curve(replace(section, values=values), sources, key)) is None:
+        return None
+    if isinstance(storm, FormulaStorm):
+        return CurveStorm(curve, peak_ratio=storm.peak_ratio)
+    return replace(storm, curve=curve, return_period=None)
+
+
+def _deepen(section: Section, storm: Hyetograph | TriangularStorm) -> Storm | None:
+    """Return the storm with the depth of `check_depth`, or None after an error."""
+    depth = section.values["check_depth"]
+    if not 0 < depth <= 1e5:
+        section.error("check_depth", "rain.check_depth must be above 0 and at most 100000")
+        return None
+    if isinstance(storm, TriangularStorm):
+        return replace(storm, depth=depth, return_period=None)
+    scale = depth / (sum(storm.depths) or 1.0)
+    return Hyetograph(tuple(scale * each for each in storm.depths), storm.interval)
+
+
 def _read_formula_storm(idf: Section, own: dict[str, Any]) -> FormulaStorm:
     """Return a storm of rain option 0 or 3, which keep the return period apart from C1."""
     terms: dict[str, Any] = {"m": 0.0} | vars(IntensityFormula(0.0)) | idf.read(FORMULA_KEYS)
@@ -100,16 +141,16 @@ def _read_formula_storm(idf: Section, own: dict[str, Any]) -> FormulaStorm:
     return storm
 
 
-def read_curve(section: Section, sources: ProjectFiles) -> IntensityCurve | None:
+def read_curve(section: Section, sources: ProjectFiles, key: str = "idf") -> IntensityCurve | None:
     """Return the curve in the keys of CURVE of a section that is read, or None after an error."""
     values, curve = section.values, None
-    if isinstance(values["idf"], str):
-        return read_curve_file(section, sources)
-    if not isinstance(values["idf"], dict):
+    if isinstance(values[key], str):
+        return read_curve_file(section, sources, key)
+    if not isinstance(values[key], dict):
         wanted = "{ a = , b = , c = }, { minutes = [], intensity = [] } or the path of a table"
-        section.error("idf", f"{section.name('idf')} must be {wanted}")
+        section.error(key, f"{section.name(key)} must be {wanted}")
         return None
-    idf = section.section("idf")
+    idf = section.section(key)
     if idf.raw.keys().isdisjoint(_TABLE):
         return _formula(idf, section)
     idf.read(_TABLE)
@@ -151,4 +192,9 @@ def write_rain(rain: Rain | None) -> dict[str, Any]:
             values["interpolation"] = values["idf"].pop("interpolation")
         if isinstance(storm, BlockStorm):
             values["storm"] = "blocks"
+    if isinstance(check := rain.check_storm, Hyetograph | TriangularStorm):
+        values["check_depth"] = sum(check.depths) if isinstance(check, Hyetograph) else check.depth
+    elif check:
+        terms = vars(check.curve).items()
+        values["check_idf"] = {key: value for key, value in terms if key != "interpolation"}
     return values | {"time_step": rain.time_step} | vars(rain.losses)

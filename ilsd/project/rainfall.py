@@ -5,10 +5,12 @@ One column holds the durations. Each other is one return period, or the only cur
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
+from ilsd.files.faults import Faults
 from ilsd.files.messages import Place
 from ilsd.files.tables.form import Column, Form, match_heading, normalize_words
 from ilsd.files.tables.grid import HEAD_ROWS, Cell, Grid, GridLine
@@ -16,6 +18,7 @@ from ilsd.files.tables.headings import holds_number
 from ilsd.files.tables.measures import is_unit
 from ilsd.files.tables.reader import Row, TableReader
 from ilsd.files.tables.slots import get_cell
+from ilsd.model.errors import InputError
 from ilsd.model.rain import IntensityTable
 from ilsd.model.text import join_words, quote
 from ilsd.model.units import Units
@@ -49,17 +52,37 @@ class _RainTable(NamedTuple):
         return normalize_words(self.labels(self.durations)[0]).startswith("by_duration_for")
 
 
-def read_curve_file(section: Section, sources: ProjectFiles) -> IntensityTable | None:
-    """Return the curve in the file that `idf` names, in the project's units; None on an error."""
+def read_curve_file(section: Section, sources: ProjectFiles, key: str) -> IntensityTable | None:
+    """Return the curve in the file that `key` names, in the project's units; None on an error."""
     faults, table = section.faults, None
-    if named := sources.file(section, "idf"):
+    if named := sources.file(section, key):
         with faults.gathering():
             grid = sources.tables.grid(named.data, named.name, named.sheet, "rain", _rate_separator)
             table = _read(grid, section.values.get("return_period"), sources.tables)
     if table:
         table = replace(table, **section.pick("interpolation"))
-        faults.credit(table, section.renamed({"minutes": "idf", "intensity": "idf"}))
+        faults.credit(table, section.renamed({"minutes": key, "intensity": key}))
     return table
+
+
+def read_every_curve(
+    section: Section, sources: ProjectFiles
+) -> tuple[tuple[float, IntensityTable], ...]:
+    """Return each return period of the file that `idf` names, with its curve.
+
+    The design storm's column has been read already. The others may never be asked for, so one that
+    has an error is left out in silence.
+    """
+    named, curves = sources.file(section, "idf"), []
+    assert named
+    quiet = replace(sources.tables, faults=Faults())
+    grid = quiet.grid(named.data, named.name, named.sheet, "rain", _rate_separator)
+    parts = _split_table(grid.lines)
+    for years in sorted(_find_periods(parts)) if parts else ():
+        with suppress(InputError):
+            if table := _read(grid, years, replace(quiet, faults=Faults())):
+                curves.append((years, replace(table, **section.pick("interpolation"))))
+    return tuple(curves)
 
 
 def _read(grid: Grid, return_period: float | None, tables: TableReader) -> IntensityTable | None:
@@ -137,15 +160,25 @@ def _atlas_measure(parts: _RainTable) -> RainMeasure:
     return measure
 
 
-def _chosen_column(parts: _RainTable, return_period: float | None) -> int:
+def _label_columns(parts: _RainTable) -> dict[int, list[str]]:
+    """Return the labels of each column that has any, but for that of the durations."""
     width = max(len(line.cells) for line in parts.head)
-    others = {k: parts.labels(k) for k in range(width) if k != parts.durations and parts.labels(k)}
+    return {k: parts.labels(k) for k in range(width) if k != parts.durations and parts.labels(k)}
+
+
+def _find_periods(parts: _RainTable) -> dict[float, int]:
+    """Return the column of each return period, by its years."""
     periods: dict[float, int] = {}
-    for column, labels in others.items():
+    for column, labels in _label_columns(parts).items():
         if found := next(filter(None, (_PERIOD.search(each.lower()) for each in labels)), None):
             years = float(_GROUP_MARK.sub("", found[1] or found[2]).replace(",", "."))
             if periods.setdefault(years, column) != column:
                 raise ValueError(f"two columns are for {years:g} years; rename or remove one")
+    return periods
+
+
+def _chosen_column(parts: _RainTable, return_period: float | None) -> int:
+    others, periods = _label_columns(parts), _find_periods(parts)
     if not periods:
         curves = [k for k, labels in others.items() if _CURVE.fullmatch(normalize_words(labels[0]))]
         if curves or len(others) == 1:

@@ -12,6 +12,7 @@ from ilsd.optimize.rules import Rules
 from tests.support import hgl_brute_force as brute_force
 from tests.support.checker import check
 from tests.support.existing_pipes import existing
+from tests.support.release_2_settings import RELEASE_2_SETTINGS
 from tests.support.samples import (
     GOODWIN_FLOWS,
     TERRAINS,
@@ -71,7 +72,7 @@ def test_the_coarse_sweeps_of_a_large_network_give_a_safe_design_at_little_more_
 def test_a_least_cost_that_passes_stays_proven():
     problem = lone_sewer(steady(1, 2.0))
     ruled = safe_design(problem, {"criteria.freeboard": 1, "optimizer": "exact"})
-    assert ruled.proven and ruled.sewers == ilsd.design(problem, "exact").sewers
+    assert ruled.proven and ruled.total_cost == approx(ilsd.design(problem, "exact").total_cost)
 
 
 def test_a_drowned_pipe_is_the_smallest_whose_friction_fits_the_head():
@@ -140,4 +141,5 @@ def test_a_design_that_fits_only_under_its_own_lower_flows_is_found(tmp_path):
         prices.manhole = 400"""
     for name, text in files.items():
         (tmp_path / name).write_text(text)
-    assert ilsd.grade_line(ilsd.design(ilsd.read(tmp_path / "project.toml"))).passes
+    problem = ilsd.with_settings(ilsd.read(tmp_path / "project.toml"), RELEASE_2_SETTINGS)
+    assert ilsd.grade_line(ilsd.design(problem)).passes

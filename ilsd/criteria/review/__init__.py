@@ -12,6 +12,7 @@ from ilsd.criteria.review.annotation import annotate_sewers
 from ilsd.criteria.review.cautions import list_cautions
 from ilsd.criteria.review.guesses import mark_guesses, qualify_survey
 from ilsd.criteria.review.manhole_checks import check_continuity, check_drops, check_size_order
+from ilsd.criteria.review.margin_checks import check_level_step, check_load_cases
 from ilsd.criteria.review.pipe_checks import check_capacity, check_own_levels, check_pipe_criteria
 from ilsd.criteria.review.pond_checks import check_ponds
 from ilsd.criteria.review.printed import PrintedDesign
@@ -28,7 +29,9 @@ CHECKS: list[Callable[[PrintedDesign], Iterator[CheckGroup]]] = [
     check_own_levels,
     check_drops,
     check_size_order,
+    check_level_step,
     check_water_levels,
+    check_load_cases,
     check_ponds,
 ]
 

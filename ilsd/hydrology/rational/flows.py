@@ -18,6 +18,8 @@ from ilsd.model.tree import Line, Tree
 
 # The storms tried on a basin, from its time of concentration to the longest.
 BASIN_STORMS = 40
+# Minutes. A formula may give an endless intensity for no duration at all.
+SHORTEST_STORM = 0.01
 
 
 class RationalRouter(Router):
@@ -36,7 +38,7 @@ class RationalRouter(Router):
         # What leaves the last line: the sums, the time of concentration and the runoff.
         self._leaving, self._greatest = self._arriving[:0], np.zeros((0, 2))
         methods = areas.sources.problem.flows
-        self._least_time = max(methods.min_inlet_time, 0.01)
+        self._least_time = max(methods.min_inlet_time, SHORTEST_STORM)
         self._parts = None if methods.partial_area == "none" else _PartialAreas(tree, areas)
 
     def _gather(self, line: Line) -> Floats:

@@ -7,12 +7,12 @@ import numpy as np
 
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.rational.areas import RationalInflows
-from ilsd.hydrology.rational.flows import RationalRouter
+from ilsd.hydrology.rational.flows import SHORTEST_STORM, RationalRouter
 from ilsd.hydrology.routing.interface import basin_limits
 from ilsd.hydrology.routing.storm_warnings import basin_warnings
 from ilsd.hydrology.routing.travel import SHEET_TIMES, overloaded
 from ilsd.hydrology.runoff.catchments import GRASS, PAVING
-from ilsd.hydrology.runoff.intensity import longest_duration
+from ilsd.hydrology.runoff.intensity import held_intensity, longest_duration
 from ilsd.hydrology.runoff.sources import InflowSources
 from ilsd.model.arrays import Floats
 from ilsd.model.errors import InputError
@@ -46,6 +46,8 @@ class Sheet(NamedTuple):
     depth_ratio: Floats  # at normal depth; 1 in an overloaded pipe
     velocity: Floats  # that gives the travel time
     travel_time: Floats
+    whole_area_intensity: Floats  # at the time of concentration
+    whole_area_flow: Floats  # that intensity on the sum of CA
 
 
 def design_sheet(
@@ -69,6 +71,9 @@ def design_sheet(
     _require_rain(flows)
     seconds = np.where(flows.travel_time > 0, flows.travel_time, np.inf) * SECONDS_PER_MINUTE
     depth = np.where(overloaded(pipes, flows.flow), pipes.rise, pipes.normal_depth(flows.flow))
+    longest = np.maximum(flows.concentration, design.problem.flows.min_inlet_time)
+    intensity = held_intensity(areas.curve, np.maximum(longest, SHORTEST_STORM))
+    intensity = np.where(flows.concentration > -np.inf, intensity, np.nan)
     return Sheet(
         areas.area,
         areas.arriving[:, 0],
@@ -83,6 +88,8 @@ def design_sheet(
         depth / pipes.rise,
         pipes.length / seconds,
         flows.travel_time,
+        intensity,
+        areas.runoff(flows.sum_ca, intensity),
     )
 
 

@@ -10,12 +10,14 @@ from ilsd.optimize.hgl_search.infeasibility import refuse_drowned_manholes
 from ilsd.optimize.hgl_search.pipe_options import PipeOptions
 from ilsd.optimize.hgl_search.planner import Planner
 from ilsd.optimize.hgl_search.rule import GradeLineRule
-from ilsd.optimize.hgl_search.search import GradeLineSearch
+from ilsd.optimize.hgl_search.search import SAME_COST, GradeLineSearch
+from ilsd.optimize.hgl_search.sweep import DeadEnd
 from ilsd.optimize.hgl_search.tuning import GRADE_LINE_TUNING, GradeLineTuning
 from ilsd.optimize.laying import lay_design
 from ilsd.optimize.rules import Progress, Rules
 
 UNDER_THE_RULE = "best found under the grade-line rule; no least cost is proven"
+ON_THE_STEP = "best found with the inverts on criteria.level_step; no least cost is proven"
 
 
 def design_under_grade_line(
@@ -26,20 +28,37 @@ def design_under_grade_line(
     planner = _make_planner(options, tuning)
     has_ponds = rules.basins.can_throttle.any()
     without_rule = [optimize_by_dddp(rules)]
+    claim = UNDER_THE_RULE if rules.problem.criteria.binds_grade_line else ON_THE_STEP
     # A large network all but never passes by chance, so there only ponds repay the exact method.
     if tuning.is_large(rules.tree) and not has_ponds:
-        return _search(GradeLineSearch(planner), UNDER_THE_RULE, options.propose(without_rule[0]))
+        return _search(GradeLineSearch(planner), claim, planner.propose(without_rule[0]))
     if rules.problem.optimizer == "exact":
         without_rule.append(optimize_exactly(without_rule[0]))
-    starts = [options.propose(design) for design in without_rule]
-    judged = [
-        planner.judge(replace(design, candidate=start))
-        for design, start in zip(without_rule, starts, strict=True)
-    ]
-    if judged[-1].valid:  # what is least without the rule is least with it
-        return without_rule[-1]
-    search = GradeLineSearch(planner, best=judged[0] if judged[0].valid else None)
-    return _search(search, UNDER_THE_RULE, *(starts if has_ponds else starts[:1]))
+    starts = [planner.propose(design) for design in without_rule]
+    passing = [_try_start(planner, *pair) for pair in zip(without_rule, starts, strict=True)]
+    cheapest, as_laid = without_rule[-1], passing[-1]
+    if as_laid and abs(as_laid.cost - cheapest.cost) <= SAME_COST * cheapest.cost:
+        # What is least without the rule is least with it.
+        return replace(as_laid, summary=cheapest.summary)
+    search = GradeLineSearch(planner, best=passing[0], rival=as_laid)
+    return _search(search, claim, *(starts if has_ponds else starts[:1]))
+
+
+def _try_start(
+    planner: Planner, design: RoutedDesign, start: CandidateDesign
+) -> RoutedDesign | None:
+    """Return a design that was made without the rule if it passes, or else None.
+
+    It was made without the level step and the heavier cases too, so for those it is laid again.
+    """
+    if not (planner.options.levels.step or planner.rule.heavier_cases):
+        design = planner.judge(replace(design, candidate=start))
+        return design if design.valid else None
+    try:
+        design = planner.lay(start, planner.tuning.first_windows[0].precision_ft)
+    except DeadEnd:
+        return None
+    return design if design.valid else None
 
 
 def upgrade_network(
@@ -48,7 +67,7 @@ def upgrade_network(
     """Return the cheapest upgrade found: each sewer is kept or replaced. Raises InfeasibleError."""
     options = PipeOptions.for_upgrade(problem, progress)
     search = GradeLineSearch(_make_planner(options, tuning))
-    as_built = options.propose(lay_design(options.as_built))
+    as_built = search.planner.propose(lay_design(options.as_built))
     design = _search(search, "best upgrade found; no least cost is proven", as_built)
     if design.kept.all() and problem.risk is None and problem.optimizer == "exact":
         claim = "no sewer needs to be replaced"

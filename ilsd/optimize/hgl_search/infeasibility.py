@@ -47,9 +47,10 @@ class SewerOnPath(NamedTuple):
 def refuse_drowned_manholes(rule: GradeLineRule) -> None:
     """Raise InfeasibleError if the tailwater alone overtops a manhole, which no pipe can help."""
     rules = rule.options.rules
-    if not len(drowned := np.flatnonzero(rule.tailwater > rule.max_level)):
+    too_high = rule.tailwater - rule.max_level.min(axis=1)
+    if not len(drowned := np.flatnonzero(too_high > 0)):
         return
-    worst = drowned[(rule.tailwater - rule.max_level)[drowned].argmax()]
+    worst = too_high.argmax()
     sewer, problem = rules.sewers.records[worst], rules.problem
     others = f" (and at {len(drowned) - 1} more)" if len(drowned) > 1 else ""
     raise InfeasibleError(
@@ -63,26 +64,35 @@ def explain_dead_end(rule: GradeLineRule, dead_end: DeadEnd | None) -> str:
     """Return the sentences that name the worst manhole above a dead end, the cause and a remedy."""
     if dead_end is None:
         return "no design was found whose grade line passes under its own flows."
-    if not (path := _trace_path(rule, dead_end, rule.tailwater)):
+    paths = [_trace_path(rule, dead_end, rule.tailwater, case) for case in range(rule.case_count)]
+    if not paths[0]:
         return _explain_no_pipe(rule, int(dead_end.states.sewer[0]))
+    case = int(np.argmax([max(each.excess for each in path) for path in paths]))
+    path = paths[case]
     worst = max(range(len(path)), key=lambda place: path[place].excess)
-    with_free_fall = _trace_path(rule, dead_end, np.full_like(rule.tailwater, -np.inf))
+    with_free_fall = _trace_path(rule, dead_end, np.full_like(rule.tailwater, -np.inf), case)
     backed_up = with_free_fall[worst].excess < path[worst].excess - NOTABLE_HEAD
-    breach, below = _describe_breach(rule, path[worst]), path[: worst + 1]
-    return f"{breach}. {_describe_cause(rule, below, backed_up)}.{_suggest_remedy(rule, below)}"
+    breach, below = _describe_breach(rule, path[worst], case), path[: worst + 1]
+    remedy, step = _suggest_remedy(rule, below), rule.options.levels.step
+    # Each pipe on the way may have given up to one step of height to the rounding.
+    if step and path[worst].excess < step * len(path):
+        remedy += " It misses by so little that a finer criteria.level_step, or none, may do."
+    return f"{breach}. {_describe_cause(rule, below, backed_up)}.{remedy}"
 
 
-def _trace_path(rule: GradeLineRule, dead_end: DeadEnd, tailwater: Floats) -> list[SewerOnPath]:
+def _trace_path(
+    rule: GradeLineRule, dead_end: DeadEnd, tailwater: Floats, case: int
+) -> list[SewerOnPath]:
     """Return the way up from the least bad pipe, along the feeders that can stand the least."""
     sweep, states = dead_end.sweep, dead_end.states
     trials = sweep.trial_maker.list_trials(states, SearchWindow(size_steps=None))
     if not len(trials.sewer):
         return []
-    least_bad = rule.find_excess(sweep.find_hydraulics(trials, states)).argsort()[:1]
+    least_bad = rule.find_worst_excess(sweep.find_hydraulics(trials, states)).argsort()[:1]
     pipe: TrialPipes | PartialDesigns = take_rows(trials, least_bad)
     feeders, level, path = states.feeders[trials.state[least_bad]], tailwater[pipe.sewer], []
     for above in [*reversed(sweep.kept), None]:
-        hydraulics = sweep.find_hydraulics_below(above, pipe, feeders)
+        hydraulics = sweep.find_hydraulics_below(above, pipe, feeders).take(np.array([case]))
         flowing, pipes = hydraulics.flowing, hydraulics.flowing.pipes
         water = rule.find_headwater(hydraulics, level)
         level = hydraulics.upper_invert + water.level
@@ -94,18 +104,19 @@ def _trace_path(rule: GradeLineRule, dead_end: DeadEnd, tailwater: Floats) -> li
                 capacity=pipes.capacity().item(),
                 level=level.item(),
                 too_high=(level - hydraulics.max_level).item(),
-                surcharge=rule.find_surcharge(flowing, water).item(),
+                surcharge=rule.find_surcharge(flowing, water, case).item(),
                 head_lost=((flowing.full_slope - pipes.slope) * pipes.length).item(),
             )
         )
         if above is None or not len(rows := feeders[feeders >= 0]):
             break
-        weakest = take_rows(above.designs, rows[above.designs.max_tailwater[rows].argsort()[:1]])
+        can_stand = above.designs.max_tailwater[rows, case]
+        weakest = take_rows(above.designs, rows[can_stand.argsort()[:1]])
         pipe, feeders = weakest, weakest.feeders
     return path
 
 
-def _describe_breach(rule: GradeLineRule, worst: SewerOnPath) -> str:
+def _describe_breach(rule: GradeLineRule, worst: SewerOnPath, case: int) -> str:
     rules = rule.options.rules
     sewer, length = rules.sewers.records[worst.sewer], rules.problem.units.length
     if worst.surcharge > worst.too_high:
@@ -115,9 +126,13 @@ def _describe_breach(rule: GradeLineRule, worst: SewerOnPath) -> str:
             f"the best that was found it "
             f"{height if worst.surcharge > PRINTABLE_HEIGHT else 'reaches'} the crown"
         )
+    freeboard, when = required_freeboard(rules.problem.criteria), ""
+    if case:
+        heavier = rule.heavier_cases[case - 1]
+        freeboard, when = heavier.freeboard, f" {heavier.words} (criteria.{heavier.criterion})"
     return (
-        f"no design keeps a freeboard of {required_freeboard(rules.problem.criteria):g} {length} "
-        f"at manhole {sewer.upstream}: in the best that was found the water stands at "
+        f"no design keeps a freeboard of {freeboard:g} {length} "
+        f"at manhole {sewer.upstream}{when}: in the best that was found the water stands at "
         f"{_format_level(rule, worst.level)}, and the ground is at {sewer.ground:g}"
     )
 
@@ -131,8 +146,10 @@ def _describe_cause(rule: GradeLineRule, path: list[SewerOnPath], backed_up: boo
         load = f"{tightest.flow:.4g} {unit} reach a capacity of {tightest.capacity:.4g}"
         if options.renewable[tightest.sewer]:
             causes.append(f"no pipe that is large enough fits on the inverts of {name} ({load})")
-        else:
+        elif tightest.kept:
             causes.append(f"the existing {name} is a bottleneck ({load})")
+        else:  # a new pipe is overloaded only in a heavier load case
+            causes.append(f"no size on sale that fits is large enough for {name} ({load})")
     if backed_up:
         tailwater = _format_level(rule, rule.tailwater[path[0].sewer])
         causes.append(f"the tailwater of {tailwater} backs it up")

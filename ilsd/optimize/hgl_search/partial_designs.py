@@ -23,7 +23,8 @@ class PartialDesigns(NamedTuple):
 
     in_place: whether it lies on the inverts of the pipe that exists.
     cost: of this pipe and all above it.
-    max_tailwater: the highest water level in the manhole below at which they all pass.
+    max_tailwater: the highest water level in the manhole below at which they all pass, in each
+        load case, (rows, cases).
     unchanged: whether they all are as in the design that the sweep started from.
     feeders: its feeders' rows among the partial designs of the line above, (rows, feeders).
     """
@@ -45,7 +46,8 @@ class UpstreamStates(NamedTuple):
     crown, invert: the lowest at which any feeder arrives.
     equivalent_diameter: that of the largest feeder.
     cost: of all the pipes above the sewer.
-    max_level: the highest water level in the sewer's manhole at which all those pipes pass.
+    max_level: the highest water level in the sewer's manhole at which all those pipes pass, in
+        each load case, (rows, cases).
     unchanged: whether they all are as in the design that the sweep started from.
     bars_old_inverts: whether a feeder arrives too low for the inverts of the pipe that exists.
     bars_old_pipe: whether that is so, or a feeder's replacement is larger than that pipe.
@@ -64,7 +66,7 @@ class UpstreamStates(NamedTuple):
     feeders: Ints
 
     @staticmethod
-    def at_heads(sewer: Ints) -> "UpstreamStates":
+    def at_heads(sewer: Ints, cases: int) -> "UpstreamStates":
         """Return the one state of each of these sewers, which have no feeders."""
         count = len(sewer)
         far_above, zero, no = np.full(count, FAR_ABOVE), np.zeros(count), np.zeros(count, bool)
@@ -74,7 +76,7 @@ class UpstreamStates(NamedTuple):
             invert=far_above,
             equivalent_diameter=zero,
             cost=zero,
-            max_level=far_above,
+            max_level=np.full((count, cases), FAR_ABOVE),
             unchanged=~no,
             bars_old_inverts=no,
             bars_old_pipe=no,

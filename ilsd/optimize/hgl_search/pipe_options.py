@@ -6,6 +6,7 @@ from ilsd.hydraulics.pipes import Pipes
 from ilsd.model.arrays import Bools, Floats, Ints, Quantity
 from ilsd.model.problem import Problem
 from ilsd.optimize.designs import CandidateDesign, RoutedDesign
+from ilsd.optimize.hgl_search.stepped_levels import SteppedLevels
 from ilsd.optimize.renewal import mark_as_new
 from ilsd.optimize.routing import RoutingPass, route_pipes
 from ilsd.optimize.rules import Progress, Rules
@@ -25,6 +26,7 @@ class PipeOptions:
     may_move: which may be laid at any level, and not only on their old inverts, (sewers,).
     rise, equivalent_diameter: ft or m, (sewers, sizes + 1).
     own_up, own_down: the crowns of the pipes that exist, (sewers,).
+    levels: lays a new pipe on the level step.
     in_place: which sizes fit on each sewer's old inverts, (sewers, sizes + 1).
     rank: each size's place in the order of diameters, (sizes,). Materials and barrels of about
         one diameter share a rank, so that a step in size always changes the capacity.
@@ -43,6 +45,7 @@ class PipeOptions:
         self.own_up, self.own_down = self.as_built.levels.up_top, self.as_built.levels.down_top
         self._single_diameters = np.unique(new.equivalent[new.barrels == 1])
         self.rank = np.searchsorted(self._single_diameters, new.equivalent - TOLERANCE)
+        self.levels = SteppedLevels(rules)
         self.in_place: Bools = self._find_sizes_in_place()
 
     @staticmethod
@@ -145,8 +148,7 @@ class PipeOptions:
         fits = (
             catalogue.allowed[sewer, size]
             & (catalogue.capacity(sewer, size, common_fall) > old_capacity * (1 + 1e-9))
-            & (up <= levels.up_top[sewer] + TOLERANCE)
-            & (down <= levels.down_top[sewer] + TOLERANCE)
+            & levels.below_ceilings(sewer, size, up, down)
             & (up - down <= max_fall + TOLERANCE)
             & np.isfinite(self.installation(sewer, size, up, down, 0.0))
         )

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ilsd.model.arrays import Floats
 from ilsd.optimize.designs import CandidateDesign, RoutedDesign
+from ilsd.optimize.hgl_search.case_routing import CaseRoutingPass
 from ilsd.optimize.hgl_search.rule import GradeLineRule
 from ilsd.optimize.hgl_search.sweep import Sweep
 from ilsd.optimize.hgl_search.tuning import GradeLineTuning, SearchWindow
-from ilsd.optimize.routing import RoutingPass
 
 
 class Planner:
@@ -18,11 +19,17 @@ class Planner:
         self.rule, self.tuning = rule, tuning
         self.options, self.rules = rule.options, rule.options.rules
 
+    def propose(self, design: RoutedDesign) -> CandidateDesign:
+        """Return the candidate that gives a design which was made without the rule."""
+        candidate = self.options.propose(design)
+        return self.route(candidate) if self.rule.heavier_cases else candidate
+
     def plan(self, near: CandidateDesign, window: SearchWindow) -> CandidateDesign:
         """Return the cheapest candidate in the window, for the flows of `near`. Raises DeadEnd."""
         sweep, basins = Sweep(self.rule, near, window, self.tuning), self.rules.basins
+        peaks = stack_peaks(near)
         for line in self.rules.lines("grade line"):
-            sweep.advance(line, near.peak[line.sewers], near.pond_inflow)
+            sweep.advance(line, peaks[line.sewers], near.pond_inflow)
         best = sweep.trace_back()
         cost = best.cost[self.rule.at_outlet].sum()
         for pond, inflow in near.pond_inflow.items():
@@ -38,12 +45,17 @@ class Planner:
         Raises DeadEnd.
         """
         window = SearchWindow(size_steps=(), precision_ft=precision_ft)
-        sweep, routing = Sweep(self.rule, plan, window, self.tuning), RoutingPass(self.rules)
+        sweep = Sweep(self.rule, plan, window, self.tuning)
+        routing = CaseRoutingPass(self.rules, self.rule.heavier_cases)
         for line in routing.lines():
-            kept = sweep.advance(line, routing.flows.peak[line.sewers], routing.pond_inflow)
-            routing.release(line, kept.flowing.pipes, kept.flowing.pipes.capacity())
+            peaks = routing.flows.peak[line.sewers], routing.heavier_peak[line.sewers]
+            kept = sweep.advance(line, np.column_stack(peaks), routing.pond_inflow)
+            pipes = kept.flowing.pipes.take(slice(len(line.members)))
+            routing.send(line, pipes, pipes.capacity(), kept.designs.down)
         best = sweep.trace_back()
-        laid = plan._replace(size=best.size, up=best.up, down=best.down)
+        laid = plan._replace(
+            size=best.size, up=best.up, down=best.down, heavier_peak=routing.heavier_peak
+        )
         return self.judge(self.options.build_design(laid, routing))
 
     def judge(self, design: RoutedDesign) -> RoutedDesign:
@@ -57,5 +69,26 @@ class Planner:
 
     def route(self, candidate: CandidateDesign) -> CandidateDesign:
         """Return the candidate with the flows that its pipes give, whether or not they fit."""
-        routing = self.options.route(candidate)
-        return candidate._replace(peak=routing.flows.peak, pond_inflow=routing.pond_inflow)
+        rules, routing = self.rules, CaseRoutingPass(self.rules, self.rule.heavier_cases)
+        pipes = self.options.pipes(rules.all_sewers, candidate.size, candidate.up - candidate.down)
+        capacity = np.where(rules.basins.can_throttle, candidate.release, pipes.capacity())
+        for line in routing.lines():
+            sewers = line.sewers
+            routing.send(line, pipes.take(sewers), capacity[sewers], candidate.down[sewers])
+        return candidate._replace(
+            peak=routing.flows.peak,
+            pond_inflow=routing.pond_inflow,
+            heavier_peak=routing.heavier_peak,
+        )
+
+
+def stack_peaks(candidate: CandidateDesign) -> Floats:
+    """Return the peaks that a candidate is planned for, (sewers, load cases)."""
+    if candidate.heavier_peak is None:
+        return candidate.peak[:, None]
+    return np.column_stack([candidate.peak, candidate.heavier_peak])
+
+
+def with_peaks(candidate: CandidateDesign, peaks: Floats) -> CandidateDesign:
+    """Return the candidate, to be planned for these peaks, (sewers, load cases)."""
+    return candidate._replace(peak=peaks[:, 0], heavier_peak=peaks[:, 1:])

@@ -20,12 +20,14 @@ def find_highest_safe(
     unsafe: Floats,
     excess: Floats,
     tolerance: float,
+    step: float | None = None,
 ) -> Floats:
     """Return for each row about the highest level at which its excess is 0 or less.
 
     It lies between `safe`, which may be minus infinity, and `unsafe`, where the excess is `excess`.
     `excess_at(rows, levels)` rises about as the level does, but has kinks and jumps. So this is the
     secant method within a bracket, and it returns only `safe` or a level that it has seen to be so.
+    With a `step`, it tries only levels that are whole steps below `unsafe`.
 
     >>> one = np.ones(1)
     >>> found = find_highest_safe(lambda _, x: x**2 - 2, one, 2 * one, 2 * one, 1e-3)
@@ -42,6 +44,8 @@ def find_highest_safe(
         stretch = 1 if steps_left else np.where(excess > 0, 2, 1)
         guess = last_guess - stretch * (excess + tolerance / 2) / gain
         guess = np.where((safe < guess) & (guess < unsafe), guess, (safe + unsafe) / 2)
+        if step:
+            guess = np.maximum(unsafe - np.ceil((unsafe - guess) / step - 1e-6) * step, safe + step)
         new_excess = excess_at(rows, guess)
         gain = (new_excess - excess) / np.where(guess == last_guess, 1.0, guess - last_guess)
         passes = new_excess <= 0
@@ -49,6 +53,8 @@ def find_highest_safe(
         unsafe = np.where(passes, unsafe, guess)
 
         done = (passes & (new_excess > -tolerance)) | (unsafe - safe < tolerance)
+        if step:  # the next step up is known to fail, or is expected to
+            done |= (unsafe - safe < 1.5 * step) | (passes & (new_excess + gain * step > 0))
         done |= np.isinf(safe) & ~(gain > NO_GAIN)
         going_on = np.flatnonzero(~done)
         rows, safe, unsafe = rows[going_on], safe[going_on], unsafe[going_on]

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ilsd.criteria.load_cases import limit_heavier_outflow, list_load_cases
 from ilsd.criteria.water_level import forbidden_surcharge, max_water_level
 from ilsd.hydraulics.grade.flowing import TOLERANCE, Flowing, Headwater, flowing
 from ilsd.hydraulics.grade.headwater import loss_method
@@ -14,7 +15,7 @@ from ilsd.hydraulics.grade.manholes import (
     surveyed_angles,
     turn_angles,
 )
-from ilsd.hydraulics.grade.walk import tailwaters, walk
+from ilsd.hydraulics.grade.walk import list_own_losses, tailwaters, walk, with_given_loss
 from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.optimize.designs import RoutedDesign
 from ilsd.optimize.hgl_search.pipe_options import PipeOptions
@@ -28,12 +29,17 @@ NEARLY_DROWNED = 1 - 1e-6
 
 
 class TrialHydraulics(NamedTuple):
-    """Trial pipes with their flows and their upper manholes. Each array has a row for each pipe.
+    """Trial pipes with their flows and their upper manholes.
 
+    Each array has a row for each pipe in each load case: first every pipe at its design flow, then
+    every pipe in the first heavier case, and so on. So all the cases share each numpy call.
+
+    case: 0 for the design flows, and from 1 the heavier cases.
     max_level: the highest water level that the upper manhole, and all above it, can stand.
     """
 
     sewer: Ints
+    case: Ints
     flowing: Flowing
     manholes: Manholes
     upper_invert: Floats
@@ -44,6 +50,7 @@ class TrialHydraulics(NamedTuple):
         """Return the pipes at these indices."""
         return TrialHydraulics(
             self.sewer[rows],
+            self.case[rows],
             self.flowing.take(rows),
             self.manholes.take(rows),
             self.upper_invert[rows],
@@ -55,11 +62,13 @@ class TrialHydraulics(NamedTuple):
 class GradeLineRule:
     """This tests trial pipes, and whole designs, against the freeboard and the ban on surcharge.
 
+    heavier_cases: the load cases beyond the design flows. `case_count` counts those flows too.
+
     Each of these has one value for each sewer:
 
     at_outlet: whether it ends at an outlet.
     surveyed_angle: its turn at its lower manhole, in degrees; NaN without coordinates.
-    max_level: the highest water level that its own manhole allows.
+    max_level: the highest water level that its own manhole allows, (sewers, cases).
     tailwater: the level at the outlet that it drains to; minus infinity for a free fall. The water
         below the sewer stands at least so high.
     """
@@ -68,22 +77,37 @@ class GradeLineRule:
         self.options, rules = options, options.rules
         problem, tree, sewers = rules.problem, rules.tree, rules.sewers
         self._criteria, self._loss_method = problem.criteria, loss_method(problem)
+        self._own_loss = list_own_losses(problem, sewers.records)
         self.at_outlet: Bools = tree.parent < 0
         self.surveyed_angle = surveyed_angles(sewers.records, problem.coordinates)
-        self.max_level: Floats = max_water_level(problem.criteria, rules.levels.up_ground)
-        if not problem.criteria.binds_grade_line:
-            self.max_level = rules.levels.up_ground + NO_CEILING
+        self.heavier_cases = list_load_cases(problem, tree)
+        self.case_count = 1 + len(self.heavier_cases)
+        rim, is_rule = rules.levels.up_ground, problem.criteria.binds_grade_line
+        at_design_flow = max_water_level(problem.criteria, rim) if is_rule else rim + NO_CEILING
+        self.max_level: Floats = np.column_stack(
+            [at_design_flow, *(rim - case.freeboard for case in self.heavier_cases)]
+        )
         at_outlets = sewers.from_datum(tailwaters(problem, sewers.records))
         self.tailwater: Floats = tree.spread_from_outlet(at_outlets)
 
     def walk_design(self, design: RoutedDesign) -> tuple[Floats, Bools]:
-        """Return the water level below each sewer, and whether the sewer breaks the rule.
+        """Return the water level below each sewer, (sewers, cases), and where the rule is broken.
 
         This is the judge of every design. It takes the same walk as `ilsd hgl`, with half the
         tolerance, so that rounding cannot make the two disagree.
         """
+        routed, flows = design.flows, [design.flows.flow]
+        if design.candidate.heavier_peak is not None:
+            limit = limit_heavier_outflow(routed.peak, routed.flow, design.rules.basins.max_outflow)
+            flows += [np.minimum(peak, limit) for peak in design.candidate.heavier_peak.T]
+        walked = [self._walk_case(design, case, flows[case]) for case in range(self.case_count)]
+        level_below, excess = np.stack(walked, axis=-1)
+        return level_below, ~(excess.max(axis=1) <= TOLERANCE / 2)
+
+    def _walk_case(self, design: RoutedDesign, case: int, flow: Floats) -> tuple[Floats, Floats]:
+        """Return the water level below each sewer, and by how much the sewer breaks the rule."""
         tree, rise = design.rules.tree, design.pipes.rise
-        pipes, upper_invert = flowing(design.pipes, design.flows.flow), design.up - rise
+        pipes, upper_invert = flowing(design.pipes, flow), design.up - rise
         network = HydraulicNetwork(
             pipes,
             feeder_table(tree.parent),
@@ -93,23 +117,30 @@ class GradeLineRule:
             design.flows.storage > 0,
             turn_angles(self.surveyed_angle, tree.parent, pipes.flow),
         )
-        water = walk(network, tree, self.tailwater, self._loss_method)
+        water = walk(network, tree, self.tailwater, self._loss_method, self._own_loss)
         level = upper_invert + water.level
-        excess = np.maximum(level - self.max_level, self.find_surcharge(pipes, water))
-        level_below = np.where(self.at_outlet, self.tailwater, level[tree.parent])
-        return level_below, ~(excess <= TOLERANCE / 2)
+        too_high = level - self.max_level[:, case]
+        excess = np.maximum(too_high, self.find_surcharge(pipes, water, case))
+        return np.where(self.at_outlet, self.tailwater, level[tree.parent]), excess
 
     def find_headwater(self, trials: TrialHydraulics, tailwater: Floats) -> Headwater:
         """Return the water in each trial pipe and its manhole, at this level below it."""
         depth_below, at_outlet = tailwater - trials.lower_invert, self.at_outlet[trials.sewer]
-        return self._loss_method(trials.flowing, depth_below, at_outlet, trials.manholes)
+        water = self._loss_method(trials.flowing, depth_below, at_outlet, trials.manholes)
+        if self._own_loss is None:
+            return water
+        return with_given_loss(water, trials.manholes, self._own_loss[trials.sewer])
 
-    def find_surcharge(self, pipes: Flowing, water: Headwater) -> Floats:
-        """Return the height of the HGL above each crown; minus infinity if that is allowed."""
-        return np.asarray(forbidden_surcharge(self._criteria, water.deepest, pipes.pipes.rise))
+    def find_surcharge(self, pipes: Flowing, water: Headwater, case: Ints | int) -> Floats:
+        """Return the height of the HGL above each crown; minus infinity if that is allowed.
+
+        It always is in the heavier cases.
+        """
+        height = forbidden_surcharge(self._criteria, water.deepest, pipes.pipes.rise)
+        return np.where(case == 0, height, -np.inf)
 
     def find_excess(self, trials: TrialHydraulics, tailwater: Floats | None = None) -> Floats:
-        """Return by how much each trial pipe breaks the rule (ft or m); 0 or less if it passes.
+        """Return by how much each row breaks the rule (ft or m); 0 or less if it passes.
 
         Without a `tailwater`, the water below is taken at its lowest: that of the outlet.
         """
@@ -117,12 +148,21 @@ class GradeLineRule:
             tailwater = self.tailwater[trials.sewer]
         water = self.find_headwater(trials, tailwater)
         too_high = trials.upper_invert + water.level - trials.max_level
-        return np.asarray(np.maximum(too_high, self.find_surcharge(trials.flowing, water)))
+        if self._criteria.surcharge:
+            return np.asarray(too_high)
+        surcharge = self.find_surcharge(trials.flowing, water, trials.case)
+        return np.asarray(np.maximum(too_high, surcharge))
+
+    def find_worst_excess(self, trials: TrialHydraulics) -> Floats:
+        """Return each pipe's excess at the lowest tailwater, in the case that is worst for it."""
+        return np.asarray(self.find_excess(trials).reshape(self.case_count, -1).max(axis=0))
 
     def find_max_tailwater(
         self, trials: TrialHydraulics, previous_levels: Floats | None, tolerance: float
     ) -> Floats:
         """Return the highest level below each trial pipe at which it, and all above it, pass.
+
+        The result has the shape (pipes, cases), and `previous_levels` has (sewers, cases).
 
         Each must pass at the lowest level. By HEC-22 a manhole can fall as the water below rises,
         above all where that drowns the pipe, so a pass at one level proves nothing of those under
@@ -131,10 +171,11 @@ class GradeLineRule:
         """
         safe = np.maximum(self.tailwater[trials.sewer], trials.lower_invert)
         below = self.options.rules.tree.parent[trials.sewer]
-        highest = np.where(below < 0, safe, np.minimum(trials.max_level, self.max_level[below]))
+        highest = np.minimum(trials.max_level, self.max_level[below, trials.case])
+        highest = np.where(below < 0, safe, highest)
         to_test = [trials.lower_invert + trials.flowing.pipes.rise * NEARLY_DROWNED]
         if previous_levels is not None:
-            to_test = list(np.sort([*to_test, previous_levels[trials.sewer]], axis=0))
+            to_test = list(np.sort([*to_test, previous_levels[trials.sewer, trials.case]], axis=0))
         unsafe, excess = np.full(len(safe), np.inf), np.zeros(len(safe))
         for level in (*to_test, highest):
             level = np.minimum(level, highest)
@@ -150,4 +191,4 @@ class GradeLineRule:
             excess[failed],
             tolerance,
         )
-        return np.asarray(safe)
+        return np.asarray(safe.reshape(self.case_count, -1).T)

@@ -6,7 +6,7 @@ from ilsd.model.arrays import Floats, Ints
 from ilsd.model.errors import InfeasibleError
 from ilsd.optimize.designs import CandidateDesign, RoutedDesign
 from ilsd.optimize.hgl_search.infeasibility import explain_dead_end
-from ilsd.optimize.hgl_search.planner import Planner
+from ilsd.optimize.hgl_search.planner import Planner, stack_peaks, with_peaks
 from ilsd.optimize.hgl_search.sweep import DeadEnd
 from ilsd.optimize.hgl_search.tuning import SearchWindow
 from ilsd.optimize.releases import find_min_release, narrow_steps
@@ -20,11 +20,16 @@ TINY_FLOW = 1e-9
 class GradeLineSearch:
     """This keeps the cheapest design that passes, while sweeps look for a cheaper one."""
 
-    def __init__(self, planner: Planner, best: RoutedDesign | None = None) -> None:
-        """`best` is a design that is known to pass, if there is one."""
+    def __init__(
+        self, planner: Planner, best: RoutedDesign | None = None, rival: RoutedDesign | None = None
+    ) -> None:
+        """`best` and `rival` are designs that are known to pass, if there are any.
+
+        Only the exact optimizer has a rival. It comes in once the first sweeps are made.
+        """
         self.planner, self.tuning = planner, planner.tuning
         self.options, self.rules = planner.options, planner.rules
-        self.best = best
+        self.best, self._rival = best, rival
         self.sweeps = 0
         self._dead_end: DeadEnd | None = None  # the last, to explain a failure by
 
@@ -39,11 +44,14 @@ class GradeLineSearch:
         for window in others:
             self._improve(self._best.candidate, window)
         if self.rules.problem.optimizer == "exact":
+            if self._rival and self._rival.cost < self._best.cost:
+                self.best = self._rival
             for other_start in further_starts:
                 self._improve(other_start, first)
             self._vary_releases(first)
             effort = self.rules.problem.criteria.effort
-            for window in self.tuning.list_further_windows(tree, sizes_only, effort):
+            step_ft = (self.options.levels.step or 0.0) / self.rules.problem.units.foot
+            for window in self.tuning.list_further_windows(tree, sizes_only, effort, step_ft):
                 self._improve_repeatedly(window)
         return self._best
 
@@ -63,7 +71,7 @@ class GradeLineSearch:
             return
         at_true_flows = self._dead_end
         for share in self.tuning.understatements:
-            if self._improve(start._replace(peak=share * start.peak), widest):
+            if self._improve(with_peaks(start, share * stack_peaks(start)), widest):
                 return
         self._dead_end = at_true_flows
         ponds = self.rules.basins.can_throttle
@@ -98,7 +106,8 @@ class GradeLineSearch:
             if self.best and attempt > 0:
                 return False
             routed = self.planner.route(plan)
-            near = routed._replace(peak=np.maximum(near.peak, routed.peak) * (1 + overstatement))
+            peaks = np.maximum(stack_peaks(near), stack_peaks(routed))
+            near = with_peaks(routed, peaks * (1 + overstatement))
         return False
 
     def _plan(self, near: CandidateDesign, window: SearchWindow) -> CandidateDesign | None:

@@ -127,21 +127,25 @@ class _DownstreamPrices:
         # Beyond these, a higher crown, a smaller feeder or a higher level is worth no more.
         self._crown_needed = np.minimum(near.up + surplus_ft * foot, rules.levels.up_top)
         self._diameter_needed = np.where(np.isinf(surplus_ft), 0.0, self._diameter)
-        level_before = np.full(rules.tree.size, FAR_ABOVE)
+        level_before = np.full(rule.max_level.shape, FAR_ABOVE)
         if near.tailwater is not None:
             level_before = np.maximum(near.tailwater, -FAR_ABOVE)
-        self._level_needed = level_before + surplus_ft * foot  # by feeder
+        self._level_needed = level_before.T[:, None] + surplus_ft * foot  # first by load case
 
     def find_merits(self, states: UpstreamStates, feeder: Ints) -> Floats:
-        """Return the dollars that the crown, level and size are worth, (3, valuations, states)."""
+        """Return the dollars that the crown, the level in each load case and the size are worth.
+
+        The shape is (cases + 2, valuations, states).
+        """
         rules, sewer = self._rules, states.sewer
         step = rules.levels.step_down(states.crown - states.invert, self._rise[sewer])
         crown = np.minimum(states.crown - step, self._crown_needed[:, sewer])
         if self._last_prizes_meeting:
             crown[-1] = -abs(states.crown - self._crown_needed[-1, sewer])
 
-        level = np.minimum(states.max_level, self._level_needed[:, feeder])
+        level = np.minimum(states.max_level.T[:, None], self._level_needed[:, :, feeder])
         log_head = np.log(np.maximum(level - self._lowest_level[sewer], MIN_HEAD))
+        of_levels = level * self._level_price[:, sewer] + log_head * self._head_price[:, sewer]
 
         diameter = min_size_below(
             np.maximum(states.equivalent_diameter, self._diameter_needed[:, sewer]),
@@ -153,7 +157,7 @@ class _DownstreamPrices:
         return np.array(
             [
                 crown * self._crown_price[:, sewer],
-                level * self._level_price[:, sewer] + log_head * self._head_price[:, sewer],
+                *of_levels / len(of_levels),
                 -diameter * self._diameter_price[:, sewer],
             ]
         )

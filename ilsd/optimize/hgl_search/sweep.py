@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ilsd.criteria.load_cases import limit_heavier_outflow
 from ilsd.hydraulics.grade.flowing import Flowing, flowing
 from ilsd.hydraulics.grade.manholes import HydraulicNetwork, turn_angles
 from ilsd.hydrology.routing.detention import BasinInflow
 from ilsd.hydrology.routing.interface import OVERFLOW_SHARE
-from ilsd.model.arrays import Floats, Ints
+from ilsd.model.arrays import Bools, Floats, Ints, Quantity
 from ilsd.model.tree import Line, opens
 from ilsd.optimize.designs import CandidateDesign
 from ilsd.optimize.hgl_search.partial_designs import (
@@ -27,6 +28,7 @@ from ilsd.optimize.hgl_search.rule import GradeLineRule, TrialHydraulics
 from ilsd.optimize.hgl_search.selection import Selector
 from ilsd.optimize.hgl_search.trial_pipes import TrialMaker, TrialPipes
 from ilsd.optimize.hgl_search.tuning import GradeLineTuning, SearchWindow
+from ilsd.optimize.routing import limit_outflow
 from ilsd.optimize.rules.basins import Demand
 
 # States with up to so many feeders are handled together, and those with more apart.
@@ -37,6 +39,8 @@ class KeptDesigns(NamedTuple):
     """The partial designs kept on one line, and how each enters the manhole below.
 
     angle: the degrees by which its water turns there.
+
+    All but `designs` have a row for each design in each load case, as in `TrialHydraulics`.
     """
 
     designs: PartialDesigns
@@ -66,21 +70,25 @@ class Sweep:
         self.options, self.rules = rule.options, rule.options.rules
         count = self.rules.tree.size
         self.demand = Demand(np.zeros(count), np.zeros(count), np.zeros(count, dtype=bool))
-        self.trial_maker = TrialMaker(self.options, near, self.demand)
+        self._peak = np.zeros((rule.case_count, count))
+        self.trial_maker = TrialMaker(self.options, near, self.demand, self._peak[0])
         self.kept: list[KeptDesigns] = []  # for each line so far
+        self._pond_cases = [True, *(case.fills_ponds for case in rule.heavier_cases)]
         self._selector = Selector(rule, near, window, tuning)
         self._tolerance = window.precision_ft * self.rules.problem.units.foot
-        self._peak = np.zeros(count)
 
     def advance(
         self, line: Line, peak: Floats, pond_inflow: Mapping[int, BasinInflow]
     ) -> KeptDesigns:
-        """Lay the next line for the `peak` inflow to each of its manholes. Raises DeadEnd."""
+        """Lay the next line for the `peak` inflow to each of its manholes. Raises DeadEnd.
+
+        `peak` has a column for the design flows, and one for each heavier case.
+        """
         release = self.near.release[line.sewers]
-        demand = self.rules.basins.at_release(line.members, peak, release, pond_inflow)
+        demand = self.rules.basins.at_release(line.members, peak[:, 0], release, pond_inflow)
         for of_all_sewers, of_line in zip(self.demand, demand, strict=True):
             of_all_sewers[line.sewers] = of_line
-        self._peak[line.sewers] = peak
+        self._peak[:, line.sewers] = peak.T
 
         states = self._join_feeders(line)
         found = [self._extend(part, self.window) for part in self._split(states)]
@@ -106,12 +114,15 @@ class Sweep:
         return merge_rows(chosen)
 
     def _keep(self, line: Line, designs: PartialDesigns) -> KeptDesigns:
-        pipes = self._carry_flow(designs.sewer, designs.size, designs.up - designs.down)
-        place_in_line, flow = designs.sewer - line.sewers.start, np.zeros(len(line.members))
-        flow[place_in_line] = pipes.flow
+        pipes, _ = self._carry_flow(designs.sewer, designs.size, designs.up - designs.down)
+        cases, place_in_line = self.rule.case_count, designs.sewer - line.sewers.start
+        flows = np.zeros((cases, len(line.members)))
+        flows[:, place_in_line] = pipes.flow.reshape(cases, -1)
         _, manhole = np.unique(self.rules.tree.parent[line.sewers], return_inverse=True)
-        angle = turn_angles(self.rule.surveyed_angle[line.sewers], manhole, flow)
-        return KeptDesigns(designs, pipes, designs.down - pipes.pipes.rise, angle[place_in_line])
+        surveyed = self.rule.surveyed_angle[line.sewers]
+        angles = [turn_angles(surveyed, manhole, flow)[place_in_line] for flow in flows]
+        lower_invert = self._for_each_case(designs.down) - pipes.pipes.rise
+        return KeptDesigns(designs, pipes, lower_invert, np.concatenate(angles))
 
     def _join_feeders(self, line: Line) -> UpstreamStates:
         """Return the states that each sewer of the line may start from.
@@ -120,7 +131,7 @@ class Sweep:
         """
         is_head = np.ones(len(line.members), dtype=bool)
         is_head[line.fed] = False
-        finished = [UpstreamStates.at_heads(line.members[is_head])]
+        finished = [UpstreamStates.at_heads(line.members[is_head], self.rule.case_count)]
         if not len(line.fed):
             return finished[0]
         designs = self.kept[-1].designs
@@ -167,10 +178,9 @@ class Sweep:
             trials.sewer, trials.size, trials.up, trials.down, widest_feeder
         )
         if self.rules.problem.risk:
-            capacity = hydraulics.flowing.pipes.capacity()
-            cost += self.rules.costs.expected_damage(
-                trials.sewer, capacity, hydraulics.flowing.flow
-            )
+            at_design_flow = hydraulics.flowing.take(slice(len(trials.sewer)))
+            capacity, flow = at_design_flow.pipes.capacity(), at_design_flow.flow
+            cost += self.rules.costs.expected_damage(trials.sewer, capacity, flow)
         designs = PartialDesigns(
             trials.sewer,
             trials.size,
@@ -194,7 +204,7 @@ class Sweep:
     ) -> tuple[TrialPipes, TrialHydraulics]:
         """Return the trials that pass at the lowest tailwater, each sunk as far as needed."""
         hydraulics = self.find_hydraulics(trials, states)
-        excess = self.rule.find_excess(hydraulics)
+        excess = self.rule.find_worst_excess(hydraulics)
         if not (excess > 0).any():
             return trials, hydraulics
         may_sink = (excess > 0) & ~trials.in_place & ~self.rules.sewers.existing[trials.sewer]
@@ -202,11 +212,11 @@ class Sweep:
 
         def excess_at(rows: Ints, crown: Floats) -> Floats:
             sunk = self.trial_maker.sink(take_rows(sinking, rows), crown)
-            return self.rule.find_excess(self.find_hydraulics(sunk, states))
+            return self.rule.find_worst_excess(self.find_hydraulics(sunk, states))
 
-        none_known = np.full(len(sinking.up), -np.inf)
+        none_known, step = np.full(len(sinking.up), -np.inf), self.options.levels.step
         crown = find_highest_safe(
-            excess_at, none_known, sinking.up, excess[may_sink], self._tolerance
+            excess_at, none_known, sinking.up, excess[may_sink], self._tolerance, step
         )
         found = crown > -np.inf
         sunk = self.trial_maker.sink(take_rows(sinking, found), crown[found])
@@ -218,7 +228,7 @@ class Sweep:
         """Return the flow in each trial pipe of the next line, and the limit on its water."""
         above = self.kept[-1] if self.kept else None
         hydraulics = self.find_hydraulics_below(above, trials, states.feeders[trials.state])
-        max_level = np.minimum(hydraulics.max_level, states.max_level[trials.state])
+        max_level = np.minimum(hydraulics.max_level, states.max_level[trials.state].T.ravel())
         return hydraulics._replace(max_level=max_level)
 
     def find_hydraulics_below(
@@ -228,26 +238,45 @@ class Sweep:
 
         The limit on the water is only that of each pipe's own manhole.
         """
-        sewer, pipes = laid.sewer, self._carry_flow(laid.sewer, laid.size, laid.up - laid.down)
-        upper_invert, lower_invert = laid.up - pipes.pipes.rise, laid.down - pipes.pipes.rise
+        pipes, stores = self._carry_flow(laid.sewer, laid.size, laid.up - laid.down)
+        sewer, feeders = self._for_each_case(laid.sewer), self._for_each_case(feeders)
+        case = np.arange(self.rule.case_count).repeat(len(laid.sewer))
+        upper_invert = self._for_each_case(laid.up) - pipes.pipes.rise
+        lower_invert = self._for_each_case(laid.down) - pipes.pipes.rise
         if above is None:  # on the first line every feeder is padding, so any pipes will do
             entering, entering_invert, angle = pipes, lower_invert, np.zeros(len(sewer))
         else:
             entering, entering_invert, angle = above.flowing, above.lower_invert, above.angle
-        stores = self._peak[sewer] > pipes.flow * (1 + OVERFLOW_SHARE) + 1e-9
+            first_row_of_case = case[:, None] * len(above.designs.sewer)
+            feeders = np.where(feeders >= 0, feeders + first_row_of_case, feeders)
         ground = self.rules.levels.up_ground[sewer]
         manholes = HydraulicNetwork(
             entering, feeders, ground, upper_invert, entering_invert, stores, angle
         ).manholes()
-        max_level = self.rule.max_level[sewer]
-        return TrialHydraulics(sewer, pipes, manholes, upper_invert, lower_invert, max_level)
+        max_level = self.rule.max_level[sewer, case]
+        return TrialHydraulics(sewer, case, pipes, manholes, upper_invert, lower_invert, max_level)
 
-    def _carry_flow(self, sewer: Ints, size: Ints, fall: Floats) -> Flowing:
-        """Return these pipes with their design flows. A pond's pipe takes at most its capacity."""
-        pipes, flow = self.options.pipes(sewer, size, fall), self.demand.flow[sewer]
-        if (at_pond := self.rules.basins.can_store[sewer]).any():
-            flow = np.where(at_pond, np.minimum(flow, pipes.capacity()), flow)
-        return flowing(pipes, flow)
+    def _carry_flow(self, sewer: Ints, size: Ints, fall: Floats) -> tuple[Flowing, Bools]:
+        """Return these pipes with their flows in each case, and whether their manholes store."""
+        pipes, peak = self.options.pipes(sewer, size, fall), self._peak[:, sewer]
+        flow, basins = peak, self.rules.basins
+        stores: Quantity = np.zeros(len(sewer), dtype=bool)
+        if (at_pond := basins.can_store[sewer]).any():
+            # On a level step, a pond's pipe passes a little more than the release planned for it.
+            most = limit_outflow(self.rules, sewer, pipes.capacity())
+            planned = peak[0] if self.options.levels.step else self.demand.flow[sewer]
+            design_flow = np.where(at_pond, np.minimum(planned, most), peak[0])
+            limit = limit_heavier_outflow(peak[0], design_flow, basins.max_outflow[sewer])
+            flow = np.vstack([design_flow, np.minimum(peak[1:], limit)])
+            stores = (peak > flow * (1 + OVERFLOW_SHARE) + 1e-9)[self._pond_cases].any(axis=0)
+        if self.rule.case_count > 1:
+            pipes = pipes.take(self._for_each_case(np.arange(len(sewer))))
+        return flowing(pipes, flow.ravel()), self._for_each_case(stores)
+
+    def _for_each_case(self, rows: Floats) -> Floats:
+        """Return the rows again and again, once for each load case."""
+        cases = self.rule.case_count
+        return rows if cases == 1 else np.concatenate([rows] * cases)
 
 
 def _find_missing(sewers: Ints, found: list[PartialDesigns]) -> Ints:

@@ -9,9 +9,8 @@ from ilsd.optimize.designs import CandidateDesign
 from ilsd.optimize.hgl_search.partial_designs import UpstreamStates, merge_rows, take_rows
 from ilsd.optimize.hgl_search.pipe_options import PipeOptions
 from ilsd.optimize.hgl_search.tuning import SearchWindow
-from ilsd.optimize.rules.basins import JUST_FULL_RATIO, Demand
+from ilsd.optimize.rules.basins import BARELY_THROTTLED, Demand
 from ilsd.optimize.rules.catalogue import TOLERANCE
-from ilsd.optimize.rules.levels import laid_highest
 
 # Moves of a pipe's upper and lower end, in units of `move_ft`. Infinity is as high as it may lie.
 MOVES = np.array([(1, 1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0), (np.inf, 0), (0, np.inf)])
@@ -42,9 +41,12 @@ class TrialPipes(NamedTuple):
 class TrialMaker:
     """This proposes pipes near those of one design, for the flows that a sweep has reached."""
 
-    def __init__(self, options: PipeOptions, near: CandidateDesign, demand: Demand) -> None:
-        """`demand` has one value for each sewer. The sweep fills it in as it goes."""
-        self.options, self.rules, self.near, self.demand = options, options.rules, near, demand
+    def __init__(
+        self, options: PipeOptions, near: CandidateDesign, demand: Demand, peak: Floats
+    ) -> None:
+        """`demand` and `peak` have one value for each sewer. The sweep fills them in as it goes."""
+        self.options, self.rules, self.near = options, options.rules, near
+        self.demand, self.peak = demand, peak
 
     def list_trials(self, states: UpstreamStates, window: SearchWindow) -> TrialPipes:
         """Return every pipe within the window that may follow each of these states."""
@@ -57,7 +59,9 @@ class TrialMaker:
 
     def sink(self, trials: TrialPipes, crown: Floats) -> TrialPipes:
         """Return the pipes with their upper crowns lowered to this, and the lower ends to suit."""
-        up, down = laid_highest(crown, trials.down, trials.min_fall, trials.max_fall)
+        up, down = self.options.levels.lay_highest(
+            trials.sewer, trials.size, crown, trials.down, trials.min_fall, trials.max_fall
+        )
         return trials._replace(up=up, down=down)
 
     def _find_highest_start(self, states: UpstreamStates, state: Ints, size: Ints) -> Floats:
@@ -90,18 +94,33 @@ class TrialMaker:
         any_size = self.rules.basins.can_throttle[sewer] | self.rules.sewers.existing[sewer]
         return np.asarray(offered & (in_window[step] | just_follows | any_size[:, None]))
 
+    def _find_fall_limits(self, sewer: Ints, size: Ints) -> tuple[Floats, Floats]:
+        """Return the minimum and maximum fall of each pipe, for the flow that is asked of it."""
+        catalogue, step = self.rules.catalogue, self.options.levels.step
+        flow, release = self.demand.flow[sewer], self.demand.most_capacity[sewer]
+        min_fall, max_fall = catalogue.fall_limits(sewer, size, flow, release)
+        if step and (at_pond := np.isfinite(release)).any():
+            # Only one fall gives a pond's release exactly. The next step up will do, so long as
+            # the pipe still holds some water back.
+            unthrottled = np.minimum(self.peak[sewer], self.rules.basins.max_outflow[sewer])
+            most = np.where(at_pond, unthrottled * BARELY_THROTTLED, np.inf)
+            max_fall = np.minimum(
+                max_fall + step, catalogue.fall_limits(sewer, size, flow, most)[1]
+            )
+        return self.options.levels.narrow_falls(sewer, min_fall, max_fall)
+
     def _lay_highest(self, states: UpstreamStates, window: SearchWindow) -> TrialPipes:
         """Return each size that is offered, laid as high as the rules allow."""
         rules, levels = self.rules, self.rules.levels
         state, size = np.nonzero(self._offer_sizes(states, window))
         sewer = states.sewer[state]
-        min_fall, max_fall = rules.catalogue.fall_limits(
-            sewer, size, self.demand.flow[sewer], self.demand.most_capacity[sewer]
-        )
+        min_fall, max_fall = self._find_fall_limits(sewer, size)
         start = self._find_highest_start(states, state, size)
         start = np.where(rules.sewers.existing[sewer], np.inf, start)
         start = np.minimum(start, levels.up_top[sewer])
-        up, down = laid_highest(start, levels.down_top[sewer], min_fall, max_fall)
+        up, down = self.options.levels.lay_highest(
+            sewer, size, start, levels.down_top[sewer], min_fall, max_fall
+        )
         no = np.zeros(len(sewer), dtype=bool)
         trials = TrialPipes(sewer, state, size, up, down, min_fall, max_fall, no, no)
         return take_rows(trials, levels.above_floors(sewer, size, up, down))
@@ -124,7 +143,10 @@ class TrialMaker:
             # highest alignment again, which is dropped as a repeat.
             lift = np.where(highest.size == near.size[sewer], 0.0, np.inf)
             up_before, down_before = near.up[sewer] + lift, near.down[sewer] + lift
-            for upper, lower in MOVES * window.move_ft * self.rules.problem.units.foot:
+            moves = MOVES * window.move_ft * self.rules.problem.units.foot
+            if step := self.options.levels.step:
+                moves = np.sign(moves) * np.maximum(abs(moves), step)
+            for upper, lower in moves:
                 alignments.append((up_before + upper, down_before + lower, min_fall))
             # Run down to the crown of the next sewer, so as not to plunge into its manhole.
             below = self.rules.tree.parent[sewer]
@@ -138,7 +160,9 @@ class TrialMaker:
         sewer, size = highest.sewer[:, None], highest.size[:, None]
         top_up, top_down = highest.up[:, None], highest.down[:, None]
         wanted_up, wanted_down, min_fall = self._list_alignments(highest, window)
-        up, down = laid_highest(
+        up, down = self.options.levels.lay_highest(
+            sewer,
+            size,
             np.minimum(wanted_up, top_up),
             np.minimum(wanted_down, top_down),
             min_fall,
@@ -190,10 +214,9 @@ class TrialMaker:
 
         Where the grade line is the rule, it alone decides whether such a pipe may be overloaded.
         """
-        criteria = self.rules.problem.criteria
-        if criteria.binds_grade_line and not criteria.max_depth_ratio:
-            return np.ones(len(sewer), dtype=bool)
-        pipes, ratio = self.options.pipes(sewer, size, fall), criteria.max_depth_ratio
-        depth = None if ratio is None else min(ratio, JUST_FULL_RATIO) * pipes.rise
-        needed = pipes.friction_slope(self.demand.flow[sewer], depth)
-        return np.asarray((needed <= pipes.slope * (1 + 1e-9)) | (needed == 0))
+        pipes, flow = self.options.pipes(sewer, size, fall), self.demand.flow[sewer]
+        fits = self.rules.catalogue.meets_flow_criteria(sewer, pipes, flow)
+        if not self.rules.problem.criteria.binds_grade_line:
+            needed = pipes.friction_slope(flow)
+            fits &= (needed <= pipes.slope * (1 + 1e-9)) | (needed == 0)
+        return fits

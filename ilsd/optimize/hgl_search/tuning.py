@@ -180,7 +180,7 @@ class GradeLineTuning(NamedTuple):
         return list(self.first_windows_if_large if self.is_large(tree) else self.first_windows)
 
     def list_further_windows(
-        self, tree: Tree, only_sizes_vary: bool, effort: int
+        self, tree: Tree, only_sizes_vary: bool, effort: int, step_ft: float
     ) -> list[SearchWindow]:
         """Return the sweeps that the exact optimizer adds. More `effort` only adds to them."""
         work = self.estimate_work(tree)
@@ -194,7 +194,9 @@ class GradeLineTuning(NamedTuple):
             windows = list(self.further_windows)
         else:
             windows = [self.broad_window._replace(selection_rounds=self.broad_work // work)]
-            windows += [self.closing_window._replace(move_ft=ft) for ft in self.closing_moves_ft]
+            # No end can move by less than the level step.
+            moves = dict.fromkeys(max(ft, step_ft) for ft in self.closing_moves_ft)
+            windows += [self.closing_window._replace(move_ft=ft) for ft in moves]
         for_effort = SearchWindow(
             NEAR_STEPS, FALL_LADDER[:3], selection_rounds=2 * effort, repeats=effort - 1
         )

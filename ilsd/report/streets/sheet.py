@@ -69,6 +69,7 @@ def sheet_rows(design: Design) -> list[Row]:
             "manhole_drop": min(entering) - sewer.upstream_invert if entering else None,
             "upstream_invert": sewer.upstream_invert,
             "downstream_invert": sewer.downstream_invert,
+            **{name: worked(name) for name in ("whole_area_intensity", "whole_area_flow")},
         }
     return [rows[manhole] for manhole in sheet_order(design.problem)]
 
@@ -80,9 +81,10 @@ def sheet_tables(design: Design) -> Iterator[Table]:
         Column("from", [row["upstream"] for row in rows]),
         Column("to", [row["downstream"] for row in rows]),
     ]
-    runoff = ends + _runoff_columns(rows, problem)
+    names = ends
     if any(sewer.id is not None for sewer in problem.sewers):
-        runoff.insert(0, _column(rows, "pipe", "id", None))
+        names = [_column(rows, "pipe", "id", None), *ends]
+    runoff = names + _runoff_columns(rows, problem)
     yield Table("RATIONAL METHOD DESIGN SHEET: RUNOFF", runoff, _runoff_notes(rows, problem))
     note = (
         f"V IS {_VELOCITY[problem.flows.travel]}. THE DROP IS ACROSS THE UPPER MANHOLE, "
@@ -96,28 +98,47 @@ def _column(rows: Sequence[Row], heading: str, key: str, decimals: int | None) -
 
 
 def _runoff_columns(rows: Sequence[Row], problem: Problem) -> list[Column]:
+    """Return the usual working for the whole area, and then that of any shorter storm."""
     units, decimals = problem.units, Decimals.of(problem.units)
-    area = 2 if units.name == "english" else 3
+    area, rain, flow = 2 if units.name == "english" else 3, f"({units.rain}/h)", f"({units.flow})"
+    partial = [_is_partial(row, problem) for row in rows]
+    # With partial areas there are more columns, so these headings are folded to fit the page.
+    gap = "|" if any(partial) else " "
     columns = [
-        (f"length|({units.length})", "length", 1),
-        (f"area|({units.area})", "area", area),
-        ("C", "runoff_coefficient", 2),
-        (f"CA|({units.area})", "ca", area),
-        (f"sum of CA|({units.area})", "sum_ca", area),
-        ("inlet time|(min)", "inlet_time", 2),
-        ("tc|(min)", "time_of_concentration", 2),
-        ("i read at|(min)", "duration", 2),
-        (f"CA counted|({units.area})", "counted_ca", area),
-        (f"i|({units.rain}/h)", "intensity", 2),
-        (f"other flow|({units.flow})", "other_flow", decimals.flow + 1),
-        (f"Q|({units.flow})", "design_flow", decimals.flow),
+        _column(rows, f"length|({units.length})", "length", 1),
+        _column(rows, f"area|({units.area})", "area", area),
+        _column(rows, "C", "runoff_coefficient", 2),
+        _column(rows, f"CA|({units.area})", "ca", area),
+        _column(rows, f"sum{gap}of CA|({units.area})", "sum_ca", area),
+        _column(rows, f"inlet{gap}time|(min)", "inlet_time", 2),
+        _column(rows, "tc|(min)", "time_of_concentration", 2),
     ]
-    unneeded = {
-        "other_flow": not any(row["other_flow"] for row in rows),
-        "counted_ca": problem.flows.partial_area == "none",
-        "duration": all(row["duration"] == row["time_of_concentration"] for row in rows),
-    }
-    return [_column(rows, *column) for column in columns if not unneeded.get(column[1])]
+    if any(partial):
+        short = [
+            row if governs else dict.fromkeys(row)
+            for row, governs in zip(rows, partial, strict=True)
+        ]
+        columns += [
+            _column(rows, f"i|at tc|{rain}", "whole_area_intensity", 2),
+            _column(rows, f"Q, whole|area|{flow}", "whole_area_flow", decimals.flow),
+            _column(short, "short|storm|(min)", "duration", 2),
+            _column(short, f"CA|counted|({units.area})", "counted_ca", area),
+            _column(short, f"its i|{rain}", "intensity", 2),
+        ]
+    else:
+        if any(row["duration"] != row["time_of_concentration"] for row in rows):
+            columns.append(_column(rows, "i read at|(min)", "duration", 2))
+        columns.append(_column(rows, f"i|{rain}", "intensity", 2))
+    if any(row["other_flow"] for row in rows):
+        columns.append(_column(rows, f"other{gap}flow|{flow}", "other_flow", decimals.flow + 1))
+    return [*columns, _column(rows, f"Q|{flow}", "design_flow", decimals.flow)]
+
+
+def _is_partial(row: Row, problem: Problem) -> bool:
+    """Tell whether a storm shorter than the time of concentration governs this row."""
+    if problem.flows.partial_area == "none" or row["duration"] is None:
+        return False
+    return bool(row["duration"] < row["time_of_concentration"] - 1e-9)
 
 
 def _pipe_columns(rows: Sequence[Row], problem: Problem) -> list[Column]:
@@ -146,8 +167,7 @@ def _pipe_columns(rows: Sequence[Row], problem: Problem) -> list[Column]:
 
 
 def _runoff_notes(rows: Sequence[Row], problem: Problem) -> list[str]:
-    whole = problem.flows.partial_area == "none"
-    product = "SUM OF CA" if whole else "CA COUNTED"
+    product = "SUM OF CA"
     if problem.units.name == "si":
         product += " / 360"
     if problem.flows.factor != 1:
@@ -157,8 +177,13 @@ def _runoff_notes(rows: Sequence[Row], problem: Problem) -> list[str]:
         notes.append(f"EACH C IS THE GIVEN ONE X {problem.flows.runoff_factor:g}, TO AT MOST 1.")
     if any(row["other_flow"] for row in rows):
         notes.append("OTHER FLOW IS ADDED: STEADY FLOWS, BASIN OUTFLOWS AND SUPPLIED PEAKS.")
-    if not whole:
-        notes.append("WHERE I IS READ AT LESS THAN TC, A QUICKER PART OF THE AREA GOVERNS.")
+    if any(_is_partial(row, problem) for row in rows):
+        notes.append(
+            "WHERE A SHORT STORM IS SHOWN, IT GIVES MORE FROM THE QUICKER PART OF THE AREA, AND "
+            "ITS I AND THE CA COUNTED GOVERN INSTEAD (FLOWS.PARTIAL_AREA)."
+        )
+    elif problem.flows.partial_area != "none":
+        notes.append("NO SHORTER STORM ON A PART OF THE AREA GIVES MORE.")
     if any(sewer.can_store or sewer.design_flow is not None for sewer in problem.sewers):
         notes.append("AT STORAGE OR A FIXED DESIGN FLOW, Q IS WHAT THAT LETS THROUGH.")
     return [" ".join(notes)]

@@ -1,0 +1,124 @@
+"""The flows, heavier than the design flows, under which the grade line must hold too.
+
+There are two: the design storm with `criteria.flow_margin` more flow, and the rarer storm of
+`criteria.check_return_period`. Pipes need not carry either just full; only the water is limited.
+The search and the review both take their flows and limits from here.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ilsd.criteria.water_level import required_freeboard
+from ilsd.hydraulics.pipes import Pipes
+from ilsd.hydrology.methods import FlowModel
+from ilsd.hydrology.routing.interface import OVERFLOW_SHARE
+from ilsd.model.arrays import Floats
+from ilsd.model.check_storm import in_check_storm
+from ilsd.model.problem import Problem, with_source
+from ilsd.model.result import Design
+from ilsd.model.tree import Line, Tree
+
+
+class LoadCase(NamedTuple):
+    """One heavier set of flows, and the freeboard that it must leave.
+
+    criterion: the last word of the setting that asks for it.
+    words: names it in a message, after "the water stands at ...".
+    freeboard: ft or m.
+    flows: gives the inflows, to be routed down a design's pipes.
+    min_ratio: no peak is taken as less than this many times its design peak.
+    fills_ponds: whether the ponds must have room for it.
+    """
+
+    criterion: str
+    words: str
+    freeboard: float
+    flows: FlowModel
+    min_ratio: float
+    fills_ponds: bool
+
+
+def list_load_cases(problem: Problem, tree: Tree) -> list[LoadCase]:
+    """Return the heavier cases that the criteria ask for. Usually that is only the margin."""
+    criteria, cases = problem.criteria, []
+    if margin := criteria.flow_margin:
+        methods = replace(problem.flows, factor=problem.flows.factor * (1 + margin))
+        heavier = with_source(problem, problem.source, flows=methods)
+        # The rational sheet credits every pipe with its travel time. One that the tailwater keeps
+        # full has none, and in a flat town that alone can use up the freeboard.
+        flows = FlowModel(heavier, tree, sheet_sees_tailwater=True)
+        words = f"with {100 * margin:g}% more flow"
+        cases.append(LoadCase("flow_margin", words, 0.0, flows, 1 + margin, fills_ponds=False))
+    if years := criteria.check_return_period:
+        flows, freeboard = FlowModel(in_check_storm(problem), tree), required_freeboard(criteria)
+        words = f"in the {years:g}-year storm"
+        cases.append(LoadCase("check_return_period", words, freeboard, flows, 1.0, True))
+    return cases
+
+
+class CaseRouter:
+    """This routes one load case down the tree, a line at a time, beside the design flows.
+
+    peak, flow: what enters each manhole and each pipe, cfs or m3/s.
+    """
+
+    def __init__(self, case: LoadCase) -> None:
+        self.case, self.router = case, case.flows.router()
+        self.peak, self.flow = np.zeros((2, self.router.tree.size))
+
+    def find_peaks(self, line: Line, design_peak: Floats) -> None:
+        """Find the `peak` of each of the line's manholes, given their design peaks."""
+        self.router.inflow(line)
+        at_least = self.case.min_ratio * design_peak
+        self.peak[line.sewers] = np.maximum(self.router.peak[line.sewers], at_least)
+
+    def release(self, line: Line, pipes: Pipes, lower_crown: Floats, limit: Floats) -> None:
+        """Send the peaks down the line's pipes. `lower_crown` is an elevation."""
+        self.case.flows.mark_drowned(self.router, line.sewers, lower_crown)
+        self.router.release(line, pipes, limit)
+        self.flow[line.sewers] = np.minimum(self.peak[line.sewers], limit)
+
+
+def limit_heavier_outflow(design_peak: Floats, design_flow: Floats, max_outflow: Floats) -> Floats:
+    """Return the most that leaves each manhole in a heavier case.
+
+    A pond that holds water back in the design storm releases no more in a heavier one. Elsewhere
+    the pipe takes all that comes, under pressure if need be, up to a pond's `max_outflow`.
+    """
+    holds = design_peak > design_flow * (1 + OVERFLOW_SHARE)
+    return np.where(holds, design_flow, max_outflow)
+
+
+def route_load_cases(design: Design) -> Iterator[CaseRouter]:
+    """Yield the finished pass of each load case through a design's pipes, in the design's order."""
+    problem, tree = design.problem, Tree(design.sewers)
+    if not (cases := list_load_cases(problem, tree)):
+        return
+    pipes, records = Pipes.of(design), tree.ordered(problem.sewers)
+    rows = [(s.peak_inflow, s.design_flow, s.downstream_crown) for s in design.sewers]
+    peak, flow, lower_crown = np.array(rows).T
+    max_outflow = np.array([each.max_outflow if each.can_store else np.inf for each in records])
+    limit = limit_heavier_outflow(peak, flow, max_outflow)
+    for case in cases:
+        router = CaseRouter(case)
+        for line in tree.lines:
+            sewers = line.sewers
+            router.find_peaks(line, peak[sewers])
+            router.release(line, pipes.take(sewers), lower_crown[sewers], limit[sewers])
+        yield router
+
+
+def design_in_check_storm(design: Design) -> Design:
+    """Return the same pipes and ponds, with the rain and the flows of the check storm."""
+    routed = next(each for each in route_load_cases(design) if each.case.fills_ponds)
+    columns = {"peak_inflow": routed.peak, "design_flow": routed.flow} | routed.router.columns()
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    sewers = []
+    for sewer, row in zip(design.sewers, rows, strict=True):
+        values: list[Any] = [None if math.isnan(value) else value for value in row]
+        sewers.append(replace(sewer, **dict(zip(columns, values, strict=True))))
+    return replace(design, problem=routed.case.flows.problem, sewers=tuple(sewers))
