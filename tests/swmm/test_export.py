@@ -20,6 +20,7 @@ from tests.support.samples import (
     random_tree,
     steady,
 )
+from tests.support.small_project import write_project
 
 CASES = ROOT / "tests" / "data" / "cases"
 OWN_STORM = CASES / "own-storm.deck"
@@ -200,3 +201,33 @@ def test_other_pipes_lose_as_much_as_in_the_grade_line(section, friction):
     criteria = replace(CRITERIA, tailwater=93.0, friction=friction, roughness_height=0.005)
     laid = {"diameter": 24.0, "upstream_crown": 91.0, "downstream_crown": 90.0}
     check_levels(lone_sewer(steady(1, 35.0), problem={"criteria": criteria}, **laid, **section))
+
+
+@pytest.mark.parametrize("flags", [[], ["--losses"]])
+def test_a_manholes_own_loss_is_exported(cli, tmp_path, flags):
+    """5 cfs in a drowned 15 in. pipe have a velocity head of 0.258 ft."""
+    heads = []
+    for loss in (0, 2):
+        path = write_project(
+            tmp_path,
+            manholes=f"id,ground,loss,tailwater\nA,106,{loss},\nOUT,105,,101\n",
+            pipes="from,to,length,diameter,upstream_invert,downstream_invert\nA,OUT,200,15,98,97\n",
+            catchments=None,
+            inflows="manhole,flows,interval,base_before,base_after\nA,5 5,10,5,5\n",
+        )
+        heads.append(exported(cli, path, *flags).nodes["A"].max_head)
+    assert heads[1] - heads[0] == approx(2 * 0.258, abs=0.04)
+
+
+def test_an_open_outfall_ends_at_its_pipes_invert(cli, tmp_path):
+    manholes = "id,ground,outfall,min_invert\nA,104,,\nB,102,,\nOUT,96,open,96\n"
+    path = write_project(tmp_path, manholes=manholes)
+    last, run = ilsd.design(ilsd.read(path)).sewers[0], exported(cli, path, "--losses")
+    assert 96 <= last.downstream_invert < run.nodes["OUT"].max_head < last.downstream_crown
+    assert not flooded(run) and run.nodes["OUT"].peak_inflow == approx(last.design_flow, rel=0.1)
+
+
+def test_the_flow_factor_reaches_the_inflows(cli, tmp_path):
+    """A's runoff in its own storm is 0.6 * 1.5 * 100 / 25^0.9 = 4.967 cfs."""
+    run = exported(cli, write_project(tmp_path), "--storm", "A", "--set", "flows.factor=1.2")
+    assert run.nodes["A"].peak_inflow == approx(1.2 * 4.967, rel=0.01)

@@ -8,6 +8,7 @@ from ilsd.criteria.grade_line import GradeLine
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.model.arrays import Floats
 from ilsd.model.network import Manhole
+from ilsd.model.result import Design
 
 # SWMM's inlet-control curves. Code 1 is the HDS-5 square edge that `momentum` uses. HEC-22's own
 # curve is not among them; code 49, the rough tapered throat, lies nearest to it.
@@ -20,6 +21,16 @@ class ConduitLoss(NamedTuple):
     entry: float = 0.0  # in velocity heads
     average: float = 0.0
     culvert_code: int = 0
+
+
+def list_given_losses(design: Design) -> dict[Manhole, ConduitLoss]:
+    """Return the loss of each manhole that has its own coefficient. It needs no grade line."""
+    ponds = {pond.id for pond in design.ponds}
+    return {
+        sewer.upstream: ConduitLoss(entry=sewer.loss)
+        for sewer in design.problem.sewers
+        if sewer.loss is not None and sewer.upstream not in ponds
+    }
 
 
 def conduit_losses(line: GradeLine) -> dict[Manhole, ConduitLoss]:
@@ -54,6 +65,11 @@ def conduit_losses(line: GradeLine) -> dict[Manhole, ConduitLoss]:
         grade.upstream: by_inlet if controlled[k] else ConduitLoss(entry[k], average[k])
         for k, grade in enumerate(grades)
     }
+    given = list_given_losses(design)
+    for grade, factor in zip(grades, slowing.tolist(), strict=True):
+        if grade.upstream in given:
+            own = round(given[grade.upstream].entry * factor, 4)
+            losses[grade.upstream] = losses[grade.upstream]._replace(entry=own)
     # An orifice plate takes the place of the pipe's entrance.
     for pond in design.ponds:
         losses[pond.id] = ConduitLoss(average=losses[pond.id].average)
