@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import Protocol
 
@@ -15,7 +16,7 @@ REPAIR_ADVICE = (
     "Surveyed data has gaps. With repair = true under [network] (network.repair), ilsd fills "
     "them and lists every guess."
 )
-# So many errors of one kind are shown in full, and so many places of the rest are named.
+# Up to so many gaps of one kind are all shown. Of more, one is, and so many places are named.
 _SHOWN_OF_A_KIND, _NAMED_OF_A_KIND = 3, 8
 
 
@@ -37,8 +38,8 @@ class Faults:
         self.warnings: list[str] = []
         self._errors: dict[Place, list[str]] = {}
         self._origins: dict[int, tuple[object, tuple[Origin, ...]]] = {}
-        self._gaps: dict[tuple[str, str], dict[Place, None]] = {}  # by file and kind
-        self._hidden = 0
+        self._gaps: dict[tuple[str, str], dict[Place, str]] = {}  # by file and kind
+        self._gap_count = 0
         self.count = 0
 
     def error(self, place: Place, text: str, note: str = "", gap: str = "") -> None:
@@ -49,10 +50,11 @@ class Faults:
         """
         if gap and not (place.marked[1] and self._errors.get(place)):
             alike = self._gaps.setdefault((place.file, gap), {})
-            if len(alike) >= _SHOWN_OF_A_KIND:
-                self.count, self._hidden, alike[place] = self.count + 1, self._hidden + 1, None
-                return
-            alike[place] = None
+            alike.setdefault(place, str(Message(place, text, note)))
+            self._gap_count += 1
+            self.count += 1
+            self._errors.setdefault(place, []).append("")  # so that the cell gets no other
+            return
         texts = self._errors.setdefault(place, [])
         shown = str(Message(place, text, note))
         if not (texts and place.marked[1]) and shown not in texts:
@@ -64,7 +66,7 @@ class Faults:
 
     @property
     def _is_full(self) -> bool:
-        return self.count - self._hidden >= MOST_ERRORS_SHOWN
+        return self.count - self._gap_count >= MOST_ERRORS_SHOWN
 
     def warn(self, place: Place, text: str) -> None:
         """Record a warning as one line that begins with its place."""
@@ -104,10 +106,16 @@ class Faults:
     def _list_errors(self) -> str:
         files = list(dict.fromkeys(place.file for place in self._errors))
         places = sorted(self._errors, key=lambda p: (files.index(p.file), p.line, p.marked))
-        lines = [text for place in places for text in self._errors[place]]
+        shown = {place: list(filter(None, self._errors[place])) for place in places}
+        counts = []
         for (file, gap), alike in self._gaps.items():
-            if rest := [str(place.line) for place in alike][_SHOWN_OF_A_KIND:]:
+            many = len(alike) > _SHOWN_OF_A_KIND
+            for place, text in islice(alike.items(), 1 if many else None):
+                shown[place].append(text)
+            if many:
+                rest = list(dict.fromkeys(str(place.line) for place in alike))[1:]
                 named = ", ".join(rest[:_NAMED_OF_A_KIND])
                 more = mention_more(len(rest) - _NAMED_OF_A_KIND, " and {:,} more")
-                lines.append(f"{file}: error: in all, {len(alike):,} {gap}; also at {named}{more}")
-        return "\n".join([*lines, REPAIR_ADVICE] if self._gaps else lines)
+                counts.append(f"{file}: error: in all, {len(alike):,} {gap}; also at {named}{more}")
+        lines = [text for place in places for text in shown[place]]
+        return "\n".join([*lines, *counts, REPAIR_ADVICE] if self._gaps else lines)

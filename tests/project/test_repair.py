@@ -239,3 +239,16 @@ def test_every_number_is_surveyed_or_listed_and_no_pipe_is_lost(repair, seed):
     for name, rim in problem.grounds().items():
         assert rims.get(name.partition(">")[0]) == rim or listed[name, "ground"] == rim
     assert len(ilsd.design(problem).sewers) == len(problem.sewers)
+
+
+def test_a_lead_that_is_drawn_from_the_main_keeps_its_inlet_upstream(repair):
+    lead = pipe("lead", (25, 0), (25, 10), 101, None, FROMMH="CB", TOMH="T")
+    problem = repair(pipes=[pipe("main", (0, 0), (100, 0), 100, 96), lead])
+    assert courses(problem)["lead"] == ("CB", "T") and courses(problem)["main"][1] == "T"
+    assert problem.coordinates["CB"][1] - problem.coordinates["T"][1] == 10
+
+
+def test_a_tree_with_no_levels_borrows_them_from_the_nearest(repair):
+    far = pipe("far", (900, 0), (950, 0), 200, 199)
+    problem = repair(pipes=[pipe("1", (0, 0), (50, 0), 100, 99), far, pipe("2", (0, 9), (50, 9))])
+    assert inverts(problem)["2"] == pytest.approx((100, 99), abs=0.002)

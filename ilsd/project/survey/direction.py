@@ -36,7 +36,12 @@ def turn_backward_pipes(network: SurveyedNetwork) -> None:
             or (pipe.is_directed and not (stranded and _climbs(pipe)))
         ):
             continue
-        if pipe in levels:
+        if not (above or pipe.up.is_outfall) and any(other.up is pipe.down for other in below):
+            continue  # turned, it would lead from a split into a dead end
+        if stranded and not (below or pipe.down.is_listed or pipe.is_directed):
+            backward = not _lies_lowest(pipe, above, levels)
+            reason = "as drawn it leads from a split to nothing, so it is taken for a lead"
+        elif pipe in levels:
             backward = _levels_say_backward(pipe, above, below, levels)
             reason = "the inverts of the pipes at its ends show that it drains the other way"
         else:
@@ -58,6 +63,12 @@ def _get_levels(pipe: SurveyedPipe) -> tuple[float, float] | None:
     ends = ((UP, pipe.up), (DOWN, pipe.down))
     top, bottom = (pipe.row.values.get(key, manhole.get("invert")) for key, manhole in ends)
     return None if top is None or bottom is None else (max(top, bottom), min(top, bottom))
+
+
+def _lies_lowest(pipe: SurveyedPipe, others: Sequence[SurveyedPipe], levels: Levels) -> bool:
+    """Tell whether the pipe is known to lie below all those that it meets, as an outlet does."""
+    known = [sum(levels[other]) for other in others if other in levels]
+    return pipe in levels and bool(known) and sum(levels[pipe]) < min(known)
 
 
 def _levels_say_backward(

@@ -68,6 +68,7 @@ class PipeJoiner:
         self._network, self._by_id = network, by_id
         self._index: PlanIndex[SurveyedManhole] = PlanIndex(2 * network.snap_distance)
         self._aliases: set[str] = set()  # unlisted ids that are taken for another manhole
+        self._lone: set[str] = set()  # unlisted ids that only one pipe names
         for manhole in network.manholes.values():
             if manhole.point:
                 self._index.add(manhole, [manhole.point])
@@ -81,10 +82,14 @@ class PipeJoiner:
             up, down = (self._find_named(row, end, p) for end, p in zip(ENDS, points, strict=True))
             up = up or self._find_by_place(row, "from", points[0], down)
             down = down or self._find_by_place(row, "to", points[1], up)
-            pipe = SurveyedPipe(row, up, down, path, bool(row.pick(*ENDS)), existing)
+            pipe = SurveyedPipe(row, up, down, path, self._is_directed(row), existing)
             self._network.pipes.append(pipe)
             for end, manhole in zip(ENDS, (up, down), strict=True):
                 self._note_end(pipe, end, manhole)
+
+    def _is_directed(self, row: Row) -> bool:
+        """Tell whether more than its line directs a pipe: an id that nothing else has does not."""
+        return len(row.line.path) < 2 or not self._lone.issuperset(row.pick(*ENDS).values())
 
     def _add_unlisted(self, rows: Sequence[Row]) -> None:
         """Make each manhole that pipes name and no table lists, unless another stands there."""
@@ -95,6 +100,8 @@ class PipeJoiner:
                     naming[name].append((row, end))
         # The more pipes name it, the surer its place, by which the other lines are then turned.
         for name, uses in sorted(naming.items(), key=lambda item: -len(item[1])):
+            if len(uses) == 1:
+                self._lone.add(name)
             point = self._locate(uses)
             joined = {each for row, _ in uses for each in row.pick(*ENDS).values()}
             others = [manhole for each in joined for manhole in self._by_id.get(each, ())]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ilsd.checks.ranges import ELEVATION
 from ilsd.project.survey.records import DOWN, UP, SurveyedManhole, SurveyedNetwork, SurveyedPipe
 from ilsd.project.survey.sizes import set_aside
 
@@ -53,6 +54,9 @@ def _list_levels(
 
 def set_aside_wild_levels(network: SurveyedNetwork) -> None:
     """Blank the codes for "unknown", and each level that is far from all those around it."""
+    for _, record, key, level in list(_list_levels(network)):
+        if ELEVATION.fault(level):
+            set_aside(record.row, key)
     foot, levels = network.units.foot, list(_list_levels(network))
     # A manhole's invert is sometimes its depth, so it is judged but does not judge.
     sure = [(at, z) for at, _, key, z in levels if key != "invert" and z not in _CODES]
@@ -248,7 +252,7 @@ class LevelFiller:
     def _borrow_rims(
         self, unknown: list[SurveyedManhole]
     ) -> dict[SurveyedManhole, tuple[float, str]]:
-        """Return the nearest surveyed rim in plan, for the trees that have no level of any kind."""
+        """Return the nearest rim in plan, for the trees that have no level of any kind."""
         levelled = {at for at, *_ in _list_levels(self._network)}
         for manhole in self._order:
             if manhole in levelled and manhole in self._leaving:
@@ -261,7 +265,7 @@ class LevelFiller:
         for manhole in unknown if known else ():
             if manhole not in levelled and manhole.point:
                 nearest = known[np.square(points - manhole.point).sum(axis=1).argmin()]
-                how = f"as the nearest surveyed rim, that of manhole {nearest.name}"
+                how = f"as the nearest rim, that of manhole {nearest.name}"
                 rims[manhole] = nearest.row.values["ground"], how
         return rims
 

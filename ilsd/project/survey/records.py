@@ -1,7 +1,8 @@
 """A surveyed network while it is being repaired, with the list of what has been guessed."""
 
+import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -46,7 +47,7 @@ class SurveyedPipe:
         up: The manhole that it leaves.
         down: The manhole that it enters.
         path: Its line from `up` to `down`, ft or m; empty if it is not drawn.
-        is_directed: Whether its row names an end, so that more than its line gives its direction.
+        is_directed: Whether its row names a known manhole, which gives its direction.
         exists: False if it is to be designed.
     """
 
@@ -158,11 +159,11 @@ class SurveyedNetwork:
         return Counter(entry.kind for entry in self._entries)
 
 
-def find_free_name(name: str, taken: Any) -> str:
+def find_free_name(name: str, taken: Container[str]) -> str:
     """Return the name, or if it is taken the first free one of NAME~2, NAME~3 and so on."""
-    free, number = name, 1
+    free, stem, number = name, re.sub(r"~\d+$", "", name), 1
     while free in taken:
-        free = f"{name}~{(number := number + 1)}"
+        free = f"{stem}~{(number := number + 1)}"
     return free
 
 

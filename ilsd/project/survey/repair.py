@@ -51,6 +51,8 @@ def repair_tables(
     sizes.fill_sizes(network)
     sizes.settle_shapes(network)
     levels.LevelFiller(network).fill()
+    if any(manhole.get("ground") is None for manhole in network.sort_downhill()):
+        levels.LevelFiller(network).fill()  # with no surveyed rim, guessed ones must serve
     _note_ends(network)
     _note_unread(network)
     return RepairedTables(

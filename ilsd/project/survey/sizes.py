@@ -5,9 +5,11 @@ import re
 from collections.abc import Sequence
 from statistics import median, median_low
 
+from ilsd.checks.ranges import RANGES
 from ilsd.files.messages import Place
 from ilsd.files.tables.reader import Row
 from ilsd.files.tables.slots import get_cell
+from ilsd.model.network import Sewer
 from ilsd.model.units import Units
 from ilsd.project.survey.records import DOWN, UP, SurveyedManhole, SurveyedNetwork
 
@@ -38,7 +40,7 @@ def clean_sizes(rows: Sequence[Row], units: Units) -> None:
             if size > _WIDEST * units.foot * units.sizes_per_length:
                 set_aside(row, key)
         for key, value in row.pick(*_SIZE_KEYS, "length", "roughness", "barrels").items():
-            if value <= 0:
+            if RANGES[Sewer]["span" if key == "height" else key].fault(value):
                 set_aside(row, key)
     if in_millimetres:
         text = f"{in_millimetres:,} sizes cannot be in metres, and are read as millimetres"

@@ -1,7 +1,8 @@
 """Join the pipes that end on the side of another, as the leads of inlets often do."""
 
-import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from ilsd.files.layers.shapes import measure_length
 from ilsd.project.survey.joining import SAME_PLACE
@@ -18,6 +19,16 @@ from ilsd.project.survey.records import (
 )
 
 _CELL_WIDTH = 100.0  # feet; a usual pipe then lies in a few cells
+_Pipes = Mapping[SurveyedManhole, Sequence[SurveyedPipe]]
+
+
+class _Cut(NamedTuple):
+    """A main, with its line above and below the place where a point is nearest to it."""
+
+    distance: float
+    upper: list[Point]
+    lower: list[Point]
+    main: SurveyedPipe
 
 
 def join_tees(network: SurveyedNetwork) -> bool:
@@ -29,42 +40,56 @@ def join_tees(network: SurveyedNetwork) -> bool:
             index.add(pipe, pipe.path)
     entering, leaving = network.map_entering(), network.map_leaving()
     names, count = {pipe.name for pipe in network.pipes}, len(network.pipes)
-    for manhole in network.manholes.values():
-        # A line that nothing directs may be drawn from the tee, and be turned later.
-        loose = not entering[manhole] and not manhole.is_listed and len(leaving[manhole]) == 1
-        loose = loose and not leaving[manhole][0].is_directed
-        dead_end = entering[manhole] and not leaving[manhole]
-        if manhole.point is None or manhole.is_outfall or not (dead_end or loose):
-            continue
+
+    def find_cut(manhole: SurveyedManhole) -> _Cut | None:
         above = {manhole, *(pipe.up for pipe in entering[manhole])}
-        cuts = [
-            (*cut_path(pipe.path, manhole.point), pipe)
-            for pipe in index.list_near(manhole.point)
-            if pipe.down not in above and pipe.up is not manhole
-        ]
-        cuts = [
-            (distance, upper, lower, pipe)
-            for distance, upper, lower, pipe in cuts
-            if distance <= network.snap_distance
-            and min(measure_length(upper), measure_length(lower)) > SAME_PLACE * foot
-        ]
-        if cuts:
-            _, upper, lower, main = min(cuts, key=lambda cut: cut[0])
-            names.add(name := find_free_name(main.name, names))
-            part = _divide(network, main, manhole, upper, lower, name)
-            index.add(part, part.path)
+        near = index.list_near(manhole.point) if manhole.point and not manhole.is_outfall else []
+        mains = (pipe for pipe in near if pipe.down not in above and pipe.up is not manhole)
+        return _find_nearest_cut(mains, manhole.point or (0.0, 0.0), network)
+
+    for manhole in network.manholes.values():
+        pipes, tee = leaving[manhole], manhole
+        # A line that nothing directs may be drawn from the tee.
+        alone = len(pipes) == 1 and not (entering[manhole] or manhole.is_listed)
+        loose = alone and not pipes[0].is_directed
+        if not (loose or (entering[manhole] and not pipes)) or not (cut := find_cut(manhole)):
+            continue
+        if loose and _is_free(end := pipes[0].down, entering, leaving):
+            if (rival := find_cut(end)) and rival.distance <= cut.distance:
+                continue  # both ends of a short lead are near the main
+            # Its ids are right, and only the places that its line gave them are swapped.
+            manhole.point, end.point, tee = end.point, manhole.point, end
+            pipes[0].path = pipes[0].path[::-1]
+        names.add(name := find_free_name(cut.main.name, names))
+        part = _divide(network, cut, tee, name)
+        index.add(part, part.path)
+        leaving[tee].append(part)
+        entering[part.down] = [part if p is cut.main else p for p in entering[part.down]]
     return len(network.pipes) > count
 
 
-def _divide(
-    network: SurveyedNetwork,
-    main: SurveyedPipe,
-    tee: SurveyedManhole,
-    upper: list[Point],
-    lower: list[Point],
-    name: str,
-) -> SurveyedPipe:
+def _is_free(manhole: SurveyedManhole, entering: _Pipes, leaving: _Pipes) -> bool:
+    """Tell whether a manhole was made for the end of one pipe, and has no other."""
+    return not (manhole.is_listed or leaving[manhole]) and len(entering[manhole]) == 1
+
+
+def _find_nearest_cut(
+    mains: Iterable[SurveyedPipe], point: Point, network: SurveyedNetwork
+) -> _Cut | None:
+    """Return where the nearest main within the snap distance passes, if not at its very end."""
+    cuts = (_Cut(*cut_path(main.path, point), main) for main in mains)
+    within = [
+        cut
+        for cut in cuts
+        if cut.distance <= network.snap_distance
+        and min(map(measure_length, (cut.upper, cut.lower))) > SAME_PLACE * network.units.foot
+    ]
+    return min(within, key=lambda cut: cut.distance, default=None)
+
+
+def _divide(network: SurveyedNetwork, cut: _Cut, tee: SurveyedManhole, name: str) -> SurveyedPipe:
     """End the main at the tee, and return its lower part as a pipe of this name."""
+    _, upper, lower, main = cut
     share = measure_length(upper) / measure_length(main.path)
     part = replace(main, row=copy_row(main.row), up=tee, path=lower)
     network.pipes.append(part)
@@ -77,7 +102,7 @@ def _divide(
     for pipe, key in ((main, DOWN), (part, UP)):
         pipe.row.values.pop(key, None)
         pipe.row.values.pop(key.replace("invert", "crown"), None)
-        if top is not None and bottom is not None and math.isfinite(top + bottom):
+        if top is not None and bottom is not None:
             level = round(top + share * (bottom - top), 3)
             network.fill(pipe, key, level, "on the grade of the pipe, at a tee", "inverts filled")
     return part
