@@ -94,11 +94,11 @@ class StreetGraph:
         return (self.ground[upper] - self.ground[lower]) / sewer.length if sewer else -math.inf
 
     def find_piped_streets(self, layout: Layout) -> list[int]:
-        """Return the streets that get a pipe: those that are required, and those with water."""
+        """Return the streets that get a pipe: the required, and the drains of wet corners."""
         wet = [self.number.get(inflow.manhole) for inflow in self.problem.inflows]
         piped = set()
         for number, (street, arc) in enumerate(zip(self.streets, layout.arc, strict=True)):
-            if arc != NO_ARC and (street.required or street.inflows):
+            if street.required:
                 piped.add(number)
                 wet.append(self.ends[arc][1])
             elif street.inflows:

@@ -25,21 +25,22 @@ def price_corner(model: PriceModel, state: ChainState, corner: int) -> None:
     for position in range(place.first_arc, place.last_arc):
         arc = model.entering[position]
         street, in_use = model.arcs[arc], state.arc[arc // 2]
-        if in_use == arc:
-            is_drain = state.drain[street.upper] == arc
-            slot = street.upper if is_drain else model.constants[0].corner_count + arc
-            if state.pipes[slot].partial_count:
-                _add_load(pipe, state.pipes[slot])
-                state.feeders[count, 0], state.feeders[count, 1] = slot, 0
-                count += 1
-        elif in_use == NO_ARC and street.sheds:
+        is_drain = state.drain[street.upper] == arc
+        slot = street.upper if is_drain else model.constants[0].corner_count + arc
+        if in_use == arc and state.pipes[slot].partial_count:
+            _add_load(pipe, state.pipes[slot])
+            state.feeders[count, 0], state.feeders[count, 1] = slot, 0
+            count += 1
+        elif street.sheds and in_use != arc ^ 1:
             _add_load(pipe, street)
     if drain == NO_ARC:
         _price_outfall(model, state, corner, count)
         return
     street = model.arcs[drain]
-    _add_load(pipe, street)
-    if count or street.required or pipe.steady or pipe.ca:
+    # An optional street gets a pipe only for water at this corner, which may be its own.
+    sheds_here = model.arcs[drain ^ 1].sheds
+    if count or street.required or pipe.steady or pipe.ca or sheds_here:
+        _add_load(pipe, street)
         price_pipe(model, state, corner, drain, count)
     else:
         pipe.cost, pipe.partial_count = 0.0, 0

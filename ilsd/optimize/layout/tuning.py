@@ -41,7 +41,7 @@ class LayoutTuning(NamedTuple):
     chains: int = 4
     # For each chain and cooling. This comes within 0.1% of the best costs known for the benchmark.
     trials_per_street: int = 300
-    # Small plans are quick to search, so they get this many, up to ten times the usual.
+    # Small plans are quick to search, so they get this many, up to three times the usual.
     min_trials: int = 40_000
 
     # The finalists have about this many streets in all, since each is designed in full.
@@ -54,7 +54,7 @@ class LayoutTuning(NamedTuple):
     def count_trials(self, streets: int) -> int:
         """Return the number of trials in one cooling of one chain."""
         usual = streets * self.trials_per_street
-        return max(usual, min(self.min_trials, 10 * usual))
+        return max(usual, min(self.min_trials, 3 * usual))
 
     def count_finalists(self, streets: int) -> int:
         """Return how many layouts of one round go to the real optimizer."""
