@@ -79,6 +79,11 @@ def list_losses(design: Design) -> Iterator[str]:
             f"manhole {unplaced[0]}{mention_more(len(unplaced) - 1)} cannot be placed by a CAD "
             "program, for want of coordinates; give them with --coordinates FILE"
         )
+    if problem.guesses:
+        yield (
+            "LandXML does not mark what network.repair guessed, so those values will look "
+            "surveyed; `--table guesses` lists them"
+        )
     for sewers, loss in (
         ([s for s in design.sewers if s.barrels > 1], "barrels, so CAD will show one pipe for"),
         (

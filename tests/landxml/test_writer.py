@@ -100,3 +100,9 @@ def test_the_input_is_never_overwritten(cli, tmp_path):
     job = shutil.copytree(EXAMPLE, tmp_path / "job")
     ran = cli("run", job / "project.toml", "-o", job / "site.xml")
     assert ran.status == 2 and "this is an input" in ran.err
+
+
+def test_guessed_values_do_not_go_out_in_silence(cli):
+    gap = (EXAMPLE / "site.xml").read_text().replace('elevRim="710.5"', "")
+    flags = "--set", "network.repair=true", "--format", "landxml"
+    assert "will look surveyed" in cli("run", "-", *flags, stdin=gap.encode()).err
