@@ -17,7 +17,7 @@ from ilsd.files.decoding import file_bytes
 from ilsd.input_kinds import Kind, kind_of
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MAX_FILE_BYTES
-from ilsd.model.text import printable
+from ilsd.model.text import mention_more, printable
 
 STANDARD_STREAM = "-"
 NOT_INPUTS = (
@@ -75,7 +75,7 @@ def _inputs_in(folder: Path) -> list[str]:
     if not inputs:
         raise InputError(f"{shown(folder)}: error: the folder holds no decks, projects or models")
     if others := sorted(set(kinds) - set(inputs)):
-        more = f" and {len(others) - 1} more" if len(others) > 1 else ""
+        more = mention_more(len(others) - 1)
         taken = "the .deck files" if inputs == decks else ".deck files, projects and models"
         tell(f"{shown(folder)}: note: taking {taken} only, not {shown(others[0].name)}{more}")
     return [str(path) for path in inputs]

@@ -13,6 +13,7 @@ from ilsd.cli.designing import warning_lines
 from ilsd.model.errors import InputError
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
+from ilsd.model.text import mention_more
 
 
 def implied_format(output: str | None) -> str | None:
@@ -67,7 +68,7 @@ def check_mappable(kind: str, problem: Problem, name: str, warn: Callable[[str],
     if not problem.coordinates:
         raise InputError(f"{kind} needs the manholes' x and y: give them with --coordinates FILE")
     if unplaced := [manhole for manhole in problem.grounds() if manhole not in problem.coordinates]:
-        more = f" and {len(unplaced) - 1:,} more" if len(unplaced) > 1 else ""
+        more = mention_more(len(unplaced) - 1, " and {:,} more")
         text = f"for want of coordinates, the map cannot show manhole {unplaced[0]}{more}"
         warn(warning_lines(name, [text]))
 

@@ -13,6 +13,7 @@ from ilsd.model.arrays import Bools
 from ilsd.model.network import Manhole, Outlet
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
+from ilsd.model.text import mention_more
 
 _LOSSES = {
     "momentum": "manhole losses are the steel pipe manual's, with inlet control by FHWA's HDS-5",
@@ -152,7 +153,7 @@ def _angle_warnings(design: Design, laid: HydraulicNetwork) -> Iterator[str]:
 def _listed(manholes: Sequence[Manhole]) -> str:
     named, more = ", ".join(map(str, manholes[:_MOST_NAMED])), len(manholes) - _MOST_NAMED
     noun = "manholes" if len(manholes) > 1 else "manhole"
-    return f"{noun} {named} and {more} more" if more > 0 else f"{noun} {named}"
+    return f"{noun} {named}{mention_more(more)}"
 
 
 def _name(problem: Problem, outlet: Outlet) -> str:

@@ -9,6 +9,7 @@ from ilsd.checks.plausibility import DEEP_FEET
 from ilsd.model.network import Sewer
 from ilsd.model.notices import Notice
 from ilsd.model.result import Design, SewerDesign
+from ilsd.model.text import mention_more
 from ilsd.model.units import Units
 from ilsd.optimize.designs import RoutedDesign
 from ilsd.optimize.results import ROUNDING
@@ -133,7 +134,6 @@ def _warn_of_depth(routed: RoutedDesign) -> Iterator[str]:
         if limit > criteria.max_depth:
             advice = "criteria.max_depth cannot bind a sewer that stays on its old inverts"
     if count := int((depth > limit).sum()):
-        more = f"; {count - 1} more are over {limit:.0f} {units.length} deep"
-        others = more if count > 1 else ""
+        others = mention_more(count - 1, f"; {{}} more are over {limit:.0f} {units.length} deep")
         deepest = rules.sewers.records[depth.argmax()]
         yield f"{deepest} lies {depth.max():.1f} {units.length} deep{others}; {advice}"

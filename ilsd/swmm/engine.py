@@ -14,9 +14,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeVar, cast
 
+from ilsd.files.messages import Message, Place
 from ilsd.model.errors import InputError
 from ilsd.model.levels import LinkPeaks, NodePeaks, WaterLevels
-from ilsd.model.text import printable
 from ilsd.swmm.process import Child, ChildEnded, borrow_child
 
 Result = TypeVar("Result")
@@ -214,14 +214,11 @@ def _read_report(folder: str) -> str:
 
 def _quote_errors(report: str, name: str) -> str:
     """Return the errors in SWMM's report, each at its line of the model."""
-    found = [
-        (f"{name}:{number}" if number else name)
-        + ": error: SWMM says: "
-        + printable(text.partition("\n")[0].strip())
-        + (f"\n  {printable(line.strip())[:200]}" if number else "")
-        + _point_out_invisible(line)
-        for text, number, line in _ERROR.findall(report)
-    ]
+    found = []
+    for text, number, line in _ERROR.findall(report):
+        said = "SWMM says: " + text.partition("\n")[0].strip()
+        message = Message(Place(name, int(number or 0)), said, line.strip()[:200])
+        found.append(f"{message}{_point_out_invisible(line)}")
     if len(found) > MAX_ERRORS:
         found[MAX_ERRORS:] = [f"{name}: and {len(found) - MAX_ERRORS} more errors"]
     return "\n".join(found)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from pathlib import Path
 
+from ilsd.files.messages import Message, Place
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MOST_ERRORS_SHOWN
 from ilsd.model.text import printable
@@ -28,8 +29,8 @@ def refuse_non_finite(model: ModelText, name: str, files: Mapping[str, Path]) ->
     """Raise an InputError that names each such line, in the model or in a data file of its own."""
     errors = []
     for place, word, line in islice(_find_all(model, name, files), MOST_ERRORS_SHOWN):
-        text = f'{place}: error: "{word}" is not a finite number'
-        errors.append(f"{printable(text)}\n  {printable(line.strip())[:200]}")
+        text = f'"{word}" is not a finite number'
+        errors.append(str(Message(Place(place), text, line.strip()[:200])))
     if errors:
         raise InputError("\n".join(errors))
 

@@ -15,6 +15,7 @@ from ilsd.model.inflows import SuppliedInflow
 from ilsd.model.limits import MAX_MANHOLE_STEPS, MAX_STEPS
 from ilsd.model.notices import Notice
 from ilsd.model.problem import Problem, whole_steps
+from ilsd.model.text import mention_more
 
 # A peak or volume counts as cut off when a longer clock raises it by this share.
 NOTICEABLE = 1e-3
@@ -75,7 +76,7 @@ def _runoff_warnings(problem: Problem, flows: LagRouter) -> Iterator[str]:
     if (clipped := np.flatnonzero(seen < WELL_SAMPLED * peak)).size:
         worst = clipped[(seen[clipped] / peak[clipped]).argmin()]
         yield (
-            f"{catchments[worst]}{_and_more(len(clipped))}: sampled every DT it peaks at "
+            f"{catchments[worst]}{mention_more(len(clipped) - 1)}: sampled every DT it peaks at "
             f"{seen[worst]:.4g}, not {peak[worst]:.4g} {problem.units.flow}; "
             f"use a DT that divides the runoff step, {step:g} min"
         )
@@ -84,14 +85,10 @@ def _runoff_warnings(problem: Problem, flows: LagRouter) -> Iterator[str]:
     nothing = (seen == 0) & (peak == 0)
     if (dry := np.flatnonzero(nothing & (paved | nothing.all()))).size:
         yield (
-            f"{catchments[dry[0]]}{_and_more(len(dry))}: a storm of {durations[dry[0]]:.0f} min "
+            f"{catchments[dry[0]]}{mention_more(len(dry) - 1)}: a storm of {durations[dry[0]]:.0f} min "
             f"gives no runoff within TLMT, {inlets.times[-1]:g} min; check the rain, the losses "
             "and their units"
         )
-
-
-def _and_more(count: int) -> str:
-    return f" and {count - 1} more" if count > 1 else ""
 
 
 def _routing_warning(problem: Problem, flows: LagRouter, pipes: Pipes, limit: Floats) -> str | None:
@@ -121,7 +118,7 @@ def _routing_warning(problem: Problem, flows: LagRouter, pipes: Pipes, limit: Fl
     first = int(np.flatnonzero(cut)[-1])
     sewer = tree.ordered(problem.sewers)[first]
     what = "the filling of the basin at" if filling[first] else "the peak flow through"
-    others = _and_more(int(cut.sum()))
+    others = mention_more(int(cut.sum()) - 1)
     remedy = f"TLMT = {_sufficient_tlmt(max(arrival.max(), steps * step), step):g} would do"
     if (longer.fullest_time >= longer_steps * step).any():
         remedy += ", unless a base flow above a basin's outflow keeps it filling for ever"

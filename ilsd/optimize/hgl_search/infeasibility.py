@@ -7,6 +7,7 @@ import numpy as np
 from ilsd.criteria.water_level import required_freeboard
 from ilsd.model.arrays import Floats
 from ilsd.model.errors import InfeasibleError
+from ilsd.model.text import mention_more
 from ilsd.optimize.hgl_search.partial_designs import PartialDesigns, take_rows
 from ilsd.optimize.hgl_search.rule import GradeLineRule
 from ilsd.optimize.hgl_search.sweep import DeadEnd
@@ -52,7 +53,7 @@ def refuse_drowned_manholes(rule: GradeLineRule) -> None:
         return
     worst = too_high.argmax()
     sewer, problem = rules.sewers.records[worst], rules.problem
-    others = f" (and at {len(drowned) - 1} more)" if len(drowned) > 1 else ""
+    others = mention_more(len(drowned) - 1, " (and at {} more)")
     raise InfeasibleError(
         f"no design keeps the freeboard at manhole {sewer.upstream}{others}: the tailwater of "
         f"{_format_level(rule, rule.tailwater[worst])} stands above its ground, {sewer.ground:g}, "
