@@ -6,14 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ilsd.checks.kinds import wrong_kinds
+from ilsd.checks.kinds import check_types
 from ilsd.criteria.grade_line import GradeLine, ManholeLoss, backwater
 from ilsd.criteria.review import review_design
 from ilsd.deck.reader import parse_deck
-from ilsd.deck.writer import deck_text
-from ilsd.files.decoding import file_bytes
+from ilsd.deck.writer import write_deck_text
+from ilsd.files.decoding import read_file_bytes
 from ilsd.hydraulics.sizing import PartFullRule
-from ilsd.inputs import configured, load
+from ilsd.inputs import apply_settings, load
 from ilsd.model.auto import resolve_auto
 from ilsd.model.errors import IlsdError, InfeasibleError, InputError
 from ilsd.model.inflows import (
@@ -121,13 +121,13 @@ def read(
 
     Raises InputError.
     """
-    loaded = load(file_bytes(path), os.fspath(path), Path(path).parent, encoding, settings)
-    return configured(loaded.problem, settings or {})
+    loaded = load(read_file_bytes(path), os.fspath(path), Path(path).parent, encoding, settings)
+    return apply_settings(loaded.problem, settings or {})
 
 
 def read_deck(path: str | os.PathLike[str], encoding: str | None = None) -> Problem:
     """The problem in a deck file. Raises InputError, whose text lists every error found."""
-    return parse_deck(file_bytes(path), os.fspath(path), encoding).problem
+    return parse_deck(read_file_bytes(path), os.fspath(path), encoding).problem
 
 
 def design(problem: Problem, optimizer: str | None = None) -> Design:
@@ -135,7 +135,7 @@ def design(problem: Problem, optimizer: str | None = None) -> Design:
 
     Raises InputError or InfeasibleError.
     """
-    if wrong := dict.fromkeys(wrong_kinds(problem)):
+    if wrong := dict.fromkeys(check_types(problem)):
         raise InputError("\n".join(wrong))
     if optimizer not in (None, problem.optimizer):
         result = finished_design(with_values(problem, {"optimizer": optimizer}))
@@ -147,7 +147,7 @@ def with_settings(
     problem: Problem, settings: Mapping[str, object] | None = None, modern: bool = False
 ) -> Problem:
     """The problem as `--modern` and `--set` would change it. Raises InputError."""
-    return configured(problem, settings or {}, modern)
+    return apply_settings(problem, settings or {}, modern)
 
 
 def printout(result: Design) -> str:
@@ -159,7 +159,7 @@ def printout(result: Design) -> str:
 
 def write_deck(problem: Problem) -> str:
     """The problem's cards, as text. Warns if a number had to be rounded to fit its columns."""
-    return deck_text(problem)
+    return write_deck_text(problem)
 
 
 def grade_line(

@@ -3,7 +3,7 @@
 import re
 from typing import Literal
 
-from ilsd.files.decoding import plain_text
+from ilsd.files.decoding import decode_plain_text
 from ilsd.model.errors import InputError
 
 Kind = Literal["deck", "project", "model", "landxml"]
@@ -14,7 +14,7 @@ _KEY = re.compile(r"""^[ \t]*["']?([\w.]+)["']?[ \t]*=""", re.MULTILINE)
 _SWMM_SECTIONS = ("TITLE", "OPTION", "RAINGAGE", "SUBCATCH", "JUNC", "OUTFALL", "CONDUIT", "XSECT")
 
 
-def kind_of(data: bytes, name: str = "") -> Kind:
+def detect_kind(data: bytes, name: str = "") -> Kind:
     """Tell the kind of an input by its content, since old decks are often named .INP.
 
     One telling line is not enough, as it may be a deck's title.
@@ -24,7 +24,7 @@ def kind_of(data: bytes, name: str = "") -> Kind:
     if b"[" not in data and b"=" not in data:
         return "deck"
     try:
-        text = plain_text(data, name)
+        text = decode_plain_text(data, name)
     except InputError:
         return "deck"  # whose reader says why it is no text
     sections, keys = _SECTION.findall(text), _KEY.findall(text)

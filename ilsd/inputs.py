@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ilsd.checks import recheck
 from ilsd.checks.plausibility import find_overruled_tailwater
 from ilsd.deck.reader import Deck, parse_deck
-from ilsd.input_kinds import Kind, kind_of
+from ilsd.input_kinds import Kind, detect_kind
 from ilsd.model.candidates import name_head_manhole
 from ilsd.model.errors import InputError
 from ilsd.model.network import Manhole
@@ -27,7 +27,6 @@ class Loaded(NamedTuple):
     deck: Deck | None = None  # with its warnings by line and column
     files: tuple[Path, ...] = ()  # read besides the input itself, and never to be overwritten
     kind: Kind = "deck"
-    crs: str | None = None  # of the coordinates, where a project names it
 
 
 def load(
@@ -43,13 +42,13 @@ def load(
     without them. Pass them all to `configured` afterwards.
     """
     name = printable(name)
-    kind = kind_of(data, name)
+    kind = detect_kind(data, name)
     if kind == "model":
         problem, files = _read_model(data, name, folder, encoding)
         return Loaded(problem, None, files, kind)
     if kind in ("project", "landxml"):
         project = _read_project(data, name, folder, encoding, _parse_overrides(values))
-        return Loaded(project.problem, None, project.files, kind, project.problem.crs)
+        return Loaded(project.problem, None, project.files, kind)
     try:
         deck = parse_deck(data, name, encoding)
     except InputError:
@@ -66,7 +65,10 @@ def _read_project(
 ) -> "Project":
     from ilsd.project.reader import OtherReaders, read_project  # late: a deck starts sooner
 
-    readers, is_landxml = OtherReaders(_read_model, _read_landxml), kind_of(data, name) == "landxml"
+    readers, is_landxml = (
+        OtherReaders(_read_model, _read_landxml),
+        detect_kind(data, name) == "landxml",
+    )
     return read_project(data, name, folder, encoding, readers, overrides, is_landxml)
 
 
@@ -84,7 +86,7 @@ def _read_model(
     return read_model(data, name, folder, encoding)
 
 
-def configured(
+def apply_settings(
     problem: Problem,
     values: Mapping[str, object],
     modern: bool = False,
@@ -153,7 +155,7 @@ def _warn_of_own_tailwaters(problem: Problem) -> Problem:
     return with_source(problem, source._replace(warnings=(*source.warnings, *added)))
 
 
-def manhole_named(problem: Problem, name: str, flag: str) -> Manhole:
+def find_named_manhole(problem: Problem, name: str, flag: str) -> Manhole:
     """Return the manhole that a flag names. A sewer must leave it."""
     return _find_upstream_manhole(_index_by_name(problem), name, flag)
 

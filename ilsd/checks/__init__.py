@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from ilsd.checks.check_storm import require_check_storm
 from ilsd.checks.consistency import check_consistency
 from ilsd.checks.finding import Finding
-from ilsd.checks.kinds import wrong_kinds
+from ilsd.checks.kinds import check_types
 from ilsd.checks.plausibility import find_doubts
 from ilsd.checks.prices import check_prices_usable
 from ilsd.checks.rain import check_rain_usable
@@ -56,7 +56,7 @@ def _keep_first_of_each_value(findings: Iterable[Finding]) -> list[Finding]:
 
 def problem_warnings(problem: Problem) -> list[str]:
     """Return the warnings on a problem built in Python. Raise InputError if it cannot be used."""
-    if wrong := dict.fromkeys(wrong_kinds(problem)):
+    if wrong := dict.fromkeys(check_types(problem)):
         raise InputError("\n".join(wrong))
     if found := find_errors(problem):
         more = mention_more(len(found) - MOST_ERRORS_SHOWN, "\nand {} more")

@@ -15,7 +15,7 @@ from ilsd.model.streets import Street, Streets
 from ilsd.model.units import Units
 
 
-def wrong_kinds(problem: object) -> Iterator[str]:
+def check_types(problem: object) -> Iterator[str]:
     """Yield an error for each part of the problem that is not of its type."""
     if not isinstance(problem, Problem):
         yield from _expect("the problem", problem, Problem)

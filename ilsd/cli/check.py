@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from ilsd.cli import files
 from ilsd.cli.console import Status, deck_progress, failure
 from ilsd.cli.designing import load_input
-from ilsd.deck.explain import beyond_1984, explanation
+from ilsd.deck.explain import explain_cards, list_exceeded_1984_limits
 from ilsd.inputs import Loaded
 from ilsd.model.auto import resolve_auto
 from ilsd.model.problem import Problem
-from ilsd.model.settings import SETTINGS, settings_of, spelled
+from ilsd.model.settings import SETTINGS, settings_of, spell_value
 from ilsd.model.text import printable
 
 
@@ -35,10 +35,10 @@ def _report(loaded: Loaded, name: str, explain: bool) -> Iterator[str]:
     problem, deck = loaded.problem, loaded.deck
     warnings = problem.source.warnings if problem.source else ()
     if explain:
-        yield from explanation(deck) if deck else map(printable, _records(problem))
+        yield from explain_cards(deck) if deck else map(printable, _records(problem))
         yield from (f"warning: {text}" for text in warnings)
     if deck:
-        yield from (f"{name}: note: {text}" for text in beyond_1984(deck.problem))
+        yield from (f"{name}: note: {text}" for text in list_exceeded_1984_limits(deck.problem))
     counts = {"sewer": len(problem.sewers)}
     if problem.candidates:
         counts["candidate street"] = len(problem.candidates)
@@ -59,7 +59,7 @@ def _records(problem: Problem) -> Iterator[str]:
     yield f"units: {problem.units.name}"
     for key, value in settings_of(resolve_auto(problem)).items():
         unit = "" if value is None else SETTINGS[key].unit_in(problem.units)
-        yield f"{key}: {spelled(value)} {unit}".rstrip()
+        yield f"{key}: {spell_value(value)} {unit}".rstrip()
     for record in (*problem.sewers, *problem.outlets, *problem.inflows):
         given = (
             f"{key} {_brief(value)}"
@@ -69,7 +69,7 @@ def _records(problem: Problem) -> Iterator[str]:
         )
         yield f"{record}: {', '.join(given)}"
     for street in problem.candidates:
-        facts = [f"id {street.name}", f"length {spelled(street.forward.length)}"]
+        facts = [f"id {street.name}", f"length {spell_value(street.forward.length)}"]
         facts.append("required" if street.required else "optional")
         facts.append("either way" if street.backward else "one way")
         for inflow in street.inflows:
@@ -80,4 +80,4 @@ def _records(problem: Problem) -> Iterator[str]:
 def _brief(value: object) -> str:
     if isinstance(value, tuple):
         return f"({', '.join(map(_brief, value))})" if len(value) <= 4 else f"({len(value)} values)"
-    return value if isinstance(value, str) else spelled(value)
+    return value if isinstance(value, str) else spell_value(value)

@@ -9,12 +9,12 @@ from ilsd.cli.arguments import PROJECT_FILE
 from ilsd.cli.console import Status, sewer_progress, tell
 from ilsd.cli.designing import design_input
 from ilsd.cli.single import deliver, files_read, input_of
-from ilsd.deck.writer import punched_deck
+from ilsd.deck.writer import punch_deck
 from ilsd.inputs import Loaded
 from ilsd.model.errors import InputError
 from ilsd.model.problem import with_source
 from ilsd.project.designed import freeze_design
-from ilsd.project.writer import model_project, write_project_files
+from ilsd.project.writer import write_model_project, write_project_files
 
 
 def convert(options: Namespace) -> Status:
@@ -53,7 +53,7 @@ def _freeze(loaded: Loaded, name: str) -> Loaded:
 def _to_deck(loaded: Loaded, options: Namespace) -> Status:
     name = files.shown(options.deck)
     try:
-        deck = punched_deck(loaded.problem)
+        deck = punch_deck(loaded.problem)
     except InputError as error:
         causes = str(error).split("\n")
         raise InputError("\n".join(f"{name}: error: {cause}" for cause in causes)) from None
@@ -72,7 +72,7 @@ def _to_project(loaded: Loaded, options: Namespace, path: Path) -> Status:
         raise InputError("a project names its SWMM model's file, so standard input will not do")
     else:
         model = os.path.relpath(Path(options.deck).resolve(), path.parent.resolve())
-        project, tables = model_project(loaded.problem, Path(model).as_posix()), {}
+        project, tables = write_model_project(loaded.problem, Path(model).as_posix()), {}
     texts = {path.name: project, **tables}
     files.refuse_to_overwrite((path.parent / name for name in texts), files_read(options, loaded))
     files.write_project(path.parent, texts, options.force)

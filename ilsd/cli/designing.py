@@ -9,7 +9,7 @@ from ilsd.cli import files
 from ilsd.deck.cards.messages import build_deck_error, format_warnings
 from ilsd.deck.findings import blame_formula
 from ilsd.hydrology.runoff.storms import UnfilledLoss
-from ilsd.inputs import Loaded, configured, load
+from ilsd.inputs import Loaded, apply_settings, load
 from ilsd.model.notices import Notice
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
@@ -30,7 +30,7 @@ def load_input(data: bytes, path: str, options: Namespace, warn: Callable[[str],
         plan, sheet = split_sheet_name(options.coordinates)
         table = files.input_bytes(plan), files.shown(plan), sheet, options.encoding
         problem, _ = with_coordinates(problem, *table)
-    problem = configured(problem, dict(options.settings), options.modern, options.hydrographs)
+    problem = apply_settings(problem, dict(options.settings), options.modern, options.hydrographs)
     warnings = _warnings(problem)
     if loaded.deck:  # those of the cards that still hold are shown with their card
         on_cards = dict(zip(_warnings(loaded.problem), loaded.deck.warnings, strict=True))

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from ilsd.cli import files
 from ilsd.cli.console import Status, write_result
-from ilsd.files.decoding import text_lines
+from ilsd.files.decoding import decode_lines
 from ilsd.report.comparison import Results, differences, read_results
 
 
@@ -17,4 +17,4 @@ def diff(options: Namespace) -> Status:
 
 def _results(path: str) -> Results:
     name = files.shown(path)
-    return read_results(text_lines(files.input_bytes(path), name), name)
+    return read_results(decode_lines(files.input_bytes(path), name), name)

@@ -13,8 +13,8 @@ from pathlib import Path
 
 from ilsd.cli.arguments import PROJECT_FILE
 from ilsd.cli.console import tell
-from ilsd.files.decoding import file_bytes
-from ilsd.input_kinds import Kind, kind_of
+from ilsd.files.decoding import read_file_bytes
+from ilsd.input_kinds import Kind, detect_kind
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MAX_FILE_BYTES
 from ilsd.model.text import mention_more, printable
@@ -35,7 +35,7 @@ def shown(path: str | Path) -> str:
 def input_bytes(path: str) -> bytes:
     """Read a file, or standard input for "-"."""
     if path != STANDARD_STREAM:
-        return file_bytes(path)
+        return read_file_bytes(path)
     return sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if sys.stdin else b""
 
 
@@ -85,7 +85,7 @@ def _kinds(paths: Sequence[Path]) -> dict[Path, Kind]:
     """Return the kind of each file, less the parts of projects and the models we exported."""
     kinds, parts = dict[Path, Kind](), set[Path]()
     for path in paths:
-        kinds[path] = kind_of(content := _peek(path))
+        kinds[path] = detect_kind(content := _peek(path))
         if kinds[path] == "project":
             parts.update(named_in(path))
         elif kinds[path] == "model":
@@ -100,17 +100,17 @@ def _kinds(paths: Sequence[Path]) -> dict[Path, Kind]:
 def _peek(path: str | Path) -> bytes:
     """Read a plain file. Anything else reads as empty, since a pipe can be read only once."""
     with suppress(InputError):
-        return file_bytes(path) if path != STANDARD_STREAM and _identity(path) else b""
+        return read_file_bytes(path) if path != STANDARD_STREAM and _identity(path) else b""
     return b""
 
 
 def named_in(path: str | Path) -> list[Path]:
     """List the files that a project may name, even if it has errors. Other inputs name none."""
-    if kind_of(content := _peek(path), str(path)) != "project":
+    if detect_kind(content := _peek(path), str(path)) != "project":
         return []
-    from ilsd.project.sources import possible_files  # late: a deck starts sooner without it
+    from ilsd.project.sources import list_possible_files  # late: a deck starts sooner without it
 
-    return possible_files(content, Path(path).parent)
+    return list_possible_files(content, Path(path).parent)
 
 
 def result_stems(decks: Sequence[str]) -> list[str]:
@@ -191,7 +191,7 @@ def write_project(folder: Path, texts: Mapping[str, str | bytes], force: bool) -
     contents = {folder / k: v.encode() if isinstance(v, str) else v for k, v in texts.items()}
     prepare_folder(folder)
     for path, content in contents.items():
-        if not force and path.exists() and file_bytes(path) != content:
+        if not force and path.exists() and read_file_bytes(path) != content:
             text = "this file is there already; choose another folder, or replace it with --force"
             raise InputError(f"{shown(path)}: error: {text}")
     for path, content in contents.items():

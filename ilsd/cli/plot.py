@@ -8,7 +8,7 @@ from ilsd.cli.console import Status, tell
 from ilsd.cli.designing import warning_lines
 from ilsd.cli.single import deliver, design_of
 from ilsd.criteria.grade_line import backwater
-from ilsd.inputs import manhole_named
+from ilsd.inputs import find_named_manhole
 from ilsd.model.errors import InputError
 
 
@@ -26,7 +26,9 @@ def plot(options: Namespace) -> Status:
         )
     design = design_of(options)
     start = (
-        None if options.start is None else manhole_named(design.problem, options.start, "--from")
+        None
+        if options.start is None
+        else find_named_manhole(design.problem, options.start, "--from")
     )
     line = backwater(design)
     drawing = picture(line, options.view, start, style)

@@ -18,7 +18,7 @@ from ilsd.cli.formats import (
     implied_format,
     warn_of_losses,
 )
-from ilsd.files.decoding import file_bytes, text_lines
+from ilsd.files.decoding import decode_lines, read_file_bytes
 from ilsd.model.errors import InputError
 from ilsd.optimize.rules import Progress
 from ilsd.report.printout.tables import Column, Table, table_lines
@@ -126,7 +126,7 @@ def _perform(job: Job, progress: Progress | None = None) -> JobResult:
     messages: list[str] = []
     outcome = JobResult(Status.DONE)
     try:
-        data = file_bytes(job.deck) if job.piped is None else job.piped
+        data = read_file_bytes(job.deck) if job.piped is None else job.piped
         loaded = load_input(data, job.deck, options, messages.append)
         files.refuse_to_overwrite(filter(None, [job.output]), loaded.files)
         check_format(options.format, loaded.problem, name, messages.append)
@@ -148,7 +148,7 @@ def _perform(job: Job, progress: Progress | None = None) -> JobResult:
 def _compare_with_golden(golden: Path, printout: str, name: str, rtol: float) -> str:
     from ilsd.report.comparison import differences, read_results
 
-    expected = read_results(text_lines(file_bytes(golden), files.shown(golden)), str(golden))
+    expected = read_results(decode_lines(read_file_bytes(golden), files.shown(golden)), str(golden))
     actual = read_results(printout.split("\n"), name)
     return "".join(f"{name}: {difference}\n" for difference in differences(expected, actual, rtol))
 

@@ -20,7 +20,7 @@ from ilsd.model.arrays import Floats
 from ilsd.model.check_storm import in_check_storm
 from ilsd.model.problem import Problem, with_source
 from ilsd.model.result import Design
-from ilsd.model.tree import Line, Tree
+from ilsd.model.tree import IsonodalLine, Tree
 
 
 class LoadCase(NamedTuple):
@@ -70,13 +70,13 @@ class CaseRouter:
         self.case, self.router = case, case.flows.router()
         self.peak, self.flow = np.zeros((2, self.router.tree.size))
 
-    def find_peaks(self, line: Line, design_peak: Floats) -> None:
+    def find_peaks(self, line: IsonodalLine, design_peak: Floats) -> None:
         """Find the `peak` of each of the line's manholes, given their design peaks."""
         self.router.inflow(line)
         at_least = self.case.min_ratio * design_peak
         self.peak[line.sewers] = np.maximum(self.router.peak[line.sewers], at_least)
 
-    def release(self, line: Line, pipes: Pipes, lower_crown: Floats, limit: Floats) -> None:
+    def release(self, line: IsonodalLine, pipes: Pipes, lower_crown: Floats, limit: Floats) -> None:
         """Send the peaks down the line's pipes. `lower_crown` is an elevation."""
         self.case.flows.mark_drowned(self.router, line.sewers, lower_crown)
         self.router.release(line, pipes, limit)

@@ -16,7 +16,7 @@ from ilsd.model.tree import isonodal_lines
 from ilsd.model.units import Units
 
 
-def explanation(deck: Deck) -> Iterator[str]:
+def explain_cards(deck: Deck) -> Iterator[str]:
     """Yield a line for each card, and one for the value of each of its fields."""
     for source in deck.cards:
         card = source if isinstance(source, Card) else source.card()
@@ -47,7 +47,7 @@ def _is_fixed(card: Card, crown: Field) -> bool:
     return "diameter" in card.values or invert == FIXED_CROWN
 
 
-def beyond_1984(problem: Problem) -> Iterator[str]:
+def list_exceeded_1984_limits(problem: Problem) -> Iterator[str]:
     """Yield each array limit that the guide states, and that this problem exceeds."""
     prices, storm = problem.prices, problem.rain.storm if problem.rain else None
     tables = prices if isinstance(prices, PriceTables) else None

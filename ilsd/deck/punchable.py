@@ -21,7 +21,7 @@ from ilsd.model.rain import (
     Storm,
     TriangularStorm,
 )
-from ilsd.model.settings import SETTINGS, changed_since_1984, spelled
+from ilsd.model.settings import SETTINGS, changed_since_1984, spell_value
 from ilsd.model.text import mention_more
 
 _PUNCHED_CRITERIA = {key for form in columns.SETS["DI"] for key in getattr(form, "by_key", ())}
@@ -96,7 +96,7 @@ def _list_dispensable(problem: Problem, renumbered: dict[Manhole, int]) -> Itera
     if problem.outlet.tailwater is not None:
         changed["criteria.tailwater"] = problem.outlet.tailwater
     flags = [
-        f"--set {key}={spelled(value)}"
+        f"--set {key}={spell_value(value)}"
         for key, value in changed.items()
         if SETTINGS[key].place[1] not in _PUNCHED_CRITERIA
     ]

@@ -25,7 +25,7 @@ from ilsd.deck.slips import network as network_by_look
 from ilsd.deck.slips import rain as rain_by_look
 from ilsd.deck.slips.alignment import align_header
 from ilsd.deck.slips.stacked import find_next_deck
-from ilsd.files.decoding import text_lines
+from ilsd.files.decoding import decode_lines
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MOST_ERRORS_SHOWN
 from ilsd.model.problem import Problem, Source, with_source
@@ -46,7 +46,7 @@ class Deck(NamedTuple):
 def parse_deck(data: bytes, name: str, encoding: str | None = None) -> Deck:
     """Read and check a deck. Raise InputError, whose text lists every error."""
     name = printable(name)
-    lines = number_lines(text_lines(data, name, encoding))
+    lines = number_lines(decode_lines(data, name, encoding))
     if all(line.blank for line in lines):
         raise InputError(f"{name}: error: the file holds job control lines, but no deck")
     problem, cursor, messages = attempt = _attempt(lines)

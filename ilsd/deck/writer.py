@@ -45,7 +45,7 @@ class PunchedDeck(NamedTuple):
     renumbered: dict[Manhole, int]  # the manholes whose names are no numbers
 
 
-def punched_deck(problem: Problem) -> PunchedDeck:
+def punch_deck(problem: Problem) -> PunchedDeck:
     """Write the cards. Raise InputError if they cannot hold something that the design needs."""
     problem_warnings(problem)
     numbered, renumbered, left_out = make_punchable(problem)
@@ -58,9 +58,9 @@ def punched_deck(problem: Problem) -> PunchedDeck:
     return PunchedDeck(text, notes, renumbered)
 
 
-def deck_text(problem: Problem) -> str:
+def write_deck_text(problem: Problem) -> str:
     """Return the text of the cards, and issue each note as a Python warning."""
-    deck = punched_deck(problem)
+    deck = punch_deck(problem)
     for note in deck.notes:
         warnings.warn(note, stacklevel=3)
     return deck.text

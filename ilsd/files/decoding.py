@@ -31,7 +31,7 @@ _PLAIN = (
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f]")
 
 
-def file_bytes(path: str | os.PathLike[str]) -> bytes:
+def read_file_bytes(path: str | os.PathLike[str]) -> bytes:
     """Return the file's bytes, but at most one over the limit, so that a huge file is not read."""
     try:
         with Path(path).open("rb") as file:
@@ -41,7 +41,7 @@ def file_bytes(path: str | os.PathLike[str]) -> bytes:
         raise InputError(f"{printable(str(path))}: error: cannot read the file: {reason}") from None
 
 
-def plain_text(data: bytes, name: str, encoding: str | None = None) -> str:
+def decode_plain_text(data: bytes, name: str, encoding: str | None = None) -> str:
     """Return the text of a file, with line feeds. Raise InputError if it is no text at all."""
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"{name}: error: the file is over the limit of {MAX_FILE_BYTES >> 20} MB")
@@ -64,9 +64,9 @@ def plain_text(data: bytes, name: str, encoding: str | None = None) -> str:
     return text
 
 
-def text_lines(data: bytes, name: str, encoding: str | None = None) -> list[str]:
+def decode_lines(data: bytes, name: str, encoding: str | None = None) -> list[str]:
     """Return the lines of a deck or a printout, in which every character takes one column."""
-    text = plain_text(data, name, encoding)
+    text = decode_plain_text(data, name, encoding)
     if not text.isascii():
         for odd, plain in _PLAIN.items():
             text = text.replace(odd, plain)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 from xml.parsers import expat
 
-from ilsd.files.decoding import is_guessed, plain_text
+from ilsd.files.decoding import decode_plain_text, is_guessed
 from ilsd.files.messages import Message, Place
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MAX_FILE_BYTES, MAX_MAGNITUDE
@@ -69,7 +69,7 @@ def parse_document(data: bytes, name: str, encoding: str | None = None) -> Docum
     encoding = encoding or _find_declared_encoding(data)
     # The declaration has served, and expat would refuse one after a blank line.
     text = _DECLARATION.sub(
-        lambda found: "\n" * found[0].count("\n"), plain_text(data, name, encoding)
+        lambda found: "\n" * found[0].count("\n"), decode_plain_text(data, name, encoding)
     )
     builder = _DocumentBuilder(name)
     try:

@@ -13,7 +13,7 @@ Point = tuple[float, float]
 HEAD_GAP = 0.2
 
 
-def distances(design: Design) -> dict[Manhole, float]:
+def measure_to_outlets(design: Design) -> dict[Manhole, float]:
     """Return the distance along the sewers from each manhole to its outlet, ft or m."""
     distance = {outlet.manhole: 0.0 for outlet in design.problem.outlets}
     for sewer in design.sewers:
@@ -21,9 +21,9 @@ def distances(design: Design) -> dict[Manhole, float]:
     return distance
 
 
-def schematic(design: Design) -> dict[Manhole, Point]:
+def sketch_network(design: Design) -> dict[Manhole, Point]:
     """Return a sketch in which flow runs from left to right, with a row for each head manhole."""
-    distance, feeders = distances(design), feeders_of(design.sewers)
+    distance, feeders = measure_to_outlets(design), feeders_of(design.sewers)
     heads = dict.fromkeys(distance, 0)
     for sewer in reversed(design.sewers):
         heads[sewer.upstream] = heads[sewer.upstream] or 1
@@ -43,14 +43,14 @@ def schematic(design: Design) -> dict[Manhole, Point]:
     return {m: (width - distance[m], (first_row[m] + heads[m] / 2) * spacing) for m in distance}
 
 
-def places(design: Design, coordinates: Coordinates | None = None) -> dict[Manhole, Point]:
+def place_manholes(design: Design, coordinates: Coordinates | None = None) -> dict[Manhole, Point]:
     """Return a place for every manhole: its coordinates (by default the problem's) where known.
 
     One between two known manholes lies on the line that joins them. Any other stands off its
     neighbour as in the schematic, and a tree with no coordinates lies beside the rest.
     """
     given = design.problem.coordinates if coordinates is None else coordinates
-    sketch, distance = schematic(design), distances(design)
+    sketch, distance = sketch_network(design), measure_to_outlets(design)
     points = {manhole: given[manhole] for manhole in sketch if manhole in given}
     if len(points) in (0, len(sketch)):
         return points or sketch
@@ -84,12 +84,12 @@ def places(design: Design, coordinates: Coordinates | None = None) -> dict[Manho
 
 
 def find_plan_points(design: Design) -> dict[Manhole, Point]:
-    """Return the `places` for a drawing, with the corners of any unused streets.
+    """Return the places for a drawing, with the corners of any unused streets.
 
     A head pipe that starts at another manhole's very place is drawn from a little way along its
     street, so that the two do not seem joined.
     """
-    points, given = places(design), design.problem.coordinates
+    points, given = place_manholes(design), design.problem.coordinates
     entered, starts = {s.downstream for s in design.sewers}, Counter(points.values())
     for sewer in design.sewers:
         (x, y), (to_x, to_y) = points[sewer.upstream], points[sewer.downstream]

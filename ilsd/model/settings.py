@@ -83,10 +83,10 @@ def with_values(problem: Problem, values: Mapping[str, object]) -> Problem:
     return with_source(problem, problem.source, explicit=frozenset(explicit), **own)
 
 
-def spelled(value: object) -> str:
+def spell_value(value: object) -> str:
     """Return a value as `--set` takes it.
 
-    >>> [spelled(value) for value in (None, True, 1.5, "wave")]
+    >>> [spell_value(value) for value in (None, True, 1.5, "wave")]
     ['none', 'true', '1.5', 'wave']
     """
     return f"{value:.10g}" if isinstance(value, float) else str(value).lower()

@@ -40,14 +40,14 @@ def isonodal_lines(sewers: Sequence[L]) -> list[list[L]]:
     return lines
 
 
-def opens(group: Ints) -> Bools:
-    """Where each run of equal values begins."""
+def mark_run_starts(group: Ints) -> Bools:
+    """Mark where each run of equal values begins."""
     first = np.ones(len(group), dtype=bool)
     first[1:] = group[1:] != group[:-1]
     return first
 
 
-class Line(NamedTuple):
+class IsonodalLine(NamedTuple):
     """The sewers that start on one isonodal line, and those that feed them."""
 
     sewers: slice
@@ -94,15 +94,15 @@ class Tree:
         # From the heads down to the outlet.
         self.lines = [self._line(*bounds[k : k + 3]) for k in reversed(range(len(lines)))]
 
-    def _line(self, start: int, stop: int, feeders_stop: int) -> Line:
+    def _line(self, start: int, stop: int, feeders_stop: int) -> IsonodalLine:
         below = self.parent[stop:feeders_stop] - start
-        (groups,) = opens(below).nonzero()
+        (groups,) = mark_run_starts(below).nonzero()
         fed = below[groups]
-        return Line(
+        return IsonodalLine(
             slice(start, stop), np.arange(start, stop), slice(stop, feeders_stop), fed, groups
         )
 
-    def climb(self) -> Iterator[tuple[Line, Ints]]:
+    def climb(self) -> Iterator[tuple[IsonodalLine, Ints]]:
         """Yield each line above the outlets, going upstream, with the sewer below each member."""
         for line in reversed(self.lines[:-1]):
             yield line, self.parent[line.sewers]

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ilsd.model.arrays import Bools, Floats, Ints
-from ilsd.model.tree import Line
+from ilsd.model.tree import IsonodalLine
 from ilsd.optimize.designs import NO_SIZE, CandidateDesign, RoutedDesign
 from ilsd.optimize.releases import find_min_release
 from ilsd.optimize.routing import RoutingPass
@@ -74,7 +74,7 @@ class _Layer:
             broken=self.broken,
         )
 
-    def _lay_line(self, line: Line) -> None:
+    def _lay_line(self, line: IsonodalLine) -> None:
         """Lay each sewer of the line for the first demand that some pipe can meet."""
         rules, sewers, feeders = self.rules, line.members, line.feeders
         feeder_sizes = rules.catalogue.equivalent_diameter[
@@ -100,7 +100,7 @@ class _Layer:
         for whole, part in zip(self.demand, demand, strict=True):
             whole[sewers[which]] = part[which]
 
-    def _release(self, line: Line) -> None:
+    def _release(self, line: IsonodalLine) -> None:
         catalogue, sewers = self.rules.catalogue, line.members
         size, fall = self.size[sewers], self.up[sewers] - self.down[sewers]
         self.capacity[sewers] = capacity = catalogue.capacity(sewers, size, fall)
@@ -126,7 +126,7 @@ class _Layer:
         yield free
         yield basins.throttled(sewers, peak, lowest, free.flow * BARELY_THROTTLED)
 
-    def _find_highest_starts(self, line: Line, may_shrink: Bools) -> Floats:
+    def _find_highest_starts(self, line: IsonodalLine, may_shrink: Bools) -> Floats:
         """Return the highest upstream crown for each sewer of the line (rows) and size."""
         rules, feeders = self.rules, self.rules.all_sewers[line.feeders, None]
         fed = rules.tree.parent[feeders] - line.sewers.start

@@ -7,7 +7,7 @@ import numpy as np
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.routing.detention import BasinInflow
 from ilsd.model.arrays import Floats, Ints
-from ilsd.model.tree import Line
+from ilsd.model.tree import IsonodalLine
 from ilsd.optimize.rules import Rules
 
 
@@ -23,7 +23,7 @@ class RoutingPass:
         self.rules, self.flows = rules, rules.flows.router()
         self.pond_inflow: dict[int, BasinInflow] = {}
 
-    def lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[IsonodalLine]:
         """Yield each line once its inflows are found. It must be released before the next."""
         for line in self.rules.lines("routing"):
             self.flows.inflow(line)
@@ -31,7 +31,7 @@ class RoutingPass:
                 self.pond_inflow[pond] = self.flows.basin(line, pond)
             yield line
 
-    def release(self, line: Line, pipes: Pipes, capacity: Floats) -> None:
+    def release(self, line: IsonodalLine, pipes: Pipes, capacity: Floats) -> None:
         """Send the inflows down the line's pipes. A pond passes at most `capacity`."""
         self.flows.release(line, pipes, limit_outflow(self.rules, line.members, capacity))
 

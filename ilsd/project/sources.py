@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ilsd.files.decoding import file_bytes
+from ilsd.files.decoding import read_file_bytes
 from ilsd.files.layers.kinds import SIDECARS
 from ilsd.files.tables.form import Form
 from ilsd.files.tables.grid import decode_text
@@ -67,7 +67,7 @@ class ProjectFiles:
         path = _resolve(self.folder, name)
         try:
             if path not in self.opened:
-                self.opened[path] = file_bytes(path)
+                self.opened[path] = read_file_bytes(path)
         except InputError as error:
             cause = str(error).rpartition("the file: ")[2]
             text = f"cannot read {printable(str(path))}, which {section.name(key)} names: {cause}"
@@ -89,7 +89,7 @@ class ProjectFiles:
         return []
 
 
-def possible_files(data: bytes, folder: Path) -> list[Path]:
+def list_possible_files(data: bytes, folder: Path) -> list[Path]:
     """Return every quoted value of a project file, as a path."""
     texts = re.findall(
         r"""=\s*(?:"([^"\n]+)"|'([^'\n]+)')""", decode_text(data, "", None)[:MAX_CHARACTERS]

@@ -88,7 +88,7 @@ def _copy_rain_files(
     return copied
 
 
-def model_project(problem: Problem, model: str) -> str:
+def write_model_project(problem: Problem, model: str) -> str:
     """Return a project that names a SWMM model: tables cannot hold its hydrology or pumps."""
     sections = write_sections(problem)
     if (

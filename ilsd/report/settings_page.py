@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ilsd.model.ranges import Range
-from ilsd.model.settings import SETTINGS, Setting, modern_defaults, spelled
+from ilsd.model.settings import SETTINGS, Setting, modern_defaults, spell_value
 from ilsd.model.units import ENGLISH, SI
 
 INTRODUCTION = """\
@@ -46,14 +46,14 @@ def _cells(setting: Setting) -> Iterator[str]:
     yield values.removeprefix("a number ") if isinstance(setting.values, Range) else values
     for pair in (
         (setting.unit_in(units) for units in (ENGLISH, SI)),
-        (spelled(setting.in_1984(units)) for units in (ENGLISH, SI)),
+        (spell_value(setting.in_1984(units)) for units in (ENGLISH, SI)),
     ):
         yield ", ".join(dict.fromkeys(pair))
     if setting.auto is None:
         modern = (modern_defaults(units).get(setting.key, "") for units in (ENGLISH, SI))
-        yield ", ".join(dict.fromkeys(map(spelled, modern)))
+        yield ", ".join(dict.fromkeys(map(spell_value, modern)))
     else:
-        taken = (spelled(setting.auto_in(units)) for units in (ENGLISH, SI))
+        taken = (spell_value(setting.auto_in(units)) for units in (ENGLISH, SI))
         yield f"auto: {', '.join(dict.fromkeys(taken))}"
 
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ilsd.files.decoding import plain_text
+from ilsd.files.decoding import decode_plain_text
 
 # SWMM knows a section by how its name begins, and takes the first of these that fits.
 _COMPUTED = (
@@ -105,7 +105,7 @@ def _replace_word(line: str, index: int, word: str) -> str:
 
 def decode_model(data: bytes, name: str, encoding: str | None) -> tuple[str, str]:
     """Return the text, and the encoding that gives exactly these bytes back."""
-    plain_text(data, name, encoding)  # refuses what is too large, or no text at all
+    decode_plain_text(data, name, encoding)  # refuses what is too large, or no text at all
     for each in (_MARKS.get(data[:2]), encoding, "utf-8", "cp1252"):
         try:
             if each and data.decode(each).encode(each) == data:

@@ -16,7 +16,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
-from ilsd.files.decoding import file_bytes
+from ilsd.files.decoding import read_file_bytes
 from ilsd.files.layers.extra import import_gis
 from ilsd.files.layers.kinds import SIDECARS, LayerFormat
 from ilsd.files.layers.shapes import Geometry, read_geojson_shape, read_wkb
@@ -66,7 +66,9 @@ def read_layer(
             layer = _read_with_gdal({".gpkg": data}, name, wanted, usual)
         elif kind == "Shapefile":
             sidecars = _find_sidecars(Path(name))
-            parts = {".shp": data} | {path.suffix.lower(): file_bytes(path) for path in sidecars}
+            parts = {".shp": data} | {
+                path.suffix.lower(): read_file_bytes(path) for path in sidecars
+            }
             layer = _read_shapefile(parts, name, encoding)._replace(sidecars=sidecars)
         else:
             layer = _read_zip(data, name, wanted, usual, encoding)

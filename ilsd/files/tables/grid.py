@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from ilsd.files.decoding import is_guessed, plain_text
+from ilsd.files.decoding import decode_plain_text, is_guessed
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MAX_FILE_BYTES
 
@@ -90,7 +90,7 @@ def read_text_grid(data: bytes, name: str, encoding: str | None, score: Score) -
 
 def decode_text(data: bytes, name: str, encoding: str | None) -> str:
     """Return a file's text. A project's files may differ, so `encoding` is only a fallback."""
-    return plain_text(data, name, encoding if is_guessed(data) else None)
+    return decode_plain_text(data, name, encoding if is_guessed(data) else None)
 
 
 def _count_filled_lines(text: str) -> int:

@@ -14,7 +14,7 @@ from ilsd.hydrology.routing.travel import TravelTime
 from ilsd.hydrology.runoff.intensity import held_intensity
 from ilsd.hydrology.runoff.storms import longest_storm
 from ilsd.model.arrays import Bools, Floats
-from ilsd.model.tree import Line, Tree
+from ilsd.model.tree import IsonodalLine, Tree
 
 # The storms tried on a basin, from its time of concentration to the longest.
 BASIN_STORMS = 40
@@ -41,7 +41,7 @@ class RationalRouter(Router):
         self._least_time = max(methods.min_inlet_time, SHORTEST_STORM)
         self._parts = None if methods.partial_area == "none" else _PartialAreas(tree, areas)
 
-    def _gather(self, line: Line) -> Floats:
+    def _gather(self, line: IsonodalLine) -> Floats:
         sewers, areas = line.sewers, self.areas
         self._arriving[sewers] += line.gather(np.add, self._leaving, 0.0)
         latest, greatest = line.gather(np.maximum, self._greatest, -np.inf).T
@@ -56,7 +56,7 @@ class RationalRouter(Router):
         self.runoff[sewers] = np.maximum(areas.runoff(ca, intensity), greatest)
         return np.asarray(self.runoff[sewers] + self.steady[sewers] + self.other_flow[sewers])
 
-    def _send(self, line: Line, pipes: Pipes, holds: Bools) -> None:
+    def _send(self, line: IsonodalLine, pipes: Pipes, holds: Bools) -> None:
         sewers = line.sewers
         self.travel_time[sewers] = travel = self._travel(pipes, self.flow[sewers])
         self._leaving = self._arriving[sewers].copy()
@@ -90,10 +90,10 @@ class RationalRouter(Router):
         runoff = np.where(on_sheet, self.runoff[sewer], np.minimum(runoff, self.runoff[sewer]))
         return trapezoids(arriving, durations, time, runoff, unit_flow)
 
-    def basin(self, line: Line, sewer: int) -> BasinInflow:
+    def basin(self, line: IsonodalLine, sewer: int) -> BasinInflow:
         return self._storms(sewer)[1]
 
-    def hydrographs(self, line: Line, sewer: int) -> ManholeFlows:
+    def hydrographs(self, line: IsonodalLine, sewer: int) -> ManholeFlows:
         named = self.basin_storm_duration[sewer], self.storm_duration[sewer], self._least_time
         duration = next(each for each in named if not np.isnan(each))
         entering, step = sample_evenly(self._in_storms(sewer, np.array([duration])))
@@ -122,10 +122,12 @@ class _PartialAreas:
         self._sewer = tree.table[:, areas.drains_to].ravel()
         self._time, self._ca = (np.tile(each, len(tree.table)) for each in (areas.times, areas.ca))
 
-    def _in(self, line: Line) -> Floats:
+    def _in(self, line: IsonodalLine) -> Floats:
         return np.flatnonzero((self._sewer >= line.sewers.start) & (self._ca > 0))
 
-    def choose(self, line: Line, least_time: float, duration: Floats, counted: Floats) -> None:
+    def choose(
+        self, line: IsonodalLine, least_time: float, duration: Floats, counted: Floats
+    ) -> None:
         """Write each sewer's `duration` of greatest flow, and the CA `counted` in it, in place."""
         if not len(parts := self._in(line)):
             return
@@ -141,7 +143,7 @@ class _PartialAreas:
         best = np.lexsort((flow, row))[np.unique(last)]
         duration[row[best]], counted[row[best]] = time[best], area[best]
 
-    def send(self, line: Line, travel: Floats, holds: Bools) -> None:
+    def send(self, line: IsonodalLine, travel: Floats, holds: Bools) -> None:
         """Move each catchment's water down one pipe. Water that a pond holds drops out."""
         parts = self._in(line)
         row = self._sewer[parts] - line.sewers.start

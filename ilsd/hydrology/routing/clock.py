@@ -85,9 +85,9 @@ def _runoff_warnings(problem: Problem, flows: LagRouter) -> Iterator[str]:
     nothing = (seen == 0) & (peak == 0)
     if (dry := np.flatnonzero(nothing & (paved | nothing.all()))).size:
         yield (
-            f"{catchments[dry[0]]}{mention_more(len(dry) - 1)}: a storm of {durations[dry[0]]:.0f} min "
-            f"gives no runoff within TLMT, {inlets.times[-1]:g} min; check the rain, the losses "
-            "and their units"
+            f"{catchments[dry[0]]}{mention_more(len(dry) - 1)}: a storm of "
+            f"{durations[dry[0]]:.0f} min gives no runoff within TLMT, {inlets.times[-1]:g} min; "
+            "check the rain, the losses and their units"
         )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ilsd.model.arrays import Floats, Ints, Quantity
 from ilsd.model.inflows import SteadyInflow, SuppliedInflow, TabulatedInflow, TriangularInflow
-from ilsd.model.tree import Line
+from ilsd.model.tree import IsonodalLine
 
 
 def delay_rows(series: Floats, steps: Floats, columns: int | None = None) -> Floats:
@@ -43,7 +43,7 @@ def shift_rows(series: Floats, steps: Ints, columns: int) -> Floats:
     return np.asarray(runs[starts]).reshape(*series.shape[:-1], columns)
 
 
-def add_feeders(line: Line, direct: Floats, from_feeders: Floats) -> Floats:
+def add_feeders(line: IsonodalLine, direct: Floats, from_feeders: Floats) -> Floats:
     """Add what leaves the feeders to the direct inflows of the line, in place."""
     if len(line.fed):
         direct[line.fed] += sum_runs(from_feeders, np.arange(len(from_feeders)), line.groups)

@@ -11,7 +11,7 @@ from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.routing.detention import BasinInflow, through_basin
 from ilsd.model.arrays import Bools, Floats
 from ilsd.model.result import Design
-from ilsd.model.tree import Line, Tree
+from ilsd.model.tree import IsonodalLine, Tree
 from ilsd.model.units import SECONDS_PER_MINUTE
 
 # An inflow must pass a limit by this share to count, so that rounding never builds a basin.
@@ -57,12 +57,12 @@ class Router(ABC):
         self.storm_duration = np.full(tree.size, np.nan)
         self.basin_storm_duration = np.full(tree.size, np.nan)
 
-    def inflow(self, line: Line) -> None:
+    def inflow(self, line: IsonodalLine) -> None:
         """Find the `peak` that enters each of the line's manholes."""
         fixed = self.fixed_flow[line.sewers]
         self.peak[line.sewers] = np.where(np.isnan(fixed), self._gather(line), fixed)
 
-    def release(self, line: Line, pipes: Pipes, limit: Floats) -> None:
+    def release(self, line: IsonodalLine, pipes: Pipes, limit: Floats) -> None:
         """Send the inflow down the line's pipes, storing what exceeds the limits."""
         peak = self.peak[line.sewers]
         holds = peak > limit * (1 + OVERFLOW_SHARE)
@@ -78,7 +78,7 @@ class Router(ABC):
         for _ in self.route_lines(pipes, limit):
             pass
 
-    def route_lines(self, pipes: Pipes, limit: Floats) -> Iterator[Line]:
+    def route_lines(self, pipes: Pipes, limit: Floats) -> Iterator[IsonodalLine]:
         """Make the whole pass, and yield each line once it is released, to be looked at."""
         for line in self.tree.lines:
             self.inflow(line)
@@ -93,19 +93,19 @@ class Router(ABC):
         }
 
     @abstractmethod
-    def _gather(self, line: Line) -> Floats:
+    def _gather(self, line: IsonodalLine) -> Floats:
         """Join the direct inflows and the feeders', and return the peaks."""
 
     @abstractmethod
-    def _send(self, line: Line, pipes: Pipes, holds: Bools) -> None:
+    def _send(self, line: IsonodalLine, pipes: Pipes, holds: Bools) -> None:
         """Fill the basins that hold water, and pass the flows on to the next line."""
 
     @abstractmethod
-    def basin(self, line: Line, sewer: int) -> BasinInflow:
+    def basin(self, line: IsonodalLine, sewer: int) -> BasinInflow:
         """Return what reaches a manhole of the line whose `inflow` was the last to be found."""
 
     @abstractmethod
-    def hydrographs(self, line: Line, sewer: int) -> ManholeFlows:
+    def hydrographs(self, line: IsonodalLine, sewer: int) -> ManholeFlows:
         """Return the flows at a manhole of the line last released, in its governing storm."""
 
     @abstractmethod

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsd.model.arrays import Bools, Floats
-from ilsd.model.tree import Line
+from ilsd.model.tree import IsonodalLine
 
 
 class PassRecord(NamedTuple):
@@ -32,14 +32,14 @@ class RepeatTracker:
         self.last, self.found = last, PassRecord.nothing(*last.inflow.shape)
         self._same = self._leaving_same = np.zeros(0, dtype=bool)
 
-    def of(self, line: Line, durations: Floats) -> Bools:
+    def of(self, line: IsonodalLine, durations: Floats) -> Bools:
         """Mark the sewers of the line whose inflow is the same as in the last pass."""
         self.found.duration[line.sewers] = durations = np.nan_to_num(durations)
         self._same = durations == self.last.duration[line.sewers]
         self._same &= line.gather(np.minimum, self._leaving_same, 1.0) > 0
         return np.asarray(self._same)
 
-    def send(self, line: Line, lags: Floats, holds: Bools) -> None:
+    def send(self, line: IsonodalLine, lags: Floats, holds: Bools) -> None:
         """Record the line's lags, and which of its outflows are the same as in the last pass."""
         self.found.lag[line.sewers] = lags = np.where(holds, np.nan, lags)
         self._leaving_same = self._same & (lags == self.last.lag[line.sewers])

@@ -18,7 +18,7 @@ from ilsd.hydrology.routing.last_pass import PassRecord, RepeatTracker
 from ilsd.hydrology.runoff.inlets import Inlets
 from ilsd.model.arrays import Bools, Floats, Ints, Quantity
 from ilsd.model.limits import MAX_MANHOLE_STEPS
-from ilsd.model.tree import Line, Tree
+from ilsd.model.tree import IsonodalLine, Tree
 
 # In a shallower tree it is quicker to route each storm again.
 LEAST_MEAN_DEPTH = 8
@@ -102,7 +102,7 @@ class Superposition:
             last = PassRecord.nothing(tree.size, len(inlets.times))
         self._repeats = RepeatTracker(last)
 
-    def inflow(self, line: Line, durations: Floats, most_stored: Floats) -> Floats:
+    def inflow(self, line: IsonodalLine, durations: Floats, most_stored: Floats) -> Floats:
         """Return the hydrographs that enter the line's manholes, each in its own storm.
 
         `most_stored` is raised where these storms fill a basin above further.
@@ -121,7 +121,12 @@ class Superposition:
         return flows
 
     def _add_storms(
-        self, line: Line, flows: Floats, wanted: Bools, durations: Floats, most_stored: Floats
+        self,
+        line: IsonodalLine,
+        flows: Floats,
+        wanted: Bools,
+        durations: Floats,
+        most_stored: Floats,
     ) -> None:
         """Add the runoff of the `wanted` responses, and the outflows of the ponds upstream."""
         start, (sewer, shed) = line.sewers.start, np.divmod(self._keys[wanted], self._sheds)
@@ -164,7 +169,7 @@ class Superposition:
         """Tell whether superposing is still the quicker way with this many more ponds."""
         return len(self._basins) + basins <= FEW_BASINS + self._tree.size / SEWERS_PER_BASIN
 
-    def send(self, line: Line, steps: Floats, limit: Floats) -> None:
+    def send(self, line: IsonodalLine, steps: Floats, limit: Floats) -> None:
         """Pass the responses through the line's ponds (finite `limit`) and down its pipes."""
         self._repeats.send(line, steps, limit < np.inf)
         for row in np.flatnonzero(limit < np.inf).tolist():
@@ -186,7 +191,7 @@ class Superposition:
         self._keys, self._responses = self._keys[~own], self._responses[~own]
         self._supplied[row] = 0.0
 
-    def _send_responses(self, line: Line, steps: Floats) -> None:
+    def _send_responses(self, line: IsonodalLine, steps: Floats) -> None:
         sewer, shed = np.divmod(self._keys, self._sheds)
         self._keys = self._tree.parent[sewer] * self._sheds + shed
         # The last column stays empty, or is the end of the clock.
@@ -198,7 +203,7 @@ class Superposition:
         used = before + np.flatnonzero(greatest > NEGLIGIBLE * later.max()).max(initial=0)
         self._responses = later[:, :used].reshape(len(sewer), self._phases, -1)
 
-    def _add_catchments(self, line: Line) -> None:
+    def _add_catchments(self, line: IsonodalLine) -> None:
         """Join the responses of the line's own catchments to those that come from above."""
         row, which = self._inlets.catchments_at(self._tree.origin[line.sewers])
         keys = (line.members[row, None] * self._sheds + self._runoff.shed_of[which]).ravel()

@@ -11,7 +11,7 @@ from ilsd.hydrology.routing.travel import TravelTime, WholeSteps
 from ilsd.hydrology.runoff.inlets import Inlets
 from ilsd.hydrology.runoff.storms import formula_duration
 from ilsd.model.arrays import Bools, Floats
-from ilsd.model.tree import Line, Tree
+from ilsd.model.tree import IsonodalLine, Tree
 
 
 class LagRouter(Router):
@@ -31,10 +31,10 @@ class LagRouter(Router):
         self._whole_steps = WholeSteps()
         self._concentration = inlets.inlet_time[tree.origin]
         self._storm_owner = np.arange(tree.size)
-        self._done: list[Line] = []
+        self._done: list[IsonodalLine] = []
         self._linear = Superposition(inlets, tree) if superposing_is_quicker(inlets, tree) else None
 
-    def _gather(self, line: Line) -> Floats:
+    def _gather(self, line: IsonodalLine) -> Floats:
         rained_on = self.inlets.storm_per_sewer and self._choose_storms(line)
         if self._linear:
             self.entering = self._linear.inflow(
@@ -49,7 +49,7 @@ class LagRouter(Router):
         self.peak_time[line.sewers] = self.inlets.times[highest]
         return np.asarray(self.entering[np.arange(len(highest)), highest])
 
-    def _send(self, line: Line, pipes: Pipes, holds: Bools) -> None:
+    def _send(self, line: IsonodalLine, pipes: Pipes, holds: Bools) -> None:
         sewers, step, self._released = line.sewers, self.inlets.step, self.entering
         self.lag[sewers] = lag = self.travel_time(pipes, self.flow[sewers])
         self._shift[sewers] = (
@@ -71,10 +71,10 @@ class LagRouter(Router):
         if self._linear:
             self._linear.send(line, self._shift[sewers], self.limit[sewers])
 
-    def basin(self, line: Line, sewer: int) -> BasinInflow:
+    def basin(self, line: IsonodalLine, sewer: int) -> BasinInflow:
         return BasinInflow(self.entering[[sewer - line.sewers.start]], self.inlets.step)
 
-    def hydrographs(self, line: Line, sewer: int) -> ManholeFlows:
+    def hydrographs(self, line: IsonodalLine, sewer: int) -> ManholeFlows:
         row = sewer - line.sewers.start
         return ManholeFlows(self.inlets.times, self.entering[row], self._released[row])
 
@@ -92,7 +92,7 @@ class LagRouter(Router):
         longest_storm = np.nan_to_num(self.storm_duration).max()
         return float(self.inlets.quiet_time(longest_storm) + travel.max())
 
-    def _choose_storms(self, line: Line) -> bool:
+    def _choose_storms(self, line: IsonodalLine) -> bool:
         """Set each sewer's storm from its time of concentration (rain option 0).
 
         Return whether any sewer of the line has one.
@@ -110,7 +110,7 @@ class LagRouter(Router):
         )
         return True
 
-    def _own_storm_inflow(self, line: Line) -> Floats:
+    def _own_storm_inflow(self, line: IsonodalLine) -> Floats:
         """Return the inflow to each sewer of the line in its own storm.
 
         The line's sewers drain separate areas, so one pass from the heads serves them all.
@@ -125,7 +125,7 @@ class LagRouter(Router):
             leaving = self._pass_on(above, add_feeders(above, direct[rows], leaving))
         return add_feeders(line, direct[: len(line.members)], leaving)
 
-    def _pass_on(self, line: Line, flows: Floats) -> Floats:
+    def _pass_on(self, line: IsonodalLine, flows: Floats) -> Floats:
         """Route a lower sewer's storm through sewers whose lags and basins are settled."""
         holds = np.isfinite(self.limit[line.sewers])
         if holds.any():

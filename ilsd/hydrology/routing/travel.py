@@ -6,7 +6,7 @@ import numpy as np
 
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.model.arrays import Bools, Floats, Ints
-from ilsd.model.tree import Line
+from ilsd.model.tree import IsonodalLine
 from ilsd.model.units import SECONDS_PER_MINUTE
 
 TravelTime = Callable[[Pipes, Floats], Floats]
@@ -68,7 +68,7 @@ class WholeSteps:
     def __init__(self) -> None:
         self._carried = np.zeros((0, 2))  # for each feeder: flow times remainder, and flow
 
-    def of(self, line: Line, steps: Floats, flow: Floats) -> Ints:
+    def of(self, line: IsonodalLine, steps: Floats, flow: Floats) -> Ints:
         """Return the lags of one line in whole steps. Call it for each line in turn."""
         if len(line.fed):
             arriving = line.gather(np.add, self._carried, 0.0)

@@ -13,7 +13,7 @@ from ilsd.hydrology.routing.travel import NO_FLOW, TravelTime, WholeSteps
 from ilsd.hydrology.runoff.storm_set import StormSet
 from ilsd.hydrology.runoff.storms import STEADY_MINUTES
 from ilsd.model.arrays import Bools, Floats, Ints
-from ilsd.model.tree import Line, Tree
+from ilsd.model.tree import IsonodalLine, Tree
 from ilsd.model.units import SECONDS_PER_MINUTE
 
 # Feet a minute. A slower trickle would only stretch the clock.
@@ -36,7 +36,7 @@ class WorstStormRouter(Router):
         self._peaks = np.zeros((0, count))
         self._entering = self._leaving = np.zeros((0, count, columns))
 
-    def _gather(self, line: Line) -> Floats:
+    def _gather(self, line: IsonodalLine) -> Floats:
         sewers, direct = line.sewers, self.storms.flows[self.tree.origin[line.sewers]]
         given = direct.shape[2]
         entering = np.empty((*direct.shape[:2], max(given, self._leaving.shape[2])))
@@ -52,7 +52,7 @@ class WorstStormRouter(Router):
         self.storm_duration[sewers] = np.where(self._rained_on[sewers], worst, np.nan)
         return np.asarray(self._peaks.max(axis=1))
 
-    def _send(self, line: Line, pipes: Pipes, holds: Bools) -> None:
+    def _send(self, line: IsonodalLine, pipes: Pipes, holds: Bools) -> None:
         sewers, released = line.sewers, self._entering
         if holds.any():
             released = released.copy()
@@ -65,7 +65,7 @@ class WorstStormRouter(Router):
         self._quiet[sewers] += steps * self.storms.steps
         self._leaving = shift_rows(released, steps, int(self._columns[sewers].max()))
 
-    def _fill(self, line: Line, basins: Ints) -> Floats:
+    def _fill(self, line: IsonodalLine, basins: Ints) -> Floats:
         """Size the basins, and return their outflows."""
         limit, steady = self.limit[basins, None], self._steady[basins, None]
         inflow, step = self._extend_inflows(line, basins)
@@ -80,7 +80,7 @@ class WorstStormRouter(Router):
         self._columns[basins] = columns = self._entering.shape[2]
         return outflow[..., :columns]
 
-    def _extend_inflows(self, line: Line, basins: Ints) -> tuple[Floats, Floats]:
+    def _extend_inflows(self, line: IsonodalLine, basins: Ints) -> tuple[Floats, Floats]:
         """Return the ponds' inflows and intervals (min), on until the ponds upstream are empty."""
         entering, quiet = self._entering[basins - line.sewers.start], self._quiet[basins, :, None]
         steady = np.broadcast_to(self._steady[basins, None, None], quiet.shape)
@@ -89,11 +89,11 @@ class WorstStormRouter(Router):
         flows = np.concatenate([entering, entering[..., -1:], steady, steady], axis=2)
         return flows, np.diff(times, axis=2)
 
-    def basin(self, line: Line, sewer: int) -> BasinInflow:
+    def basin(self, line: IsonodalLine, sewer: int) -> BasinInflow:
         flows, steps = self._extend_inflows(line, np.array([sewer]))
         return BasinInflow(flows[0], steps[0])
 
-    def hydrographs(self, line: Line, sewer: int) -> ManholeFlows:
+    def hydrographs(self, line: IsonodalLine, sewer: int) -> ManholeFlows:
         row = sewer - line.sewers.start
         filling = np.flatnonzero(self.storms.durations == self.basin_storm_duration[sewer])
         storm = filling[0] if len(filling) else self._peaks[row].argmax()

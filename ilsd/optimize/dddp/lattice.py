@@ -4,7 +4,7 @@ import numpy as np
 
 from ilsd.criteria.size_order import min_size_below
 from ilsd.model.arrays import Bools, Floats, Ints
-from ilsd.model.tree import Line
+from ilsd.model.tree import IsonodalLine
 from ilsd.optimize.designs import CandidateDesign
 from ilsd.optimize.routing import limit_outflow
 from ilsd.optimize.rules import Rules
@@ -106,7 +106,7 @@ class LatticeSweep:
         first, end = (each.transpose(2, 0, 1).copy() for each in (first, first + count))
         return first, end, runs.max(axis=(0, 1)) > 1
 
-    def _join_feeders(self, line: Line) -> tuple[Floats, Floats, Floats]:
+    def _join_feeders(self, line: IsonodalLine) -> tuple[Floats, Floats, Floats]:
         """Return three arrays by sewer and upstream crown: the cost of all that lies above, the
         widest feeder, and the minimum diameter that keeps the invert from stepping up."""
         rules, feeders = self.rules, line.feeders
@@ -143,7 +143,9 @@ class LatticeSweep:
     def _find_min_size(self, sewers: Ints | slice, widest: Floats) -> Floats:
         return np.asarray(min_size_below(widest, self.demand.may_shrink[sewers, None]))
 
-    def _take_smallest(self, line: Line, widest: Floats, smallest: Floats) -> tuple[Ints, Floats]:
+    def _take_smallest(
+        self, line: IsonodalLine, widest: Floats, smallest: Floats
+    ) -> tuple[Ints, Floats]:
         """Return the smallest size that suits each pair of crowns (the 1984 rule), and its cost."""
         rules, sewers = self.rules, line.sewers
         needed = np.maximum(self._find_min_size(sewers, widest), smallest - TOLERANCE / 10)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsd.model.arrays import Bools, Floats, Ints
-from ilsd.model.tree import Line, opens
+from ilsd.model.tree import IsonodalLine, mark_run_starts
 from ilsd.optimize.designs import CandidateDesign
 from ilsd.optimize.fronts.pareto import FrontPoints, drop_dominated, order_within, thin_fronts
 from ilsd.optimize.fronts.sizes import SizeRange
@@ -91,7 +91,7 @@ class Fronts:
         self.plan, self.outlet_costs = self._trace_back()
         self.cost = float(self.outlet_costs.sum())
 
-    def _find_starts(self, line: Line, heads: FrontStarts) -> FrontStarts:
+    def _find_starts(self, line: IsonodalLine, heads: FrontStarts) -> FrontStarts:
         """Return the starts of the line's sewers, both those at heads and those with feeders."""
         own = slice(*heads.sewer.searchsorted([line.sewers.start, line.sewers.stop]))
         heads = FrontStarts._make([column[own] for column in heads])
@@ -120,7 +120,9 @@ class Fronts:
         slot, point = (self.usable[below].T & (reach > -np.inf)).nonzero()
         crown = np.minimum(reach, rules.levels.up_top[below])[slot, point]
         staircase = slot * rules.tree.size + points.sewer[point]
-        if ((crown[1:] > crown[:-1]) & ~opens(staircase)[1:]).any():  # as a rule they are in order
+        if (
+            (crown[1:] > crown[:-1]) & ~mark_run_starts(staircase)[1:]
+        ).any():  # as a rule they are in order
             order = order_within(staircase, -crown)
             slot, point, crown = slot[order], point[order], crown[order]
 
@@ -131,13 +133,13 @@ class Fronts:
         sewer, cost = below[point], points.cost[point]
         lane, complete = sewer * self._size.shape[1] + slot, True
         if joins:
-            top_step = opens(staircase[steps])
+            top_step = mark_run_starts(staircase[steps])
             change = np.where(top_step, cost, cost - np.roll(cost, 1))
             order = order_within(lane, -crown)
             lane, crown, sewer, slot = lane[order], crown[order], sewer[order], slot[order]
             cost, joined = _sum_within(lane, change[order], top_step[order])
             complete = joined == self._feeder_count[sewer]
-        last_at_height = (opens(lane[::-1]) | opens(crown[::-1]))[::-1]
+        last_at_height = (mark_run_starts(lane[::-1]) | mark_run_starts(crown[::-1]))[::-1]
         (keep,) = (last_at_height & complete).nonzero()
         return FrontStarts(sewer[keep], slot[keep], crown[keep], cost[keep])
 
@@ -207,7 +209,7 @@ class Fronts:
             reach = self._highest_start(points, plan.size[below])
             (suits,) = (reach >= up[below] - TOLERANCE / 100).nonzero()
             order = suits[order_within(points.sewer[suits], points.cost[suits])]
-            chosen.append(best := points.take(order[opens(points.sewer[order])]))
+            chosen.append(best := points.take(order[mark_run_starts(points.sewer[order])]))
             plan.size[best.sewer], up[best.sewer] = best.size, best.up
 
         best = FrontPoints._make(map(np.concatenate, zip(*chosen, strict=True)))
@@ -226,6 +228,6 @@ class Fronts:
 
 def _sum_within(group: Ints, *columns: Floats | Bools) -> list[Floats]:
     """Return running sums that begin again with each group."""
-    first = np.maximum.accumulate(np.arange(len(group)) * opens(group))
+    first = np.maximum.accumulate(np.arange(len(group)) * mark_run_starts(group))
     sums = [column.cumsum() for column in columns]
     return [each - each[first] + column[first] for each, column in zip(sums, columns, strict=True)]

@@ -7,7 +7,7 @@ import numpy as np
 from ilsd.criteria.load_cases import CaseRouter, LoadCase, limit_heavier_outflow
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.model.arrays import Floats
-from ilsd.model.tree import Line
+from ilsd.model.tree import IsonodalLine
 from ilsd.optimize.routing import RoutingPass
 from ilsd.optimize.rules import Rules
 
@@ -24,7 +24,7 @@ class CaseRoutingPass(RoutingPass):
         self._heavier = [CaseRouter(case) for case in cases]
         self.heavier_peak = np.zeros((rules.tree.size, len(cases)))
 
-    def lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[IsonodalLine]:
         """Yield each line once its inflows are found. It must be sent on before the next."""
         for line in super().lines():
             ponds = line.members[self.rules.basins.can_store[line.sewers]].tolist()
@@ -35,7 +35,7 @@ class CaseRoutingPass(RoutingPass):
                     self.pond_inflow |= {pond: heavier.router.basin(line, pond) for pond in ponds}
             yield line
 
-    def send(self, line: Line, pipes: Pipes, capacity: Floats, down: Floats) -> None:
+    def send(self, line: IsonodalLine, pipes: Pipes, capacity: Floats, down: Floats) -> None:
         """Send every case down the line's pipes, whose lower crowns are at `down`."""
         rules, flows, sewers = self.rules, self.flows, line.sewers
         lower_crown = down + rules.problem.outlet.ground

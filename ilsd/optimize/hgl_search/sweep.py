@@ -15,7 +15,7 @@ from ilsd.hydraulics.grade.manholes import HydraulicNetwork, turn_angles
 from ilsd.hydrology.routing.detention import BasinInflow
 from ilsd.hydrology.routing.interface import OVERFLOW_SHARE
 from ilsd.model.arrays import Bools, Floats, Ints, Quantity
-from ilsd.model.tree import Line, opens
+from ilsd.model.tree import IsonodalLine, mark_run_starts
 from ilsd.optimize.designs import CandidateDesign
 from ilsd.optimize.hgl_search.partial_designs import (
     PartialDesigns,
@@ -78,7 +78,7 @@ class Sweep:
         self._tolerance = window.precision_ft * self.rules.problem.units.foot
 
     def advance(
-        self, line: Line, peak: Floats, pond_inflow: Mapping[int, BasinInflow]
+        self, line: IsonodalLine, peak: Floats, pond_inflow: Mapping[int, BasinInflow]
     ) -> KeptDesigns:
         """Lay the next line for the `peak` inflow to each of its manholes. Raises DeadEnd.
 
@@ -113,7 +113,7 @@ class Sweep:
             chosen.append(designs._replace(feeders=designs.feeders[:, :0]))  # of no more use
         return merge_rows(chosen)
 
-    def _keep(self, line: Line, designs: PartialDesigns) -> KeptDesigns:
+    def _keep(self, line: IsonodalLine, designs: PartialDesigns) -> KeptDesigns:
         pipes, _ = self._carry_flow(designs.sewer, designs.size, designs.up - designs.down)
         cases, place_in_line = self.rule.case_count, designs.sewer - line.sewers.start
         flows = np.zeros((cases, len(line.members)))
@@ -124,7 +124,7 @@ class Sweep:
         lower_invert = self._for_each_case(designs.down) - pipes.pipes.rise
         return KeptDesigns(designs, pipes, lower_invert, np.concatenate(angles))
 
-    def _join_feeders(self, line: Line) -> UpstreamStates:
+    def _join_feeders(self, line: IsonodalLine) -> UpstreamStates:
         """Return the states that each sewer of the line may start from.
 
         The feeders are joined one at a time, and only a few combinations are kept after each.
@@ -194,7 +194,7 @@ class Sweep:
             feeders=states.feeders[trials.state],
         )
         designs = take_rows(designs, np.isfinite(cost))
-        if opens(designs.sewer).all():  # one for each sewer, so nothing to choose between
+        if mark_run_starts(designs.sewer).all():  # one for each sewer, so nothing to choose between
             return designs
         as_feeders = UpstreamStates.below(designs, self.options)
         return take_rows(designs, self._selector.select(as_feeders, designs.sewer))

@@ -12,7 +12,7 @@ import numpy as np
 from ilsd.hydrology.methods import FlowModel
 from ilsd.model.arrays import Ints
 from ilsd.model.problem import Problem
-from ilsd.model.tree import Line, Tree
+from ilsd.model.tree import IsonodalLine, Tree
 from ilsd.optimize.rules.basins import Basins
 from ilsd.optimize.rules.catalogue import Catalogue
 from ilsd.optimize.rules.costs import Costs
@@ -47,7 +47,7 @@ class Rules:
         self.costs = Costs(self.sewers, self.catalogue, self.levels)
         self.flows = flows.on(self.tree) if flows else FlowModel(problem, self.tree)
 
-    def lines(self, task: str) -> Iterator[Line]:
+    def lines(self, task: str) -> Iterator[IsonodalLine]:
         """Yield the isonodal lines from the heads to the outlet, and report progress."""
         for line in self.tree.lines:
             yield line

@@ -10,7 +10,7 @@ from ilsd.criteria.grade_line import GradeLine
 from ilsd.model.errors import InputError
 from ilsd.model.network import Manhole
 from ilsd.model.result import Design
-from ilsd.model.schematic import distances
+from ilsd.model.schematic import measure_to_outlets
 from ilsd.report.drawing import ACTIONS, GROUND, MAX_HEADROOM, WATER, shorten, size_labels
 from ilsd.report.plots.labels import Labels
 from ilsd.report.printout.tables import SLOPE_DECIMALS, number
@@ -23,7 +23,7 @@ def path_from(design: Design, start: Manhole | None) -> list[int]:
     Without one, the path is that with the most replaced length, and of those the longest.
     """
     place = {sewer.upstream: index for index, sewer in enumerate(design.sewers)}
-    distance = distances(design)
+    distance = measure_to_outlets(design)
     replaced = dict.fromkeys(distance, 0.0)
     for s in design.sewers:
         replaced[s.upstream] = replaced[s.downstream] + s.length * (s.action == "replaced")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ilsd.model.problem import Problem
 from ilsd.model.risk import RiskEquations
-from ilsd.model.settings import SETTINGS, changed_since_1984, spelled
+from ilsd.model.settings import SETTINGS, changed_since_1984, spell_value
 from ilsd.report.printout.tables import (
     Column,
     Decimals,
@@ -49,7 +49,7 @@ def settings_tables(problem: Problem) -> Iterator[Table]:
     if keys := [key for key in changed if SETTINGS[key].place[1] not in _SHOWN_ELSEWHERE]:
         columns = [
             Column("setting", keys, left=True),
-            Column("value", [spelled(changed[key]) for key in keys], left=True),
+            Column("value", [spell_value(changed[key]) for key in keys], left=True),
             Column("", [SETTINGS[key].unit_in(problem.units) for key in keys], left=True),
         ]
         yield Table("SETTINGS THAT DIFFER FROM 1984", columns)

@@ -14,7 +14,7 @@ from ilsd.report.submittal.plan import plan_sheets
 from ilsd.report.submittal.profile import ProfileSet
 from ilsd.report.submittal.profile_drawing import ProfileDrawing
 from ilsd.report.submittal.runs import divide_into_runs
-from ilsd.report.submittal.sheets import Section, bind_sheets, drawing_area
+from ilsd.report.submittal.sheets import SheetSection, bind_sheets, drawing_area
 from ilsd.report.submittal.summary import describe_basis, summary_blocks
 from ilsd.report.submittal.tables import list_tables
 from ilsd.report.tabulation import tabulation_rows
@@ -42,14 +42,14 @@ def design_pdf(design: Design, paper: Paper | None = None) -> bytes:
     profiles = ProfileSet(design, water, CalloutWriter(design, rows, marks), area)
     panels = (panel for run in divide_into_runs(design) for panel in profiles.break_run(run))
     sections = [
-        Section("Summary", list(summary_blocks(design, design.review, area[0]))),
-        Section("Plan", plan_sheets(design, set(marks.failed), area), plan_sheet.KEY),
-        Section(
+        SheetSection("Summary", list(summary_blocks(design, design.review, area[0]))),
+        SheetSection("Plan", plan_sheets(design, set(marks.failed), area), plan_sheet.KEY),
+        SheetSection(
             "Profiles", arrange_in_rows(map(ProfileDrawing, panels), area[0]), profile_drawing.KEY
         ),
     ]
     for title, tables in list_tables(design, rows):
         sections.append(
-            Section(title, [b for table in tables for b in table_blocks(table, area[0])])
+            SheetSection(title, [b for table in tables for b in table_blocks(table, area[0])])
         )
     return bind_sheets(sections, paper, design.problem.title.strip(), describe_basis(design))

@@ -17,7 +17,7 @@ TITLE_BLOCK_HEIGHT = 40.0
 PADDING = 12.0
 
 
-class Section(NamedTuple):
+class SheetSection(NamedTuple):
     """Part of the submittal that starts on a new sheet, and flows over as many as it needs."""
 
     title: str
@@ -31,7 +31,7 @@ def drawing_area(paper: Paper) -> tuple[float, float]:
     return paper.width - inset, paper.height - inset - TITLE_BLOCK_HEIGHT
 
 
-def bind_sheets(sections: Sequence[Section], paper: Paper, project: str, basis: str) -> bytes:
+def bind_sheets(sections: Sequence[SheetSection], paper: Paper, project: str, basis: str) -> bytes:
     """Return the PDF. `project` and `basis` go in every title block, and no date does."""
     content = io.BytesIO()
     block = _TitleBlock(paper, project, basis)
@@ -63,7 +63,7 @@ class _TitleBlock:
 
     def __init__(self, paper: Paper, project: str, basis: str) -> None:
         self.paper, self.project, self.basis = paper, project, basis
-        self.section = Section("", [])
+        self.section = SheetSection("", [])
         self.edges = [MARGIN + share * (paper.width - 2 * MARGIN) for share in self.BOXES]
 
     def draw(self, canvas: Canvas) -> None:
@@ -119,7 +119,7 @@ class _TitleBlock:
 class _SectionStart(Flowable):
     """Takes no room, but names the sheets that follow and gives them a bookmark."""
 
-    def __init__(self, block: _TitleBlock, section: Section) -> None:
+    def __init__(self, block: _TitleBlock, section: SheetSection) -> None:
         super().__init__()
         self._block, self._section = block, section
 

@@ -8,7 +8,7 @@ from reportlab.platypus import Flowable
 from ilsd.costs.built_in import stand_in
 from ilsd.model.result import Design
 from ilsd.model.review import Review
-from ilsd.model.settings import SETTINGS, settings_of, spelled
+from ilsd.model.settings import SETTINGS, settings_of, spell_value
 from ilsd.report.headings import table_of
 from ilsd.report.printout.review_tables import failure_table, summary_table
 from ilsd.report.printout.tables import Column, Table
@@ -124,7 +124,7 @@ def _criteria_table(design: Design) -> Table:
     }
     columns = [
         Column("Setting", values, left=True),
-        Column("Value", map(spelled, values.values())),
+        Column("Value", map(spell_value, values.values())),
         Column("Unit", [SETTINGS[key].unit_in(problem.units) for key in values], left=True),
         Column("Meaning", [SETTINGS[key].meaning for key in values], left=True),
     ]

@@ -9,7 +9,7 @@ from ilsd.hydrology.replay import inlet_flows
 from ilsd.model.arrays import Floats
 from ilsd.model.network import Manhole
 from ilsd.model.result import Design
-from ilsd.model.schematic import distances
+from ilsd.model.schematic import measure_to_outlets
 from ilsd.model.units import MINUTES_PER_HOUR, SECONDS_PER_MINUTE
 from ilsd.swmm.export.cells import Sections
 from ilsd.swmm.names import SwmmNames
@@ -31,7 +31,7 @@ class InflowSeries:
     def __init__(self, design: Design, duration: float | None) -> None:
         self._times, self._flows = inlet_flows(design, duration)
         speed = SLOW_FEET_PER_SECOND * design.problem.units.foot * SECONDS_PER_MINUTE
-        crossing = math.ceil(max(distances(design).values()) / speed)
+        crossing = math.ceil(max(measure_to_outlets(design).values()) / speed)
         self.lead = 2 * RAMP_MINUTES + crossing if self._flows[:, 0].any() else 0
         changes = np.diff(self._flows).any(axis=0)
         self.last_change = float(self._times[1:][changes].max(initial=0.0))

@@ -10,7 +10,7 @@ from ilsd.hydraulics.pipes import Friction, Pipes
 from ilsd.model.network import Manhole
 from ilsd.model.ponds import PondDesign
 from ilsd.model.result import Design, SewerDesign
-from ilsd.model.schematic import places
+from ilsd.model.schematic import place_manholes
 from ilsd.swmm.export.basins import MANHOLE_SQUARE_FEET, basin_curve
 from ilsd.swmm.export.cells import Cells, Sections, join_sections
 from ilsd.swmm.export.losses import ConduitLoss, conduit_losses, list_given_losses
@@ -96,7 +96,7 @@ class ExportedNetwork:
 
     def coordinates(self) -> list[Cells]:
         """Return each node's name and place on the map."""
-        points, names = places(self.design), self.names
+        points, names = place_manholes(self.design), self.names
         rows = [(name, *points[manhole]) for manhole, name in names.start.items()]
         rows += [(names.end[sewer.upstream], *points[sewer.downstream]) for sewer in self._last]
         for sewer in self.design.sewers:
