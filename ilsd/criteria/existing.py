@@ -22,6 +22,22 @@ class Breach(NamedTuple):
     excess: float
 
 
+def describe_pipe(problem: Problem, sewer: Sewer) -> Pipes:
+    """Return the hydraulics of one sewer that exists, as plain numbers."""
+    assert sewer.upstream_crown is not None and sewer.downstream_crown is not None
+    per_length = problem.units.sizes_per_length
+    return Pipes(
+        Friction.of(problem),
+        (sewer.diameter or 0.0) / per_length,
+        sewer.length,
+        (sewer.upstream_crown - sewer.downstream_crown) / sewer.length,
+        problem.roughness_of(sewer),
+        sewer.barrels,
+        SHAPES.index(sewer.shape),
+        (sewer.span or 0.0) / per_length,
+    )
+
+
 class ExistingPipe:
     """A sewer that exists, measured against each limit on a single pipe.
 
@@ -32,21 +48,10 @@ class ExistingPipe:
     def __init__(
         self, problem: Problem, sewer: Sewer, grounds: tuple[float, float], flow: float
     ) -> None:
-        assert sewer.diameter and not (
-            sewer.upstream_crown is None or sewer.downstream_crown is None
-        )
-        self.sewer, self.grounds, per_length = sewer, grounds, problem.units.sizes_per_length
+        assert sewer.upstream_crown is not None and sewer.downstream_crown is not None
+        self.sewer, self.grounds = sewer, grounds
         self.crowns = sewer.upstream_crown, sewer.downstream_crown
-        self.pipes = Pipes(
-            Friction.of(problem),
-            sewer.diameter / per_length,
-            sewer.length,
-            (self.crowns[0] - self.crowns[1]) / sewer.length,
-            problem.roughness_of(sewer),
-            sewer.barrels,
-            SHAPES.index(sewer.shape),
-            (sewer.span or 0.0) / per_length,
-        )
+        self.pipes = describe_pipe(problem, sewer)
         self.state = PipeState(problem, self.pipes, flow)
         self._excess = {
             (criterion.name, end): max(float(criterion.excess(state)), 0.0)

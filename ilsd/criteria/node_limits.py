@@ -7,9 +7,19 @@ level now. Where the model gives no rim, or on a street or a channel, only flood
 import math
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import compress
 
-from ilsd.criteria.simulated import TOLERANCE, find_surcharged
+import numpy as np
+
+from ilsd.criteria.existing import describe_pipe
+from ilsd.criteria.simulated import (
+    TOLERANCE,
+    breaks_flow_criteria,
+    find_surcharged,
+    list_flow_criteria,
+)
 from ilsd.criteria.water_level import lacks_freeboard, max_water_level
+from ilsd.hydraulics.pipes import Friction, Pipes
 from ilsd.model.levels import WaterLevels
 from ilsd.model.new_pipes import NewPipe
 from ilsd.model.problem import Problem
@@ -24,7 +34,7 @@ class NodeLimits:
     """
 
     def __init__(self, problem: Problem, model: SwmmModel, before: WaterLevels) -> None:
-        self._problem, criteria = problem, problem.criteria
+        self._problem, self._model, criteria = problem, model, problem.criteria
         self.max_level = {name: math.inf for name, node in before.nodes.items() if not node.outfall}
         self.held: dict[str, float] = {}
         dry_levels = _find_dry_levels(model, criteria.tailwater)
@@ -39,12 +49,31 @@ class NodeLimits:
     def find_failing(
         self, levels: WaterLevels, pipes: Mapping[str, NewPipe], tolerance: float = TOLERANCE
     ) -> set[str]:
-        """Return the nodes that flood, stand too high, or head a sewer that may not surcharge."""
-        failing = find_surcharged(self._problem, levels, pipes)
+        """Return the nodes that flood, stand too high, or head a sewer that is overworked."""
+        failing = find_surcharged(self._problem, levels, pipes) | self._find_strained(levels, pipes)
         for name, limit in self.max_level.items():
             if levels.nodes[name].flooded or levels.nodes[name].max_head > limit + tolerance:
                 failing.add(name)
         return failing
+
+    def _find_strained(self, levels: WaterLevels, new: Mapping[str, NewPipe]) -> set[str]:
+        """Return the upstream node of each sewer that breaks a limit at SWMM's peak flow."""
+        problem, rows = self._problem, []
+        if not list_flow_criteria(problem):
+            return set()
+        for sewer in problem.sewers:
+            row = describe_pipe(problem, sewer)
+            if pipe := new.get(sewer.name):
+                slope = (pipe.upstream_invert - pipe.downstream_invert) / sewer.length
+                row = Pipes(
+                    row.friction, pipe.diameter, sewer.length, slope, pipe.roughness, pipe.barrels
+                )
+            rows.append(row[1:])
+        pipes = Pipes(Friction.of(problem), *map(np.array, zip(*rows, strict=True)))
+        heads = [str(sewer.upstream) for sewer in problem.sewers]
+        flow = np.array([levels.links[sewer.name].peak_flow for sewer in problem.sewers])
+        throttles = np.array([self._model.nodes[head].is_pond for head in heads])
+        return set(compress(heads, breaks_flow_criteria(problem, pipes, flow, throttles)))
 
 
 def _find_dry_levels(model: SwmmModel, tailwater: float | None) -> dict[str, float]:

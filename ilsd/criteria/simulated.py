@@ -2,7 +2,13 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
+from ilsd.criteria.kinds import PipeState, SlopeCriterion
+from ilsd.criteria.pipe_limits import criteria_in_force
 from ilsd.criteria.water_level import breaks_surcharge_rule, max_water_level
+from ilsd.hydraulics.pipes import Pipes
+from ilsd.model.arrays import Bools, Floats
 from ilsd.model.levels import NodePeaks, WaterLevels
 from ilsd.model.new_pipes import NewPipe
 from ilsd.model.problem import Problem
@@ -38,3 +44,17 @@ def find_surcharged(
             if breaks_surcharge_rule(problem.criteria, level, crown, TOLERANCE):
                 found.add(str(sewer.upstream))
     return found
+
+
+def list_flow_criteria(problem: Problem) -> list[SlopeCriterion]:
+    """Return the limits in force that depend on a pipe's flow, which only a run can tell."""
+    return [each for each in criteria_in_force(problem, SlopeCriterion) if each.needs_flow(problem)]
+
+
+def breaks_flow_criteria(problem: Problem, pipes: Pipes, flow: Floats, throttles: Bools) -> Bools:
+    """Tell which pipes break such a limit. `throttles` is true where one drains a pond."""
+    state = PipeState(problem, pipes, flow, throttles=throttles)
+    breaks = np.zeros(np.shape(pipes.rise), dtype=bool)
+    for criterion in list_flow_criteria(problem):
+        breaks |= criterion.excess(state) > TOLERANCE
+    return breaks

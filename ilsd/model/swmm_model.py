@@ -58,6 +58,7 @@ class SwmmModel:
     has_backwater: bool  # false under kinematic wave or steady flow routing
     gauged: frozenset[str] = frozenset()  # the nodes that a control rule reads
     side_sewers: tuple[Sewer, ...] = ()  # the closed conduits that close a loop or split a flow
+    hot_start: bool = False  # it starts from a file of depths, which are measured from the floors
 
     def find_fixed_floors(self, pipes: Collection[str]) -> set[str]:
         """Return the nodes whose floor cannot follow these pipes to other levels.

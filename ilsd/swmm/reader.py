@@ -36,7 +36,7 @@ from ilsd.swmm.listing import (
     list_model_doubts,
 )
 from ilsd.swmm.nodes import classify_nodes
-from ilsd.swmm.runnable import Runnable, is_free, make_runnable
+from ilsd.swmm.runnable import Runnable, is_free, make_runnable, uses_file
 from ilsd.swmm.sections import describe_section, read_section_summary, silt_depth
 from ilsd.swmm.survey import DECIMALS, Survey, survey_model
 from ilsd.swmm.text import InputRow, ModelText, decode_model, key
@@ -71,6 +71,7 @@ def read_model(
         as_read=run,
         has_backwater=has_backwater(model),
         gauged=_find_gauged_nodes(model, survey),
+        hot_start=uses_file(model, "HOTSTART"),
         side_sewers=tuple(sewer for name, sewer in pipes.items() if name not in in_trees),
     )
     if not sewers:

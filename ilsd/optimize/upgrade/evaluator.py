@@ -94,6 +94,7 @@ class SwmmEvaluator:
         if self._progress:
             self._progress(f"SWMM run {self.runs + 1}{_describe_best(rival)}", 0)
         early: list[Evaluation] = []
+        self.runs += 1
 
         def may_win(so_far: WaterLevels) -> bool:
             early.append(self.evaluate(so_far, pipes, cost))
@@ -101,7 +102,7 @@ class SwmmEvaluator:
 
         levels, peaks, work = self._simulator.run_trial(pipes, self._stop_time, may_win)
         result = self.evaluate(levels, pipes, cost)
-        self.runs, self._work = self.runs + 1, self._work + work
+        self._work += work
         if result.failing - early[0].failing or result.floods.keys() - early[0].floods.keys():
             self._stop_time *= TUNING.stop_factor
         elif self._stop_time == math.inf and result.failing:

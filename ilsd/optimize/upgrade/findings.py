@@ -4,7 +4,12 @@ from collections.abc import Callable, Iterator, Mapping
 
 from ilsd.criteria.existing import ExistingPipe
 from ilsd.criteria.node_limits import NodeLimits
-from ilsd.criteria.simulated import HEAD_TOLERANCE_FEET, TOLERANCE
+from ilsd.criteria.simulated import (
+    HEAD_TOLERANCE_FEET,
+    TOLERANCE,
+    find_surcharged,
+    list_flow_criteria,
+)
 from ilsd.model.levels import BROKEN_CONTINUITY, WaterLevels
 from ilsd.model.new_pipes import NewPipe
 from ilsd.model.notices import Notice
@@ -30,10 +35,10 @@ def list_findings(
     problem, options, result = design.problem, trials.options, trials.result
     model, before = options.model, trials.evaluator.before
     pipes = options.list_new_pipes(trials.best)
-    if faults := list(list_faults(problem, model, before, result.levels, pipes, explain)):
-        dry = len(faults) - len(result.floods)
-        yield f"the criteria are not met: nodes that flood, {len(result.floods)}; others, {dry}"
-        yield from faults
+    if result.failing:
+        counts = len(result.floods), len(result.failing) - len(result.floods)
+        yield "the criteria are not met: nodes that flood: {}; others that fail: {}".format(*counts)
+        yield from list_faults(problem, model, before, result.levels, pipes, explain)
     if result.rank.overspent:
         yield f"the design costs {result.cost:,.0f}, which is over network.budget"
     if abs(error := result.levels.continuity_error) > BROKEN_CONTINUITY:
@@ -58,6 +63,7 @@ def list_faults(
     units, limits = problem.units, NodeLimits(problem, model, before)
     tolerance = HEAD_TOLERANCE_FEET * units.foot
     failing = limits.find_failing(levels, pipes, tolerance)
+    surcharged = find_surcharged(problem, levels, pipes)
     for name in (name for name in levels.nodes if name in failing):
         node, earlier = levels.nodes[name], before.nodes[name]
         severity = node.max_head - limits.max_level[name]
@@ -77,6 +83,8 @@ def list_faults(
             figure = f"{node.freeboard:.2f} {units.length}"
             text = f"has {figure} of its {problem.criteria.freeboard:g} of freeboard in SWMM"
             kind = "are short of freeboard in SWMM"
+        elif name not in surcharged:  # its sewer breaks a limit, which has a warning of its own
+            continue
         else:
             figure, severity = f"level {node.max_head:.2f} {units.length}", 0.0
             text = "has a sewer that surcharges in SWMM, which the criteria forbid"
@@ -143,15 +151,14 @@ def _list_breaches(options: UpgradeOptions, number: int, trials: UpgradeTrials) 
     sewer = build_sewer(options, number, trials.best[number], levels)
     name = sewer.name
     pipe = ExistingPipe(problem, sewer, site.old.grounds, levels.links[name].peak_flow)
-    broken_before = {breach.criterion.name for breach in site.old.list_breaches(site.has_rims)}
     for criterion, value, excess in pipe.list_breaches(site.has_rims):
         figure = f"{value:.3g} {criterion.unit(problem)}".rstrip()
         text = f"conduit {name} has a {criterion.quantity} of {figure}"
         kind = f"conduits break {criterion.describe(problem)}"
-        if criterion.name in broken_before:
+        if criterion in list_flow_criteria(problem):
+            ending = "that is at SWMM's peak flow, and no remedy was found that is worth its cost"
+        else:
             ending = "the model came with that fault, so it is held to no worse than now"
             kind += ", and are held to no worse than now"
-        else:
-            ending = "that is at the higher flow that it gets now"
         text += f", against {criterion.describe(problem)}; {ending}"
         yield Notice(text, kind, f"{name}, {figure}", excess)

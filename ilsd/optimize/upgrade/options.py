@@ -117,6 +117,8 @@ class UpgradeOptions:
         problem, model, grounds = self.problem, self.model, self.problem.grounds()
         conduits = {name for name, link in model.links.items() if link.kind == "conduit"}
         movable = set(self.tree.position) - model.find_fixed_floors(conduits)
+        if model.hot_start:
+            movable = set()
         spilt = sum(node.flood_peak for node in model.as_read.nodes.values())
         max_lowering = TUNING.lowering_steps[-1] * problem.units.foot
         for number, sewer in enumerate(self.sewers):

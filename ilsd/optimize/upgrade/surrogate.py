@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.criteria.simulated import TOLERANCE
+from ilsd.criteria.simulated import TOLERANCE, breaks_flow_criteria
 from ilsd.criteria.water_level import breaks_surcharge_rule
 from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.optimize.upgrade.evaluator import SwmmEvaluator, Trial
@@ -82,13 +82,16 @@ class SteadySurrogate:
         `ceilings` are levels to keep below in place of the criteria's; `barred` options are not
         taken.
         """
-        options, rating = self._options, self._fit(self._expect_flows(goal))
+        options, flow = self._options, self._expect_flows(goal)
+        rating, ponds = self._fit(flow), self._is_pond[:, None]
+        strained = breaks_flow_criteria(options.problem, self._pipes, flow[:, None], ponds)
         cost = options.cost if barred is None else np.where(barred, np.inf, options.cost)
         fine = min(goal.freeboard_worth, options.max_cost)
         above: dict[int, Floats] = {}  # the cost above each manhole, by its pipe and its level
         stages: dict[int, _Stage] = {}
         for sewer in reversed(range(self._count)):
             cell, misses, fails = self._find_levels(sewer, rating, goal, ceilings)
+            fails |= strained[sewer, : len(cell), None]
             total = cost[sewer, : len(cell), None] + fine * fails
             total = total + self._count * options.max_cost * misses
             if sewer in above:

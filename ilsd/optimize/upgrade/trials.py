@@ -8,6 +8,7 @@ import numpy as np
 
 from ilsd.criteria.simulated import TOLERANCE
 from ilsd.model.arrays import Bools
+from ilsd.model.errors import InputError
 from ilsd.optimize.upgrade.evaluator import Evaluation, SwmmEvaluator, Trial
 from ilsd.optimize.upgrade.options import KEEP, Choice, UpgradeOptions
 from ilsd.optimize.upgrade.paths import ModelPaths
@@ -47,7 +48,14 @@ class UpgradeTrials:
             if self.evaluator.spent >= self.effort:
                 raise OutOfRuns
             pipes, cost = self.options.list_new_pipes(choice), self.options.cost_of(choice)
-            self.tried[choice] = trial = self.evaluator.run_trial(pipes, cost, self.result)
+            try:
+                trial = self.evaluator.run_trial(pipes, cost, self.result)
+            except InputError:  # SWMM ran the model, so it is these pipes that it cannot take
+                rank = self.result.rank._replace(broken=True, score=np.inf)
+                trial = Trial(
+                    self.result._replace(cost=cost, rank=rank), self.tried[self.best].peaks
+                )
+            self.tried[choice] = trial
             if trial.result.rank < self.result.rank:
                 self.best = choice
         return self.tried[choice].result
@@ -94,6 +102,8 @@ class UpgradeTrials:
                 break
             result = self.run(choice := forecast.choice)
             self.proposed.add(choice)
+            if result.rank.score == np.inf:
+                break  # SWMM refused these pipes, so there is nothing to fit
             if not (result.failing & self._manholes) and choice != self.best:
                 break  # what is left lies where no forecast sees it
 

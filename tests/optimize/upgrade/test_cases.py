@@ -9,6 +9,8 @@ import pytest
 from pytest import approx
 
 import ilsd
+from ilsd.swmm.levels import SwmmLevels
+from tests.support.samples import ROOT
 from tests.support.swmm_models import flood_volumes, outfall_peaks, rows, saved
 
 CASES = Path(__file__).parent / "cases"
@@ -224,3 +226,39 @@ def test_a_limit_on_one_pipe_binds_the_upgrade(tmp_path):
     for sewer in design.sewers:
         area = sewer.barrels * 3.14159 / 4 * sewer.bore**2
         assert sewer.diameter >= 15 and sewer.capacity / area <= 4.5
+
+
+def test_a_limit_that_depends_on_the_flow_binds_at_swmms_peak(tmp_path):
+    dry = read_case("silent-cure", ("FLOW 1 12", "FLOW 1 2.8"))
+    assert not design_of(tmp_path, dry).upgrade.pipes
+    design = design_of(tmp_path, dry, {"criteria.max_flow_ratio": 0.5})
+    # At a slope of 1 in 150, 15 in. carry 5.3 cfs, and 18 in. carry 8.6.
+    assert [sewer.diameter for sewer in design.sewers] == [18, 18]
+
+
+def test_pipes_that_swmm_refuses_are_passed_over(tmp_path, monkeypatch):
+    run_trial = SwmmLevels.run_trial
+
+    def refuse_18_inches(self, pipes, *rest):
+        if any(pipe.diameter == 1.5 for pipe in pipes.values()):
+            raise ilsd.InputError("the SWMM engine crashed on this model")
+        return run_trial(self, pipes, *rest)
+
+    monkeypatch.setattr(SwmmLevels, "run_trial", refuse_18_inches)
+    upgrade = design_of(tmp_path, read_case("silent-cure")).upgrade
+    assert not upgrade.flooded_after and 18 not in [pipe.diameter for pipe in upgrade.pipes]
+
+
+def test_a_budget_that_a_steady_upgrade_cannot_keep_is_an_error(cli):
+    flags = *UPGRADE, "--set", "network.budget=1"
+    ran = cli("run", ROOT / "tests/release_2/upgrade", *flags)
+    assert ran.status == 3 and "over network.budget" in ran.err
+
+
+def test_the_plan_marks_the_floods_and_those_that_were_cured(tmp_path, cli):
+    path = saved(tmp_path, read_case("silent-cure"))
+    before, after = (tmp_path / f"{name}.svg" for name in ("before", "after"))
+    assert cli("plot", path, "--view", "network", "-o", before).status == 0
+    assert "floods before" in cli("plot", path, *UPGRADE, "--view", "network", "-o", after).err
+    assert 'id="floods"' in before.read_text() and "floods (6,316 cu.ft)" in before.read_text()
+    assert 'id="flood-cured"' in after.read_text() and 'id="floods"' not in after.read_text()
