@@ -11,7 +11,6 @@ from ilsd.model.problem import Problem
 from ilsd.model.result import Design
 from ilsd.optimize.renewal import refuse_over_budget
 from ilsd.optimize.rules import Progress
-from ilsd.optimize.self_check import self_check
 from ilsd.optimize.solve import input_warnings, solve
 from ilsd.optimize.water_levels import SteadyLevels
 
@@ -42,8 +41,7 @@ def _design_tree(problem: Problem, progress: Progress | None) -> Design:
         from ilsd.streets.results import with_streets  # late: no deck has streets
 
         design = with_streets(design)
-    found = *fixed_flow_warnings(design), *self_check(design)
-    return attach_review(replace(design, warnings=(*design.warnings, *found)))
+    return attach_review(replace(design, warnings=(*design.warnings, *fixed_flow_warnings(design))))
 
 
 def _design_in_swmm(problem: Problem, model: "SwmmModel", progress: Progress | None) -> Design:

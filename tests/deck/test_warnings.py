@@ -73,7 +73,8 @@ def test_inches_in_an_si_deck():
 
 def test_a_design_that_comes_out_too_deep():
     problem = problem_of([Sewer(1, 2, 100.0, 2000.0)], 155.0, [TriangularInflow(1, 20.0, 3.0)])
-    assert re.match(r"sewer 1 to 2 lies [67]\d\.\d ft deep", ilsd.design(problem).warnings[-1])
+    warnings = ilsd.design(problem).warnings
+    assert any(re.match(r"sewer 1 to 2 lies [67]\d\.\d ft deep", text) for text in warnings)
 
 
 @pytest.mark.parametrize("optimizer", ["dddp", "exact"])

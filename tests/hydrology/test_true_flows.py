@@ -73,8 +73,13 @@ def test_the_decks_that_1984_undersizes(case, manhole, name, right):
     assert any("worst storms" in w and "--modern" in w for w in ilsd.design(problem).warnings)
 
 
+# That deck's old pipes lie shallow and shrink downstream, which is beside the point here.
+LENIENT = {"criteria.min_cover": 0, "criteria.allow_smaller_downstream": True}
+
+
 def test_the_self_check_gives_the_worst_place_with_both_figures():
-    (warning,) = ilsd.design(ilsd.read_deck(CASES / "existing-lag.deck")).warnings
+    problem = ilsd.with_settings(ilsd.read_deck(CASES / "existing-lag.deck"), LENIENT)
+    (warning,) = ilsd.design(problem).warnings
     assert "sewer 3 to 4 gets 14." in warning and "not 8, and can carry 10.51" in warning
 
 
@@ -83,7 +88,7 @@ def test_a_sound_design_draws_no_warning():
 
 
 def test_a_higher_flow_that_still_fits_draws_no_warning():
-    problem = ilsd.read_deck(CASES / "existing-lag.deck")
+    problem = ilsd.with_settings(ilsd.read_deck(CASES / "existing-lag.deck"), LENIENT)
     roomy = tuple(
         replace(s, diameter=48.0, upstream_crown=s.upstream_crown + (s.upstream == 3))
         for s in problem.sewers

@@ -116,7 +116,7 @@ def test_an_existing_bottleneck_is_named():
 def test_a_modern_run_warns_of_a_deep_trench():
     sewers = [ilsd.Sewer(1, 2, 100.0, 400.0)]
     problem = ilsd.with_settings(problem_of(sewers, 120.0, [steady(1, 2.0)]), modern=True)
-    assert "criteria.max_depth" in ilsd.design(problem).warnings[-1]
+    assert any("criteria.max_depth" in text for text in ilsd.design(problem).warnings)
 
 
 def test_a_design_that_fits_only_under_its_own_lower_flows_is_found(tmp_path):

@@ -17,6 +17,7 @@ from ilsd.criteria.review.pipe_checks import check_capacity, check_own_levels, c
 from ilsd.criteria.review.pond_checks import check_ponds
 from ilsd.criteria.review.printed import PrintedDesign
 from ilsd.criteria.review.scope import list_assumptions, list_waived
+from ilsd.criteria.review.self_check import SelfCheck
 from ilsd.criteria.review.water_checks import check_water_levels
 from ilsd.criteria.review.wording import warn_of_failures
 from ilsd.model.result import Design
@@ -38,7 +39,8 @@ CHECKS: list[Callable[[PrintedDesign], Iterator[CheckGroup]]] = [
 
 def review_design(design: Design) -> Review:
     """Return the design's pass or fail on each criterion, at each place."""
-    return _review(PrintedDesign(design))
+    printed = PrintedDesign(design)
+    return _review(printed, SelfCheck(printed))
 
 
 def attach_review(design: Design) -> Design:
@@ -47,21 +49,19 @@ def attach_review(design: Design) -> Design:
     Where the grade line is a rule, its sewers also get their HGL, freeboard, cover and drop.
     """
     printed = PrintedDesign(design)
-    review = _review(printed)
-    warnings = *design.warnings, *list_cautions(printed), *warn_of_failures(printed, review)
+    self_check = SelfCheck(printed)
+    review = _review(printed, self_check)
+    warnings = *design.warnings, *self_check.warnings, *list_cautions(printed)
+    warnings += tuple(warn_of_failures(printed, review, warnings))
     if design.problem.criteria.binds_grade_line or design.levels.simulated:
         design = replace(design, sewers=annotate_sewers(design, printed))
     return replace(design, review=review, warnings=warnings)
 
 
-def _review(printed: PrintedDesign) -> Review:
+def _review(printed: PrintedDesign, self_check: SelfCheck) -> Review:
     waived = list_waived(printed.given)
-    groups = tuple(
-        group
-        for check in CHECKS
-        for group in check(printed)
-        if len(group.passes) and group.criterion not in waived
-    )
-    problem = printed.design.problem
+    found = [group for check in CHECKS for group in check(printed)] + self_check.groups
+    groups = tuple(group for group in found if len(group.passes) and group.criterion not in waived)
+    problem = printed.problem
     assumptions = *list_assumptions(printed, waived), *qualify_survey(problem)
     return Review(groups, assumptions, mark_guesses(problem))

@@ -1,14 +1,11 @@
 """Give each sewer of a finished design its HGL, freeboard, cover and drop."""
 
-from dataclasses import replace
-from typing import Any
-
 import numpy as np
 
 from ilsd.criteria.drop import needs_drop_manhole
 from ilsd.criteria.pipe_limits import MinCover
 from ilsd.criteria.review.manhole_checks import measure_drops
-from ilsd.criteria.review.printed import PrintedDesign
+from ilsd.criteria.review.printed import PrintedDesign, replace_columns
 from ilsd.criteria.review.water_checks import read_simulated_heads
 from ilsd.criteria.simulated import TOLERANCE
 from ilsd.hydraulics.grade.surface import with_rapid_ends
@@ -27,11 +24,7 @@ def annotate_sewers(design: Design, printed: PrintedDesign) -> tuple[SewerDesign
     columns = {name: c.round(10) if c.dtype == float else c for name, c in columns.items()}
     columns["downstream_drop"] = np.where(np.isnan(drops), np.array(None), drops.round(10))
     columns["drop_manhole"] = needs_drop_manhole(drops, printed.problem.units)
-    rows: Any = zip(*(column.tolist() for column in columns.values()), strict=True)
-    return tuple(
-        replace(sewer, **dict(zip(columns, row, strict=True)))
-        for sewer, row in zip(design.sewers, rows, strict=True)
-    )
+    return replace_columns(design.sewers, columns, np.arange(len(drops)))
 
 
 def _find_water_columns(printed: PrintedDesign) -> dict[str, Floats]:

@@ -1,6 +1,7 @@
 """A finished design as it is printed, in arrays, and the way to turn arrays into checks."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -115,24 +116,11 @@ class PrintedDesign:
     @cached_property
     def design(self) -> Design:
         """Return the design with the printed levels, as records."""
-        sewers = list(self.given.sewers)
-        for number in np.flatnonzero(self.moved | self._regraded).tolist():
-            sewers[number] = self._relay(sewers[number], number)
-        return replace(self.given, sewers=tuple(sewers))
-
-    def _relay(self, sewer: SewerDesign, number: int) -> SewerDesign:
-        up, down = (float(invert[number]) for invert in self.invert.values())
-        rise = float(self.pipes.rise[number])
-        return replace(
-            sewer,
-            slope=float(self.pipes.slope[number]),
-            capacity=float(self.capacity[number]),
-            design_flow=float(self.flow[number]),
-            upstream_invert=up,
-            upstream_crown=up + rise,
-            downstream_invert=down,
-            downstream_crown=down + rise,
-        )
+        changed = np.flatnonzero(self.moved | self._regraded)
+        columns = {"slope": self.pipes.slope, "capacity": self.capacity, "design_flow": self.flow}
+        for end, invert in self.invert.items():
+            columns |= {f"{end}_invert": invert, f"{end}_crown": invert + self.pipes.rise}
+        return replace(self.given, sewers=replace_columns(self.given.sewers, columns, changed))
 
     @cached_property
     def grade(self) -> tuple[HydraulicNetwork, Headwater]:
@@ -170,6 +158,19 @@ class PrintedDesign:
         applies = np.isfinite(values) & np.isfinite(limits)
         columns = (column[applies] for column in (sewers, manholes, values, limits, passes))
         return CheckGroup(criterion, quantity, unit, bound, *columns)
+
+
+def replace_columns(
+    sewers: Sequence[SewerDesign], columns: Mapping[str, Floats], which: Ints
+) -> tuple[SewerDesign, ...]:
+    """Return the sewers, with those at these places taking new fields from arrays by sewer."""
+    result = list(sewers)
+    rows = zip(*(column[which].tolist() for column in columns.values()), strict=True)
+    for number, row in zip(which.tolist(), rows, strict=True):
+        # On a record of forty fields, this is several times quicker than `replace`.
+        result[number] = copy(sewers[number])
+        vars(result[number]).update(zip(columns, row, strict=True))
+    return tuple(result)
 
 
 def join_groups(groups: Iterable[CheckGroup]) -> CheckGroup:

@@ -1,6 +1,6 @@
 """What a review says: its verdict, and a warning for each criterion that fails."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -23,35 +23,37 @@ _ADVICE = {
 }
 
 
-def warn_of_failures(printed: PrintedDesign, review: Review) -> Iterator[str]:
-    """Yield a warning for each criterion that fails, with its worst place.
-
-    Left out is what the design's own warnings tell place by place: the overloads of the pipes that
-    exist, and what SWMM found.
-    """
-    simulated = printed.given.levels.simulated
+def warn_of_failures(printed: PrintedDesign, review: Review, told: Sequence[str]) -> Iterator[str]:
+    """Yield a warning for each criterion that fails, unless those already `told` cover it."""
     for group in review.groups:
-        if group.passes.all():
-            continue
-        if group.criterion in ("freeboard", "surcharge", "flooding") and simulated:
+        if group.passes.all() or _is_told_elsewhere(printed, group, told):
             continue
         if group.quantity == "freeboard":
             yield from _warn_of_freeboard(printed, group)
         elif group.criterion == "surcharge":
             yield from _warn_of_surcharge(printed, group)
-        elif not _is_told_elsewhere(printed, group):
+        else:
             yield _describe_failure(printed, group)
 
 
-def _is_told_elsewhere(printed: PrintedDesign, group: CheckGroup) -> bool:
-    if group.criterion == "continuity":
-        return printed.given.levels.simulated
-    told_of_old_pipes = ["capacity", "min_dry_velocity"]
-    if not printed.problem.criteria.min_drop:
-        told_of_old_pipes.append("min_drop")
-    old = {sewer.id for sewer in printed.design.sewers if sewer.action != "new"}
-    failed = {group.sewers[number] for number in np.flatnonzero(~group.passes).tolist()}
-    return group.criterion in told_of_old_pipes and failed <= old
+def _is_told_elsewhere(printed: PrintedDesign, group: CheckGroup, told: Sequence[str]) -> bool:
+    """Tell whether SWMM's findings, the self-check or the warnings on old pipes have it all."""
+    criteria, name = printed.problem.criteria, group.criterion
+    if printed.given.levels.simulated and name in (
+        "flooding",
+        "freeboard",
+        "surcharge",
+        "continuity",
+    ):
+        return True
+    if name == "worst_storm":
+        return True
+    if group.quantity == "freeboard" and not criteria.binds_grade_line:
+        return any(_FLOODS in warning for warning in told)
+    if name in ("capacity", "min_dry_velocity") or (name == "min_drop" and not criteria.min_drop):
+        old = {sewer.id for sewer in printed.given.sewers if sewer.action != "new"}
+        return {group.sewers[number] for number in np.flatnonzero(~group.passes).tolist()} <= old
+    return False
 
 
 def _describe_failure(printed: PrintedDesign, group: CheckGroup) -> str:
@@ -88,8 +90,6 @@ def format_apart(value: float, limit: float) -> tuple[str, str]:
 def _warn_of_freeboard(printed: PrintedDesign, group: CheckGroup) -> Iterator[str]:
     length, failed = printed.problem.units.length, np.flatnonzero(~group.passes).tolist()
     if not printed.problem.criteria.binds_grade_line:
-        if any(_FLOODS in warning for warning in printed.given.warnings):
-            return  # a worse flood, at the true flows, has been told of
         # The figures are those that `ilsd hgl` gives, unless only the printed levels flood.
         unrounded = water_in(printed.given) if printed.moved.any() else printed.grade
         found = describe_flood(printed.given, "the design", *unrounded)

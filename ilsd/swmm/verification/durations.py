@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from ilsd.criteria.review.self_check import NOTABLY_HIGHER
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.methods import FlowModel
 from ilsd.hydrology.rational.areas import RationalInflows
@@ -18,7 +19,6 @@ from ilsd.hydrology.runoff.storms import longest_storm
 from ilsd.model.result import Design
 from ilsd.model.settings import with_values
 from ilsd.model.tree import Tree
-from ilsd.optimize.self_check import NOTABLY_HIGHER
 from ilsd.swmm.export.storms import governing_storms
 
 # Each storm is a run of SWMM, so past this many, storms of near durations share one.
