@@ -288,9 +288,9 @@ def fill_diameter(row: Row) -> None:
     exported_width = "span" in slots and "width" in slots["span"].heading.lower()
     is_round = values.get("shape", "circular") == "circular"
     sizes = ("height", "span") if exported_width and is_round else ("height",)
-    if "diameter" not in values and (given := row.pick(*sizes)):
-        key = next(iter(given))
-        values["diameter"] = values[key]
+    surveyed = row.layout.is_layer or row.pick("upstream_invert", "downstream_invert")
+    if surveyed and "diameter" not in values and (given := row.pick(*sizes)):
+        values["diameter"] = next(iter(given.values()))
         row.unread.pop("diameter", None)
     values.pop("height", None)
     if is_round and values.get("span") == values.get("diameter"):
@@ -388,7 +388,7 @@ def _measure_length(
         cause = f"manhole {unplaced[0]} has no coordinates"
     elif (distance := math.dist(*map(points.__getitem__, ends))) == 0:
         cause = "its manholes have the same coordinates"
-    elif not (scale := _find_plan_scale(manhole, units)):
+    elif not (scale := find_plan_scale(manhole, units)):
         cause = f"the coordinates are not in {units.length}"
     elif distance * scale < 0.1 * units.foot:
         cause = f"its manholes are only {distance:.2g} apart; are x and y in degrees?"
@@ -398,9 +398,11 @@ def _measure_length(
     return math.nan
 
 
-def _find_plan_scale(manhole: Row, units: Units) -> float | None:
+def find_plan_scale(manhole: Row, units: Units) -> float | None:
     """Return the factor from the unit of x and y to the project's, if it is one of its lengths."""
-    stated_units = {manhole.layout.slots[axis].unit for axis in "xy"} - {""}
+    stated_units = {
+        manhole.layout.slots[axis].unit for axis in "xy" if axis in manhole.layout.slots
+    } - {""}
     try:
         scales = {find_factor(unit, "length", units) for unit in stated_units or [""]}
     except ValueError:

@@ -22,6 +22,7 @@ from ilsd.project.sources import ProjectFiles
 
 # A stated length is often between the walls of manholes, but never so far from that of the line.
 _USUAL_LENGTH_RATIO = (0.8, 1.25)
+_FAR_APART = 3000.0  # ft or m; longer than any pipe
 _SNAP_DISTANCES = (0.01, 100.0)  # ft or m
 
 
@@ -31,6 +32,7 @@ class NetworkRows(NamedTuple):
     manholes: list[Row]
     pipes: list[Row]
     guesses: tuple[Guess, ...] = ()
+    left_out: Sequence[Row] = ()  # the manholes that a repair found no pipe at
 
 
 def read_network_tables(
@@ -48,11 +50,12 @@ def read_network_tables(
     for form, rows in ((MANHOLES, manholes), (OUTFALLS, outfalls)):
         if rows:
             with network.faults.gathering():
-                _project_plain_table(rows, sources.tables)
+                _project_plain_table(rows, sources.tables, repair)
         if rows and "id" not in sources.forms[form.name].mapped:
             _take_ids_that_pipes_use(rows, pipes)
     if drawn:
         manholes, pipes = drawn.manholes, drawn.pipes
+    _check_together([*manholes, *outfalls], pipes)
     _doubt_lengths(pipes)
     for row in outfalls:
         row.values.setdefault("outfall", "yes")
@@ -82,7 +85,8 @@ def _repair(
     if "candidates" in network.raw:
         text = "network.repair makes trees of surveyed pipes, and does not go with candidates"
         network.error("repair", text)
-    if pipes and not (pipes[0].layout.slots.keys() >= {"from", "to"} or pipes[0].layout.is_layer):
+    is_drawn = any(row.line.path for row in pipes)
+    if pipes and not (is_drawn or pipes[0].layout.slots.keys() >= {"from", "to"}):
         text = 'pipes that are no layer of lines need the columns "from" and "to"'
         network.error("pipes", text, "Name their headings under [network.columns.pipes].")
     network.faults.raise_any()
@@ -93,10 +97,12 @@ def _repair(
     if repaired.warning:
         network.warn("repair", repaired.warning)
     guesses = *read_guesses(repaired.manholes, repaired.pipes), *repaired.guesses
-    return NetworkRows(repaired.manholes, repaired.pipes, guesses)
+    kept = set(map(id, repaired.manholes))
+    left_out = [row for row in (*manholes, *outfalls) if id(row) not in kept]
+    return NetworkRows(repaired.manholes, repaired.pipes, guesses, left_out)
 
 
-def _project_plain_table(rows: Sequence[Row], tables: TableReader) -> None:
+def _project_plain_table(rows: Sequence[Row], tables: TableReader, repair: bool) -> None:
     """Move a table's columns x and y onto the grid of the layers, or off the globe."""
     layout, faults = rows[0].layout, tables.faults
     placed = [row for row in rows if np.isfinite([row.values.get(a, np.nan) for a in "xy"]).all()]
@@ -104,7 +110,7 @@ def _project_plain_table(rows: Sequence[Row], tables: TableReader) -> None:
         return
     points = np.array([(row.values["x"], row.values["y"]) for row in placed])
     beside_layers = bool(tables.plane and tables.plane.crs)
-    if not (beside_layers or (tables.crs and look_like_degrees(points))):
+    if not (beside_layers or ((tables.crs or repair) and look_like_degrees(points))):
         return
     warn = partial(faults.warn, Place(layout.file))
     try:
@@ -147,6 +153,19 @@ def _take_ids_that_pipes_use(rows: Sequence[Row], pipes: Sequence[Row]) -> None:
     for row, name in zip(rows, cells[best], strict=True):
         if name:
             row.values["id"] = name
+
+
+def _check_together(manholes: Sequence[Row], pipes: Sequence[Row]) -> None:
+    """Refuse lines that lie nowhere near the manholes, as they do on a wrong coordinate system."""
+    ends = np.array([end for row in pipes for end in (*row.line.path[:1], *row.line.path[-1:])])
+    placed = (row.pick("x", "y") for row in manholes if len(ends) and row.sound)
+    points = np.array([list(point.values()) for point in placed if len(point) == 2])
+    if len(points):
+        gap = np.maximum(ends.min(0) - points.max(0), points.min(0) - ends.max(0)).max()
+        if gap > _FAR_APART:
+            text = "the lines lie nowhere near the manholes"
+            note = "See that each file states its true coordinate system, or set network.crs."
+            pipes[0].faults.error(Place(pipes[0].layout.file), text, note)
 
 
 def _doubt_lengths(pipes: Sequence[Row]) -> None:

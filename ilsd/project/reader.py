@@ -195,7 +195,7 @@ def _read_tables(
         STREETS,
     )
     sources.forms = adapt_forms(network, forms)
-    manholes, pipes, guesses = read_network_tables(network, sources, links, drawn)
+    manholes, pipes, guesses, left_out = read_network_tables(network, sources, links, drawn)
     candidate_rows = sources.rows(network, "candidates", CANDIDATES, needed=True)
     if links == "candidates" and not candidate_rows:
         faults.raise_any()
@@ -213,7 +213,7 @@ def _read_tables(
     }
     possible = (*sewers, *(street.forward for street in candidates))
     if whole and possible:
-        check_served(chain(*rows.values()), manholes, possible)
+        check_served(chain(*rows.values()), [*manholes, *left_out], possible)
     inflows = [
         *read_catchments(rows["catchments"]),
         *read_inflows(rows["inflows"]),
@@ -287,12 +287,15 @@ def read_common(top: Section, problem: Problem) -> dict[str, Any]:
 
 def _check(problem: Problem, whole: bool, top: Section) -> None:
     faults, sound = top.faults, not top.faults.count
+    if problem.units == SI:
+        _refuse_millimetres(problem, top)
     for finding in find_errors(problem, whole):
         # NaN marks a value that has been reported already, and so may a lack of rain.
         if sound or not (finding.text.endswith("nan") or finding.key == "rain"):
             faults.error(*locate_finding(finding, top), gap=_name_gap(finding))
-    if problem.units == SI:
-        _refuse_millimetres(problem, top)
+    on_sale = () if faults.count or problem.units != SI else sizes_on_sale(problem.prices)
+    if (size := max(on_sale, default=0)) >= _SURELY_MILLIMETRES:
+        top.error("prices.sizes", f"sizes are in metres: write {size:g} mm as {size / 1000:g}")
     faults.raise_any()
 
 
@@ -303,19 +306,19 @@ def _name_gap(finding: Finding) -> str:
     if "closes a loop" in finding.text:
         return "pipes close a loop"
     mended = finding.key in ("id", "length", "diameter", "span", "roughness", "barrels")
-    return f"pipes have no usable {finding.key}" if mended and finding.record.existing else ""
+    return (
+        f"pipes have no usable {quote(finding.key)}" if mended and finding.record.existing else ""
+    )
 
 
 def _refuse_millimetres(problem: Problem, top: Section) -> None:
-    """Most SI drawings give sizes in mm. Read as metres they would make nonsense, not an error."""
+    """Refuse sizes in mm, as most SI drawings give them: as metres they would make nonsense."""
     for sewer in problem.sewers:
         for key in ("diameter", "span"):
             if (size := getattr(sewer, key) or 0) >= _SURELY_MILLIMETRES:
                 finding = Finding(sewer, key, f"{{field}} is in metres, and cannot be {size:g}")
                 note = f'For mm, head the column "{key} (mm)", or map it with unit = "mm".'
                 top.faults.error(*locate_finding(finding, top), note, "sizes cannot be in metres")
-    if not top.faults.count and (size := max(sizes_on_sale(problem.prices))) >= _SURELY_MILLIMETRES:
-        top.error("prices.sizes", f"sizes are in metres: write {size:g} mm as {size / 1000:g}")
 
 
 def locate_finding(finding: Finding, top: Section) -> tuple[Place, str]:

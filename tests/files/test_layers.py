@@ -1,5 +1,6 @@
 """GIS layers as the tables of a project."""
 
+import csv
 import json
 import math
 import sys
@@ -20,6 +21,7 @@ from tests.support.layers import (
     write_project,
     write_with_gdal,
 )
+from tests.support.samples import ROOT
 
 MANHOLES = [
     point(0, 0, FACILITYID=1, RIMELEV=104.0),
@@ -196,3 +198,18 @@ def test_a_missing_extra_gets_one_line(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyproj", None)
     said = refusal(write_project(tmp_path, manholes=MANHOLES, pipes=PIPES))
     assert said.count("\n") == 0 and 'gis extra, as in pip install ".[gis]"' in said
+
+
+def test_layers_that_do_not_lie_together_are_refused(tmp_path):
+    write_geojson(tmp_path / "p.geojson", PIPES, "EPSG:32617")
+    project = write_project(tmp_path, "repair = true", manholes=MANHOLES, pipes="p.geojson")
+    assert "the lines lie nowhere near the manholes" in refusal(project)
+
+
+def test_a_layer_gives_a_deck_its_coordinates(tmp_path, cli):
+    deck = ROOT / "decks/goodwin.deck"
+    points = [point(10 * name, 0, manhole=name) for name in ilsd.read(deck).grounds()]
+    write_geojson(tmp_path / "m.geojson", reproject(points, "EPSG:4326"), None)
+    ran = cli("run", deck, "--coordinates", tmp_path / "m.geojson", "--table", "manholes")
+    rows = {row["id"]: row for row in csv.DictReader(ran.out.splitlines())}
+    assert float(rows["71"]["x"]) == pytest.approx((EAST + 710) / 0.3048, abs=0.01, rel=0)

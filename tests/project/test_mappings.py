@@ -106,3 +106,17 @@ def test_a_bad_mapping_is_refused_with_its_cause(tmp_path, more, cause):
     with pytest.raises(ilsd.InputError) as raised:
         ilsd.read(project)
     assert cause in str(raised.value)
+
+
+def test_a_lone_heading_of_an_export_is_passed_over_as_it_always_was(tmp_path):
+    pipes = "from,to,length,Width,Height\nA,B,200,3,6\n"
+    problem = ilsd.read(write_project(tmp_path, units="english", manholes=MANHOLES, pipes=pipes))
+    assert not problem.sewers[0].existing and '"Width"' in problem.source.warnings[0]
+
+
+def test_height_and_width_share_a_mapped_unit(tmp_path):
+    pipes = "from,to,length,HEIGHT,WIDTH,PIPE_SHAPE,UPELEV,DOWNELEV\nA,B,9,254,508,RECT,99,97\n"
+    mapping = 'columns.pipes.diameter = { column = "HEIGHT", unit = "mm" }'
+    project = write_project(tmp_path, mapping, "english", manholes=MANHOLES, pipes=pipes)
+    (sewer,) = ilsd.read(project).sewers
+    assert (sewer.shape, sewer.diameter, sewer.span) == ("box", 10, 20)

@@ -252,3 +252,14 @@ def test_a_tree_with_no_levels_borrows_them_from_the_nearest(repair):
     far = pipe("far", (900, 0), (950, 0), 200, 199)
     problem = repair(pipes=[pipe("1", (0, 0), (50, 0), 100, 99), far, pipe("2", (0, 9), (50, 9))])
     assert inverts(problem)["2"] == pytest.approx((100, 99), abs=0.002)
+
+
+def test_a_length_is_never_measured_in_degrees(repair):
+    manholes = "id,ground,x,y\nA,104,-87,40.001\nB,103,-87,40\n"
+    (sewer,) = repair(manholes=manholes, pipes=HEAD + "1,A,B,,0.3,101,100\n").sewers
+    assert sewer.length == pytest.approx(111.035, rel=5e-4)
+
+
+def test_an_inflow_is_not_lost_with_a_manhole_that_has_no_pipe(repair):
+    with pytest.raises(ilsd.InputError, match="no pipe enters or leaves manhole D"):
+        repair(manholes=RIMS, pipes=HEAD + "1,A,B,50,0.3,99,98\n", inflows="manhole,flow\nD,1\n")

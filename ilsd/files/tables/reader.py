@@ -330,7 +330,7 @@ def _reject(row: Row, slot: ColumnSlot, form: Form, text: str, note: str = "") -
         row.unread[key] = spell_cell(get_cell(row.line, slot.index))
         return
     # A slip that has a note is better mended by hand than guessed at.
-    gap = f"{form.name} have no usable {key}" if key in form.repairable and not note else ""
+    gap = f"{form.name} have no usable {quote(key)}" if key in form.repairable and not note else ""
     row.error(key, text, note, gap)
     if kind in ("number", "whole", "series"):
         row.values[key] = (math.nan,) if kind == "series" else math.nan

@@ -99,11 +99,16 @@ def lay_out(
     cells = ["" if is_layer and _OF_STORED_SHAPE.fullmatch(str(c)) else c for c in heading.cells]
     offered = heading._replace(cells=cells)
     slots |= _find_usual(where, offered, form, {slot.index for slot in slots.values()})
-    for column in form.columns:
-        if form.mapped.get(column.key, ColumnMapping()).heading is not None:
-            continue
-        if column.key not in slots and (slot := _find_export(offered, lines, column, slots)):
-            slots[column.key] = slot
+    free = [c for c in form.columns if form.mapped.get(c.key, ColumnMapping()).heading is None]
+    exported: dict[str, ColumnSlot] = {}
+    for column in (each for each in free if each.key not in slots):
+        if slot := _find_export(offered, lines, column, slots | exported):
+            exported[column.key] = slot
+    # In someone's own table, a lone heading such as Width or Label may mean something else.
+    vital = any(slot.column.needed for slot in exported.values())
+    if is_layer or form.lenient or form.mapped or vital or len(exported) > 1:
+        slots |= exported
+    for column in free:
         # A point's own place outranks its fields x and y, which may be stale or on another grid.
         measured = is_layer and column.from_shape and column.from_shape in cells
         if measured and (column.key not in slots or column.quantity == "plan"):
@@ -124,9 +129,14 @@ def lay_out(
         faults.warn(
             where, f"columns passed over: {listed}{mention_more(len(others) - _MOST_NAMED)}"
         )
+    sizes = (form.mapped.get(c.key) for c in form.columns if c.quantity == "size")
+    size_unit = next((mapping.unit for mapping in sizes if mapping and mapping.unit), "")
     for key, slot in slots.items():
-        converts = is_layer or form.lenient or key in form.mapped
-        slots[key] = slot._replace(mapping=form.mapped.get(key, slot.mapping), converts=converts)
+        # A register gives a pipe's height and width in one unit, which need be stated only once.
+        shares_unit = key in ("height", "span") and not slot.unit
+        mapping = form.mapped.get(key, ColumnMapping(unit=size_unit if shares_unit else ""))
+        converts = is_layer or form.lenient or mapping != ColumnMapping()
+        slots[key] = slot._replace(mapping=mapping, converts=converts)
     return TableLayout(name, slots, len(cells), is_layer, tuple(map(str, heading.cells)))
 
 

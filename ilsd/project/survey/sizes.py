@@ -11,7 +11,8 @@ from ilsd.files.tables.reader import Row
 from ilsd.files.tables.slots import get_cell
 from ilsd.model.network import Sewer
 from ilsd.model.units import Units
-from ilsd.project.survey.records import DOWN, UP, SurveyedManhole, SurveyedNetwork
+from ilsd.project.network import find_plan_scale
+from ilsd.project.survey.records import DOWN, UP, SurveyedManhole, SurveyedNetwork, SurveyedPipe
 
 # No pipe is 20 m wide, and none is 20 mm.
 _SURELY_MILLIMETRES = 20.0
@@ -71,16 +72,23 @@ def fill_lengths(network: SurveyedNetwork) -> None:
         length, how = pipe.get("length"), ""
         if length is None and (drawn := pipe.row.measure("length")):
             length, how = drawn, "measured along its line"
-        elif length is None and pipe.up.point and pipe.down.point:
-            length, how = math.dist(pipe.up.point, pipe.down.point), "measured between its manholes"
+        elif length is None and (between := _measure_between(pipe, network.units)) is not None:
+            length, how = between, "measured between its manholes"
         elif length is None:
-            length, how = usual, "a usual length, since it has no line and its ends have no place"
+            length, how = usual, "a usual length, since there is nothing to measure"
         if length < _SHORTEST * foot:
             length, how = foot, "its ends are at one place, and a pipe needs some length"
         if how.startswith("measured") and "length" not in pipe.row.unread:
             pipe.row.values["length"] = length  # as in any table, and no guess
         elif how:
             network.fill(pipe, "length", round(length, 3), how, "lengths filled")
+
+
+def _measure_between(pipe: SurveyedPipe, units: Units) -> float | None:
+    """Return the distance between a pipe's manholes, if their places are known in a length unit."""
+    if pipe.up.point and pipe.down.point and (scale := find_plan_scale(pipe.up.row, units)):
+        return math.dist(pipe.up.point, pipe.down.point) * scale
+    return None
 
 
 def fill_sizes(network: SurveyedNetwork) -> None:
