@@ -90,11 +90,16 @@ def _pond_table(result: Verification) -> Table:
     def flow(heading: str, name: str) -> Column:
         return Column(f"{heading}|({units.flow})", each(ponds, name), decimals.flow)
 
+    check = [
+        level("ilsd|check|level", "check_level"),
+        level("SWMM|check|level", "swmm_check_level"),
+    ]
     columns = [
         Column("pond", each(ponds, "id")),
         level("rim", "rim"),
         level("ilsd|level", "max_level"),
         level("SWMM|level", "swmm_level"),
+        *(check if result.design.problem.criteria.check_return_period else ()),
         flow("max.|release", "max_outflow"),
         flow("ilsd|release", "peak_outflow"),
         flow("SWMM|release", "swmm_outflow"),

@@ -17,6 +17,7 @@ from ilsd.swmm.verification import runs
 from ilsd.swmm.verification.durations import MAX_STORMS, thin_storms
 from ilsd.swmm.verification.recession import run_until_receded
 from tests.support.samples import GOODWIN, ROOT, lone_sewer, problem_of, steady
+from tests.support.small_project import EXISTING_PIPES, write_project
 
 CASES = ROOT / "tests" / "data" / "cases"
 
@@ -60,6 +61,25 @@ def test_a_short_storm_that_the_sheet_left_out_fails_the_design():
     for result in (sheet, partial):
         assert result.storms[0] == 5 and result.storms[-1] > 70
         assert max(longer / shorter for shorter, longer in pairwise(result.storms)) < 1.62
+
+
+def test_the_check_storm_is_judged_on_its_water_alone(tmp_path):
+    """These pipes carry the design storm, and flood in one three times as heavy."""
+    results = []
+    for a in (130, 300):
+        rain = f"idf = {{ a = 100, b = 15, c = 0.9 }}\ncheck_idf = {{ a = {a}, b = 15, c = 0.9 }}"
+        path = write_project(tmp_path, rain, "check_return_period = 100", pipes=EXISTING_PIPES)
+        results.append(ilsd.verify(ilsd.design(ilsd.read(path))))
+    mild, severe = results
+    assert mild.holds and not mild.warnings and mild.sewers == severe.sewers
+    assert not severe.holds and all(each.in_check_storm for each in severe.manholes)
+    assert "floods in SWMM" in severe.warnings[0] and "in the check storm" in severe.warnings[0]
+
+
+def test_a_design_for_two_storms_holds_in_both(tmp_path):
+    rain = "idf = { a = 100, b = 15, c = 0.9 }\ncheck_idf = { a = 300, b = 15, c = 0.9 }"
+    path = write_project(tmp_path, rain, "check_return_period = 100")
+    assert ilsd.verify(ilsd.design(ilsd.read(path))).holds
 
 
 def test_the_result_is_the_same_on_any_number_of_cores(monkeypatch):

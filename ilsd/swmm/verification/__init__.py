@@ -137,6 +137,7 @@ def _check_ponds(design: Design, runs: StormRuns) -> Iterator[PondCheck]:
     for pond in design.ponds:
         node = runs.nodes[pond.id]
         levels = {run.minutes: run.levels.nodes[node].max_head for run in runs.design_storms}
+        in_check_storms = [run.levels.nodes[node].max_head for run in runs.storms if run.is_check]
         yield PondCheck(
             pond.id,
             pond.rim,
@@ -146,6 +147,8 @@ def _check_ponds(design: Design, runs: StormRuns) -> Iterator[PondCheck]:
             swmm_outflow=max(run.releases[pond.id] for run in runs.design_storms),
             max_outflow=permits[pond.id] if permits[pond.id] < math.inf else None,
             storm_duration=max(levels, key=levels.__getitem__),
+            check_level=pond.check_level,
+            swmm_check_level=max(in_check_storms, default=None),
         )
 
 

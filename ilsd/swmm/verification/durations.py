@@ -7,17 +7,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ilsd.criteria.review.self_check import NOTABLY_HIGHER
-from ilsd.hydraulics.pipes import Pipes
-from ilsd.hydrology.methods import FlowModel
 from ilsd.hydrology.rational.areas import RationalInflows
-from ilsd.hydrology.replay import in_worst_storms
-from ilsd.hydrology.routing.interface import Router, basin_limits
+from ilsd.hydrology.replay import in_partial_areas, in_worst_storms
 from ilsd.hydrology.runoff.catchments import ROOF_TIME, build_runoff
 from ilsd.hydrology.runoff.resolution import quickest_entry
 from ilsd.hydrology.runoff.sources import InflowSources
 from ilsd.hydrology.runoff.storms import longest_storm
 from ilsd.model.result import Design
-from ilsd.model.settings import with_values
 from ilsd.model.tree import Tree
 from ilsd.swmm.export.storms import governing_storms
 
@@ -108,7 +104,7 @@ def _find_missed_storms(design: Design) -> list[float]:
     """Return the worst storm of each sewer and pond that the design's storms leave too small."""
     methods, sewers = design.problem.flows, design.sewers
     if methods.method == "rational" and methods.partial_area != "share":
-        true = _route_partial_areas(design)
+        true = in_partial_areas(design)
     elif methods.method == "hydrograph" and methods.storms == "own":
         true = in_worst_storms(design)
     else:
@@ -117,10 +113,3 @@ def _find_missed_storms(design: Design) -> list[float]:
     volumes = true.storage > [NOTABLY_HIGHER * sewer.storage for sewer in sewers]
     durations = *true.storm_duration[flows].tolist(), *true.basin_storm_duration[volumes].tolist()
     return sorted({duration for duration in durations if duration > 0})
-
-
-def _route_partial_areas(design: Design) -> Router:
-    problem = with_values(design.problem, {"flows.partial_area": "share"})
-    router = FlowModel(problem, Tree(design.sewers)).router()
-    router.route(Pipes.of(design), basin_limits(design))
-    return router

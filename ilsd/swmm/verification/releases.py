@@ -30,6 +30,8 @@ class PondCheck:
         swmm_outflow: SWMM's greatest release in any design storm, cfs or m³/s.
         max_outflow: The release that is permitted, cfs or m³/s; None if there is no limit.
         storm_duration: Length of the storm that gives `swmm_level`, min; None with one storm.
+        check_level: ilsd's highest level in the check storm, ft or m; None if there is none.
+        swmm_check_level: SWMM's highest level in the check storm, ft or m; None likewise.
     """
 
     id: Manhole
@@ -40,6 +42,14 @@ class PondCheck:
     swmm_outflow: float
     max_outflow: float | None
     storm_duration: float | None
+    check_level: float | None = None
+    swmm_check_level: float | None = None
+
+    @property
+    def worst_level(self) -> float:
+        """Return SWMM's highest level in any storm, the check storm included, ft or m."""
+        check = self.swmm_check_level
+        return self.swmm_level if check is None else max(self.swmm_level, check)
 
 
 @dataclass(frozen=True)
@@ -65,9 +75,9 @@ def list_release_failures(
     """Yield each reason why the ponds or the outfalls do not hold."""
     criteria, units = problem.criteria, problem.units
     tolerance = LEVEL_TOLERANCE_FEET * units.foot
-    if high := [p for p in ponds if lacks_freeboard(criteria, p.swmm_level, p.rim, tolerance)]:
-        worst = max(high, key=lambda pond: pond.swmm_level - pond.rim)
-        rise = worst.swmm_level - max_water_level(criteria, worst.rim)
+    if high := [p for p in ponds if lacks_freeboard(criteria, p.worst_level, p.rim, tolerance)]:
+        worst = max(high, key=lambda pond: pond.worst_level - pond.rim)
+        rise = worst.worst_level - max_water_level(criteria, worst.rim)
         yield (
             f"water rises {rise:.2f} {units.length} into the freeboard of pond {worst.id}"
             + mention_more(len(high) - 1)

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 from ilsd.criteria.grade_line import GradeLine, backwater
+from ilsd.criteria.load_cases import design_in_check_storm
 from ilsd.criteria.simulated import find_surcharged
 from ilsd.criteria.water_level import breaks_surcharge_rule
 from ilsd.model.levels import WaterLevels
@@ -72,14 +73,25 @@ def run_export(design: Design, progress: Progress | None) -> StormRuns:
     problem, line, names = design.problem, backwater(design), SwmmNames(design)
     plan, basins = plan_storms(design), set(list_pond_manholes(design))
     cases = [_Case(source, line, minutes) for minutes, source in plan.storms.items()]
-    runs = _run_cases(cases, progress)
     assumptions = [*swmm_notes(design, with_losses=True), *plan.notes]
-    short = {grade.upstream for grade in line.sewers if grade.low_freeboard}
+    if years := problem.criteria.check_return_period:
+        check = design_in_check_storm(design)
+        check_line, check_storms = backwater(check), plan_storms(check).storms
+        cases += [_Case(each, check_line, minutes, True) for minutes, each in check_storms.items()]
+        assumptions.append(
+            f"the {years:g}-year check storm was run too, in {len(check_storms)} "
+            f"{'durations' if len(check_storms) > 1 else 'duration'}; it is judged on floods and "
+            "freeboard alone"
+        )
+    runs = _run_cases(cases, progress)
+    lines = {case.is_check: case.line for case in cases}.values()
+    short = {grade.upstream for each in lines for grade in each.sewers if grade.low_freeboard}
+    designed = [run.levels for run in runs if not run.is_check]
     surcharged = [
         sewer.upstream
         for sewer, grade in zip(design.sewers, line.sewers, strict=True)
         if grade.surcharged
-        if any(_is_wrongly_surcharged(problem.criteria, sewer, names, run.levels) for run in runs)
+        if any(_is_wrongly_surcharged(problem.criteria, sewer, names, run) for run in designed)
     ]
     return StormRuns(runs, names.start, names.link, basins, short, surcharged, assumptions)
 

@@ -182,7 +182,7 @@ def _suggest_remedy(problem: Problem, sewers: Sequence[SewerCheck]) -> str:
             return "A short storm gives more than the sheet: try flows.partial_area = share"
     elif (flows.routing, flows.storms) != ("wave", "worst"):
         return "Try --modern, which designs for the true flows and the grade line"
-    if problem.criteria.freeboard is None:
+    if problem.criteria.freeboard is None and not problem.criteria.check_return_period:
         return "Set criteria.freeboard, to design for the grade line"
     return "The grade line cannot see a surge: try a greater criteria.freeboard"
 
