@@ -54,7 +54,7 @@ def _keep_first_of_each_value(findings: Iterable[Finding]) -> list[Finding]:
     return list(first.values())
 
 
-def problem_warnings(problem: Problem) -> list[str]:
+def check_problem(problem: Problem) -> list[str]:
     """Return the warnings on a problem built in Python. Raise InputError if it cannot be used."""
     if wrong := dict.fromkeys(check_types(problem)):
         raise InputError("\n".join(wrong))
@@ -69,7 +69,7 @@ def recheck(before: Problem, changed: Problem) -> Problem:
 
     Raise InputError if it cannot be used.
     """
-    found, source = problem_warnings(changed), changed.source
+    found, source = check_problem(changed), changed.source
     if source is None or not (found or source.warnings):
         return changed
     known = {finding.describe() for finding in find_doubts(before)}

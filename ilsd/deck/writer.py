@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ilsd.checks import problem_warnings
+from ilsd.checks import check_problem
 from ilsd.deck import columns
 from ilsd.deck.cards.fields import (
     FIXED_CROWN,
@@ -47,7 +47,7 @@ class PunchedDeck(NamedTuple):
 
 def punch_deck(problem: Problem) -> PunchedDeck:
     """Write the cards. Raise InputError if they cannot hold something that the design needs."""
-    problem_warnings(problem)
+    check_problem(problem)
     numbered, renumbered, left_out = make_punchable(problem)
     writer = _CardWriter(numbered)
     text = "".join(f"{card.rstrip()}\n" for card in writer.cards())

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ilsd.checks import problem_warnings
+from ilsd.checks import check_problem
 from ilsd.costs.built_in import stand_in
 from ilsd.criteria.outfall import open_tight_outfalls
 from ilsd.hydraulics.grade.surcharge import with_surcharge
@@ -36,7 +36,7 @@ def solve(
 
 def input_warnings(problem: Problem) -> list[str]:
     """Return the reader's warnings; or else check the problem now, which may raise InputError."""
-    return list(problem.source.warnings) if problem.source else problem_warnings(problem)
+    return list(problem.source.warnings) if problem.source else check_problem(problem)
 
 
 def find_pipes(problem: Problem, progress: Progress | None) -> RoutedDesign:

@@ -10,7 +10,7 @@ from statistics import mode
 
 import numpy as np
 
-from ilsd.checks import problem_warnings
+from ilsd.checks import check_problem
 from ilsd.checks.ranges import RANGES
 from ilsd.costs.built_in import metric_prices
 from ilsd.files.decoding import is_guessed
@@ -108,7 +108,7 @@ def read_model(
         *map_warnings,
         *list_kept_parts(model, problem, host, pipes),
         *list_model_doubts(model, survey),
-        *problem_warnings(problem),
+        *check_problem(problem),
     )
     return with_source(problem, Source((), warnings)), tuple(copy.files.values())
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import ilsd
-from ilsd.checks import problem_warnings
+from ilsd.checks import check_problem
 from ilsd.model.inflows import PathLeg, RationalCatchment
 from ilsd.model.problem import FlowMethods
 from ilsd.model.rain import BlockStorm, CurveStorm, IntensityFormula, IntensityTable
@@ -57,14 +57,14 @@ def test_unusable_rain(problem, cause):
     ],
 )
 def test_doubtful_rain(problem, doubt):
-    (warning,) = problem_warnings(problem)
+    (warning,) = check_problem(problem)
     assert doubt in warning
 
 
 def test_sheet_flow_lasts_300_feet():
     def warnings(length):
         path = PathLeg("sheet", length, 0.02, 0.15), PathLeg("paved", 900.0, 0.02)
-        return problem_warnings(rained_on(CurveStorm(FORMULA), path))
+        return check_problem(rained_on(CurveStorm(FORMULA), path))
 
     (warning,) = warnings(350.0)
     assert "sheet flow of 350 ft is over the 300 ft" in warning and not warnings(300.0)
@@ -72,11 +72,11 @@ def test_sheet_flow_lasts_300_feet():
 
 def test_a_greatest_spread_needs_inlets():
     problem = replace(table(), criteria=replace(CRITERIA, max_spread=8.0))
-    assert problem_warnings(problem) == ["criteria.max_spread has no effect without street inlets"]
+    assert check_problem(problem) == ["criteria.max_spread has no effect without street inlets"]
 
 
 def test_sound_rain_draws_no_warning():
-    assert problem_warnings(table()) == problem_warnings(rained_on(CurveStorm(FORMULA))) == []
+    assert check_problem(table()) == check_problem(rained_on(CurveStorm(FORMULA))) == []
 
 
 def test_a_flag_that_cures_a_doubt_removes_its_warning(cli):

@@ -8,7 +8,9 @@ import typing
 import pytest
 
 import ilsd
+from ilsd.model.review import Check
 from ilsd.model.streets import Allowance, StreetInlet
+from ilsd.swmm.verification import Verification
 
 
 def public_fields(record):
@@ -18,7 +20,8 @@ def public_fields(record):
 
 def public_records():
     """Return the records that `ilsd` names, and all that their fields can hold."""
-    found, waiting = [], [getattr(ilsd, name) for name in ilsd.__all__] + [Allowance, StreetInlet]
+    found, waiting = [], [getattr(ilsd, name) for name in ilsd.__all__]
+    waiting += [Allowance, StreetInlet, Verification, Check]
     while waiting:
         kind = waiting.pop()
         waiting += typing.get_args(kind)
@@ -29,7 +32,7 @@ def public_records():
             # A problem's SWMM model is opaque to users.
             opaque = ("host", "swmm_model")
             waiting += [hints[name] for name in public_fields(kind) if name not in opaque]
-    return [record for record in found if record.__module__.startswith("ilsd.model.")]
+    return found
 
 
 @pytest.mark.parametrize("record", public_records(), ids=lambda record: record.__name__)

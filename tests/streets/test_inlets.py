@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from ilsd import ENGLISH, SI, InputError, Losses, Rain, Sewer
-from ilsd.checks import problem_warnings
+from ilsd.checks import check_problem
 from ilsd.model.rain import CurveStorm, Hyetograph, IntensityFormula, IntensityTable
 from ilsd.model.streets import Street, StreetInlet, Streets
 from ilsd.pipeline import finished_design
@@ -256,7 +256,7 @@ UNUSABLE = {
 @pytest.mark.parametrize(("message", "inlets"), UNUSABLE.items(), ids=UNUSABLE)
 def test_unusable_inlets_are_refused(message, inlets):
     with pytest.raises(InputError, match=message):
-        problem_warnings(street(*inlets))
+        check_problem(street(*inlets))
 
 
 @pytest.mark.parametrize(("lost", "warned"), [(0.004, False), (0.006, True)])
