@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ilsd.files.tables.cells import normalize_code
 from ilsd.files.tables.form import Column, ColumnMapping, Form
 from ilsd.files.tables.measures import find_factor
-from ilsd.files.tables.reader import normalize_code
 from ilsd.model.text import quote
 from ilsd.model.units import SI
 from ilsd.project.sections import Section

@@ -111,7 +111,9 @@ MANHOLES = Form(
             exports=(rf"(pipe_)?(invert|inv){_ELEVATION}|elevation_invert",),
         ),
         Column("min_invert", "number", "length"),
-        Column("outfall", ("yes", "open", "no")),
+        Column(
+            "outfall", ("yes", "open", "no"), spellings=(("y|true|1", "yes"), ("n|false|0", "no"))
+        ),
         Column("tailwater", "number", "length", aliases=f"tailwater{_LEVEL}"),
         Column("loss", aliases=r"(manhole_)?loss_coefficient"),
         *_POND,

@@ -10,7 +10,8 @@ import numpy as np
 from ilsd.files.drawings import DrawnNetwork
 from ilsd.files.layers.projection import look_like_degrees
 from ilsd.files.messages import Place
-from ilsd.files.tables.reader import Row, TableReader, spell_cell
+from ilsd.files.tables.cells import spell_cell
+from ilsd.files.tables.reader import Row, TableReader
 from ilsd.files.tables.slots import ColumnSlot, get_cell
 from ilsd.model.errors import InputError
 from ilsd.model.guesses import Guess

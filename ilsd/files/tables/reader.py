@@ -1,6 +1,5 @@
 """From a table's file to typed rows, in the project's units."""
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -13,31 +12,23 @@ from typing import TYPE_CHECKING, Any
 from ilsd.files.faults import Faults
 from ilsd.files.layers.kinds import LayerFormat, detect_layer_format
 from ilsd.files.messages import Place
-from ilsd.files.tables.form import Form, squash_words
-from ilsd.files.tables.grid import Cell, Grid, GridLine, Score, UnusableCell, read_text_grid
-from ilsd.files.tables.headings import holds_number, score
+from ilsd.files.tables.cells import read_cell, reject_cell
+from ilsd.files.tables.form import Form
+from ilsd.files.tables.grid import Grid, GridLine, Score, read_text_grid
+from ilsd.files.tables.headings import score
 from ilsd.files.tables.layout import find_data_lines
-from ilsd.files.tables.measures import find_factor, is_unit
-from ilsd.files.tables.numbers import BLANKS, OTHER_MARK, TypedNumber, parse_number
+from ilsd.files.tables.measures import find_factor
+from ilsd.files.tables.numbers import OTHER_MARK, TypedNumber
 from ilsd.files.tables.slots import ColumnSlot, TableLayout, get_cell
-from ilsd.files.tables.writer import FORMULA
 from ilsd.model.errors import InputError
 from ilsd.model.limits import MAX_MAGNITUDE
 from ilsd.model.notices import Notice
-from ilsd.model.text import join_words, quote
+from ilsd.model.text import quote
 from ilsd.model.units import Units
 
 if TYPE_CHECKING:
     from ilsd.files.layers.projection import PlaneGrid
 
-_FLAGS = dict.fromkeys(("true", "yes", "y", "x", "1"), True)
-_FLAGS |= dict.fromkeys(("false", "no", "n", "0"), False)
-# Spreadsheets keep text from being computed or trimmed as '=A1 or as ="007".
-_GUARDED = re.compile(f"""'({FORMULA.pattern})|="(.*)\"""", re.DOTALL)
-# Sizes as asset registers code them: DN 300, Ø300, 300 mm dia., 12" RCP.
-_CODED_SIZE = re.compile(
-    r'(?:(dn)|[ø⌀φ])? ?([\d.,]+ ?(?:mm|cm|m|in\.?|inch|ft|")?)(?: [a-z. ]+|ø)?'
-)
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -123,7 +114,7 @@ class TableReader:
         for row in rows:
             if _fits(row, grid.separator, form):
                 for key, slot in row.layout.slots.items():
-                    if typed := _read_cell(row, slot, form):
+                    if typed := read_cell(row, slot, form):
                         numbers[key].append((row, typed))
         if grid.separator == "," and not form.loose:
             _doubt_commas(rows)
@@ -219,7 +210,7 @@ class TableReader:
                 if kind == "whole" and not value.is_integer():
                     raise ValueError(f"{key} must be a whole number, not {value:g}")
             except ValueError as error:
-                _reject(row, slot, form, str(error))
+                reject_cell(row, slot, form, str(error))
                 return
             values.append(value if scale == 1 else float(Fraction(repr(value)) * scale))
         row.values[key] = (
@@ -256,112 +247,6 @@ def _doubt_commas(rows: Sequence[Row]) -> None:
         if longer and "." not in text and re.search(r",-?\d+,\d+,", text):
             doubt = "has more commas than its heading; a decimal comma would shift its columns"
             row.warn("", f"the row {doubt}", "rows have more commas than their heading")
-
-
-def _may_be_blank(row: Row, slot: ColumnSlot) -> bool:
-    key, word = slot.column.blank_where
-    other = row.layout.slots.get(key)
-    return other is not None and str(get_cell(row.line, other.index)).lower() == word
-
-
-def _read_cell(row: Row, slot: ColumnSlot, form: Form) -> list[TypedNumber] | None:
-    """Store text, words and flags. Return numbers, which wait for their decimal mark."""
-    key, kind, needed = slot.column.key, slot.column.kind, slot.column.needed
-    cell = _decode_cell(row, slot, form)
-    numeric = kind in ("number", "whole", "series")
-    blank = cell == "" or (isinstance(cell, str) and cell.lower() in BLANKS)
-    if blank and (cell == "" or kind != "text" or (cell == "-" and not needed) or form.lenient):
-        if not needed or form.tolerates(key) or _may_be_blank(row, slot):
-            return None
-        shown = row.unread.get(key, cell)
-        _reject(
-            row, slot, form, f"{key} is blank" if shown == "" else f"{quote(shown)} is no {key}"
-        )
-    elif isinstance(cell, UnusableCell):
-        _reject(row, slot, form, f"{key} is {cell.why}")
-    elif not numeric:
-        _read_word(row, slot, spell_cell(cell), form)
-    elif typed := _parse_numbers(cell, kind == "series"):
-        row.values[key] = (math.nan,) if kind == "series" else math.nan
-        return typed
-    else:
-        slip = re.fullmatch(r"[-\d.,Oo]*\d[\d.,Oo]*", str(cell)) and "o" in str(cell).lower()
-        note = "The letter O stands where a zero may be meant." if slip else ""
-        what = "a list of numbers" if kind == "series" else "a number"
-        _reject(row, slot, form, f"{quote(cell)} is not {what}", note)
-    return None
-
-
-def spell_cell(cell: Cell) -> str:
-    """Return a cell as text, in which a whole number has no point."""
-    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
-
-
-def normalize_code(cell: Cell) -> str:
-    """Return what all the spellings of a code share.
-
-    >>> normalize_code(-1.0), normalize_code("-1.00"), normalize_code("Unk"), normalize_code("007")
-    ('-1', '-1', 'unk', '007')
-    """
-    return re.sub(r"(?<=\d)[.,]0+$", "", spell_cell(cell).strip().casefold())
-
-
-def _decode_cell(row: Row, slot: ColumnSlot, form: Form) -> Cell:
-    """Return what a cell stands for: the project's codes, and the usual ones of sizes, resolved."""
-    cell, column = get_cell(row.line, slot.index), slot.column
-    if slot.mapping.codes or form.missing:
-        code = normalize_code(cell)
-        if code in slot.mapping.codes:
-            return slot.mapping.codes[code]
-        if code in form.missing and column.key in form.repairable and column.quantity != "plan":
-            row.unread[column.key] = spell_cell(cell)
-            return ""
-    uncommon_size = column.quantity == "size" and not holds_number(cell)
-    if uncommon_size and (coded := _CODED_SIZE.fullmatch(str(cell).lower())):
-        return f"{coded[2]} mm" if coded[1] and coded[2].isdigit() else coded[2]
-    return cell
-
-
-def _reject(row: Row, slot: ColumnSlot, form: Form, text: str, note: str = "") -> None:
-    """Report a cell that cannot be used, or leave it for the repair to replace."""
-    key, kind = slot.column.key, slot.column.kind
-    if form.tolerates(key):
-        row.values.pop(key, None)
-        row.unread[key] = spell_cell(get_cell(row.line, slot.index))
-        return
-    # A slip that has a note is better mended by hand than guessed at.
-    gap = f"{form.name} have no usable {quote(key)}" if key in form.repairable and not note else ""
-    row.error(key, text, note, gap)
-    if kind in ("number", "whole", "series"):
-        row.values[key] = (math.nan,) if kind == "series" else math.nan
-
-
-def _read_word(row: Row, slot: ColumnSlot, text: str, form: Form) -> None:
-    key, kind = slot.column.key, slot.column.kind
-    if kind == "text":
-        guarded = _GUARDED.fullmatch(text)
-        row.values[key] = (guarded[1] or guarded[2]) if guarded else text
-        return
-    allowed = _FLAGS if kind == "flag" else {squash_words(word): word for word in kind}
-    word = squash_words(text)
-    word = next((w for pattern, w in slot.column.spellings if re.fullmatch(pattern, word)), word)
-    if word in allowed:
-        row.values[key] = allowed[word]
-    elif word or not slot.column.spellings:
-        wanted = "yes or no" if kind == "flag" else join_words(kind)
-        _reject(row, slot, form, f"{key} must be {wanted}, not {quote(text)}")
-
-
-def _parse_numbers(cell: Cell, series: bool) -> list[TypedNumber] | None:
-    if not isinstance(cell, str):
-        return [TypedNumber(cell)] if isinstance(cell, float) else None
-    texts = [cell]
-    if series:
-        texts = re.split(r",?\s+|\s*;\s*", cell.strip("[] "))
-        texts = texts[0].split(",") if len(texts) == 1 and texts[0].count(",") > 1 else texts
-    found = [parse_number(text) for text in texts]
-    typed = [each for each in found if each and (not each.unit or is_unit(each.unit))]
-    return typed if len(typed) == len(found) else None
 
 
 def _collect_marks(cells: Sequence[tuple[Row, list[TypedNumber]]]) -> set[str]:
