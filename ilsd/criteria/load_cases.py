@@ -12,7 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ilsd.criteria.surge import find_surge_head
 from ilsd.criteria.water_level import required_freeboard
+from ilsd.hydraulics.grade.walk import tailwaters, water_in
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.methods import FlowModel
 from ilsd.hydrology.routing.interface import OVERFLOW_SHARE
@@ -32,6 +34,7 @@ class LoadCase(NamedTuple):
     flows: gives the inflows, to be routed down a design's pipes.
     min_ratio: no peak is taken as less than this many times its design peak.
     fills_ponds: whether the ponds must have room for it.
+    surges: whether the pipes that a tailwater fills add the head of a surge (surge.py).
     """
 
     criterion: str
@@ -39,7 +42,8 @@ class LoadCase(NamedTuple):
     freeboard: float
     flows: FlowModel
     min_ratio: float
-    fills_ponds: bool
+    fills_ponds: bool = False
+    surges: bool = False
 
 
 def list_load_cases(problem: Problem, tree: Tree) -> list[LoadCase]:
@@ -48,15 +52,17 @@ def list_load_cases(problem: Problem, tree: Tree) -> list[LoadCase]:
     if margin := criteria.flow_margin:
         methods = replace(problem.flows, factor=problem.flows.factor * (1 + margin))
         heavier = with_source(problem, problem.source, flows=methods)
-        # The rational sheet credits every pipe with its travel time. One that the tailwater keeps
-        # full has none, and in a flat town that alone can use up the freeboard.
+        # The rational sheet gives every pipe its travel time, but a full one passes a wave at once.
         flows = FlowModel(heavier, tree, sheet_sees_tailwater=True)
-        words = f"with {100 * margin:g}% more flow"
-        cases.append(LoadCase("flow_margin", words, 0.0, flows, 1 + margin, fills_ponds=False))
+        surges = any(problem.tailwater_at(outlet) is not None for outlet in problem.outlets)
+        words = f"with {100 * margin:g}% more flow{' and a surge' if surges else ''}"
+        cases.append(LoadCase("flow_margin", words, 0.0, flows, 1 + margin, surges=surges))
     if years := criteria.check_return_period:
         flows, freeboard = FlowModel(in_check_storm(problem), tree), required_freeboard(criteria)
         words = f"in the {years:g}-year storm"
-        cases.append(LoadCase("check_return_period", words, freeboard, flows, 1.0, True))
+        cases.append(
+            LoadCase("check_return_period", words, freeboard, flows, 1.0, fills_ponds=True)
+        )
     return cases
 
 
@@ -64,17 +70,21 @@ class CaseRouter:
     """This routes one load case down the tree, a line at a time, beside the design flows.
 
     peak, flow: what enters each manhole and each pipe, cfs or m3/s.
+    rise_minutes: how fast each peak comes; infinite if the case has no surge.
     """
 
     def __init__(self, case: LoadCase) -> None:
         self.case, self.router = case, case.flows.router()
         self.peak, self.flow = np.zeros((2, self.router.tree.size))
+        self.rise_minutes = np.full(len(self.peak), np.inf)
 
     def find_peaks(self, line: IsonodalLine, design_peak: Floats) -> None:
         """Find the `peak` of each of the line's manholes, given their design peaks."""
         self.router.inflow(line)
         at_least = self.case.min_ratio * design_peak
         self.peak[line.sewers] = np.maximum(self.router.peak[line.sewers], at_least)
+        if self.case.surges:
+            self.rise_minutes[line.sewers] = self.router.find_rise_minutes(line)
 
     def release(self, line: IsonodalLine, pipes: Pipes, lower_crown: Floats, limit: Floats) -> None:
         """Send the peaks down the line's pipes. `lower_crown` is an elevation."""
@@ -110,6 +120,19 @@ def route_load_cases(design: Design) -> Iterator[CaseRouter]:
             router.find_peaks(line, peak[sewers])
             router.release(line, pipes.take(sewers), lower_crown[sewers], limit[sewers])
         yield router
+
+
+def find_case_freeboard(design: Design, routed: CaseRouter) -> Floats:
+    """Return the freeboard that a routed load case leaves at each sewer's manhole, ft or m."""
+    surge = None
+    if routed.case.surges:
+        tailwater = routed.router.tree.spread_from_outlet(tailwaters(design.problem, design.sewers))
+        crown = np.array([sewer.downstream_crown for sewer in design.sewers])
+        surge = find_surge_head(
+            Pipes.of(design), routed.flow, routed.rise_minutes, tailwater, crown
+        )
+    network, water = water_in(design, routed.flow, surge=surge)
+    return network.freeboard(water)
 
 
 def design_in_check_storm(design: Design) -> Design:

@@ -41,6 +41,7 @@ class CandidateDesign(NamedTuple):
         has a column for the design flows, and one for each heavier load case.
     cost: what the search expects the whole design to cost.
     heavier_peak: as `peak`, with a column for each heavier load case (criteria/load_cases.py).
+    heavier_rise: likewise, the minutes in which those peaks come, for a surge; else infinity.
     """
 
     size: Ints
@@ -53,6 +54,7 @@ class CandidateDesign(NamedTuple):
     tailwater: Floats | None = None
     cost: float = math.inf
     heavier_peak: Floats | None = None
+    heavier_rise: Floats | None = None
 
     @staticmethod
     def leave_open(count: int) -> "CandidateDesign":

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ilsd.criteria.level_step import measure_off_step
-from ilsd.criteria.load_cases import route_load_cases
+from ilsd.criteria.load_cases import find_case_freeboard, route_load_cases
 from ilsd.criteria.review.printed import PrintedDesign, join_groups
 from ilsd.hydraulics.grade.flowing import TOLERANCE
-from ilsd.hydraulics.grade.walk import water_in
 from ilsd.model.review import CheckGroup
 
 
@@ -35,9 +34,9 @@ def check_load_cases(printed: PrintedDesign) -> Iterator[CheckGroup]:
         return
     design, units = printed.design, printed.problem.units
     for routed in route_load_cases(design):
-        case, (network, water) = routed.case, water_in(design, routed.flow)
+        case = routed.case
         names = case.criterion, f"freeboard {case.words}", units.length, "minimum"
-        freeboard = network.freeboard(water), case.freeboard
+        freeboard = find_case_freeboard(design, routed), case.freeboard
         yield printed.check(*names, *freeboard, at="manhole", tolerance=TOLERANCE)
         if case.fills_ponds:
             # A pond with a shape is checked by its level instead.

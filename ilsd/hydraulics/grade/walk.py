@@ -22,12 +22,15 @@ from ilsd.model.tree import Link, Tree
 
 
 def water_in(
-    design: Design, flow: Floats | None = None, given: Floats | None = None
+    design: Design,
+    flow: Floats | None = None,
+    given: Floats | None = None,
+    surge: Floats | None = None,
 ) -> tuple[HydraulicNetwork, Headwater]:
     """Return a finished design as arrays, and the steady water in it.
 
     The flows are the design's unless `flow` gives one for each sewer. The tailwaters, angles and
-    losses are those of its problem. `given` is as for `walk`.
+    losses are those of its problem. `given` and `surge` are as for `walk`.
     """
     problem, sewers, tree = design.problem, design.sewers, Tree(design.sewers)
     grounds = problem.grounds()
@@ -44,7 +47,7 @@ def water_in(
     )
     if (own := list_own_losses(problem, sewers)) is not None:
         given = own if given is None else np.where(np.isnan(given[:, :1]), own, given)
-    return laid, walk(laid, tree, tailwaters(problem, sewers), loss_method(problem), given)
+    return laid, walk(laid, tree, tailwaters(problem, sewers), loss_method(problem), given, surge)
 
 
 def list_own_losses(problem: Problem, sewers: Sequence[Link]) -> Floats | None:
@@ -71,10 +74,12 @@ def walk(
     tailwater: Floats,
     method: LossMethod,
     given: Floats | None = None,
+    surge: Floats | None = None,
 ) -> Headwater:
     """Return the water in every sewer, working upstream from the `tailwater` of each outlet.
 
-    `given` has the shape (sewers, 2): the two coefficients of a ManholeLoss, or NaN.
+    `given` has the shape (sewers, 2): the two coefficients of a ManholeLoss, or NaN. `surge` is a
+    head to add in each sewer's manhole.
     """
     level, found = np.zeros(tree.size), list[Headwater]()
     for line in reversed(tree.lines):
@@ -84,6 +89,8 @@ def walk(
         water = method(sewers, below - laid.lower_invert[which], parent < 0, manholes)
         if given is not None:
             water = with_given_loss(water, manholes, given[which])
+        if surge is not None:
+            water = water._replace(level=water.level + surge[which])
         level[which] = laid.upper_invert[which] + water.level
         found.append(water)
     return Headwater(*map(np.concatenate, zip(*found, strict=True)))

@@ -9,7 +9,7 @@ from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.rational.areas import RationalInflows
 from ilsd.hydrology.rational.trapezoids import SheetTotals, sample_evenly, trapezoids
 from ilsd.hydrology.routing.detention import BasinInflow
-from ilsd.hydrology.routing.interface import ManholeFlows, Router
+from ilsd.hydrology.routing.interface import ManholeFlows, Router, divide_by_rate
 from ilsd.hydrology.routing.travel import TravelTime
 from ilsd.hydrology.runoff.intensity import held_intensity
 from ilsd.hydrology.runoff.storms import longest_storm
@@ -20,6 +20,10 @@ from ilsd.model.tree import IsonodalLine, Tree
 BASIN_STORMS = 40
 # Minutes. A formula may give an endless intensity for no duration at all.
 SHORTEST_STORM = 0.01
+# The sheet has no hydrograph. Its quick catchments deliver first, so the flow is taken to rise as
+# if in this share of the storm. With the whole storm, the surge of seeded flat towns was short of
+# SWMM's by up to 0.27 ft, and with this share by up to 0.07 ft.
+RISE_SHARE = 2 / 3
 
 
 class RationalRouter(Router):
@@ -55,6 +59,11 @@ class RationalRouter(Router):
         # A longer time never lowers the flow below a feeder's.
         self.runoff[sewers] = np.maximum(areas.runoff(ca, intensity), greatest)
         return np.asarray(self.runoff[sewers] + self.steady[sewers] + self.other_flow[sewers])
+
+    def find_rise_minutes(self, line: IsonodalLine) -> Floats:
+        sewers = line.sewers
+        rate = self.runoff[sewers] / (RISE_SHARE * self.storm_duration[sewers])
+        return divide_by_rate(self.peak[sewers], rate)
 
     def _send(self, line: IsonodalLine, pipes: Pipes, holds: Bools) -> None:
         sewers = line.sewers

@@ -93,6 +93,13 @@ class Router(ABC):
         }
 
     @abstractmethod
+    def find_rise_minutes(self, line: IsonodalLine) -> Floats:
+        """Return each peak over the steepest rate at which its hydrograph rises to it.
+
+        It is infinite for a steady flow. The line is that whose `inflow` was the last to be found.
+        """
+
+    @abstractmethod
     def _gather(self, line: IsonodalLine) -> Floats:
         """Join the direct inflows and the feeders', and return the peaks."""
 
@@ -111,6 +118,21 @@ class Router(ABC):
     @abstractmethod
     def late(self) -> Bools:
         """Mark where the clock stops too soon: a pond still filling, or a peak in transit."""
+
+
+def measure_rise(hydrographs: Floats, step: Floats | float) -> Floats:
+    """Return each hydrograph's (row's) peak over its steepest rise, in the minutes of `step`.
+
+    >>> measure_rise(np.array([[0.0, 2.0, 8.0, 9.0, 0.0], [3.0] * 5]), 2.0).tolist()
+    [3.0, inf]
+    """
+    rate = np.diff(hydrographs, axis=1).max(axis=1, initial=0.0) / step
+    return divide_by_rate(hydrographs.max(axis=1), rate)
+
+
+def divide_by_rate(peak: Floats, rate: Floats) -> Floats:
+    """Return the time in which each peak comes at this rate; infinite if it does not rise."""
+    return np.asarray(np.divide(peak, rate, out=np.full(len(rate), np.inf), where=rate > 0))
 
 
 def basin_limits(design: Design) -> Floats:

@@ -5,7 +5,7 @@ import numpy as np
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.routing.detention import BasinInflow, through_basin
 from ilsd.hydrology.routing.hydrographs import add_feeders, delay_rows
-from ilsd.hydrology.routing.interface import ManholeFlows, Router
+from ilsd.hydrology.routing.interface import ManholeFlows, Router, measure_rise
 from ilsd.hydrology.routing.superposition import Superposition, superposing_is_quicker
 from ilsd.hydrology.routing.travel import TravelTime, WholeSteps
 from ilsd.hydrology.runoff.inlets import Inlets
@@ -48,6 +48,9 @@ class LagRouter(Router):
         highest = self.entering.argmax(axis=1)
         self.peak_time[line.sewers] = self.inlets.times[highest]
         return np.asarray(self.entering[np.arange(len(highest)), highest])
+
+    def find_rise_minutes(self, line: IsonodalLine) -> Floats:
+        return measure_rise(self.entering, self.inlets.step)
 
     def _send(self, line: IsonodalLine, pipes: Pipes, holds: Bools) -> None:
         sewers, step, self._released = line.sewers, self.inlets.step, self.entering

@@ -8,7 +8,7 @@ import numpy as np
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.routing.detention import BasinInflow, through_basin
 from ilsd.hydrology.routing.hydrographs import add_feeders, shift_rows
-from ilsd.hydrology.routing.interface import ManholeFlows, Router
+from ilsd.hydrology.routing.interface import ManholeFlows, Router, measure_rise
 from ilsd.hydrology.routing.travel import NO_FLOW, TravelTime, WholeSteps
 from ilsd.hydrology.runoff.storm_set import StormSet
 from ilsd.hydrology.runoff.storms import STEADY_MINUTES
@@ -51,6 +51,10 @@ class WorstStormRouter(Router):
         worst = self.storms.durations[self._peaks.argmax(axis=1)]
         self.storm_duration[sewers] = np.where(self._rained_on[sewers], worst, np.nan)
         return np.asarray(self._peaks.max(axis=1))
+
+    def find_rise_minutes(self, line: IsonodalLine) -> Floats:
+        storm = self._peaks.argmax(axis=1)
+        return measure_rise(self._entering[np.arange(len(storm)), storm], self.storms.steps[storm])
 
     def _send(self, line: IsonodalLine, pipes: Pipes, holds: Bools) -> None:
         sewers, released = line.sewers, self._entering

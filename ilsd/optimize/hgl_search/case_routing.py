@@ -8,6 +8,7 @@ from ilsd.criteria.load_cases import CaseRouter, LoadCase, limit_heavier_outflow
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.model.arrays import Floats
 from ilsd.model.tree import IsonodalLine
+from ilsd.optimize.designs import CandidateDesign
 from ilsd.optimize.routing import RoutingPass
 from ilsd.optimize.rules import Rules
 
@@ -22,7 +23,7 @@ class CaseRoutingPass(RoutingPass):
     def __init__(self, rules: Rules, cases: Sequence[LoadCase]) -> None:
         super().__init__(rules)
         self._heavier = [CaseRouter(case) for case in cases]
-        self.heavier_peak = np.zeros((rules.tree.size, len(cases)))
+        self.heavier_peak, self.heavier_rise = np.zeros((2, rules.tree.size, len(cases)))
 
     def lines(self) -> Iterator[IsonodalLine]:
         """Yield each line once its inflows are found. It must be sent on before the next."""
@@ -31,9 +32,19 @@ class CaseRoutingPass(RoutingPass):
             for column, heavier in enumerate(self._heavier):
                 heavier.find_peaks(line, self.flows.peak[line.sewers])
                 self.heavier_peak[line.sewers, column] = heavier.peak[line.sewers]
+                self.heavier_rise[line.sewers, column] = heavier.rise_minutes[line.sewers]
                 if heavier.case.fills_ponds:
                     self.pond_inflow |= {pond: heavier.router.basin(line, pond) for pond in ponds}
             yield line
+
+    def add_flows(self, candidate: CandidateDesign) -> CandidateDesign:
+        """Return the candidate with this pass's flows to plan for. They fill in as it goes."""
+        return candidate._replace(
+            peak=self.flows.peak,
+            pond_inflow=self.pond_inflow,
+            heavier_peak=self.heavier_peak,
+            heavier_rise=self.heavier_rise,
+        )
 
     def send(self, line: IsonodalLine, pipes: Pipes, capacity: Floats, down: Floats) -> None:
         """Send every case down the line's pipes, whose lower crowns are at `down`."""

@@ -27,9 +27,8 @@ class Planner:
     def plan(self, near: CandidateDesign, window: SearchWindow) -> CandidateDesign:
         """Return the cheapest candidate in the window, for the flows of `near`. Raises DeadEnd."""
         sweep, basins = Sweep(self.rule, near, window, self.tuning), self.rules.basins
-        peaks = stack_peaks(near)
         for line in self.rules.lines("grade line"):
-            sweep.advance(line, peaks[line.sewers], near.pond_inflow)
+            sweep.advance(line)
         best = sweep.trace_back()
         cost = best.cost[self.rule.at_outlet].sum()
         for pond, inflow in near.pond_inflow.items():
@@ -45,17 +44,15 @@ class Planner:
         Raises DeadEnd.
         """
         window = SearchWindow(size_steps=(), precision_ft=precision_ft)
-        sweep = Sweep(self.rule, plan, window, self.tuning)
         routing = CaseRoutingPass(self.rules, self.rule.heavier_cases)
+        plan = routing.add_flows(plan)
+        sweep = Sweep(self.rule, plan, window, self.tuning)
         for line in routing.lines():
-            peaks = routing.flows.peak[line.sewers], routing.heavier_peak[line.sewers]
-            kept = sweep.advance(line, np.column_stack(peaks), routing.pond_inflow)
+            kept = sweep.advance(line)
             pipes = kept.flowing.pipes.take(slice(len(line.members)))
             routing.send(line, pipes, pipes.capacity(), kept.designs.down)
         best = sweep.trace_back()
-        laid = plan._replace(
-            size=best.size, up=best.up, down=best.down, heavier_peak=routing.heavier_peak
-        )
+        laid = plan._replace(size=best.size, up=best.up, down=best.down)
         return self.judge(self.options.build_design(laid, routing))
 
     def judge(self, design: RoutedDesign) -> RoutedDesign:
@@ -75,11 +72,7 @@ class Planner:
         for line in routing.lines():
             sewers = line.sewers
             routing.send(line, pipes.take(sewers), capacity[sewers], candidate.down[sewers])
-        return candidate._replace(
-            peak=routing.flows.peak,
-            pond_inflow=routing.pond_inflow,
-            heavier_peak=routing.heavier_peak,
-        )
+        return routing.add_flows(candidate)
 
 
 def stack_peaks(candidate: CandidateDesign) -> Floats:

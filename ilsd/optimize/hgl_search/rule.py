@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsd.criteria.load_cases import limit_heavier_outflow, list_load_cases
+from ilsd.criteria.surge import find_surge_head
 from ilsd.criteria.water_level import forbidden_surcharge, max_water_level
 from ilsd.hydraulics.grade.flowing import TOLERANCE, Flowing, Headwater, flowing
 from ilsd.hydraulics.grade.headwater import loss_method
@@ -17,7 +18,7 @@ from ilsd.hydraulics.grade.manholes import (
 )
 from ilsd.hydraulics.grade.walk import list_own_losses, tailwaters, walk, with_given_loss
 from ilsd.model.arrays import Bools, Floats, Ints
-from ilsd.optimize.designs import RoutedDesign
+from ilsd.optimize.designs import CandidateDesign, RoutedDesign
 from ilsd.optimize.hgl_search.pipe_options import PipeOptions
 from ilsd.optimize.hgl_search.roots import find_highest_safe
 
@@ -36,6 +37,7 @@ class TrialHydraulics(NamedTuple):
 
     case: 0 for the design flows, and from 1 the heavier cases.
     max_level: the highest water level that the upper manhole, and all above it, can stand.
+    surge: the head that a surge adds to that manhole; None if no case has one.
     """
 
     sewer: Ints
@@ -45,6 +47,7 @@ class TrialHydraulics(NamedTuple):
     upper_invert: Floats
     lower_invert: Floats
     max_level: Floats
+    surge: Floats | None
 
     def take(self, rows: Ints) -> "TrialHydraulics":
         """Return the pipes at these indices."""
@@ -56,6 +59,7 @@ class TrialHydraulics(NamedTuple):
             self.upper_invert[rows],
             self.lower_invert[rows],
             self.max_level[rows],
+            None if self.surge is None else self.surge[rows],
         )
 
 
@@ -117,7 +121,8 @@ class GradeLineRule:
             design.flows.storage > 0,
             turn_angles(self.surveyed_angle, tree.parent, pipes.flow),
         )
-        water = walk(network, tree, self.tailwater, self._loss_method, self._own_loss)
+        surge = self.find_surge(design.candidate, design.rules.all_sewers, case, pipes, design.down)
+        water = walk(network, tree, self.tailwater, self._loss_method, self._own_loss, surge)
         level = upper_invert + water.level
         too_high = level - self.max_level[:, case]
         excess = np.maximum(too_high, self.find_surcharge(pipes, water, case))
@@ -127,9 +132,18 @@ class GradeLineRule:
         """Return the water in each trial pipe and its manhole, at this level below it."""
         depth_below, at_outlet = tailwater - trials.lower_invert, self.at_outlet[trials.sewer]
         water = self._loss_method(trials.flowing, depth_below, at_outlet, trials.manholes)
-        if self._own_loss is None:
-            return water
-        return with_given_loss(water, trials.manholes, self._own_loss[trials.sewer])
+        if self._own_loss is not None:
+            water = with_given_loss(water, trials.manholes, self._own_loss[trials.sewer])
+        return water if trials.surge is None else water._replace(level=water.level + trials.surge)
+
+    def find_surge(
+        self, near: CandidateDesign, sewer: Ints, case: Ints | int, pipes: Flowing, down: Floats
+    ) -> Floats | None:
+        """Return the head that a surge adds above each pipe, or None if no case has a surge."""
+        if near.heavier_rise is None or not any(each.surges for each in self.heavier_cases):
+            return None
+        minutes = np.where(case == 0, np.inf, near.heavier_rise[sewer, case - 1])
+        return find_surge_head(pipes.pipes, pipes.flow, minutes, self.tailwater[sewer], down)
 
     def find_surcharge(self, pipes: Flowing, water: Headwater, case: Ints | int) -> Floats:
         """Return the height of the HGL above each crown; minus infinity if that is allowed.

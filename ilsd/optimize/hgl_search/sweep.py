@@ -4,7 +4,6 @@ The grade line runs upstream, against the sweep. So each partial design carries 
 that it can stand at its lower end, and the pipes below must keep the water under that.
 """
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,6 @@ import numpy as np
 from ilsd.criteria.load_cases import limit_heavier_outflow
 from ilsd.hydraulics.grade.flowing import Flowing, flowing
 from ilsd.hydraulics.grade.manholes import HydraulicNetwork, turn_angles
-from ilsd.hydrology.routing.detention import BasinInflow
 from ilsd.hydrology.routing.interface import OVERFLOW_SHARE
 from ilsd.model.arrays import Bools, Floats, Ints, Quantity
 from ilsd.model.tree import IsonodalLine, mark_run_starts
@@ -71,24 +69,23 @@ class Sweep:
         count = self.rules.tree.size
         self.demand = Demand(np.zeros(count), np.zeros(count), np.zeros(count, dtype=bool))
         self._peak = np.zeros((rule.case_count, count))
-        self.trial_maker = TrialMaker(self.options, near, self.demand, self._peak[0])
+        self.trial_maker = TrialMaker(self.options, near, self.demand)
         self.kept: list[KeptDesigns] = []  # for each line so far
         self._pond_cases = [True, *(case.fills_ponds for case in rule.heavier_cases)]
         self._selector = Selector(rule, near, window, tuning)
         self._tolerance = window.precision_ft * self.rules.problem.units.foot
 
-    def advance(
-        self, line: IsonodalLine, peak: Floats, pond_inflow: Mapping[int, BasinInflow]
-    ) -> KeptDesigns:
-        """Lay the next line for the `peak` inflow to each of its manholes. Raises DeadEnd.
-
-        `peak` has a column for the design flows, and one for each heavier case.
-        """
-        release = self.near.release[line.sewers]
-        demand = self.rules.basins.at_release(line.members, peak[:, 0], release, pond_inflow)
+    def advance(self, line: IsonodalLine) -> KeptDesigns:
+        """Lay the next line, for the flows that `near` has for it by now. Raises DeadEnd."""
+        near, sewers = self.near, line.sewers
+        demand = self.rules.basins.at_release(
+            line.members, near.peak[sewers], near.release[sewers], near.pond_inflow
+        )
         for of_all_sewers, of_line in zip(self.demand, demand, strict=True):
-            of_all_sewers[line.sewers] = of_line
-        self._peak[:, line.sewers] = peak.T
+            of_all_sewers[sewers] = of_line
+        self._peak[0, sewers] = near.peak[sewers]
+        if near.heavier_peak is not None:
+            self._peak[1:, sewers] = near.heavier_peak[sewers].T
 
         states = self._join_feeders(line)
         found = [self._extend(part, self.window) for part in self._split(states)]
@@ -254,7 +251,11 @@ class Sweep:
             entering, feeders, ground, upper_invert, entering_invert, stores, angle
         ).manholes()
         max_level = self.rule.max_level[sewer, case]
-        return TrialHydraulics(sewer, case, pipes, manholes, upper_invert, lower_invert, max_level)
+        lower_crown = self._for_each_case(laid.down)
+        surge = self.rule.find_surge(self.near, sewer, case, pipes, lower_crown)
+        return TrialHydraulics(
+            sewer, case, pipes, manholes, upper_invert, lower_invert, max_level, surge
+        )
 
     def _carry_flow(self, sewer: Ints, size: Ints, fall: Floats) -> tuple[Flowing, Bools]:
         """Return these pipes with their flows in each case, and whether their manholes store."""

@@ -41,12 +41,9 @@ class TrialPipes(NamedTuple):
 class TrialMaker:
     """This proposes pipes near those of one design, for the flows that a sweep has reached."""
 
-    def __init__(
-        self, options: PipeOptions, near: CandidateDesign, demand: Demand, peak: Floats
-    ) -> None:
-        """`demand` and `peak` have one value for each sewer. The sweep fills them in as it goes."""
-        self.options, self.rules, self.near = options, options.rules, near
-        self.demand, self.peak = demand, peak
+    def __init__(self, options: PipeOptions, near: CandidateDesign, demand: Demand) -> None:
+        """`demand` has one value for each sewer. The sweep fills it in as it goes."""
+        self.options, self.rules, self.near, self.demand = options, options.rules, near, demand
 
     def list_trials(self, states: UpstreamStates, window: SearchWindow) -> TrialPipes:
         """Return every pipe within the window that may follow each of these states."""
@@ -102,7 +99,7 @@ class TrialMaker:
         if step and (at_pond := np.isfinite(release)).any():
             # Only one fall gives a pond's release exactly. The next step up will do, so long as
             # the pipe still holds some water back.
-            unthrottled = np.minimum(self.peak[sewer], self.rules.basins.max_outflow[sewer])
+            unthrottled = np.minimum(self.near.peak[sewer], self.rules.basins.max_outflow[sewer])
             most = np.where(at_pond, unthrottled * BARELY_THROTTLED, np.inf)
             max_fall = np.minimum(
                 max_fall + step, catalogue.fall_limits(sewer, size, flow, most)[1]
