@@ -20,6 +20,7 @@ from ilsd.hydraulics.pipes import CIRCULAR, Pipes
 from ilsd.model.arrays import Quantity
 from ilsd.model.limits import MAX_MAGNITUDE
 from ilsd.model.problem import Problem
+from ilsd.model.text import join_words
 
 Kind = TypeVar("Kind", bound=PipeCriterion)
 
@@ -178,6 +179,21 @@ def criteria_in_force(problem: Problem, kind: type[Kind]) -> Iterator[Kind]:
     for criterion in PIPE_CRITERIA:
         if isinstance(criterion, kind) and criterion.limit(problem) is not None:
             yield criterion
+
+
+def mention_other_limits(problem: Problem, message: str) -> str:
+    """Return a message that no pipe would do, with the user's limits that it does not name yet.
+
+    It is for a search that cannot tell which limit stood in its way. The guide's own are left out.
+    """
+    others = [
+        criterion.describe(problem)
+        for criterion in criteria_in_force(problem, PipeCriterion)
+        if not criterion.card and f"criteria.{criterion.name}" not in message
+    ]
+    return (
+        f"{message} The pipes are also held to {join_words(others, 'and')}." if others else message
+    )
 
 
 def wall_thickness(problem: Problem, rise: Quantity) -> Quantity:

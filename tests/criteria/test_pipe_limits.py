@@ -222,6 +222,27 @@ def test_a_criterion_that_only_says_what_it_measures_binds_is_named_and_is_revie
         designed(problem, search, max_depth=30)
 
 
+def test_such_a_criterion_binds_an_upgrade_and_is_named_if_it_leaves_none(add_criterion):
+    old = {"diameter": 12.0, "upstream_crown": 94.0, "downstream_crown": 92.0}
+    problem = ilsd.with_settings(
+        lone_sewer(steady(1, 15.0), **old), {"network.existing": "upgrade"}
+    )
+    assert ilsd.design(problem).sewers[0].diameter == 24
+    add_criterion(MaxSize, 18.0)
+    with pytest.raises(ilsd.InfeasibleError, match="criteria.max_trial"):
+        ilsd.design(problem)
+
+
+def test_an_upgrade_replaces_a_pipe_that_is_over_the_flow_ratio():
+    # At a slope of .005, 24 in. carries 16.0 cfs and 30 in. carries 29.0.
+    old = {"diameter": 24.0, "upstream_crown": 94.0, "downstream_crown": 92.0}
+    problem = ilsd.with_settings(
+        lone_sewer(steady(1, 15.0), **old), {"network.existing": "upgrade"}
+    )
+    assert designed(problem, "hgl", freeboard=1).sewers[0].action == "kept"
+    assert designed(problem, "hgl", freeboard=1, max_flow_ratio=0.85).sewers[0].diameter == 30
+
+
 def test_such_a_criterion_binds_the_upgrade_of_a_swmm_model(add_criterion, tmp_path):
     problem = ilsd.read(swmm_models.saved(tmp_path, swmm_models.model()))
     problem = ilsd.with_settings(problem, {"network.existing": "upgrade"})

@@ -159,9 +159,7 @@ def _describe_cause(rule: GradeLineRule, path: list[SewerOnPath], backed_up: boo
         stuck = rules.sewers.records[fixed[-1] if fixed else path[0].sewer]
         why = "its inverts are fixed" if fixed else "of the limits on its elevations"
         if fixed and options.renewable[fixed[-1]]:
-            why += (
-                "; the cover and the greatest velocity allow no pipe on them that is large enough"
-            )
+            why += "; the cover and the maximum velocity allow no pipe on them that is large enough"
         causes.append(
             f"{stuck} needs that head to pass its flow, and cannot lie lower, because {why}"
         )
@@ -187,7 +185,7 @@ def _explain_no_pipe(rule: GradeLineRule, number: int) -> str:
         )
     return (
         f"no upgrade found for {sewer}: no pipe that fits on its inverts, with its cover and "
-        f"within the greatest velocity, carries the flow from manhole {sewer.upstream} and follows "
+        f"within the maximum velocity, carries the flow from manhole {sewer.upstream} and follows "
         f"its feeders in size and level.{FREE_INVERTS}"
     )
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ilsd.criteria.pipe_limits import mention_other_limits
 from ilsd.model.arrays import Floats, Ints
 from ilsd.model.errors import InfeasibleError
 from ilsd.optimize.designs import CandidateDesign, RoutedDesign
@@ -76,12 +77,15 @@ class GradeLineSearch:
         self._dead_end = at_true_flows
         ponds = self.rules.basins.can_throttle
         if not ponds.any():
-            raise InfeasibleError(explain_dead_end(self.planner.rule, self._dead_end))
+            raise InfeasibleError(self._explain_failure())
         for share in self.tuning.pond_releases:
             if self._improve(self._set_releases(start, np.where(ponds, share, np.inf)), widest):
                 return
+        raise InfeasibleError(f"{self._explain_failure()} Detention does not resolve this.")
+
+    def _explain_failure(self) -> str:
         cause = explain_dead_end(self.planner.rule, self._dead_end)
-        raise InfeasibleError(f"{cause} Detention does not resolve this.")
+        return mention_other_limits(self.rules.problem, cause)
 
     def _improve_repeatedly(self, window: SearchWindow) -> None:
         for _ in range(window.repeats):
