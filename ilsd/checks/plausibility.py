@@ -30,6 +30,8 @@ USUAL_ROUGHNESS = (0.008, 0.04)
 USUAL_DIAMETER_FEET = (0.3, 20.0)
 STEEP_GROUND = 0.5
 STEEP_MINIMUM = 0.1  # no city asks for a slope of 10%, but many for 0.1% or more
+STEEP_MAXIMUM = 0.5  # no sewer lies so steep, so this would be no limit; 0.5% would be one
+THICK_WALL_FEET = 0.95  # that of a 10 ft concrete pipe; a whole number is more likely inches
 
 
 def find_doubts(problem: Problem) -> Iterator[Finding]:
@@ -98,9 +100,13 @@ def _doubt_criteria(problem: Problem) -> Iterator[Finding]:
     yield from _doubt_value(criteria, "min_cover", criteria.min_cover, 0.0, 20 * foot)
     yield from _doubt_value(criteria, "min_velocity", criteria.min_velocity, 0.0, 6 * foot)
     yield from _doubt_value(criteria, "max_velocity", criteria.max_velocity, 5 * foot, 100 * foot)
-    if (slope := criteria.min_slope or 0.0) >= STEEP_MINIMUM:
-        text = f"{{field}} is a fraction; for {slope:g}% give {slope / 100:g}"
-        yield Finding(criteria, "min_slope", text)
+    for key, implausible in (("min_slope", STEEP_MINIMUM), ("max_slope", STEEP_MAXIMUM)):
+        if (slope := getattr(criteria, key) or 0.0) >= implausible:
+            text = f"{{field}} is a fraction; for {slope:g}% give {slope / 100:g}"
+            yield Finding(criteria, key, text)
+    if not isinstance(wall := criteria.wall_thickness, str):
+        hint = f" (it is in {problem.units.length})"
+        yield from _doubt_value(criteria, "wall_thickness", wall, 0.0, THICK_WALL_FEET * foot, hint)
     offers = [*prices.classes, *prices.materials] if isinstance(prices, PriceTables) else [prices]
     for offer in offers if needs_prices(problem) else ():
         sizes = getattr(offer, "sizes", None) or sizes_on_sale(prices)
@@ -146,9 +152,21 @@ def _doubt_sewer(sewer: Sewer, lower_ground: float, problem: Problem) -> Iterato
             text = f"{{field}} lies {ground - crown:.4g} {units.length} deep, which is implausible"
             kind = "crowns lie implausibly deep"
             yield Finding(sewer, key, text, kind=kind, severity=ground - crown)
-        elif crown > ground and sewer.existing:
+        elif crown > ground and sewer.existing and not _rests_on_outfall(sewer, key, problem):
             text, kind = f"{{field}} lies above the ground, {ground:g}", "crowns lie above ground"
             yield Finding(sewer, key, text, kind=kind, severity=crown - ground)
+
+
+def _rests_on_outfall(sewer: Sewer, key: str, problem: Problem) -> bool:
+    """Tell whether this end lies at an outfall that is open, or whose invert puts it so high."""
+    if key != "downstream_crown" or sewer.downstream_crown is None:
+        return False
+    invert = sewer.downstream_crown - (sewer.diameter or 0.0) / problem.units.sizes_per_length
+    return any(
+        outlet.open or (outlet.min_invert is not None and invert < outlet.min_invert + 0.05)
+        for outlet in problem.outlets
+        if outlet.manhole == sewer.downstream
+    )
 
 
 def _find_unused(sewer: Sewer, problem: Problem) -> Iterator[Finding]:

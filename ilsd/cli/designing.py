@@ -69,7 +69,10 @@ def warning_lines(name: str, warnings: Sequence[str]) -> str:
         kind=lambda text: getattr(text, "kind", None) or strip_figures(text),
         severity=lambda text: getattr(text, "severity", 0.0),
     )
-    return "\n".join(f"{name}: warning: {printable(_summary(group))}" for group in groups)
+    texts = (printable(_summary(group)) for group in groups)
+    return "\n".join(
+        f"{name}: {'' if text.startswith('note: ') else 'warning: '}{text}" for text in texts
+    )
 
 
 def _summary(group: Sequence[str]) -> str:

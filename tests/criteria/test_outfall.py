@@ -27,6 +27,12 @@ def test_an_invert_with_no_room_for_cover_makes_the_outfall_open(cli):
     assert "outlet OUT is taken as open" in note and result["review"]["passes"]
 
 
+def test_that_design_frozen_draws_only_the_same_note_about_its_outfall(cli, tmp_path):
+    cli("convert", CASES / "outfall-daylight", "--designed", "-o", tmp_path)
+    status, _, err = cli("review", tmp_path)
+    assert status == 0 and ".toml: note: outlet OUT" in err and "above the ground" not in err
+
+
 @each_search
 @pytest.mark.parametrize(
     ("outlet", "invert"),

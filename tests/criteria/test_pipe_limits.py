@@ -137,6 +137,19 @@ def test_a_limit_that_leaves_no_design_is_named(criteria, search):
         designed(lone_sewer(steady(1, 8.0)), search, **criteria)
 
 
+@pytest.mark.parametrize(
+    ("setting", "words"),
+    [
+        ("max_slope=0.8", "for 0.8% give 0.008"),
+        ("wall_thickness=2", "it is in ft"),
+        ("wall_thickness=steel", "or concrete"),
+        ("min_drop=3", "above the maximum drop"),
+    ],
+)
+def test_a_likely_slip_in_a_limit_is_told_of(cli, setting, words):
+    assert words in cli("check", CASES / "city-rules", "--set", f"criteria.{setting}").err
+
+
 def test_a_citys_rules(cli):
     status, out, err = cli("run", CASES / "city-rules", "--format", "json")
     lower, upper = json.loads(out)["sewers"]
