@@ -35,6 +35,10 @@ def finished_design(problem: Problem, progress: Progress | None = None) -> Desig
 
 
 def _design_tree(problem: Problem, progress: Progress | None) -> Design:
+    if problem.inlets:
+        from ilsd.streets.diversions import with_diversions  # late: no deck has inlets
+
+        problem = with_diversions(problem)
     design = solve(problem, progress, SteadyLevels())
     refuse_over_budget(design)
     if problem.inlets or problem.streets:

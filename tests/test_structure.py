@@ -9,8 +9,8 @@ from tests.support.samples import ROOT
 FORMATS = ("deck", "project", "swmm", "landxml")
 PARTS = (
     *("workers", "model", "files"),
-    *("hydraulics", "hydrology", "streets", "costs", "ponds"),
-    *("checks", "criteria", "optimize"),
+    *("hydraulics", "hydrology", "streets", "costs"),
+    *("checks", "criteria", "ponds", "optimize"),
     *FORMATS,
     "report",
     *("input_kinds", "other_formats", "inputs", "pipeline", "api", "cli", "__init__", "__main__"),

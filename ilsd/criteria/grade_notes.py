@@ -43,7 +43,9 @@ def assumptions(design: Design, laid: HydraulicNetwork, water: Headwater) -> Ite
     yield _LOSSES[criteria.losses].format(benching=criteria.benching)
     if not problem.coordinates:
         yield f"with no coordinates, {_DEFAULT_ANGLES}"
-    if any(sewer.storage for sewer in design.sewers):
+    if design.ponds:
+        yield "the pipes above a routed pond start from its level when their flow peaks"
+    if sum(sewer.storage > 0 for sewer in design.sewers) > len(design.ponds):
         yield "a basin stands no higher than its outflow needs; its volume must lie above that"
 
 

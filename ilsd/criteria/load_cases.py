@@ -93,14 +93,19 @@ class CaseRouter:
         self.flow[line.sewers] = np.minimum(self.peak[line.sewers], limit)
 
 
-def limit_heavier_outflow(design_peak: Floats, design_flow: Floats, max_outflow: Floats) -> Floats:
+def limit_heavier_outflow(
+    design_peak: Floats, design_flow: Floats, max_outflow: Floats, check_release: Floats
+) -> Floats:
     """Return the most that leaves each manhole in a heavier case.
 
     A pond that holds water back in the design storm releases no more in a heavier one. Elsewhere
-    the pipe takes all that comes, under pressure if need be, up to a pond's `max_outflow`.
+    the pipe takes all that comes, under pressure if need be, up to a pond's `max_outflow`. A routed
+    pond has its own `check_release` in the check storm; elsewhere that is NaN.
     """
     holds = design_peak > design_flow * (1 + OVERFLOW_SHARE)
-    return np.where(holds, design_flow, max_outflow)
+    return np.where(
+        np.isnan(check_release), np.where(holds, design_flow, max_outflow), check_release
+    )
 
 
 def route_load_cases(design: Design) -> Iterator[CaseRouter]:
@@ -112,7 +117,9 @@ def route_load_cases(design: Design) -> Iterator[CaseRouter]:
     rows = [(s.peak_inflow, s.design_flow, s.downstream_crown) for s in design.sewers]
     peak, flow, lower_crown = np.array(rows).T
     max_outflow = np.array([each.max_outflow if each.can_store else np.inf for each in records])
-    limit = limit_heavier_outflow(peak, flow, max_outflow)
+    of_ponds = {pond.id: pond.check_outflow for pond in design.ponds}
+    check_release = np.array([of_ponds.get(s.upstream) for s in design.sewers], dtype=float)
+    limit = limit_heavier_outflow(peak, flow, max_outflow, check_release)
     for case in cases:
         router = CaseRouter(case)
         for line in tree.lines:

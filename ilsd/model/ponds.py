@@ -1,5 +1,6 @@
 """Ponds with a shape and an outlet: their settings, and what a design says of each."""
 
+import math
 from dataclasses import field
 from typing import NamedTuple
 
@@ -16,6 +17,23 @@ class PondSettings:
     max_depth: float | None = None
     min_orifice: float | None = None
     discharge_coefficient: float = 0.6
+
+
+class PondPlan(NamedTuple):
+    """The search for ponds tells the search for pipes this of one pond. It is not for users.
+
+    Fields:
+        has_outlet: True if the pond's own outlet holds it to its sewer's `max_outflow`, whatever
+            the capacity of the pipe.
+        inflow_level: Elevation from which the grade line above it starts, ft or m.
+        check_release: What it releases in the check storm, cfs or m³/s; NaN if there is none.
+        fixed_cost: What it costs to store any water at all, $.
+    """
+
+    has_outlet: bool = False
+    inflow_level: float = -math.inf
+    check_release: float = math.nan
+    fixed_cost: float = 0.0
 
 
 class PondHydrograph(NamedTuple):
@@ -65,6 +83,7 @@ class PondDesign:
         cost: Price of the volume that must be built, $.
         check_level: Highest elevation of the water in the storm of `criteria.check_return_period`,
             ft or m; None if there is none.
+        check_outflow: Greatest release in that storm, cfs or m³/s; likewise None.
         hydrograph: The inflow, release and level in the storm that gives `max_level`.
     """
 
@@ -88,6 +107,7 @@ class PondDesign:
     drain_time: float | None
     cost: float
     check_level: float | None = None
+    check_outflow: float | None = None
     hydrograph: PondHydrograph = field(default=PondHydrograph(), compare=False, repr=False)
 
     @property

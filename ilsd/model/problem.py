@@ -10,13 +10,13 @@ from ilsd.model.candidates import Candidate
 from ilsd.model.guesses import Guess
 from ilsd.model.inflows import Catchment, Inflow
 from ilsd.model.network import Manhole, Outlet, Sewer
-from ilsd.model.ponds import PondSettings
+from ilsd.model.ponds import PondPlan, PondSettings
 from ilsd.model.prices import Prices
 from ilsd.model.rain import Rain
 from ilsd.model.record import dataclass
 from ilsd.model.risk import Risk
 from ilsd.model.setting_table import SETTINGS
-from ilsd.model.streets import StreetInlet, Streets
+from ilsd.model.streets import Diversion, StreetInlet, Streets
 from ilsd.model.units import Units
 
 if TYPE_CHECKING:
@@ -185,6 +185,8 @@ class Problem:
             For a SWMM model, of all that were given.
             `with_settings` keeps it up to date.
         ponds: How detention ponds are designed.
+        pond_plans: What the search has chosen for each pond so far. Leave it empty.
+        diversions: The inlet bypass that the sewers carry. A design works it out; leave it empty.
         candidates: The streets among which the layout is chosen (ILSD-3 and ILSD-4). With any,
             `sewers` are only its fixed parts, and an outlet may go unused.
         survey_foot: True if the feet of `coordinates` are US survey feet. LandXML says so.
@@ -219,6 +221,8 @@ class Problem:
     guesses: tuple[Guess, ...] = ()
     explicit: frozenset[str] = frozenset()
     ponds: PondSettings = PondSettings()
+    pond_plans: Mapping[Manhole, PondPlan] = field(default_factory=dict, hash=False, repr=False)
+    diversions: tuple[Diversion, ...] = field(default=(), compare=False, repr=False)
     candidates: tuple[Candidate, ...] = ()
     survey_foot: bool = False
     source: Source | None = field(default=None, init=False, compare=False, repr=False)

@@ -156,7 +156,7 @@ SETTINGS = {setting.key: setting for setting in (
     Setting("criteria.roughness_height", Range(0, 1, _LENGTH), "The wall's roughness, which darcy needs"),
     Setting("criteria.max_barrels", Range(1, MAX_BARRELS, optional=False, whole=True), "How many equal pipes may be laid side by side"),
     Setting("criteria.max_spread", Range(1e-2, 1e3, _LENGTH), "The greatest width of water in a gutter"),
-    Setting("ponds.method", ("volume", "routed"), "A pond is a bare volume (the guide's Eq. 18), or has a shape and an outlet and is routed", auto="volume"),
+    Setting("ponds.method", ("volume", "routed"), "A pond is a bare volume (the guide's Eq. 18), or has a shape and an outlet and is routed", auto="routed"),
     Setting("ponds.side_slope", Range(0, 100, optional=False), "The run of a routed pond's sides for each unit of rise; 0 is a tank"),
     Setting("ponds.max_depth", Range(1e-2, 1e3, _LENGTH), "The maximum depth of water in a routed pond"),
     Setting("ponds.min_orifice", Range(1e-3, 1e3, "{size}", optional=False), "The minimum diameter of a new orifice, against clogging", by_units=(3.0, 0.075)),

@@ -249,3 +249,20 @@ class StreetResults:
     def lost_bypass(self) -> float:
         """Return the flow that passes the last inlets and leaves the system, cfs or m³/s."""
         return sum(inlet.bypass for inlet in self.inlets if inlet.bypass_to is None)
+
+
+@dataclass(frozen=True)
+class Diversion:
+    """Inlet bypass adds this runoff to a manhole's own, or takes it off where it would count twice.
+
+    Fields:
+        manhole: Id of the manhole.
+        ca: Area times runoff coefficient, acres or ha; negative to take runoff off.
+        runoff_coefficient: That of the areas from which the bypass comes.
+        inlet_time: Their shortest inlet time, min.
+    """
+
+    manhole: Manhole
+    ca: float
+    runoff_coefficient: float
+    inlet_time: float

@@ -23,7 +23,10 @@ TRENCH_FEET = 20.0
 def design_warnings(routed: RoutedDesign, design: Design) -> Iterator[str]:
     """Yield the warnings that come of the finished pipes and their flows."""
     yield from _warn_of_existing_sewers(routed, design)
-    yield from _warn_of_ponds(routed, design)
+    if routed.rules.basins.can_store.any():
+        from ilsd.optimize.pond_cautions import warn_of_ponds  # late: most decks have none
+
+        yield from warn_of_ponds(routed, design)
     yield from _warn_of_depth(routed)
     yield from slow_in_dry_weather(routed.rules.sewers, routed.pipes, routed.up)
 
@@ -31,14 +34,13 @@ def design_warnings(routed: RoutedDesign, design: Design) -> Iterator[str]:
 def _warn_of_existing_sewers(routed: RoutedDesign, design: Design) -> Iterator[Notice]:
     records, units = routed.rules.sewers.records, design.problem.units
     for number in [n for n, sewer in enumerate(design.sewers) if sewer.action != "new"]:
-        sewer, found, below = (
-            records[number],
-            design.sewers[number],
-            routed.rules.tree.parent[number],
-        )
+        sewer, found = records[number], design.sewers[number]
+        below = routed.rules.tree.parent[number]
         if design.levels.simulated:  # SWMM judges a model's water levels
             others = tuple(each for each in found.conditions if each != "surcharged")
             found = replace(found, conditions=others, surcharge_head=0.0, design_flow=0.0)
+        if design.problem.routes_pond(sewer):  # the pipe meets only what the pond lets out
+            found = replace(found, peak_inflow=found.design_flow, storage=0.0)
         # A replacement that is merely backed up is no worse than a new sewer.
         if found.conditions and (found.existing or found.conditions != ("surcharged",)):
             yield _report_trouble(sewer, found, units)
@@ -100,23 +102,6 @@ def _describe_trouble(sewer: Sewer, design: SewerDesign, units: Units) -> str:
     if design.storage and not design.design_flow:
         parts.append("passes nothing on to the sewers below")
     return "; it ".join(parts)
-
-
-def _warn_of_ponds(routed: RoutedDesign, design: Design) -> Iterator[Notice]:
-    own, most, volume = (
-        routed.flows.storage,
-        routed.flows.storage_in_any_storm,
-        design.problem.units.volume,
-    )
-    for number in np.flatnonzero(most > 1.01 * own + 1).tolist():
-        manhole = design.sewers[number].upstream
-        yield Notice(
-            f"the basin at manhole {manhole} is sized for its own storm, {own[number]:.0f} "
-            f"{volume}; the longer storm of a sewer below it needs {most[number]:.0f}",
-            "basins are too small for the longer storm of a sewer below them",
-            f"manhole {manhole} ({most[number]:.0f} {volume} for {own[number]:.0f})",
-            float(most[number] - own[number]),
-        )
 
 
 def _warn_of_depth(routed: RoutedDesign) -> Iterator[str]:

@@ -167,6 +167,13 @@ class RoutedDesign:
         """Return whether every sewer meets the rules."""
         return not self.failed.any()
 
+    def propose_again(self) -> CandidateDesign:
+        """Return these very pipes as a candidate, with no pond held back by its pipe."""
+        no_release = np.full(len(self.size), np.inf)
+        return self.candidate._replace(
+            up=self.up, down=self.down, release=no_release, tailwater=None
+        )
+
     def summarize(
         self,
         iterations: int,

@@ -1,13 +1,14 @@
 """From the arrays of a finished search to the records of a design."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from ilsd.model.arrays import Floats
 from ilsd.model.network import Sewer
+from ilsd.model.ponds import PondDesign
 from ilsd.model.problem import Problem
 from ilsd.model.result import SewerDesign
 from ilsd.optimize.designs import RoutedDesign
@@ -16,12 +17,14 @@ from ilsd.optimize.designs import RoutedDesign
 ROUNDING = 1e-9
 
 
-def describe_sewers(problem: Problem, design: RoutedDesign) -> Iterator[SewerDesign]:
+def describe_sewers(
+    problem: Problem, design: RoutedDesign, ponds: Sequence[PondDesign] = ()
+) -> Iterator[SewerDesign]:
     """Yield the record of each sewer, from the outlet upstream.
 
     `problem` is the user's own: in that of the design's rules, a sewer to be replaced is new.
     """
-    of_method = design.flows.columns()
+    of_method, pond_at = design.flows.columns(), {pond.id: pond for pond in ponds}
     columns = _tabulate(design) | of_method
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     for sewer, row in zip(design.rules.tree.ordered(problem.sewers), rows, strict=True):
@@ -31,11 +34,15 @@ def describe_sewers(problem: Problem, design: RoutedDesign) -> Iterator[SewerDes
             values["risk"] = None
         if values["existing"]:
             values |= _describe_existing(problem, sewer)
+        arriving = values["peak_inflow" if values["existing"] else "design_flow"]
+        if pond := pond_at.get(sewer.upstream):
+            values |= _describe_pond(sewer, pond)
+            arriving = values["design_flow"]
         yield SewerDesign(
             sewer.upstream,
             sewer.downstream,
             float(sewer.length),
-            conditions=_list_conditions(values) if sewer.existing else (),
+            conditions=_list_conditions(values, arriving) if sewer.existing else (),
             id=sewer.name,
             action="kept" if values["existing"] else "replaced" if sewer.existing else "new",
             **values,
@@ -84,8 +91,18 @@ def _describe_existing(problem: Problem, sewer: Sewer) -> dict[str, Any]:
     }
 
 
-def _list_conditions(values: dict[str, float]) -> tuple[str, ...]:
-    arriving = values["peak_inflow" if values["existing"] else "design_flow"]
+def _describe_pond(sewer: Sewer, pond: PondDesign) -> dict[str, Any]:
+    """Return the values of a routed pond, in place of those of Eq. 18."""
+    free_volume = pond.built_volume if pond.existing else sewer.existing_storage * sewer.existing
+    return {
+        "storage": pond.volume,
+        "added_storage": max(pond.built_volume - free_volume, 0.0),
+        "storage_cost": pond.cost,
+        "basin_storm_duration": pond.storm_duration,
+    }
+
+
+def _list_conditions(values: dict[str, float], arriving: float) -> tuple[str, ...]:
     holds = {
         "flat": values["slope"] == 0,
         "uphill": values["slope"] < 0,

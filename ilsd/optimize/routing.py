@@ -45,7 +45,11 @@ def route_pipes(rules: Rules, pipes: Pipes, capacity: Floats) -> RoutingPass:
 
 
 def limit_outflow(rules: Rules, sewers: Ints, capacity: Floats) -> Floats:
-    """Return the most that leaves each manhole: infinite, but at a pond the lesser of its
-    pipe's capacity and its maximum outflow."""
+    """Return the most that leaves each manhole; infinite where there is no pond.
+
+    A pond passes its maximum outflow. Without an outlet of its own, it passes no more than the
+    capacity of its pipe.
+    """
+    capacity = np.where(rules.basins.has_outlet[sewers], np.inf, capacity)
     limit = np.minimum(capacity, rules.basins.max_outflow[sewers])
     return np.where(rules.basins.can_store[sewers], limit, np.inf)

@@ -4,18 +4,16 @@ from dataclasses import replace
 
 from ilsd.checks import check_problem
 from ilsd.costs.built_in import stand_in
-from ilsd.criteria.outfall import open_tight_outfalls
 from ilsd.hydraulics.grade.surcharge import with_surcharge
-from ilsd.model.errors import InfeasibleError
+from ilsd.model.ponds import PondDesign
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
 from ilsd.optimize.cautions import design_warnings
-from ilsd.optimize.dddp.iteration import optimize_by_dddp
 from ilsd.optimize.designs import RoutedDesign
-from ilsd.optimize.renewal import is_replaceable, mark_as_new
+from ilsd.optimize.pipe_search import find_pipes
 from ilsd.optimize.results import describe_sewers
 from ilsd.optimize.routing import limit_outflow
-from ilsd.optimize.rules import Progress, Rules
+from ilsd.optimize.rules import Progress
 from ilsd.optimize.water_levels import LevelSource
 
 
@@ -27,8 +25,8 @@ def solve(
     Raises InputError or InfeasibleError.
     """
     warnings = input_warnings(problem)
-    routed = find_pipes(problem, progress)
-    design = describe_design(problem, routed)
+    routed, ponds = _find_pipes_and_ponds(problem, progress)
+    design = describe_design(problem, routed, ponds)
     if source:
         design = replace(design, levels=source.find_levels(design))
     return replace(design, warnings=(*warnings, *list_warnings(routed, design)))
@@ -39,56 +37,24 @@ def input_warnings(problem: Problem) -> list[str]:
     return list(problem.source.warnings) if problem.source else check_problem(problem)
 
 
-def find_pipes(problem: Problem, progress: Progress | None) -> RoutedDesign:
-    """Return the result of the search that the problem needs. Raises InfeasibleError."""
-    try:
-        return _search_within_drops(problem, progress)
-    except InfeasibleError as error:
-        # An outfall's invert may leave cover for the smallest pipe, but not for the one needed.
-        if (opened := open_tight_outfalls(problem)) is problem:
-            raise
-        try:
-            return _search_within_drops(opened, progress)
-        except InfeasibleError:
-            raise error from None
+def _find_pipes_and_ponds(
+    problem: Problem, progress: Progress | None
+) -> tuple[RoutedDesign, tuple[PondDesign, ...]]:
+    has_permit = any(outlet.max_outflow is not None for outlet in problem.outlets)
+    if has_permit or any(map(problem.routes_pond, problem.sewers)):
+        from ilsd.optimize.ponds.search import design_with_ponds  # late: no plain deck needs it
+
+        return design_with_ponds(problem, progress)
+    return find_pipes(problem, progress), ()
 
 
-def _search_within_drops(problem: Problem, progress: Progress | None) -> RoutedDesign:
-    if problem.criteria.max_drop is None:
-        return _search(problem, progress)
-    from ilsd.optimize.drops import search_within_max_drop  # late: no deck has a maximum drop
-
-    return search_within_max_drop(problem, lambda bounded: _search(bounded, progress))
-
-
-def _search(problem: Problem, progress: Progress | None) -> RoutedDesign:
-    # The imports are late, so that a 1984 run starts sooner.
-    if problem.network.existing == "upgrade" and any(map(is_replaceable, problem.sewers)):
-        from ilsd.optimize.hgl_search.design import upgrade_network
-
-        return upgrade_network(problem, progress)
-    redesign = problem.network.existing == "redesign"
-    rules = Rules(mark_as_new(problem) if redesign else problem, progress)
-    # With nothing to choose, a run is an evaluation: it warns of the grade line and goes on.
-    # Only the grade-line search lays pipes on a level step, so it serves for that too.
-    needs_it = problem.criteria.binds_grade_line or problem.criteria.level_step
-    if needs_it and not rules.sewers.existing.all():
-        from ilsd.optimize.hgl_search.design import design_under_grade_line
-
-        return design_under_grade_line(rules)
-    routed = optimize_by_dddp(rules)
-    if problem.optimizer == "exact":
-        from ilsd.optimize.exact.search import optimize_exactly
-
-        return optimize_exactly(routed)
-    return routed
-
-
-def describe_design(problem: Problem, routed: RoutedDesign) -> Design:
+def describe_design(
+    problem: Problem, routed: RoutedDesign, ponds: tuple[PondDesign, ...] = ()
+) -> Design:
     """Return the records of a search's result, as yet with no warnings."""
-    summary, sewers = routed.summary, tuple(describe_sewers(problem, routed))
+    summary, sewers = routed.summary, tuple(describe_sewers(problem, routed, ponds))
     claim = summary.proven, summary.optimality
-    design = Design(problem, problem.optimizer, summary.iterations, sewers, (), *claim)
+    design = Design(problem, problem.optimizer, summary.iterations, sewers, (), *claim, ponds=ponds)
     return with_surcharge(design)
 
 

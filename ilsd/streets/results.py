@@ -24,7 +24,7 @@ def with_streets(design: Design) -> Design:
     major = tuple(street_flows(design, problem.streets)) if problem.streets else ()
     warnings = (
         *(notice for inlet in inlets for notice in _inlet_warnings(inlet, problem)),
-        *_bypass_warnings(inlets, design),
+        *(() if problem.ponds.method == "routed" else _bypass_warnings(inlets, design)),
         *_major_warnings(major, problem.units),
     )
     return replace(
@@ -86,7 +86,8 @@ def _bypass_warnings(inlets: Sequence[InletResult], design: Design) -> Iterator[
             name, flow = f"sewer {sewer.upstream} to {sewer.downstream}", _flow(extra, units)
             text = (
                 f"{name} takes {flow} of bypass from areas that it is not sized for, and has room "
-                f"for {_flow(spare, units)}; catch more at the inlets that send it"
+                f"for {_flow(spare, units)}; catch more at the inlets that send it, or "
+                "count it with ponds.method = routed"
             )
             kind = "sewers are overloaded by bypass from other branches"
             yield Notice(text, kind, f"{name} ({flow})", extra - spare)

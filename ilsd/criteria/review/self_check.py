@@ -138,6 +138,8 @@ def _check_volumes(design: Design, true: Router) -> Iterator[str]:
     built = np.maximum(designed, [existing.get(s.upstream, 0.0) for s in design.sewers])
     # Any volume is notably more than none, so there the inflow must be.
     counts = (designed > 0) | (true.peak > NOTABLY_HIGHER * _column(design, "peak_inflow"))
+    routed = {pond.id for pond in design.ponds}  # through the worst storms already
+    counts &= np.array([sewer.upstream not in routed for sewer in design.sewers])
     count, worst = _find_worst(true.storage * counts, designed, built)
     if count:
         yield (

@@ -50,6 +50,7 @@ class HydraulicNetwork(NamedTuple):
     lower_invert: Floats
     stores: Bools
     angle: Floats  # from `turn_angles`
+    pond_level: Floats | None = None  # the manhole's water stands at least so high
 
     def manholes(self, which: Quantity = slice(None)) -> Manholes:
         """Return the manholes at the upper ends of these sewers, such as those of one Line."""

@@ -33,6 +33,15 @@ def water_in(
     losses are those of its problem. `given` and `surge` are as for `walk`.
     """
     problem, sewers, tree = design.problem, design.sewers, Tree(design.sewers)
+    laid = describe_network(design, tree, flow)
+    if (own := list_own_losses(problem, sewers)) is not None:
+        given = own if given is None else np.where(np.isnan(given[:, :1]), own, given)
+    return laid, walk(laid, tree, tailwaters(problem, sewers), loss_method(problem), given, surge)
+
+
+def describe_network(design: Design, tree: Tree, flow: Floats | None = None) -> HydraulicNetwork:
+    """Return a finished design as arrays, with its own flows unless `flow` gives others."""
+    problem, sewers = design.problem, design.sewers
     grounds = problem.grounds()
     design_flow, ground, upper, lower, storage = np.array(
         [
@@ -42,12 +51,11 @@ def water_in(
     ).T
     carrying = flowing(Pipes.of(design), design_flow if flow is None else flow)
     angle = turn_angles(surveyed_angles(sewers, problem.coordinates), tree.parent, carrying.flow)
-    laid = HydraulicNetwork(
-        carrying, feeder_table(tree.parent), ground, upper, lower, storage > 0, angle
+    levels = {pond.id: pond.inflow_level for pond in design.ponds}
+    pond_level = np.array([levels.get(s.upstream, -np.inf) for s in sewers]) if levels else None
+    return HydraulicNetwork(
+        carrying, feeder_table(tree.parent), ground, upper, lower, storage > 0, angle, pond_level
     )
-    if (own := list_own_losses(problem, sewers)) is not None:
-        given = own if given is None else np.where(np.isnan(given[:, :1]), own, given)
-    return laid, walk(laid, tree, tailwaters(problem, sewers), loss_method(problem), given, surge)
 
 
 def list_own_losses(problem: Problem, sewers: Sequence[Link]) -> Floats | None:
@@ -89,6 +97,9 @@ def walk(
         water = method(sewers, below - laid.lower_invert[which], parent < 0, manholes)
         if given is not None:
             water = with_given_loss(water, manholes, given[which])
+        if laid.pond_level is not None:
+            in_pond = laid.pond_level[which] - laid.upper_invert[which]
+            water = water._replace(level=np.maximum(water.level, in_pond))
         if surge is not None:
             water = water._replace(level=water.level + surge[which])
         level[which] = laid.upper_invert[which] + water.level

@@ -79,7 +79,9 @@ class RationalInflows:
         """Return the flow from this CA at this intensity, with `flows.factor` on it."""
         return rational_flow(ca, intensity, self.units) * self.sources.problem.flows.factor
 
-    def hydrographs(self, duration: float) -> tuple[Floats, Floats]:
+    def hydrographs(
+        self, duration: float, ordinates: int = MOST_ORDINATES
+    ) -> tuple[Floats, Floats]:
         """Return times (min) and each sewer's direct inflow (rows), under even rain this long."""
         sources, card_step = self.sources, self.sources.problem.criteria.time_step
         ends = [unsampled_end(each, card_step) for each in sources.supplied]
@@ -87,7 +89,7 @@ class RationalInflows:
         quickest = max(self.times.min(initial=duration), 1.0)
         wanted = round_down(min(quickest / 10, supplied_step(sources.supplied, card_step)))
         # A whole number of steps, so that the end of the rain is one of the times.
-        step = duration / math.ceil(duration / np.maximum(wanted, round_up(end / MOST_ORDINATES)))
+        step = duration / math.ceil(duration / np.maximum(wanted, round_up(end / ordinates)))
         times = step * np.arange(math.ceil(end / step) + 2)
         peak = self.runoff(self.ca, held_intensity(self.curve, duration))
         runoff = peak[:, None] * trapezoid(times, duration, self.times[:, None])

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ilsd.hydrology.runoff.diversions import divert_runoff
 from ilsd.hydrology.runoff.factors import factor_hydrograph
 from ilsd.model.arrays import Floats, Ints
 from ilsd.model.inflows import Inflow, RainedOn, SuppliedInflow
@@ -27,6 +28,8 @@ class InflowSources:
         supplied = (inflow for inflow in inflows if isinstance(inflow, SuppliedInflow))
         self.supplied = [factor_hydrograph(inflow, problem.flows.factor) for inflow in supplied]
         self.rained_on = [each for each in inflows if problem.rain and isinstance(each, RainedOn)]
+        if problem.diversions:
+            self.rained_on = divert_runoff(self.rained_on, problem.diversions, self.sewers)
 
     def rows(self, inflows: Sequence[Inflow]) -> Ints:
         """Return the number of the sewer that each inflow enters."""

@@ -52,8 +52,8 @@ class CaseRoutingPass(RoutingPass):
         lower_crown = down + rules.problem.outlet.ground
         rules.flows.mark_drowned(flows, sewers, lower_crown)
         self.release(line, pipes, capacity)
-        max_outflow = rules.basins.max_outflow[sewers]
-        limit = limit_heavier_outflow(flows.peak[sewers], flows.flow[sewers], max_outflow)
+        of_ponds = rules.basins.max_outflow[sewers], rules.basins.check_release[sewers]
+        limit = limit_heavier_outflow(flows.peak[sewers], flows.flow[sewers], *of_ponds)
         for heavier in self._heavier:
             heavier.release(line, pipes, lower_crown, limit)
             if heavier.case.fills_ponds:

@@ -75,6 +75,23 @@ def upgrade_network(
     return design
 
 
+def resume_search(options: PipeOptions, start: RoutedDesign, only_to_fit: bool) -> RoutedDesign:
+    """Return the best design found from the pipes of another, made for other ponds.
+
+    With `only_to_fit`, pipes that still pass are not improved. Raises InfeasibleError.
+    """
+    planner = _make_planner(options, GRADE_LINE_TUNING)
+    candidate = planner.route(start.propose_again())
+    try:
+        laid = planner.lay(candidate, planner.tuning.first_windows[0].precision_ft)
+    except DeadEnd:
+        return _search(GradeLineSearch(planner), UNDER_THE_RULE, candidate)
+    if laid.valid and only_to_fit:
+        return laid
+    search = GradeLineSearch(planner, best=laid if laid.valid else None)
+    return _search(search, UNDER_THE_RULE, candidate)
+
+
 def _make_planner(options: PipeOptions, tuning: GradeLineTuning) -> Planner:
     rule = GradeLineRule(options)
     refuse_drowned_manholes(rule)

@@ -73,8 +73,8 @@ class GradeLineRule:
     at_outlet: whether it ends at an outlet.
     surveyed_angle: its turn at its lower manhole, in degrees; NaN without coordinates.
     max_level: the highest water level that its own manhole allows, (sewers, cases).
-    tailwater: the level at the outlet that it drains to; minus infinity for a free fall. The water
-        below the sewer stands at least so high.
+    tailwater: the level at the outlet that it drains to, or in a pond on the way if that is higher;
+        minus infinity for a free fall. The water below the sewer stands at least so high.
     """
 
     def __init__(self, options: PipeOptions) -> None:
@@ -93,6 +93,11 @@ class GradeLineRule:
         )
         at_outlets = sewers.from_datum(tailwaters(problem, sewers.records))
         self.tailwater: Floats = tree.spread_from_outlet(at_outlets)
+        self._pond_level = rules.basins.pond_level if problem.pond_plans else None
+        for line, below in tree.climb() if self._pond_level is not None else ():
+            self.tailwater[line.sewers] = np.maximum(
+                self.tailwater[below], rules.basins.pond_level[below]
+            )
 
     def walk_design(self, design: RoutedDesign) -> tuple[Floats, Bools]:
         """Return the water level below each sewer, (sewers, cases), and where the rule is broken.
@@ -100,9 +105,11 @@ class GradeLineRule:
         This is the judge of every design. It takes the same walk as `ilsd hgl`, with half the
         tolerance, so that rounding cannot make the two disagree.
         """
-        routed, flows = design.flows, [design.flows.flow]
+        routed, flows, basins = design.flows, [design.flows.flow], design.rules.basins
         if design.candidate.heavier_peak is not None:
-            limit = limit_heavier_outflow(routed.peak, routed.flow, design.rules.basins.max_outflow)
+            limit = limit_heavier_outflow(
+                routed.peak, routed.flow, basins.max_outflow, basins.check_release
+            )
             flows += [np.minimum(peak, limit) for peak in design.candidate.heavier_peak.T]
         walked = [self._walk_case(design, case, flows[case]) for case in range(self.case_count)]
         level_below, excess = np.stack(walked, axis=-1)
@@ -120,6 +127,7 @@ class GradeLineRule:
             design.down - rise,
             design.flows.storage > 0,
             turn_angles(self.surveyed_angle, tree.parent, pipes.flow),
+            self._pond_level,
         )
         surge = self.find_surge(design.candidate, design.rules.all_sewers, case, pipes, design.down)
         water = walk(network, tree, self.tailwater, self._loss_method, self._own_loss, surge)

@@ -267,7 +267,9 @@ class Sweep:
             most = limit_outflow(self.rules, sewer, pipes.capacity())
             planned = peak[0] if self.options.levels.step else self.demand.flow[sewer]
             design_flow = np.where(at_pond, np.minimum(planned, most), peak[0])
-            limit = limit_heavier_outflow(peak[0], design_flow, basins.max_outflow[sewer])
+            limit = limit_heavier_outflow(
+                peak[0], design_flow, basins.max_outflow[sewer], basins.check_release[sewer]
+            )
             flow = np.vstack([design_flow, np.minimum(peak[1:], limit)])
             stores = (peak > flow * (1 + OVERFLOW_SHARE) + 1e-9)[self._pond_cases].any(axis=0)
         if self.rule.case_count > 1:

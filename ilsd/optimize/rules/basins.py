@@ -8,6 +8,7 @@ import numpy as np
 from ilsd.hydrology.routing.detention import BasinInflow
 from ilsd.hydrology.routing.interface import OVERFLOW_SHARE
 from ilsd.model.arrays import Bools, Floats, Ints
+from ilsd.model.ponds import PondPlan
 from ilsd.optimize.rules.sewers import Sewers
 
 # The depth ratio at which a round pipe carries its just-full flow with a free surface.
@@ -15,6 +16,7 @@ JUST_FULL_RATIO = 0.82
 # A pond counts as throttled when its pipe passes at most this share of the peak. It is just under
 # 1, so that a pipe laid to carry the whole peak does not count through rounding.
 BARELY_THROTTLED = 1 - 1e-6
+_NO_PLAN = PondPlan()
 
 
 class Demand(NamedTuple):
@@ -42,10 +44,15 @@ class Basins:
             sewer.existing_storage for sewer in records
         )
         self.storage_price = sewers.column(map(problem.storage_price_of, records))
+        plans = [problem.pond_plans.get(sewer.upstream, _NO_PLAN) for sewer in records]
+        self.has_outlet: Bools = sewers.column(plan.has_outlet for plan in plans) > 0
+        self.pond_level: Floats = sewers.from_datum(plan.inflow_level for plan in plans)
+        self.check_release: Floats = sewers.column(plan.check_release for plan in plans)
+        self._fixed_cost = sewers.column(plan.fixed_cost for plan in plans)
         # A pipe that throttles a basin runs just full, which another sizing rule may forbid.
         ratio = problem.criteria.max_depth_ratio or 1.0
         may_run_full = problem.sizing_rule is None and ratio >= JUST_FULL_RATIO
-        self.can_throttle: Bools = detains & ~sewers.existing & may_run_full
+        self.can_throttle: Bools = detains & ~sewers.existing & ~self.has_outlet & may_run_full
 
     def unthrottled(self, sewer: Ints, peak: Floats) -> Demand:
         """Return the demand when a pond stores only what its maximum outflow forces it to."""
@@ -89,7 +96,8 @@ class Basins:
 
     def storage_cost(self, sewer: Ints, volume: Floats) -> Floats:
         """Return the cost of bringing each pond up to this volume."""
-        return np.asarray(self.storage_price[sewer] * self.added_storage(sewer, volume))
+        added = self.added_storage(sewer, volume)
+        return np.asarray(self.storage_price[sewer] * added + self._fixed_cost[sewer] * (added > 0))
 
     def overfull(self, sewer: Ints, volume: Floats) -> Bools:
         """Tell whether each volume is more than its pond may hold."""

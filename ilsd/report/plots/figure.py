@@ -6,6 +6,7 @@ import warnings
 from typing import Any, NamedTuple
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -44,7 +45,7 @@ class Picture(NamedTuple):
 def drawn(line: GradeLine, view: str, start: Manhole | None) -> Figure:
     design, labels = line.design, Labels()
     path = path_from(design, start)
-    wanted = _outlets_and_basins(design) if view in ("all", "hydrographs") else []
+    wanted = _list_outlets_and_ponds(design) if view in ("all", "hydrographs") else []
     most = MOST_PANELS if view == "hydrographs" else MOST_PANELS_IN_ALL
     shown = _panels(design, wanted[:most]) if wanted else []
     columns = min(len(shown), PANELS_PER_ROW) or 1
@@ -62,7 +63,7 @@ def drawn(line: GradeLine, view: str, start: Manhole | None) -> Figure:
         axes = figure.add_subplot(grid[wide_rows + index // columns, index % columns])
         _draw_hydrographs(axes, design, panel)
     if len(wanted) > len(shown):
-        figure.supxlabel(f"{len(wanted) - len(shown)} smaller basins and outlets are not shown")
+        figure.supxlabel(f"{len(wanted) - len(shown)} smaller ponds and outlets are not shown")
     figure.suptitle(shorten(printable(design.problem.title).strip(), 100))
     labels.place(figure)
     return figure
@@ -85,8 +86,8 @@ def _plan_inches(design: Design) -> float:
     return min(max(WIDTH_INCHES * shape, VIEW_INCHES), WIDTH_INCHES)
 
 
-def _outlets_and_basins(design: Design) -> list[Manhole]:
-    """The upper manholes of the outlet sewers, then the basins from the largest down."""
+def _list_outlets_and_ponds(design: Design) -> list[Manhole]:
+    """Return the upper manholes of the outlet sewers, then the ponds from the largest down."""
     outlets = {outlet.manhole for outlet in design.problem.outlets}
     sewers = [sewer for sewer in design.sewers if sewer.storage or sewer.downstream in outlets]
     sewers.sort(key=lambda s: (s.downstream not in outlets, -s.storage, -s.design_flow))
@@ -101,6 +102,10 @@ def _panels(design: Design, manholes: list[Manhole]) -> list[Panel]:
         sewer.upstream: Panel(sewer, times, inflow.copy(), outflow.copy())
         for sewer, times, inflow, outflow in manhole_flows(design, set(manholes))
     }
+    for pond in design.ponds:
+        if pond.id in panels:
+            minutes, inflow, outflow, _ = map(np.array, pond.hydrograph)
+            panels[pond.id] = Panel(panels[pond.id].sewer, minutes, inflow, outflow)
     return [panels[manhole] for manhole in manholes]
 
 
@@ -113,7 +118,7 @@ def _draw_hydrographs(axes: Axes, design: Design, panel: Panel) -> None:
     sewer, units = panel.sewer, design.problem.units
     title = f"Outlet sewer {sewer.upstream} to {sewer.downstream}"
     if sewer.storage:
-        title = f"Basin at {sewer.upstream}: {sewer.storage:,.0f} {units.volume}"
+        title = f"Pond at {sewer.upstream}: {sewer.storage:,.0f} {units.volume}"
         axes.plot(panel.times, panel.inflow, color="dimgray", linestyle="--", label="in")
     axes.plot(panel.times, panel.outflow, color=WATER, label="out")
     if sewer.storage:

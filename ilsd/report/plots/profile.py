@@ -84,10 +84,12 @@ def draw_profile(axes: Axes, line: GradeLine, path: list[int], labels: Labels) -
     name = "SWMM's peak level" if water.simulated else "hydraulic grade"
     axes.plot(along, levels, color=WATER, linewidth=1.3, label=name + cut)
 
+    _draw_ponds(axes, line.design, dict(zip(manholes, station, strict=True)))
+
     for k in (0, len(sewers), *range(1, len(sewers))):
-        basin = "\nbasin" if k < len(sewers) and sewers[k].storage else ""
+        pond = "\npond" if k < len(sewers) and sewers[k].storage else ""
         name = shorten(str(manholes[k]))
-        labels.add(axes, f"{name}{basin}", (station[k], ground[k]), 7, fontweight="bold")
+        labels.add(axes, f"{name}{pond}", (station[k], ground[k]), 7, fontweight="bold")
     sizes = size_labels(line.design)
     for k, sewer in sorted(enumerate(sewers), key=lambda pair: pair[1].action != "replaced"):
         text = f"{sizes[sewer.upstream]} {units.size}\n{number(sewer.slope, SLOPE_DECIMALS)}"
@@ -101,5 +103,20 @@ def draw_profile(axes: Axes, line: GradeLine, path: list[int], labels: Labels) -
     axes.set_ylabel(f"elevation ({units.length})")
     title = f"Profile from manhole {shorten(str(manholes[0]))}, with sizes and slopes"
     axes.set_title(title, loc="left", fontsize=11, pad=22)  # clear of the legend
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=6, frameon=False, fontsize=8)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=7, frameon=False, fontsize=8)
     axes.grid(alpha=0.2)
+
+
+def _draw_ponds(axes: Axes, design: Design, stations: dict[Manhole, float]) -> None:
+    """Draw each routed pond on the path in section, as if square, filled to its highest level."""
+    ponds = [pond for pond in design.ponds if pond.id in stations]
+    for pond in ponds:
+        levels, areas = np.array(pond.stage_area).T
+        centre, half_width = stations[pond.id], np.sqrt(areas) / 2
+        outline = np.append(centre - half_width[::-1], centre + half_width)
+        axes.plot(outline, np.append(levels[::-1], levels), color=GROUND, linewidth=0.8)
+        wet = np.append(levels[levels < pond.max_level], pond.max_level)
+        half_width = np.interp(wet, levels, half_width)
+        style: dict[str, Any] = {"color": WATER, "alpha": 0.25, "linewidth": 0}
+        label = "pond, when fullest" if pond is ponds[0] else None
+        axes.fill_betweenx(wet, centre - half_width, centre + half_width, label=label, **style)

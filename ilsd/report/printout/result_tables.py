@@ -84,6 +84,10 @@ def details(design: Design) -> Iterator[Table]:
             Column("storage|cost|($)", each(basins, "storage_cost"), 0),
         ]
         yield Table("DETENTION STORAGE", columns)
+    if design.ponds:
+        from ilsd.report.printout.pond_tables import tabulate_ponds  # late: no plain deck has any
+
+        yield from tabulate_ponds(design)
     if existing := [sewer for sewer in design.sewers if sewer.existing]:
         conditions = [", ".join(sewer.conditions).upper() or "ADEQUATE" for sewer in existing]
         columns = [
