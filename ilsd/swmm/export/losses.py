@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.criteria.grade_line import GradeLine
+from ilsd.criteria.grade_line import GradeLine, backwater
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.model.arrays import Floats
 from ilsd.model.network import Manhole
@@ -25,12 +25,22 @@ class ConduitLoss(NamedTuple):
 
 def list_given_losses(design: Design) -> dict[Manhole, ConduitLoss]:
     """Return the loss of each manhole that has its own coefficient. It needs no grade line."""
-    ponds = {pond.id for pond in design.ponds}
+    plated = {pond.id for pond in design.ponds if pond.orifice_diameter is not None}
     return {
         sewer.upstream: ConduitLoss(entry=sewer.loss)
         for sewer in design.problem.sewers
-        if sewer.loss is not None and sewer.upstream not in ponds
+        if sewer.loss is not None and sewer.upstream not in plated
     }
+
+
+def list_essential_losses(design: Design) -> dict[Manhole, ConduitLoss]:
+    """Return the losses that belong to the design itself, and so to every export.
+
+    They are the manholes' own, and the entrance of each pipe that is a pond's only control.
+    """
+    bare = [pond.id for pond in design.ponds if pond.orifice_diameter is None]
+    of_line = conduit_losses(backwater(design)) if bare else {}
+    return list_given_losses(design) | {manhole: of_line[manhole] for manhole in bare}
 
 
 def conduit_losses(line: GradeLine) -> dict[Manhole, ConduitLoss]:
@@ -70,9 +80,9 @@ def conduit_losses(line: GradeLine) -> dict[Manhole, ConduitLoss]:
         if grade.upstream in given:
             own = round(given[grade.upstream].entry * factor, 4)
             losses[grade.upstream] = losses[grade.upstream]._replace(entry=own)
-    # An orifice plate takes the place of the pipe's entrance.
     for pond in design.ponds:
-        losses[pond.id] = ConduitLoss(average=losses[pond.id].average)
+        if pond.orifice_diameter is not None:  # its plate takes the place of the pipe's entrance
+            losses[pond.id] = ConduitLoss(average=losses[pond.id].average)
     return losses
 
 
