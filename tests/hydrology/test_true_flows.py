@@ -14,7 +14,7 @@ from ilsd.criteria.grade_line import backwater
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.methods import FlowModel
 from ilsd.hydrology.replay import inlet_flows, manhole_flows
-from ilsd.hydrology.routing import superposition
+from ilsd.hydrology.routing import time_lag
 from ilsd.hydrology.routing.interface import basin_limits
 from ilsd.model.inflows import RationalCatchment, SteadyInflow
 from ilsd.model.problem import FlowMethods
@@ -265,7 +265,7 @@ def test_superposed_responses_equal_routing_each_storm_again(
     for k in np.linspace(1, 11, basins).astype(int):
         limit[k] = 0.3 * design.sewers[k].design_flow
     for depth in (0, math.inf):
-        monkeypatch.setattr(superposition, "LEAST_MEAN_DEPTH", depth)
+        monkeypatch.setattr(time_lag, "LEAST_MEAN_DEPTH", depth)
         router, hydrographs = FlowModel(problem, tree).router(), []
         for line in tree.lines:
             router.inflow(line)
@@ -277,8 +277,9 @@ def test_superposed_responses_equal_routing_each_storm_again(
     assert stored[0] == approx(stored[1]) and stored[0].any() == bool(basins)
 
 
-def test_a_pass_does_not_depend_on_the_last(monkeypatch):
-    monkeypatch.setattr(superposition, "LEAST_MEAN_DEPTH", 0)
+@pytest.mark.parametrize("superposed_from_depth", [0, math.inf])
+def test_a_pass_does_not_depend_on_the_last(monkeypatch, superposed_from_depth):
+    monkeypatch.setattr(time_lag, "LEAST_MEAN_DEPTH", superposed_from_depth)
     problem = random_tree(8, count=14, rain=Rain(STORMS[0], Losses(0.1, 0.2), 2.0))
     catchments = [paved(s.upstream, 0.5, 4.0 + k) for k, s in enumerate(problem.sewers) if k % 3]
     design = ilsd.design(replace(problem, inflows=(*problem.inflows, *catchments)))

@@ -68,11 +68,10 @@ def _runoff_warnings(problem: Problem, flows: LagRouter) -> Iterator[str]:
         durations = flows.storm_duration[inlets.drains_to]
     else:
         durations = np.full(len(which), basin_duration(rain))
+    # The same runoff is read at the routing times, and at its own steps.
     fine_times = step * np.arange(whole_steps(inlets.times[-1], step) + 1.0)
-    seen, peak = (
-        inlets.runoff.hydrographs(which, durations, times).max(axis=1)
-        for times in (inlets.times, fine_times)
-    )
+    runoff = inlets.runoff.hydrographs(which, durations, np.append(inlets.times, fine_times))
+    seen, peak = (each.max(axis=1) for each in np.hsplit(runoff, [len(inlets.times)]))
     if (clipped := np.flatnonzero(seen < WELL_SAMPLED * peak)).size:
         worst = clipped[(seen[clipped] / peak[clipped]).argmin()]
         yield (

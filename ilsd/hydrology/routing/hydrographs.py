@@ -45,7 +45,9 @@ def shift_rows(series: Floats, steps: Ints, columns: int) -> Floats:
 
 def add_feeders(line: IsonodalLine, direct: Floats, from_feeders: Floats) -> Floats:
     """Add what leaves the feeders to the direct inflows of the line, in place."""
-    if len(line.fed):
+    if len(line.members) == len(line.fed) == len(from_feeders):
+        direct += from_feeders
+    elif len(line.fed):
         direct[line.fed] += sum_runs(from_feeders, np.arange(len(from_feeders)), line.groups)
     return direct
 
@@ -54,9 +56,9 @@ def sum_runs(series: Floats, order: Ints, starts: Ints) -> Floats:
     """Return `np.add.reduceat(series[order], starts)`, which is itself slow on long rows."""
     total: Floats = series[order[starts]]
     if len(starts) < len(order):
-        lengths = np.append(starts[1:], len(order)) - starts
+        lengths = np.concatenate([starts[1:], [len(order)]]) - starts
         for rank in range(1, lengths.max()):
-            runs = np.flatnonzero(lengths > rank)
+            (runs,) = (lengths > rank).nonzero()
             total[runs] += series[order[starts[runs] + rank]]
     return total
 
@@ -66,7 +68,7 @@ def resample(series: Floats, step: float, times: Floats) -> Floats:
     position = np.minimum(times / step, series.shape[1] - 1)
     before = position.astype(np.intp)
     earlier: Floats = series.take(before, axis=1)
-    if np.array_equal(position, before):
+    if (position == before).all():
         return earlier
     later = series.take(before + 1, axis=1, mode="clip")
     return np.asarray(earlier + (position - before) * (later - earlier))

@@ -28,18 +28,21 @@ class PassRecord(NamedTuple):
 class RepeatTracker:
     """Follows a pass, line by line, for as long as each branch repeats the last."""
 
-    def __init__(self, last: PassRecord) -> None:
-        self.last, self.found = last, PassRecord.nothing(*last.inflow.shape)
+    def __init__(self, last: PassRecord | None, sewers: int, columns: int) -> None:
+        self.found = PassRecord.nothing(sewers, columns)
+        if last is None or len(last.lag) != sewers:
+            last = PassRecord.nothing(sewers, columns)
+        self._last = last
         self._same = self._leaving_same = np.zeros(0, dtype=bool)
 
-    def of(self, line: IsonodalLine, durations: Floats) -> Bools:
-        """Mark the sewers of the line whose inflow is the same as in the last pass."""
-        self.found.duration[line.sewers] = durations = np.nan_to_num(durations)
-        self._same = durations == self.last.duration[line.sewers]
+    def recall(self, line: IsonodalLine, durations: Floats) -> tuple[Bools, Floats]:
+        """Return which of the line's inflows are as in the last pass, and that pass's inflows."""
+        self.found.duration[line.sewers] = durations = np.fmax(durations, 0.0)
+        self._same = durations == self._last.duration[line.sewers]
         self._same &= line.gather(np.minimum, self._leaving_same, 1.0) > 0
-        return np.asarray(self._same)
+        return self._same, self._last.inflow[line.sewers]
 
     def send(self, line: IsonodalLine, lags: Floats, holds: Bools) -> None:
         """Record the line's lags, and which of its outflows are the same as in the last pass."""
         self.found.lag[line.sewers] = lags = np.where(holds, np.nan, lags)
-        self._leaving_same = self._same & (lags == self.last.lag[line.sewers])
+        self._leaving_same = self._same & (lags == self._last.lag[line.sewers])

@@ -14,15 +14,12 @@ import numpy as np
 
 from ilsd.hydrology.routing.detention import through_basin
 from ilsd.hydrology.routing.hydrographs import add_feeders, delay_rows, resample, sum_runs
-from ilsd.hydrology.routing.last_pass import PassRecord, RepeatTracker
 from ilsd.hydrology.runoff.inlets import Inlets
 from ilsd.model.arrays import Bools, Floats, Ints, Quantity
 from ilsd.model.limits import MAX_MANHOLE_STEPS
 from ilsd.model.tree import IsonodalLine, Tree
 
-# In a shallower tree it is quicker to route each storm again.
-LEAST_MEAN_DEPTH = 8
-# And so it is where basins are many: more than a few, and one for so many sewers.
+# It is quicker to route each storm again where basins are many: more than a few, and one for so many sewers.
 FEW_BASINS, SEWERS_PER_BASIN = 4, 30
 MOST_PHASES = 10
 # A share of the greatest response that is lost in rounding.
@@ -35,16 +32,8 @@ def _routing_steps_per_runoff_step(inlets: Inlets) -> Fraction:
     return Fraction(inlets.runoff.rain.time_step / inlets.step).limit_denominator(MOST_PHASES)
 
 
-def superposing_is_quicker(inlets: Inlets, tree: Tree) -> bool:
-    """Tell whether superposing is quicker than routing each storm again.
-
-    It is not in a shallow tree, where the runoff step and DT seldom coincide, or where the
-    responses would need too much memory.
-    """
-    # Copies of a network share the calls of routing again, but not those of superposing.
-    least_depth = LEAST_MEAN_DEPTH * (1 if len(tree.table) == 1 else 4)
-    if not inlets.storm_per_sewer or tree.depth.mean() < least_depth:
-        return False
+def can_superpose(inlets: Inlets, tree: Tree) -> bool:
+    """Tell whether the runoff step and DT often coincide, and the responses fit in memory."""
     ratio = _routing_steps_per_runoff_step(inlets)
     responses = inlets.runoff.shed_of.size * len(tree.table) * ratio.denominator
     ticks_together = math.isclose(ratio * inlets.step, inlets.runoff.rain.time_step, rel_tol=1e-12)
@@ -97,27 +86,22 @@ class Superposition:
         )
         self._supplied = np.zeros((0, len(inlets.times)))
         self._basins: list[_Basin] = []  # from the heads down
-        last = inlets.last_pass
-        if last is None or len(last.lag) != tree.size:
-            last = PassRecord.nothing(tree.size, len(inlets.times))
-        self._repeats = RepeatTracker(last)
 
-    def inflow(self, line: IsonodalLine, durations: Floats, most_stored: Floats) -> Floats:
+    def inflow(
+        self, line: IsonodalLine, durations: Floats, most_stored: Floats, same: Bools, known: Floats
+    ) -> Floats:
         """Return the hydrographs that enter the line's manholes, each in its own storm.
 
-        `most_stored` is raised where these storms fill a basin above further.
+        `most_stored` is raised where these storms fill a basin above further. The rows marked as
+        the `same` as in the last pass are taken from `known`.
         """
         start, direct = line.sewers.start, self._inlets.common[self._tree.origin[line.sewers]]
         self._supplied = add_feeders(line, direct, self._supplied)
         self._add_catchments(line)
-        same = self._repeats.of(line, durations)
-        flows = np.where(same[:, None], self._repeats.last.inflow[line.sewers], self._supplied)
+        flows = np.where(same[:, None], known, self._supplied)
         if not same.all():
             wanted = ~same[self._keys // self._sheds - start]
             self._add_storms(line, flows, wanted, durations, most_stored)
-        self._repeats.found.inflow[line.sewers] = flows
-        if not start:
-            self._inlets.last_pass = self._repeats.found
         return flows
 
     def _add_storms(
@@ -171,7 +155,6 @@ class Superposition:
 
     def send(self, line: IsonodalLine, steps: Floats, limit: Floats) -> None:
         """Pass the responses through the line's ponds (finite `limit`) and down its pipes."""
-        self._repeats.send(line, steps, limit < np.inf)
         for row in np.flatnonzero(limit < np.inf).tolist():
             self._hold(line.sewers.start + row, row, limit[[row]])
         for basin in self._basins:

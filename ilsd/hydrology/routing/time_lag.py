@@ -1,17 +1,37 @@
 """Hydrograph time-lag routing down the tree, on the clock and in the storms of the cards."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.routing.detention import BasinInflow, through_basin
 from ilsd.hydrology.routing.hydrographs import add_feeders, delay_rows
 from ilsd.hydrology.routing.interface import ManholeFlows, Router, measure_rise
-from ilsd.hydrology.routing.superposition import Superposition, superposing_is_quicker
+from ilsd.hydrology.routing.last_pass import RepeatTracker
 from ilsd.hydrology.routing.travel import TravelTime, WholeSteps
 from ilsd.hydrology.runoff.inlets import Inlets
 from ilsd.hydrology.runoff.storms import formula_duration
 from ilsd.model.arrays import Bools, Floats
 from ilsd.model.tree import IsonodalLine, Tree
+
+if TYPE_CHECKING:
+    from ilsd.hydrology.routing.superposition import Superposition
+
+# In a shallower tree it is quicker to route each storm again than to superpose responses.
+LEAST_MEAN_DEPTH = 8
+
+
+def _choose_superposition(inlets: Inlets, tree: Tree) -> "Superposition | None":
+    """Return a superposition, where that is quicker than routing each sewer's storm again."""
+    # Copies of a network share the calls of routing again, but not those of superposing.
+    least_depth = LEAST_MEAN_DEPTH * (1 if len(tree.table) == 1 else 4)
+    if not inlets.storm_per_sewer or tree.depth.mean() < least_depth:
+        return None
+    from ilsd.hydrology.routing import superposition  # late: few decks are so deep
+
+    fits = superposition.can_superpose(inlets, tree)
+    return superposition.Superposition(inlets, tree) if fits else None
 
 
 class LagRouter(Router):
@@ -32,22 +52,37 @@ class LagRouter(Router):
         self._concentration = inlets.inlet_time[tree.origin]
         self._storm_owner = np.arange(tree.size)
         self._done: list[IsonodalLine] = []
-        self._linear = Superposition(inlets, tree) if superposing_is_quicker(inlets, tree) else None
+        self._linear = _choose_superposition(inlets, tree)
+        self._repeats = RepeatTracker(inlets.last_pass, tree.size, len(inlets.times))
 
     def _gather(self, line: IsonodalLine) -> Floats:
-        rained_on = self.inlets.storm_per_sewer and self._choose_storms(line)
-        if self._linear:
-            self.entering = self._linear.inflow(
-                line, self.storm_duration[line.sewers], self.storage_in_any_storm
-            )
-        elif rained_on:
-            self.entering = self._own_storm_inflow(line)
+        if self.inlets.storm_per_sewer:
+            self.entering = self._gather_own_storms(line)
         else:
-            direct = self.inlets.flows(self.tree.origin[line.sewers])
-            self.entering = add_feeders(line, direct, self._leaving)
+            self.entering = self._join_feeders(line)
         highest = self.entering.argmax(axis=1)
         self.peak_time[line.sewers] = self.inlets.times[highest]
         return np.asarray(self.entering[np.arange(len(highest)), highest])
+
+    def _join_feeders(self, line: IsonodalLine) -> Floats:
+        """Return the line's inflows, where all the sewers have the same storm or none."""
+        return add_feeders(line, self.inlets.flows(self.tree.origin[line.sewers]), self._leaving)
+
+    def _gather_own_storms(self, line: IsonodalLine) -> Floats:
+        """Return the line's inflows under rain option 0, and keep them for the next pass."""
+        rained_on = self._choose_storms(line)
+        durations = self.storm_duration[line.sewers]
+        same, known = self._repeats.recall(line, durations)
+        if self._linear:
+            flows = self._linear.inflow(line, durations, self.storage_in_any_storm, same, known)
+        elif same.all():
+            flows = known.copy()
+        else:
+            flows = self._route_from_heads(line) if rained_on else self._join_feeders(line)
+        self._repeats.found.inflow[line.sewers] = flows
+        if line is self.tree.lines[-1]:
+            self.inlets.last_pass = self._repeats.found
+        return flows
 
     def find_rise_minutes(self, line: IsonodalLine) -> Floats:
         return measure_rise(self.entering, self.inlets.step)
@@ -71,6 +106,8 @@ class LagRouter(Router):
             self.fullest_time[basins] = self.inlets.times[most.argmax(axis=1) + 1]
         self._leaving = delay_rows(self._released, self._shift[sewers])
         self._done.append(line)
+        if self.inlets.storm_per_sewer:
+            self._repeats.send(line, self._shift[sewers], holds)
         if self._linear:
             self._linear.send(line, self._shift[sewers], self.limit[sewers])
 
@@ -113,7 +150,7 @@ class LagRouter(Router):
         )
         return True
 
-    def _own_storm_inflow(self, line: IsonodalLine) -> Floats:
+    def _route_from_heads(self, line: IsonodalLine) -> Floats:
         """Return the inflow to each sewer of the line in its own storm.
 
         The line's sewers drain separate areas, so one pass from the heads serves them all.

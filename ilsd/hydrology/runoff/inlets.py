@@ -53,7 +53,7 @@ class Inlets:
         self.common = sources.totals(sources.supplied, sampled)
         self.inlet_time = np.full(len(self.common), -np.inf)
         self.storm_per_sewer = bool(rain and rain.storm_per_sewer)
-        self.last_pass: PassRecord | None = None  # of superposed storms
+        self.last_pass: PassRecord | None = None  # under rain option 0
         if rain is None:
             return
         self.catchments = [with_surfaces(each, rain, problem.units) for each in sources.rained_on]
@@ -101,16 +101,17 @@ class Inlets:
         """
         if storm_durations is None or not self.storm_per_sewer:
             return np.asarray(self.common[sewers])
+        if len(sewers) <= len(self.common):
+            return self._in_own_storms(sewers, storm_durations)
         # Copies of a network often ask for the same storm at the same manhole.
         _, first, asked = np.unique(
             sewers + 1j * np.nan_to_num(storm_durations), return_index=True, return_inverse=True
         )
-        flows: Floats = self.common[sewers[first]]
-        rows, which = self.catchments_at(sewers[first])
+        return np.asarray(self._in_own_storms(sewers[first], storm_durations[first])[asked])
+
+    def _in_own_storms(self, sewers: Ints, durations: Floats) -> Floats:
+        flows: Floats = self.common[sewers]
+        rows, which = self.catchments_at(sewers)
         if len(rows):
-            add_rows(
-                flows,
-                rows,
-                self.runoff.hydrographs(which, storm_durations[first[rows]], self.times),
-            )
-        return np.asarray(flows[asked])
+            add_rows(flows, rows, self.runoff.hydrographs(which, durations[rows], self.times))
+        return flows

@@ -9,7 +9,7 @@ from ilsd.hydrology.routing.hydrographs import delay_rows, resample
 from ilsd.hydrology.runoff.factors import factor_excess
 from ilsd.hydrology.runoff.infiltration import pervious_excess
 from ilsd.hydrology.runoff.storms import cumulative_rain
-from ilsd.model.arrays import Floats, Ints, Quantity
+from ilsd.model.arrays import Floats, Ints, Quantity, find_distinct
 from ilsd.model.inflows import SURFACES, TIMED_SURFACES, Catchment, FlowPath
 from ilsd.model.rain import Rain
 from ilsd.model.units import SECONDS_PER_MINUTE, Units
@@ -101,7 +101,7 @@ class Runoff:
     def hydrographs(self, which: Ints, durations: Floats, times: Floats) -> Floats:
         """Return the flow at `times` from each catchment in `which` (rows), in its own storm."""
         step = self.rain.time_step
-        wanted = math.ceil(times[-1] / step) + 1
+        wanted = math.ceil(times.max() / step) + 1
         flows = self.stepped(which, durations, np.full(len(which), step), wanted)
         return resample(flows, step, times)
 
@@ -113,11 +113,9 @@ class Runoff:
         """
         rainy = min(columns, math.ceil((durations / steps).max()) + 1)
         columns = min(columns, rainy + math.ceil((self.draining[which] / steps).max()) + 2)
-        _, storm = np.unique(durations, return_inverse=True)
+        _, storm = find_distinct(durations)
         sheds = self.shed_of[which].T
-        _, first, case = np.unique(
-            storm * len(self.sheds) + sheds, return_index=True, return_inverse=True
-        )
+        first, case = find_distinct((storm * len(self.sheds) + sheds).ravel())
         row = first % len(which)
         excess = self.excess(sheds.ravel()[first], durations[row], steps[row], rainy)
         excess = excess.take(np.arange(columns), axis=1, mode="clip")
@@ -128,11 +126,12 @@ class Runoff:
     def excess(self, shed: Ints, durations: Floats, steps: Floats, columns: int) -> Floats:
         """Return the cumulative depth (in. or mm) that runs off each shed, in its own storm."""
         soil, moisture, paved_loss, store, factor, roof_share, excess_factor = self.sheds[shed].T
-        storms, first, storm = np.unique(durations, return_index=True, return_inverse=True)
-        fallen = cumulative_rain(self.rain, storms, steps[first, None] * np.arange(columns))
+        first, storm = find_distinct(durations)
+        times = steps[first, None] * np.arange(columns)
+        fallen = cumulative_rain(self.rain, durations[first], times)
         rain = fallen[storm] * factor[:, None]
         excess: Floats = np.maximum(rain - paved_loss[:, None], 0.0)
-        grass, inch = np.flatnonzero(roof_share != PAVING), self.units.inch
+        grass, inch = (roof_share != PAVING).nonzero()[0], self.units.inch
         rain[grass] += roof_share[grass, None] * excess[grass]
         excess[grass] = inch * pervious_excess(
             rain[grass] / inch,
@@ -160,12 +159,17 @@ class Runoff:
         impervious, pervious, with_roofs = excess
         # Roof water that crosses grass is worth the excess with it, less the excess without.
         roof_volume = grass * (with_roofs - pervious) + roofs * (grass == 0) * impervious
+        # The four surfaces lie one below another, so that they share the numpy calls.
+        direct, supplemental = _time_area(
+            np.concatenate([impervious, pervious, pervious, roof_volume]),
+            np.concatenate([paved_steps, grass_steps, upper_steps, self._roof_time / steps]),
+        ).reshape(2, 2 * len(which), -1)
         # Supplemental water enters at the top of the direct area, and takes its whole entry time.
+        supplemental = delay_rows(supplemental, np.concatenate([paved_steps, grass_steps]))
+        from_paving, from_grass = direct.reshape(2, len(which), -1)
+        from_upper_grass, from_roofs = supplemental.reshape(2, len(which), -1)
         volumes = (
-            paved * _time_area(impervious, paved_steps)
-            + grass * _time_area(pervious, grass_steps)
-            + upper_grass * delay_rows(_time_area(pervious, upper_steps), paved_steps)
-            + delay_rows(_time_area(roof_volume, self._roof_time / steps), grass_steps)
+            paved * from_paving + grass * from_grass + upper_grass * from_upper_grass + from_roofs
         )
         unit_volume = self.units.runoff_volume * self._flow_factor
         return np.asarray(volumes * (unit_volume / (steps[:, None] * SECONDS_PER_MINUTE)))
