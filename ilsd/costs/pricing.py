@@ -57,7 +57,7 @@ class Pricer(ABC):
 
 
 def _range_of(limits: Floats, depth: Floats) -> Ints:
-    return np.searchsorted(limits + DEPTH_TOLERANCE, depth)
+    return (limits + DEPTH_TOLERANCE).searchsorted(depth)
 
 
 class TablePricer(Pricer):
@@ -83,6 +83,7 @@ class TablePricer(Pricer):
         most = max(map(len, steps))
         padded = np.array([each + [(0.0, 0.0)] * (most - len(each)) for each in steps])
         self.rate_steps = padded[[number[ground] for ground in grounds]].transpose(1, 2, 0).copy()
+        self._common_steps = steps[0] if len(steps) == 1 else None  # plain numbers are quicker
 
         on_sale = np.isfinite(self.pipe)
         self.on_sale_at_every_depth = bool((on_sale == on_sale[0]).all())
@@ -97,9 +98,10 @@ class TablePricer(Pricer):
 
     def cost(self, sewer: Ints, size: Ints, up: Floats, down: Floats, widest: Quantity) -> Floats:
         depth = (up + down) / 2
-        trench = self.rate_steps[0, 1][sewer] * depth
-        for from_depth, rise in self.rate_steps[1:]:
-            trench = trench + rise[sewer] * np.maximum(depth - from_depth[sewer], 0.0)
+        (_, rate), *steps = self._common_steps or self.rate_steps[:, :, sewer]
+        trench = rate * depth
+        for from_depth, rise in steps:
+            trench = trench + rise * np.maximum(depth - from_depth, 0.0)
         if len(self.class_depths):
             pipe = self.pipe[_range_of(self.class_depths, np.maximum(up, down)), size]
         else:

@@ -85,9 +85,9 @@ def optimize_by_dddp(rules: Rules, tuning: DddpTuning = TUNING) -> RoutedDesign:
 
 def _lay_corridor(centre: Floats, top: Floats, increment: float, points: int) -> Floats:
     """Return each sewer's trial crowns about the centre, highest first and none above the top."""
-    above = np.clip(np.ceil((top - centre) / increment - 1e-6), 0, points // 2)
+    above = np.minimum(np.maximum(np.ceil((top - centre) / increment - 1e-6), 0), points // 2)
     crowns = centre[:, None] + (above[:, None] - np.arange(points)) * increment
-    return np.asarray(np.minimum(np.round(crowns, 9), top[:, None]))
+    return np.asarray(np.minimum(crowns.round(9), top[:, None]))
 
 
 def _rest_on_outfalls(rules: Rules, down: Floats, size: Ints) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ilsd.criteria.size_order import min_size_below
-from ilsd.model.arrays import Bools, Floats, Ints
+from ilsd.model.arrays import Bools, Floats, Ints, find_distinct
 from ilsd.model.tree import IsonodalLine
 from ilsd.optimize.designs import CandidateDesign
 from ilsd.optimize.routing import limit_outflow
@@ -66,7 +66,7 @@ class LatticeSweep:
             (rows,) = self.price_all[line.sewers].nonzero()
             if len(rows) < len(line.members):
                 size, cost = self._take_smallest(line, widest, smallest)
-                self._keep_cheapest(line.members, size, cost + above[:, :, None])
+                self._keep_cheapest(line.sewers, size, cost + above[:, :, None])
             for first in range(0, len(rows), per_batch):
                 batch = rows[first : first + per_batch]
                 size, cost = self._take_cheapest(
@@ -83,33 +83,35 @@ class LatticeSweep:
         This needs no order, so all the sewers share the numpy calls that the lines cannot.
         """
         levels, sizes = self.rules.levels, self.rules.catalogue.every_size
-        shape = self.up.shape[1], self.down.shape[1], len(self.up)
-        first, count, runs = np.zeros((3, *shape), dtype=np.min_scalar_type(len(sizes)))
-        per_batch = max(self.batch // 4 // (shape[0] * shape[1]), 1)
+        count, pairs = len(sizes), self.up.shape[1] * self.down.shape[1]
+        number = np.arange(1, count + 1, dtype=np.min_scalar_type(count))[:, None, None]
+        first, end, fitting = np.zeros((3, len(self.up), pairs), dtype=number.dtype)
+        least = np.where(levels.up_floor < np.inf, self.min_fall, np.inf)
+        per_batch = max(self.batch // (pairs * count), 1)
+        # Here the axes are size, sewer and pair of crowns, which keeps numpy's inner loops long.
         for batch in (slice(at, at + per_batch) for at in range(0, len(self.up), per_batch)):
-            up, down = self.up[batch].T.copy()[:, None], self.down[batch].T.copy()
-            least, most = self.min_fall[batch].T.copy(), self.max_fall[batch].T.copy()
-            fall = up - down
-            before = np.zeros(fall.shape, dtype=bool)
-            unfit, fit, opened = first[..., batch], count[..., batch], runs[..., batch]
-            for size in sizes:
-                fits = (fall >= least[size]) & (fall <= most[size])
-                fits &= up >= levels.up_floor[batch, size] - TOLERANCE / 10
-                if levels.has_floors:
-                    fits &= down >= levels.down_floor[batch, size] - TOLERANCE / 10
-                if levels.ceilings_vary:
-                    fits &= levels.below_ceilings(self.rules.all_sewers[batch], size, up, down)
-                fit += fits
-                unfit += fit == 0
-                opened += fits > before
-                before = fits
-        first, end = (each.transpose(2, 0, 1).copy() for each in (first, first + count))
-        return first, end, runs.max(axis=(0, 1)) > 1
+            up = self.up[batch].repeat(self.down.shape[1], axis=1)
+            down = self.down[batch, None].repeat(self.up.shape[1], axis=1).reshape(up.shape)
+            pipe, fall = (self.rules.all_sewers[batch, None], sizes[:, None, None]), up - down
+            fits = (fall >= least[pipe]) & (fall <= self.max_fall[pipe])
+            if levels.has_floors:
+                fits &= up >= levels.up_floor[pipe] - TOLERANCE / 10
+                fits &= down >= levels.down_floor[pipe] - TOLERANCE / 10
+            if levels.ceilings_vary:
+                fits &= levels.below_ceilings(*pipe, up, down)
+            ones = fits.view(np.uint8)
+            first[batch] = count - (ones * number[::-1]).max(axis=0)
+            end[batch] = (ones * number).max(axis=0)
+            fitting[batch] = ones.sum(axis=0, dtype=number.dtype)
+        shape = *self.up.shape, self.down.shape[1]
+        return first.reshape(shape), end.reshape(shape), (first + fitting < end).any(axis=1)
 
     def _join_feeders(self, line: IsonodalLine) -> tuple[Floats, Floats, Floats]:
         """Return three arrays by sewer and upstream crown: the cost of all that lies above, the
         widest feeder, and the minimum diameter that keeps the invert from stepping up."""
         rules, feeders = self.rules, line.feeders
+        if not len(line.fed):
+            return (np.zeros(self.up[line.sewers].shape),) * 3
         cost = np.where(self._arrives[feeders], self.cost[feeders, None, :], np.inf)
         self.taken[feeders] = taken = cost.argmin(axis=2)
         feeder = rules.all_sewers[feeders, None]
@@ -170,23 +172,29 @@ class LatticeSweep:
         rules = self.rules
         fits = self._find_fits(sewers, smallest, self.min_fall[sewers], self.max_fall[sewers])
         fits &= rules.catalogue.equivalent >= self._find_min_size(sewers, widest)[:, :, None, None]
-        if rules.basins.can_throttle[sewers].any():
+        if throttles := rules.basins.can_throttle[sewers].any():
             fits &= np.isinf(self.max_release[sewers, None, None, None])
             fits |= self._find_throttles(sewers, smallest)
-        row, upper, lower, size = trial = np.nonzero(fits)
+        (trial,) = fits.ravel().nonzero()
+        row, upper, lower, size = np.unravel_index(trial, fits.shape)
         sewer = sewers[row]
         up, down = self.up[sewer, upper], self.down[sewer, lower]
-        capacity = rules.catalogue.capacity(sewer, size, up - down)
-        flow = np.minimum(self.centre.peak[sewer], limit_outflow(rules, sewer, capacity))
+        prices = rules.costs.installation(sewer, size, up, down, widest[row, upper])
+        weighs_risk = rules.costs.weighs_risk[sewers].any()
+        if weighs_risk or throttles:
+            capacity = rules.catalogue.capacity(sewer, size, up - down)
+            flow = np.minimum(self.centre.peak[sewer], limit_outflow(rules, sewer, capacity))
+            if weighs_risk:
+                damage = rules.costs.expected_damage(sewer, capacity, flow)
+                prices += damage * rules.costs.weighs_risk[sewer]
+            if throttles:
+                prices += self._price_storage(sewer, flow)
         cost = np.full(fits.shape, np.inf)
-        cost[trial] = (
-            rules.costs.installation(sewer, size, up, down, widest[row, upper])
-            + rules.costs.expected_damage(sewer, capacity, flow) * rules.costs.weighs_risk[sewer]
-            + self._price_storage(sewer, flow)
-        )
-        any_size = self.any_size[sewers, None, None]
-        size = np.where(any_size, cost.argmin(axis=3), np.isfinite(cost).argmax(axis=3))
-        return size, np.take_along_axis(cost, size[..., None], axis=3)[..., 0]
+        cost.put(trial, prices)
+        size = cost.argmin(axis=3)
+        if not (any_size := self.any_size[sewers, None, None]).all():
+            size = np.where(any_size, size, np.isfinite(cost).argmax(axis=3))
+        return size, cost.take(np.arange(0, cost.size, cost.shape[3]).reshape(size.shape) + size)
 
     def _find_throttles(self, sewers: Ints, smallest: Floats) -> Bools:
         """Return which trial pipes hold a pond back. These may be smaller than their feeders."""
@@ -204,20 +212,18 @@ class LatticeSweep:
     def _price_storage(self, sewer: Ints, outflow: Floats) -> Floats:
         """Return what each trial's pond costs; infinite where it would overfill."""
         rules, volume = self.rules, np.zeros(len(sewer))
-        stores = np.flatnonzero(
-            rules.basins.can_throttle[sewer] & (outflow < self.centre.peak[sewer])
-        )
-        ponds, first = np.unique(sewer[stores], return_index=True)
-        for pond, trials in zip(ponds.tolist(), np.split(stores, first[1:]), strict=False):
-            limits, which = np.unique(outflow[trials], return_inverse=True)
-            volume[trials] = self.centre.pond_inflow[pond].storage(limits)[which]
+        stores = rules.basins.can_throttle[sewer] & (outflow < self.centre.peak[sewer])
+        for pond in set(sewer[stores].tolist()):
+            (trials,) = (stores & (sewer == pond)).nonzero()
+            distinct, which = find_distinct(outflow[trials])
+            volume[trials] = self.centre.pond_inflow[pond].storage(outflow[trials[distinct]])[which]
         return np.where(
             rules.basins.overfull(sewer, volume), np.inf, rules.basins.storage_cost(sewer, volume)
         )
 
-    def _keep_cheapest(self, sewers: Ints, size: Ints, cost: Floats) -> None:
+    def _keep_cheapest(self, sewers: Ints | slice, size: Ints, cost: Floats) -> None:
         self.best_up[sewers] = upper = cost.argmin(axis=1)
-        chosen = np.arange(len(sewers))[:, None], upper, np.arange(upper.shape[1])
+        chosen = np.arange(len(upper))[:, None], upper, np.arange(upper.shape[1])
         self.cost[sewers], self.size[sewers] = cost[chosen], size[chosen]
 
     def _trace_back(self) -> CandidateDesign:

@@ -16,6 +16,7 @@ class Costs:
     def __init__(self, sewers: Sewers, catalogue: Catalogue, levels: Levels) -> None:
         self.problem, problem, records = sewers.problem, sewers.problem, sewers.records
         self._sewers, self._levels = sewers, levels
+        self._any_exist = bool(sewers.existing.any())
         self.pricer = pricer_for(problem, records, catalogue.choices)
         self.damage_cost = sewers.column(map(problem.damage_cost_of, records))
         self.equation = sewers.column(sewer.risk_equation for sewer in records).astype(np.intp)
@@ -27,7 +28,7 @@ class Costs:
         """Return the cost of each pipe with its trench and upper manhole; 0 if it exists."""
         depths = self._levels.depths(sewer, size, up, down)
         cost = self.pricer.cost(self._sewers.tree.origin[sewer], size, *depths, widest_feeder)
-        return np.where(self._sewers.existing[sewer], 0.0, cost)
+        return np.where(self._sewers.existing[sewer], 0.0, cost) if self._any_exist else cost
 
     def pipe_class(self, size: Ints, up: Floats, down: Floats) -> Ints:
         """Return the pipe class of every sewer, counted from 1; 0 for one that exists."""
