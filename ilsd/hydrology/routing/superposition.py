@@ -19,7 +19,7 @@ from ilsd.model.arrays import Bools, Floats, Ints, Quantity
 from ilsd.model.limits import MAX_MANHOLE_STEPS
 from ilsd.model.tree import IsonodalLine, Tree
 
-# It is quicker to route each storm again where basins are many: more than a few, and one for so many sewers.
+# Routing each storm again is quicker where basins are many: a few, and one for so many sewers.
 FEW_BASINS, SEWERS_PER_BASIN = 4, 30
 MOST_PHASES = 10
 # A share of the greatest response that is lost in rounding.
