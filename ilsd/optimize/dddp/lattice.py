@@ -194,7 +194,7 @@ class LatticeSweep:
         size = cost.argmin(axis=3)
         if not (any_size := self.any_size[sewers, None, None]).all():
             size = np.where(any_size, size, np.isfinite(cost).argmax(axis=3))
-        return size, cost.take(np.arange(0, cost.size, cost.shape[3]).reshape(size.shape) + size)
+        return size, cost.take(np.arange(0, cost.size, cost.shape[-1]).reshape(size.shape) + size)
 
     def _find_throttles(self, sewers: Ints, smallest: Floats) -> Bools:
         """Return which trial pipes hold a pond back. These may be smaller than their feeders."""
