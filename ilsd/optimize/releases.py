@@ -31,6 +31,21 @@ def find_min_release(rules: Rules, sewers: Ints, pond_inflow: Mapping[int, Basin
     return np.asarray(np.maximum(fills_pond * ROOM, find_slowest_outflow(rules, sewers)))
 
 
+def find_flattest_release(rules: Rules) -> Floats:
+    """Return the lowest capacity of each sewer, given the limits on its levels too.
+
+    On falling ground, a limit on the depth keeps a pipe from lying at its flattest.
+    """
+    catalogue, levels = rules.catalogue, rules.levels
+    every = rules.all_sewers[:, None], catalogue.every_size
+    flattest, _ = catalogue.fall_limits(*every, 0.0)
+    step = rules.problem.criteria.level_step or 0.0
+    fall = np.maximum(flattest, levels.up_floor - levels.down_ceiling) + step
+    fits = catalogue.allowed & np.isfinite(fall)
+    capacity = catalogue.capacity(*every, np.where(fits, fall, 0.0))
+    return np.asarray(np.where(fits, capacity, np.inf).min(axis=1) * ROOM)
+
+
 def narrow_steps(first: float, last: float) -> Iterator[float]:
     """Yield ever finer steps by which to move a release, from `first` down to just over `last`.
 

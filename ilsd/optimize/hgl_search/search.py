@@ -10,7 +10,7 @@ from ilsd.optimize.hgl_search.infeasibility import explain_dead_end
 from ilsd.optimize.hgl_search.planner import Planner, stack_peaks, with_peaks
 from ilsd.optimize.hgl_search.sweep import DeadEnd
 from ilsd.optimize.hgl_search.tuning import SearchWindow
-from ilsd.optimize.releases import find_min_release, narrow_steps
+from ilsd.optimize.releases import find_flattest_release, find_min_release, narrow_steps
 
 # Two costs within this share of each other differ only by rounding.
 SAME_COST = 1e-7
@@ -81,6 +81,9 @@ class GradeLineSearch:
         for share in self.tuning.pond_releases:
             if self._improve(self._set_releases(start, np.where(ponds, share, np.inf)), widest):
                 return
+        flattest = find_flattest_release(self.rules) / np.maximum(start.peak, TINY_FLOW)
+        if self._improve(self._set_releases(start, np.where(ponds, flattest, np.inf)), widest):
+            return
         raise InfeasibleError(f"{self._explain_failure()} Detention does not resolve this.")
 
     def _explain_failure(self) -> str:

@@ -6,7 +6,7 @@ reaches. So each is worked out from the other until both agree.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -51,6 +51,7 @@ class PondFitter:
         self.layer, self.tuning = layer, tuning
         tree = Tree(problem.sewers)
         self.sewers, self.position = tree.ordered(problem.sewers), tree.position
+        self.permits: list[Permit] = []  # those that bind
         self.inflows: list[DirectInflows] = []
         if any(map(problem.routes_pond, self.sewers)):
             self.inflows += list_direct_inflows(problem, tree)
@@ -69,9 +70,7 @@ class PondFitter:
             return {}
         return route_ponds(self.describe(pipes), limits, self.inflows)
 
-    def fit(
-        self, pipes: RoutedDesign, choices: PondChoices, permits: Sequence[Permit]
-    ) -> FittedDesign:
+    def fit(self, pipes: RoutedDesign, choices: PondChoices) -> FittedDesign:
         """Return the ponds, and the pipes as nearly these as the ponds allow.
 
         `pipes` were laid for `choices`, which no new pond may pass. Raises InfeasibleError.
@@ -79,7 +78,7 @@ class PondFitter:
         choices, limits, summary = dict(choices), dict[int, PondLimits](), pipes.summary
         for turn in range(self.tuning.max_fittings):
             self._add_needed_ponds(pipes, choices, limits)
-            self._keep_permits(pipes, choices, limits, permits)
+            self._keep_permits(pipes, choices, limits)
             ponds = self.route(pipes, limits)
             # Two sizes of orifice may be all but equal, so the first choice is kept.
             for number in limits:
@@ -142,14 +141,10 @@ class PondFitter:
                 limits[number] = PondLimits(choice.release, level)
 
     def _keep_permits(
-        self,
-        pipes: RoutedDesign,
-        choices: PondChoices,
-        limits: dict[int, PondLimits],
-        permits: Sequence[Permit],
+        self, pipes: RoutedDesign, choices: PondChoices, limits: dict[int, PondLimits]
     ) -> None:
         """Lower the limits of the last ponds by a small excess at their outfall."""
-        for permit in permits:
+        for permit in self.permits:
             ponds = permit.list_last_ponds(list(limits))
             releases = [choices[self.sewers[pond].upstream].release for pond in ponds]
             cut = self.tuning.overcorrection * permit.find_excess(pipes)

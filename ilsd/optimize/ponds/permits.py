@@ -36,6 +36,13 @@ class Permit:
         excess = float(design.flows.flow[self.sewers].sum()) - self.limit
         return excess if excess > 1e-9 * self.limit else 0.0
 
+    def describe_excess(self, excess: float) -> str:
+        """Return the message for a search that could not remove this excess."""
+        return (
+            f"no design found for {self.outlet}: {self.limit + excess:.4g} {self._units.flow} "
+            f"reaches it, over its permitted discharge of {self.limit:g} (max_outflow)."
+        )
+
     def list_last_ponds(self, ponds: Sequence[int]) -> list[int]:
         """Return those of the ponds that drain here with none of the others below them."""
         is_pond = np.zeros(self._tree.size)

@@ -27,6 +27,15 @@ class PondTuning(NamedTuple):
     # the miss, so that the next round does not miss by a hair.
     overcorrection: float = 1.05
 
+    # Where no pipes suit the guide's releases, every site is held to these shares of its peak.
+    rescue_shares: tuple[float, ...] = (0.5, 0.25, 0.12, 0.04)
+    # Where the grade line makes the pipes below a site dearer, its release is cut to this share, up
+    # to so many times in all. Each trial is a whole search of the pipes.
+    release_step: float = 0.55
+    lower_release_trials: int = 5
+    # It is tried only if they are dearer by this share of what the larger pond would add.
+    promising_share: float = 0.5
+
     # A pond is priced at so many releases, from this share of its peak inflow up to that.
     priced_releases: int = 28
     release_shares: tuple[float, float] = (0.005, 0.95)
