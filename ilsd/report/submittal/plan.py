@@ -8,7 +8,7 @@ from reportlab.platypus import Flowable
 
 from ilsd.model.network import Manhole
 from ilsd.model.result import Design, SewerDesign
-from ilsd.model.schematic import map_units_per_length, place_manholes
+from ilsd.model.schematic import find_plan_points, map_units_per_length
 from ilsd.report.marks import Element
 from ilsd.report.submittal.placing import (
     LabelBox,
@@ -59,7 +59,7 @@ def plan_sheets(design: Design, failing: set[Element], area: Point) -> list[Flow
 
 def _choose_views(design: Design, core: Point) -> tuple[PlanView, PlanView]:
     """Return the view that fits one sheet, and the smallest in which the labels have room."""
-    problem, points = design.problem, place_manholes(design)
+    problem, points = design.problem, find_plan_points(design)
     xs, ys = zip(*points.values(), strict=True)
     left, bottom = min(xs), min(ys)
     fits = [room / (max(v) - min(v) or 1e-9) for room, v in zip(core, (xs, ys), strict=True)]
