@@ -85,4 +85,6 @@ def outfall_peaks(path):
 def rows(text, section):
     """A section's words, by the first of each row."""
     lines = text.split(f"[{section}]\n")[1].split("\n\n")[0].splitlines()
-    return {words[0]: words[1:] for words in (line.split(";")[0].split() for line in lines)}
+    return {
+        words[0]: words[1:] for words in (line.split(";")[0].split() for line in lines) if words
+    }

@@ -19,7 +19,7 @@ from ilsd.model.units import SECONDS_PER_MINUTE
 from ilsd.swmm.export.basins import DEAD_SHARE
 from ilsd.swmm.export.cells import HEADINGS, format_row, join_sections
 from ilsd.swmm.export.inflows import InflowSeries
-from ilsd.swmm.export.losses import list_essential_losses
+from ilsd.swmm.export.losses import list_given_losses
 from ilsd.swmm.export.network import ExportedNetwork
 from ilsd.swmm.export.steps import stable_step
 from ilsd.swmm.export.storms import storm_notes
@@ -56,11 +56,13 @@ def swmm_notes(design: Design, with_losses: bool) -> Iterator[str]:
                 f"where the sewers below back up into such a pond, it has up to {DEAD_SHARE:.0%} "
                 "more room under that level, as dead storage that is not designed either"
             )
-    if design.problem.inlets:
+    if design.problem.diversions:
+        yield "inlet bypass enters the sewers where the design takes it in; no street is modelled"
+    elif design.problem.inlets:
         yield "an inlet's whole area drains to its own manhole; no bypass runs down the street"
     if criteria.friction == "darcy":
         yield "each pipe has the Manning's n that loses as much as Darcy's law at its design flow"
-    if not with_losses and list_essential_losses(design):
+    if not with_losses and any(map(any, list_given_losses(design).values())):
         yield (
             "the only losses are the manholes' own, and the entrances of pipes that control ponds; "
             "--losses adds those of the grade line"

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ilsd.criteria.grade_line import GradeLine, backwater
+from ilsd.criteria.grade_line import GradeLine
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.model.arrays import Floats
 from ilsd.model.network import Manhole
+from ilsd.model.ponds import PondDesign
 from ilsd.model.result import Design
+from ilsd.ponds.outlet import ENTRANCE_LOSS
 
 # SWMM's inlet-control curves. Code 1 is the HDS-5 square edge that `momentum` uses. HEC-22's own
 # curve is not among them; code 49, the rough tapered throat, lies nearest to it.
@@ -24,23 +26,23 @@ class ConduitLoss(NamedTuple):
 
 
 def list_given_losses(design: Design) -> dict[Manhole, ConduitLoss]:
-    """Return the loss of each manhole that has its own coefficient. It needs no grade line."""
-    plated = {pond.id for pond in design.ponds if pond.orifice_diameter is not None}
-    return {
-        sewer.upstream: ConduitLoss(entry=sewer.loss)
-        for sewer in design.problem.sewers
-        if sewer.loss is not None and sewer.upstream not in plated
-    }
-
-
-def list_essential_losses(design: Design) -> dict[Manhole, ConduitLoss]:
     """Return the losses that belong to the design itself, and so to every export.
 
-    They are the manholes' own, and the entrance of each pipe that is a pond's only control.
+    They are the manholes' own coefficients, and the entrance of each routed pond's pipe.
     """
-    bare = [pond.id for pond in design.ponds if pond.orifice_diameter is None]
-    of_line = conduit_losses(backwater(design)) if bare else {}
-    return list_given_losses(design) | {manhole: of_line[manhole] for manhole in bare}
+    sewers = design.problem.sewers
+    own = {s.upstream: ConduitLoss(entry=s.loss) for s in sewers if s.loss is not None}
+    return own | {pond.id: _describe_entrance(pond) for pond in design.ponds}
+
+
+def _describe_entrance(pond: PondDesign) -> ConduitLoss:
+    """Return the entrance of a pond's pipe. An orifice plate takes the place of one.
+
+    SWMM charges nothing for setting still water in motion, so a bare pipe loses that head too.
+    """
+    if pond.orifice_diameter is not None:
+        return ConduitLoss()
+    return ConduitLoss(entry=1 + ENTRANCE_LOSS, culvert_code=CULVERT_CODES["momentum"])
 
 
 def conduit_losses(line: GradeLine) -> dict[Manhole, ConduitLoss]:
@@ -75,14 +77,12 @@ def conduit_losses(line: GradeLine) -> dict[Manhole, ConduitLoss]:
         grade.upstream: by_inlet if controlled[k] else ConduitLoss(entry[k], average[k])
         for k, grade in enumerate(grades)
     }
-    given = list_given_losses(design)
-    for grade, factor in zip(grades, slowing.tolist(), strict=True):
-        if grade.upstream in given:
-            own = round(given[grade.upstream].entry * factor, 4)
-            losses[grade.upstream] = losses[grade.upstream]._replace(entry=own)
-    for pond in design.ponds:
-        if pond.orifice_diameter is not None:  # its plate takes the place of the pipe's entrance
-            losses[pond.id] = ConduitLoss(average=losses[pond.id].average)
+    given, ponds = list_given_losses(design), {pond.id for pond in design.ponds}
+    for k, grade in enumerate(grades):
+        if own := given.get(grade.upstream):
+            code = (own if grade.upstream in ponds else losses[grade.upstream]).culvert_code
+            own_entry = round(own.entry * float(slowing[k]), 4)
+            losses[grade.upstream] = ConduitLoss(own_entry, losses[grade.upstream].average, code)
     return losses
 
 

@@ -13,7 +13,7 @@ from ilsd.model.result import Design, SewerDesign
 from ilsd.model.schematic import place_manholes
 from ilsd.swmm.export.basins import MANHOLE_SQUARE_FEET, basin_curve
 from ilsd.swmm.export.cells import Cells, Sections, join_sections
-from ilsd.swmm.export.losses import ConduitLoss, conduit_losses, list_essential_losses
+from ilsd.swmm.export.losses import ConduitLoss, conduit_losses, list_given_losses
 from ilsd.swmm.export.ponds import write_curve, write_pond
 from ilsd.swmm.names import SwmmNames
 
@@ -62,9 +62,7 @@ class ExportedNetwork:
         sewers, names = self.design.sewers, self.names
         basins = [s for s in sewers if s.storage and s.upstream not in self._ponds]
         lost = (
-            conduit_losses(self.losses_from)
-            if self.losses_from
-            else list_essential_losses(self.design)
+            conduit_losses(self.losses_from) if self.losses_from else list_given_losses(self.design)
         )
         shafts, area = self._find_shafts(), MANHOLE_SQUARE_FEET * self.design.problem.units.foot**2
         storing = {*shafts, *self._ponds, *(sewer.upstream for sewer in basins)}
