@@ -22,7 +22,7 @@ from ilsd.swmm.export.inflows import InflowSeries
 from ilsd.swmm.export.losses import list_given_losses
 from ilsd.swmm.export.network import ExportedNetwork
 from ilsd.swmm.export.steps import stable_step
-from ilsd.swmm.export.storms import storm_notes
+from ilsd.swmm.export.storms import find_default_storm, storm_notes
 
 START = datetime(2000, 1, 1)
 
@@ -85,7 +85,7 @@ def swmm_model(
     duration: float | None = None,
     routing_step: float | None = None,
 ) -> str:
-    """Return the model in the storm of `duration` minutes, or else in each outlet sewer's own.
+    """Return the model in the storm of `duration` minutes, or else in the default storm.
 
     Without a tailwater or coordinates, those of the design's problem are taken.
     """
@@ -105,7 +105,10 @@ def export_storm(
     routing_step: float | None = None,
 ) -> ExportedStorm:
     """Return the model in the storm of `duration` minutes, with the times that bound the storm."""
-    network, inflows = ExportedNetwork(design, losses_from), InflowSeries(design, duration)
+    network, inflows = (
+        ExportedNetwork(design, losses_from),
+        InflowSeries(design, duration or find_default_storm(design)),
+    )
     points = network.coordinates()
     names = network.names
     sections = join_sections(network.sections(), inflows.sections(names), {"COORDINATES": points})

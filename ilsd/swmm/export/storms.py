@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from ilsd.model.errors import InputError
+from ilsd.model.ponds import PondDesign
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.text import printable
 
@@ -40,6 +41,15 @@ def find_storm(design: Design, name: str) -> float:
     return duration
 
 
+def find_default_storm(design: Design) -> float | None:
+    """Return the storm that fills the largest routed pond. None means each outlet sewer's own."""
+    return _find_largest_pond(design).storm_duration if design.ponds else None
+
+
+def _find_largest_pond(design: Design) -> PondDesign:
+    return max(design.ponds, key=lambda pond: pond.volume)
+
+
 def storm_notes(design: Design, duration: float | None) -> Iterator[str]:
     """Yield notes on which storm the model has, and which others govern."""
     storms = governing_storms(design)
@@ -47,8 +57,11 @@ def storm_notes(design: Design, duration: float | None) -> Iterator[str]:
         yield f"the model has the storm of {duration:.2f} min"
         return
     outlets = {outlet.manhole for outlet in design.problem.outlets}
+    if of_pond := find_default_storm(design):
+        pond = _find_largest_pond(design)
+        yield f"the model has the storm that fills pond {pond.id}, {of_pond:.2f} min"
     for sewer in design.sewers:
-        if sewer.storm_duration and sewer.downstream in outlets:
+        if sewer.storm_duration and sewer.downstream in outlets and not of_pond:
             yield (
                 f"the model has the storm of the outlet sewer {sewer.upstream} to "
                 f"{sewer.downstream}, {sewer.storm_duration:.2f} min"
