@@ -134,6 +134,14 @@ def test_a_name_stays_text(name):
     assert document.check_submittal(problem) == []
 
 
+def test_a_pond_is_on_its_profile_and_in_the_tables():
+    design = ilsd.design(ilsd.read(ROOT / "examples" / "pond" / "project.toml"))
+    (pond,), text = design.ponds, "".join(texts_of(document.design_pdf(design)))
+    assert f"High water {pond.max_level:.2f}" in text
+    assert f"Orifice {pond.orifice_diameter:g} in." in text
+    assert all(f"{area:,.0f}" in text for _, area in pond.stage_area)
+
+
 def test_letters_that_no_font_has_draw_a_warning():
     (warning,) = document.check_submittal(replace(town(1, 3), title="नाली"))
     assert "fonts" in warning

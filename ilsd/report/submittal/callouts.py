@@ -92,7 +92,8 @@ class CalloutWriter:
         self._rows, self._marks = {row["upstream"]: row for row in rows}, marks
         self._feeders, self._relief = feeders_of(design.sewers), design.relief_barrels
         self._outlets = {o.manhole: design.problem.tailwater_at(o) for o in design.problem.outlets}
-        self._ponds = {sewer.upstream: sewer.storage for sewer in design.sewers if sewer.storage}
+        self._stored = {sewer.upstream: sewer.storage for sewer in design.sewers if sewer.storage}
+        self._ponds = {pond.id: pond for pond in design.ponds}
 
     def for_manhole(self, manhole: Manhole, station: float) -> Callout:
         """Return the name, station, rim, inverts and water level of a manhole."""
@@ -111,8 +112,13 @@ class CalloutWriter:
             texts.append(f"Water {self._level(row['manhole_level'])}")
         elif self._outlets[manhole] is not None:
             texts.append(f"Tailwater {self._level(self._outlets[manhole])}")
-        if manhole in self._ponds:
-            texts.append(f"Pond {self._ponds[manhole]:,.0f} {self._units.volume}")
+        if manhole in self._stored:
+            texts.append(f"Pond {self._stored[manhole]:,.0f} {self._units.volume}")
+        if pond := self._ponds.get(manhole):
+            texts.append(f"Floor {self._level(pond.floor)}")
+            texts.append(f"High water {self._level(pond.max_level)}")
+            if pond.orifice_diameter:
+                texts.append(f"Orifice {pond.orifice_diameter:g} {self._units.size}")
         return self._assemble(name, texts, ("manhole", str(manhole)))
 
     def for_pipe(self, sewer: SewerDesign) -> Callout:

@@ -34,6 +34,7 @@ class ProfileSet:
         self.water, self.callouts, (self.width, self.height) = water, callouts, area
         self.units, self.grounds = design.problem.units, design.problem.grounds()
         self.feeders = feeders_of(design.sewers)
+        self.ponds = {pond.id: pond for pond in design.ponds}
         self.floors = {
             m: min(s.downstream_invert for s in pipes) for m, pipes in self.feeders.items()
         }
@@ -104,6 +105,8 @@ class ProfilePanel:
         levels = [z[manhole] for z in (shared.grounds, shared.floors) for manhole in self.manholes]
         levels += [z for s in pipes for z in (s.downstream_invert, s.downstream_crown)]
         levels += [z for s in self.sewers for z in (s.upstream_invert, s.upstream_crown)]
+        ponds = [shared.ponds[manhole] for manhole in self.manholes if manhole in shared.ponds]
+        levels += [level for pond in ponds for level in (pond.floor, min(pond.max_level, pond.rim))]
         low, high = min(levels), max(levels)
         water = max(shared.water.highest(sewer) for sewer in self.sewers)
         high = max(high, min(water, high + MAX_HEADROOM * (high - low)))

@@ -11,13 +11,13 @@ from ilsd.report.drawing import ACTIONS, ENERGY, GROUND, WATER
 from ilsd.report.submittal.callouts import spread_out
 from ilsd.report.submittal.lettering import draw_text
 from ilsd.report.submittal.placing import Point
-from ilsd.report.submittal.profile import AXIS, LEADER, STATION_BAND, ProfilePanel
+from ilsd.report.submittal.profile import AXIS, END_ROOM, LEADER, STATION_BAND, ProfilePanel
 from ilsd.report.submittal.scales import round_up, station_text
 
-_GRID = HexColor("#dfe3e7")
+_GRID, _POND = HexColor("#dfe3e7"), HexColor("#cfe2f7")
 KEY = (
     "Flow is from right to left. Brown: ground between rims. Blue: HGL. Dashed: EGL. Oval: another "
-    "pipe that enters. HGL and EGL: lower end / upper end. Q: design flow, of the full capacity."
+    "pipe. Blue box: pond. HGL, EGL: lower / upper end. Q: design flow, of the full capacity."
 )
 
 
@@ -31,6 +31,7 @@ class ProfileDrawing(Flowable):
     def draw(self) -> None:
         self._draw_grid(self._panel)
         self._draw_callouts(self._panel)
+        self._draw_ponds(self._panel)
         self._draw_works(self._panel)
         self._draw_water(self._panel)
 
@@ -85,6 +86,16 @@ class ProfileDrawing(Flowable):
                     self._stroke([(x, y), (x, panel.grid_bottom)], gray, 0.3)
                     self._stroke([(x, start), (middle, start - LEADER + 2)], gray, 0.3)
                     callout.draw(self.canv, middle, start - LEADER)
+
+    def _draw_ponds(self, panel: ProfilePanel) -> None:
+        """Draw each pond from its floor to its high water. Its width is not to scale."""
+        self.canv.setFillColor(_POND)
+        self.canv.setStrokeColor(HexColor(WATER))
+        for manhole, station in zip(panel.manholes, panel.stations, strict=True):
+            if pond := panel.shared.ponds.get(manhole):
+                x, floor = panel.point(station, pond.floor)
+                top = panel.point(station, min(pond.max_level, pond.rim))[1]
+                self.canv.rect(x - END_ROOM + 2, floor, 2 * END_ROOM - 4, top - floor, fill=1)
 
     def _draw_works(self, panel: ProfilePanel) -> None:
         """Draw the pipes, the manholes, the laterals that enter them, and the ground."""
