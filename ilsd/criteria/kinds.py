@@ -38,6 +38,7 @@ class PipeCriterion:
 
     @property
     def is_minimum(self) -> bool:
+        """Tell whether the limit is a minimum, and not a maximum."""
         return self.name.startswith("min_")
 
     def measure(self, state: PipeState) -> Quantity:
@@ -76,6 +77,7 @@ class SlopeCriterion(PipeCriterion):
 
     @property
     def sets_min_slope(self) -> bool:
+        """Tell whether a pipe must be steep enough to meet the limit, and not flat enough."""
         return self.is_minimum == self.rises_with_slope
 
     def needs_flow(self, problem: Problem) -> bool:

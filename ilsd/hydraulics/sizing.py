@@ -14,21 +14,6 @@ from ilsd.model.problem import Problem
 BySize = float | Callable[[Floats], Floats]
 
 
-def just_full(
-    diameter: Floats, flow: Floats, roughness: Floats, problem: Problem
-) -> tuple[Floats, Floats]:
-    """Return the minimum and maximum slope by the guide's rule.
-
-    The capacity covers the flow, and the full-bore velocity is within its limits.
-    """
-    criteria, pipes = problem.criteria, _unlaid(diameter, roughness, problem)
-    area = pipes.full_area()
-    return (
-        pipes.friction_slope(np.maximum(flow, criteria.min_velocity * area)),
-        pipes.friction_slope(criteria.max_velocity * area),
-    )
-
-
 @dataclass(frozen=True)
 class PartFullRule:
     """A largest depth ratio, with the velocity limits applied at the depth of the design flow.

@@ -14,7 +14,6 @@ from ilsd.model.units import Units
 from ilsd.optimize.designs import RoutedDesign
 from ilsd.optimize.results import ROUNDING
 from ilsd.optimize.rules.catalogue import TOLERANCE
-from ilsd.optimize.rules.dry_weather import slow_in_dry_weather
 
 # About as deep as an open trench goes: beyond it, shoring must be designed by an engineer.
 TRENCH_FEET = 20.0
@@ -28,7 +27,6 @@ def design_warnings(routed: RoutedDesign, design: Design) -> Iterator[str]:
 
         yield from warn_of_ponds(routed, design)
     yield from _warn_of_depth(routed)
-    yield from slow_in_dry_weather(routed.rules.sewers, routed.pipes, routed.up)
 
 
 def _warn_of_existing_sewers(routed: RoutedDesign, design: Design) -> Iterator[Notice]:

@@ -17,10 +17,12 @@ DIVE_FEET = 3.0
 
 
 def list_cautions(printed: PrintedDesign) -> Iterator[str]:
-    """Yield the warnings about the outfalls and about the velocity at the design flow."""
+    """Yield the warnings about the outfalls and about the limits on velocity."""
     if not printed.given.levels.simulated:
         yield from _warn_of_outfalls(printed)
     yield from _warn_of_velocity(printed)
+    if printed.problem.criteria.min_dry_velocity and not printed.state.dry_flow.any():
+        yield "criteria.min_dry_velocity has no effect: no manhole has a steady dry-weather inflow"
 
 
 def _warn_of_outfalls(printed: PrintedDesign) -> Iterator[Notice]:

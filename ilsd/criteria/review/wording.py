@@ -32,6 +32,8 @@ def warn_of_failures(printed: PrintedDesign, review: Review, told: Sequence[str]
             yield from _warn_of_freeboard(printed, group)
         elif group.criterion == "surcharge":
             yield from _warn_of_surcharge(printed, group)
+        elif group.criterion == "min_dry_velocity":
+            yield from _warn_of_dry_weather(printed, group)
         else:
             yield _describe_failure(printed, group)
 
@@ -50,7 +52,7 @@ def _is_told_elsewhere(printed: PrintedDesign, group: CheckGroup, told: Sequence
         return True
     if group.quantity == "freeboard" and not criteria.binds_grade_line:
         return any(_FLOODS in warning for warning in told)
-    if name in ("capacity", "min_dry_velocity") or (name == "min_drop" and not criteria.min_drop):
+    if name == "capacity" or (name == "min_drop" and not criteria.min_drop):
         old = {sewer.id for sewer in printed.given.sewers if sewer.action != "new"}
         return {group.sewers[number] for number in np.flatnonzero(~group.passes).tolist()} <= old
     return False
@@ -124,6 +126,26 @@ def describe_flood(
         f"{design.problem.units.length}, where the ground is {ground:.2f}{more}; --modern "
         "designs against that (criteria.freeboard)"
     ]
+
+
+def _warn_of_dry_weather(printed: PrintedDesign, group: CheckGroup) -> Iterator[Notice]:
+    numbers = {name: number for number, name in enumerate(printed.ids.tolist())}
+    for place in np.flatnonzero(~group.passes).tolist():
+        number, velocity, least = (
+            numbers[group.sewers[place]],
+            group.values[place],
+            group.limits[place],
+        )
+        sewer, speed = printed.records[number], f"{velocity:.2f} {group.unit}"
+        yield Notice(
+            f"{'existing ' if printed.kept[number] else ''}{sewer} runs at {speed} at its "
+            f"dry-weather flow of {printed.state.dry_flow[number]:.4g} "
+            f"{printed.problem.units.flow}, below the minimum of {least:g} "
+            "(criteria.min_dry_velocity)",
+            "sewers run too slowly in dry weather",
+            f"{sewer} ({speed})",
+            float(least - velocity),
+        )
 
 
 def _warn_of_surcharge(printed: PrintedDesign, group: CheckGroup) -> Iterator[Notice]:

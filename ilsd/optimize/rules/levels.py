@@ -151,12 +151,15 @@ class Levels:
     ) -> tuple[Floats, Floats]:
         """Return both crowns of each pipe, as high as these tops and its own ceilings allow.
 
-        The tops given must be no higher than `self.up_top` and `self.down_top`.
+        On steep ground a pipe starts below its top, so as not to pass its maximum fall. The tops
+        given must be no higher than `self.up_top` and `self.down_top`.
         """
         if self.ceilings_vary:
             up_top = np.minimum(up_top, self.up_ceiling[sewer, size])
             down_top = np.minimum(down_top, self.down_ceiling[sewer, size])
-        return laid_highest(up_top, down_top, least_fall, most_fall)
+        with np.errstate(invalid="ignore"):  # a size that cannot be laid comes out at -infinity
+            down = np.fmin(down_top, up_top - least_fall)
+            return np.fmin(up_top, down + most_fall), down
 
     def step_down(self, feeder_rise: Floats, rise: Floats) -> Floats:
         """Return how far the crown of a pipe of this `rise` must start below its feeder's."""
@@ -193,12 +196,3 @@ class Levels:
         """Return the depth from the ground to the invert, at the upper and at the lower end."""
         rise = self._catalogue.rise[sewer, size]
         return self.up_ground[sewer] - up + rise, self.down_ground[sewer] - down + rise
-
-
-def laid_highest(
-    start: Floats, down_top: Floats, least_fall: Floats, most_fall: Floats
-) -> tuple[Floats, Floats]:
-    """Return both crowns of a pipe that lies as high as it can; on steep ground it starts lower."""
-    with np.errstate(invalid="ignore"):  # a size that cannot be laid comes out at minus infinity
-        down = np.fmin(down_top, start - least_fall)
-        return np.fmin(start, down + most_fall), down
