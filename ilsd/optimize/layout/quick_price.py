@@ -132,7 +132,7 @@ def price_pipe(
             crown, invert = min(crown, partial.crown), min(invert, partial.invert)
             highest_invert = max(highest_invert, partial.invert)
             max_level = min(max_level, partial.max_tailwater)
-            height = partial.crown + (partial.max_tailwater if constants.drowned else 0.0)
+            height = partial.crown + (partial.max_tailwater if constants.follows_water else 0.0)
             if height < lowest_height:
                 lowest_height, lowest_feeder = height, feeder
         if street.existing:
@@ -184,10 +184,13 @@ def _try_sizes(
         if (slopes.breach or dive > constants.max_dive) and (tried or size < last_size):
             continue
         head_loss = slopes.friction * (street.length + constants.loss_length * rise)
+        max_tailwater = max_level - constants.loss_factor * head_loss
+        # Water stands at the crown at least, so a pipe that would lift it too high is sunk.
+        ceiling = min(limits.down_ceiling, max_tailwater if constants.follows_water else math.inf)
         down = top
         for steepening in model.steepenings:
             slope = min(slopes.minimum * steepening, slopes.maximum)
-            down = min(limits.down_ceiling, top - slope * street.length)
+            down = min(ceiling, top - slope * street.length)
             up = min(top, down + slopes.maximum * street.length)
             depths = street.upper_ground - up + rise, street.lower_ground - down + rise
             cost = cost_above + _price_laying(constants, model.prices, size, street.length, depths)
@@ -202,7 +205,7 @@ def _try_sizes(
                 cost += street.damage_cost * risk
             if cost < cheapest:  # the sizes are counted from the cheapest
                 cheapest, tried = cost, 0
-            end = (down, down - rise, max_level - head_loss)
+            end = (down, down - rise, max_tailwater)
             _offer(
                 constants, model.height_values, state.scores, state.partials[slot], cost, size, end
             )
@@ -236,7 +239,8 @@ def _try_existing(
         head_loss = model.slopes[row, size].friction * street.length
     else:
         cost += _price_breach(constants, overload / max(street.capacity, constants.usual_flow))
-    end = (limits.down_ceiling, limits.down_ceiling - street.rise, max_level - head_loss)
+    max_tailwater = max_level - constants.loss_factor * head_loss
+    end = (limits.down_ceiling, limits.down_ceiling - street.rise, max_tailwater)
     _offer(constants, model.height_values, state.scores, state.partials[slot], cost, size, end)
 
 
@@ -273,10 +277,10 @@ def _offer(
     crown, invert, max_tailwater = end
     # A large pipe forces large pipes below it, so its height counts for less.
     height = crown - constants.size_weight * (crown - invert)
-    height += max_tailwater if constants.drowned else 0.0
+    height += max_tailwater if constants.follows_water else 0.0
     for number in range(len(scores)):
         score = cost - height_values[number] * height
         if score < scores[number]:
             scores[number], partial = score, partials[number]
             partial.cost, partial.size, partial.crown, partial.invert = cost, size, crown, invert
-            partial.max_tailwater = max_tailwater if constants.drowned else math.inf
+            partial.max_tailwater = max_tailwater if constants.follows_water else math.inf

@@ -1,23 +1,20 @@
 """The quick price's tables. The engine's own rules and prices fill them, so none is restated."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from ilsd.costs.pricing import pricer_for
 from ilsd.model.arrays import Floats
-from ilsd.model.inflows import Inflow
+from ilsd.model.check_storm import in_check_storm
 from ilsd.model.layout import StreetGraph
-from ilsd.model.network import Manhole, Outlet, Sewer
+from ilsd.model.network import Outlet, Sewer
 from ilsd.optimize.layout import records
 from ilsd.optimize.layout.loads import MINUTES, QuickFlows
 from ilsd.optimize.layout.records import PriceModel, Records
+from ilsd.optimize.layout.street_tables import find_rules, tabulate_arcs, tabulate_corners
 from ilsd.optimize.layout.tuning import LayoutTuning
-from ilsd.optimize.renewal import is_replaceable
-from ilsd.optimize.rules import Rules
 
 # Over flows of 1 to 10,000, one row is 0.2% above the last.
 FLOW_ROWS = 4096
@@ -32,15 +29,21 @@ class PriceTabulator:
 
     def __init__(self, graph: StreetGraph, tuning: LayoutTuning) -> None:
         self._graph, self._tuning, self._problem = graph, tuning, graph.problem
-        self._foot, self._datum = graph.problem.units.foot, graph.problem.outlet.ground
-        self._quick = QuickFlows(graph.problem)
+        self._foot, self._quick = graph.problem.units.foot, QuickFlows(graph.problem)
         self._to_design_flow: Callable[[Floats], Floats] = self._quick.fit_to(
             graph.build_problem(graph.choose_by_rule_of_thumb())
         )
         self._length = float(np.median([street.forward.length for street in graph.streets]))
-        self._sample = self._find_sample_rules()
-        self._arcs, self._limits = self._tabulate_arcs()
-        self._corners, self._entering = self._tabulate_corners()
+        # The rules of one new pipe, from which the tables by flow and by size are read.
+        self._sample = find_rules(
+            graph.problem, [Sewer("upper", "lower", 0.0, self._length)], [Outlet("lower", 0.0)]
+        )
+        self._arcs, self._limits = tabulate_arcs(graph, self._quick)
+        self._corners, self._entering = tabulate_corners(graph, self._quick, self._arcs)
+        floors = self._limits["down_floor"][self._arcs["allowed"]], self._corners["tailwater"]
+        self._has_limits = any(np.isfinite(each).any() for each in floors) or any(
+            sewer.upstream_min_invert is not None for sewer in graph.sewers if sewer
+        )
 
         sources = (self._corners, self._arcs[::2])
         loads = np.concatenate([s["steady"] + s["ca"] * self._quick.runoff.max() for s in sources])
@@ -67,6 +70,7 @@ class PriceTabulator:
             if sewer and sewer.design_flow is not None:
                 row = np.searchsorted(flows["design"], sewer.design_flow)
                 arcs["design_flow_row"][arc] = min(row, FLOW_ROWS - 1)
+        more_values = tuning.height_values_at_limits if self._has_limits else ()
         first, one = np.zeros(len(SAFETY_FACTORS), np.intp), np.ones(len(SAFETY_FACTORS))
         return PriceModel(
             constants=self._collect_constants(),
@@ -81,12 +85,13 @@ class PriceTabulator:
             runoff=self._quick.runoff,
             risk=np.array(self._sample.costs.risk(first, SAFETY_FACTORS, one), float),
             steepenings=np.array(tuning.steepenings if arcs["damage_cost"].any() else [1.0]),
-            height_values=self._height_price * np.array(tuning.height_values),
+            height_values=self._height_price * np.array([*tuning.height_values, *more_values]),
         )
 
     def _collect_constants(self) -> Records:
         criteria, tuning, catalogue = self._problem.criteria, self._tuning, self._sample.catalogue
-        drowned = bool(np.isfinite(self._corners["tailwater"]).any())
+        follows_water, weighs_risk = criteria.binds_grade_line, self._arcs["damage_cost"].any()
+        sizes_tried = tuning.sizes_tried_at_limits if self._has_limits else tuning.sizes_tried
         choices_per_size = math.ceil(len(catalogue.sizes) / len(set(catalogue.sizes.tolist())))
         values = {
             "corner_count": len(self._corners),
@@ -99,12 +104,11 @@ class PriceTabulator:
             "max_drop": math.inf if criteria.max_drop is None else criteria.max_drop,
             "freeboard": criteria.freeboard or 0.0,
             "may_shrink": criteria.allow_smaller_downstream,
-            "drowned": drowned,
+            "follows_water": follows_water,
+            "loss_factor": self._find_heaviest_ratio() ** 2,
             "loss_length": 0.0 if criteria.losses == "none" else tuning.loss_diameters,
-            "sizes_tried": tuning.sizes_tried * choices_per_size,
-            "tries_larger": drowned
-            or catalogue.has_alternatives
-            or self._arcs["damage_cost"].any(),
+            "sizes_tried": sizes_tried * choices_per_size,
+            "tries_larger": follows_water or catalogue.has_alternatives or weighs_risk,
             "max_dive": tuning.max_dive_feet * self._foot,
             "size_weight": tuning.size_weight,
             "height_price": self._height_price,
@@ -117,108 +121,14 @@ class PriceTabulator:
             [tuple(values[name] for name in records.CONSTANTS.names or ())], records.CONSTANTS
         )
 
-    def _find_rules(self, sewers: list[Sewer], outlets: list[Outlet]) -> Rules:
-        """Return the rules of some dry sewers, whose levels are from the problem's datum."""
-        first, *others = outlets
-        dry = replace(self._problem, candidates=(), inflows=(), rain=None, sewers=tuple(sewers))
-        return Rules(replace(dry, outlet=first, other_outlets=tuple(others)))
-
-    def _find_sample_rules(self) -> Rules:
-        sewer = Sewer("upper", "lower", self._datum, self._length)
-        return self._find_rules([sewer], [Outlet("lower", self._datum)])
-
-    def _find_arc_rules(self) -> Rules:
-        """Return the rules of every arc, as the sewer whose upstream manhole is the arc's number.
-
-        It ends at an outfall, at an existing pipe, or else at an outlet that sets no limit.
-        """
-        graph, sewers = self._graph, []
-        outlets = dict(graph.outfalls)
-        for arc, sewer in enumerate(graph.sewers):
-            if sewer is None:
-                continue
-            lower = graph.ends[arc][1]
-            below, end = graph.fixed_drain.get(lower), sewer.downstream
-            if below is not None and graph.streets[below // 2].forward.existing:
-                end = f"arc {below}\n"
-            elif end not in outlets:
-                outlets[end] = Outlet(end, graph.ground[lower])
-            sewers.append(replace(sewer, upstream=f"arc {arc}\n", downstream=end, storage="none"))
-        return self._find_rules(sewers, list(outlets.values()))
-
-    def _tabulate_arcs(self) -> tuple[Records, Records]:
-        graph, problem, rules = self._graph, self._problem, self._find_arc_rules()
-        arcs = np.zeros(len(graph.sewers), records.ARC)
-        arcs["upper"], arcs["lower"] = np.array(graph.ends).T
-        for end in ("upper", "lower"):
-            arcs[f"{end}_ground"] = np.array(graph.ground)[arcs[end]] - self._datum
-        arcs["allowed"] = allowed = np.array([sewer is not None for sewer in graph.sewers])
-        arcs["may_drain"] = [graph.may_drain(arc) for arc in range(len(arcs))]
-        arcs["required"] = np.repeat([street.required for street in graph.streets], 2)
-        arcs["design_flow_row"] = -1
-        loads = np.repeat([self._quick.sum_loads(s.inflows) for s in graph.streets], 2, axis=0)
-        arcs["steady"], arcs["ca"], arcs["minutes"] = loads.T
-        lower = np.repeat([graph.find_lower_corner(n) for n in range(len(graph.streets))], 2)
-        arcs["sheds"] = loads.any(axis=1) & (arcs["lower"] == lower)
-
-        # `at` is each allowed arc's place in the rules.
-        at = np.array([rules.tree.position[f"arc {arc}\n"] for arc in np.flatnonzero(allowed)])
-        sewers, levels, catalogue = rules.sewers, rules.levels, rules.catalogue
-        limits = np.zeros((len(arcs), len(catalogue.sizes)), records.LEVEL_LIMITS)
-        for name in ("up_ceiling", "up_floor", "down_ceiling", "down_floor"):
-            limits[name][allowed] = getattr(levels, name)[at]
-        first = np.zeros(len(at), np.intp)
-        fall = (limits["up_ceiling"] - limits["down_ceiling"])[allowed, 0]
-        upgrade = problem.network.existing == "upgrade"
-        columns = {
-            "length": sewers.length[at],
-            "damage_cost": rules.costs.damage_cost[at],
-            "existing": sewers.existing[at],
-            "replaceable": [upgrade and is_replaceable(each) for each in graph.sewers if each],
-            "capacity": catalogue.capacity(at, first, fall)
-            * (problem.criteria.max_flow_ratio or 1),
-            "friction": catalogue.fall_for(at, first, self._foot**3) / self._foot**6,
-            "rise": catalogue.rise[at, 0],
-            "size": np.searchsorted(
-                catalogue.equivalent[:-1], catalogue.equivalent_diameter[at, 0] - 1e-9
-            ),
-        }
-        for name, column in columns.items():
-            arcs[name][allowed] = column
-        return arcs, limits
-
-    def _tabulate_corners(self) -> tuple[Records, Records]:
-        graph, problem = self._graph, self._problem
-        corners = np.zeros(len(graph.corners), records.CORNER)
-        entering = np.argsort(self._arcs["lower"], kind="stable")
-        bounds = np.searchsorted(self._arcs["lower"][entering], np.arange(len(corners) + 1))
-        corners["first_arc"], corners["last_arc"] = bounds[:-1], bounds[1:]
-        inflows: dict[Manhole, list[Inflow]] = defaultdict(list)
-        for inflow in problem.inflows:
-            inflows[inflow.manhole].append(inflow)
-        loads = [self._quick.sum_loads(inflows[corner]) for corner in graph.corners]
-        corners["steady"], corners["ca"], corners["minutes"] = np.array(loads).T
-        corners["tailwater"], corners["max_outflow"], corners["max_storage"] = (
-            -np.inf,
-            np.inf,
-            np.inf,
-        )
-        ponds = [sewer for sewer in graph.sewers if sewer and sewer.can_store]
-        for sewer in ponds:
-            corner = corners[graph.number[sewer.upstream]]
-            corner["max_outflow"], corner["max_storage"] = (
-                sewer.max_outflow,
-                max(sewer.max_storage, 1e-9),
-            )
-            corner["storage_price"] = problem.storage_price_of(sewer)
-        for outlet in problem.outlets:
-            corner, tailwater = corners[graph.number[outlet.manhole]], problem.tailwater_at(outlet)
-            if tailwater is not None and problem.criteria.binds_grade_line:
-                corner["tailwater"] = tailwater - self._datum
-            # The real optimizer may hold the flow back in any pond, which the quick price does not.
-            if outlet.max_outflow is not None and not ponds:
-                corner["max_outflow"] = max(outlet.max_outflow, 1e-9)
-        return corners, entering
+    def _find_heaviest_ratio(self) -> float:
+        """Return about how many times the design flow the grade line must hold for."""
+        problem, at_inlets = self._problem, np.searchsorted(MINUTES, 15.0)
+        rained_on = self._corners["ca"].any() or self._arcs["ca"].any()
+        if not (problem.criteria.check_return_period and rained_on):
+            return 1.0
+        rarer = QuickFlows(in_check_storm(problem))
+        return max(float(rarer.runoff[at_inlets] / self._quick.runoff[at_inlets]), 1.0)
 
     def _tabulate_slopes(self, flows: Floats) -> Records:
         catalogue, sewer = self._sample.catalogue, np.zeros((1, 1), np.intp)

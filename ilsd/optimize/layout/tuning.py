@@ -13,11 +13,16 @@ class LayoutTuning(NamedTuple):
     # The guesses at the value of height, as so many usual pipes kept shallow below. With only
     # (0, 2, 8), layouts came out up to 1.2% dearer. Time grows about in step with their number.
     height_values: tuple[float, ...] = (0.0, 1.5, 4.0, 9.0, 20.0, 45.0)
+    # These are added where a depth limit, a lowest invert or a tailwater may bind. Without them,
+    # layouts under tight limits were up to 8% dearer, and feasible ones were priced as infeasible.
+    height_values_at_limits: tuple[float, ...] = (110.0, 300.0, 900.0, 3000.0)
     # The share of its diameter by which a pipe's height is marked down, since it forces large
-    # pipes below it. From 0 to 0.3 there was no clear difference.
+    # pipes below it. From 0 to 0.3 there was no clear difference; 0.5 was worse at tight limits.
     size_weight: float = 0.15
     # The cheapest size and the next two. A fourth gained nothing clear, for a quarter more time.
     sizes_tried: int = 3
+    # Under tight limits, five gave layouts up to 2% cheaper than three did.
+    sizes_tried_at_limits: int = 5
     # A size that would dive further than this is not priced. At 4 ft the quick price was up to
     # 1.5% too high, for it missed small, steep pipes that the real optimizer lays.
     max_dive_feet: float = 16.0
