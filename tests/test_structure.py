@@ -1,6 +1,7 @@
 """The package keeps the shape that the development page describes."""
 
 import ast
+from collections import defaultdict
 from functools import cache
 
 from tests.support.samples import ROOT
@@ -78,3 +79,12 @@ def test_no_report_can_run_swmm():
                 reached[imported] = f"{reached[module]} > {imported}"
                 waiting.append(imported)
     assert ENGINE in parse_modules() and reached.get(ENGINE) is None
+
+
+def test_no_class_name_is_defined_twice():
+    homes = defaultdict(list)
+    for module, tree in parse_modules().items():
+        for node in walk_statements(tree, typing_too=True):
+            if isinstance(node, ast.ClassDef):
+                homes[node.name].append(module)
+    assert {name: modules for name, modules in homes.items() if len(modules) > 1} == {}

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ilsd.files.faults import Faults
 from ilsd.files.messages import Place
-from ilsd.files.tables.form import Column
+from ilsd.files.tables.form import FormColumn
 from ilsd.files.tables.grid import GridLine
 from ilsd.files.tables.reader import Row
 from ilsd.files.tables.slots import ColumnSlot, TableLayout
@@ -45,7 +45,7 @@ class ElementLayout(TableLayout):
         """Return the layout whose keys the file calls by these names."""
         # Any unit marks the numbers as converted, so that no repair takes them for millimetres.
         slots = {
-            key: ColumnSlot(index, Column(key), heading, "" if key in "xy" else "converted")
+            key: ColumnSlot(index, FormColumn(key), heading, "" if key in "xy" else "converted")
             for index, (key, heading) in enumerate(headings.items())
         }
         return ElementLayout(file, slots, len(slots))

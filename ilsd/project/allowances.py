@@ -2,31 +2,31 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from ilsd.files.tables.form import Column, Form
+from ilsd.files.tables.form import Form, FormColumn
 from ilsd.files.tables.reader import Row
 from ilsd.model.ranges import Range
 from ilsd.model.streets import Allowance, AllowanceKind
 from ilsd.model.units import Units
-from ilsd.project.network import MANHOLE
+from ilsd.project.network_columns import MANHOLE
 from ilsd.project.sections import Kind, Section
 from ilsd.streets.allowances import basements_on, daily_flow, subdrain_flow, usual_rates
 
 _SERVED = (
-    Column("people", aliases="population|persons"),
-    Column("buildings"),
-    Column("basements"),
-    Column("area", "number", "area"),
-    Column("subdrain_area", "number", "area"),
+    FormColumn("people", aliases="population|persons"),
+    FormColumn("buildings"),
+    FormColumn("basements"),
+    FormColumn("area", "number", "area"),
+    FormColumn("subdrain_area", "number", "area"),
 )
 _RATES = (
-    Column("people_per_building"),
-    Column("per_person", "number", "daily", aliases="per_capita"),
-    Column("return_share", "number", "fraction"),
-    Column("peaking_factor"),
-    Column("infiltration", "number", "daily_per_area"),
-    Column("basement_density", aliases="density"),
-    Column("per_basement", "number", "flow"),
-    Column("drained_depth", "number", "rain"),
+    FormColumn("people_per_building"),
+    FormColumn("per_person", "number", "daily", aliases="per_capita"),
+    FormColumn("return_share", "number", "fraction"),
+    FormColumn("peaking_factor"),
+    FormColumn("infiltration", "number", "daily_per_area"),
+    FormColumn("basement_density", aliases="density"),
+    FormColumn("per_basement", "number", "flow"),
+    FormColumn("drained_depth", "number", "rain"),
 )
 ALLOWANCES = Form("allowances", (MANHOLE, *_SERVED, *_RATES))
 ALLOWANCE_KEYS: dict[str, Kind] = {column.key: "number" for column in _RATES}

@@ -2,24 +2,25 @@
 
 from collections.abc import Iterator, Sequence
 
-from ilsd.files.tables.form import Column, Form
+from ilsd.files.tables.form import Form, FormColumn
 from ilsd.files.tables.reader import Row
 from ilsd.model.candidates import Candidate
 from ilsd.model.inflows import Inflow, RationalCatchment, SteadyInflow
 from ilsd.model.limits import MAX_STREETS
 from ilsd.project.catchments import AREA, INLET_TIME, RUNOFF_COEFFICIENT, read_inlet_time
-from ilsd.project.network import PIPES, StreetRow
+from ilsd.project.network import StreetRow
+from ilsd.project.network_columns import PIPES
 
 _OF_PIPES = ("from", "to", "length", "damage_cost")
 _OF_CATCHMENT = ("area", "runoff_coefficient", *(column.key for column in INLET_TIME))
 CANDIDATES = Form(
     "candidates",
     (
-        Column("id", "text", aliases=r"(street|pipe|link)(_?(id|no|number|name))?|name"),
+        FormColumn("id", "text", aliases=r"(street|pipe|link)(_?(id|no|number|name))?|name"),
         *(column for column in PIPES.columns if column.key in _OF_PIPES),
-        Column("required", "flag"),
-        Column("one_way", "flag"),
-        Column("flow", "number", "flow", aliases=r"(steady_|in)flow|q"),
+        FormColumn("required", "flag"),
+        FormColumn("one_way", "flag"),
+        FormColumn("flow", "number", "flow", aliases=r"(steady_|in)flow|q"),
         AREA._replace(needed=False),
         RUNOFF_COEFFICIENT,
         *INLET_TIME,

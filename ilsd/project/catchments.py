@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from ilsd.files.tables.form import Column, Form
+from ilsd.files.tables.form import Form, FormColumn
 from ilsd.files.tables.reader import Row
 from ilsd.files.tables.writer import pick_stated
 from ilsd.model.inflows import (
@@ -18,9 +18,9 @@ from ilsd.model.inflows import (
     RationalCatchment,
 )
 from ilsd.model.text import quote
-from ilsd.project.network import MANHOLE
+from ilsd.project.network_columns import MANHOLE
 
-AREA = Column(
+AREA = FormColumn(
     "area",
     "number",
     "area",
@@ -29,7 +29,7 @@ AREA = Column(
     exports=(r"area_(unified|user_defined)", "scaled_area"),
     from_shape="@area",
 )
-RUNOFF_COEFFICIENT = Column(
+RUNOFF_COEFFICIENT = FormColumn(
     "runoff_coefficient",
     "number",
     "fraction",
@@ -39,37 +39,37 @@ RUNOFF_COEFFICIENT = Column(
 _LEGS = ("overland", "sheet", "shallow", "channel")
 # The inlet time, or the flow path that gives it.
 INLET_TIME = (
-    Column("inlet_time", "number", "minutes", aliases=r"t_?c|time_of_(concentration|entry)"),
-    *(Column(f"{leg}_length", "number", "length") for leg in _LEGS),
-    *(Column(f"{leg}_slope", "number", "fraction") for leg in _LEGS),
-    Column("overland_roughness"),
-    Column("sheet_roughness"),
-    Column("shallow_surface", ("grassed", "unpaved", "paved")),
+    FormColumn("inlet_time", "number", "minutes", aliases=r"t_?c|time_of_(concentration|entry)"),
+    *(FormColumn(f"{leg}_length", "number", "length") for leg in _LEGS),
+    *(FormColumn(f"{leg}_slope", "number", "fraction") for leg in _LEGS),
+    FormColumn("overland_roughness"),
+    FormColumn("sheet_roughness"),
+    FormColumn("shallow_surface", ("grassed", "unpaved", "paved")),
 )
 SOIL_GROUPS = {"a": 1, "b": 2, "c": 3, "d": 4, "1": 1, "2": 2, "3": 3, "4": 4}
 _PARTS = (*SURFACES, "noncontributing")
 # These have the names of a catchment's attributes.
 _PLAIN = (
-    *(Column(f"{surface}_entry", "number", "minutes") for surface in TIMED_SURFACES),
-    Column("moisture", "whole"),
-    Column("impervious_loss", "number", "rain"),
-    Column("pervious_loss", "number", "rain"),
-    Column("rain_factor"),
-    Column("print_hydrograph", "flag"),
+    *(FormColumn(f"{surface}_entry", "number", "minutes") for surface in TIMED_SURFACES),
+    FormColumn("moisture", "whole"),
+    FormColumn("impervious_loss", "number", "rain"),
+    FormColumn("pervious_loss", "number", "rain"),
+    FormColumn("rain_factor"),
+    FormColumn("print_hydrograph", "flag"),
 )
 _OF_SURFACES = (
-    *(Column(part, "number", "area") for part in _PARTS),
-    *(Column(f"{part}_percent", "number", "percent") for part in _PARTS),
-    *(Column(f"{surface}_length", "number", "length") for surface in TIMED_SURFACES),
-    *(Column(f"{surface}_slope_percent", "number", "percent") for surface in TIMED_SURFACES),
-    Column("soil_group", tuple(SOIL_GROUPS)),
+    *(FormColumn(part, "number", "area") for part in _PARTS),
+    *(FormColumn(f"{part}_percent", "number", "percent") for part in _PARTS),
+    *(FormColumn(f"{surface}_length", "number", "length") for surface in TIMED_SURFACES),
+    *(FormColumn(f"{surface}_slope_percent", "number", "percent") for surface in TIMED_SURFACES),
+    FormColumn("soil_group", tuple(SOIL_GROUPS)),
     *_PLAIN,
-    Column("check_areas", "flag"),
+    FormColumn("check_areas", "flag"),
 )
 CATCHMENTS = Form(
     "catchments",
     (
-        Column(
+        FormColumn(
             "id", "text", aliases=r"(sub)?catchment(_id|_name)?|name", exports=("label",)
         ),  # for the user only
         MANHOLE,

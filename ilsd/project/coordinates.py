@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ilsd.files.faults import Faults
-from ilsd.files.tables.form import Column, Form
+from ilsd.files.tables.form import Form, FormColumn
 from ilsd.files.tables.numbers import parse_number
 from ilsd.files.tables.reader import Row, TableReader
 from ilsd.model.errors import InputError
@@ -14,7 +14,7 @@ from ilsd.model.text import quote
 FORM = Form(
     "coordinates",
     (
-        Column(
+        FormColumn(
             "manhole",
             "text",
             "",
@@ -22,8 +22,8 @@ FORM = Form(
             r"(manhole|node|mh|name|junction).*|id(_.*)?",
             ("facility_?id|asset_?id|label",),
         ),
-        Column("x", "number", "plan", True, r"x(_.*)?|(xcoord|east).*", from_shape="@x"),
-        Column("y", "number", "plan", True, r"y(_.*)?|(ycoord|north).*", from_shape="@y"),
+        FormColumn("x", "number", "plan", True, r"x(_.*)?|(xcoord|east).*", from_shape="@x"),
+        FormColumn("y", "number", "plan", True, r"y(_.*)?|(ycoord|north).*", from_shape="@y"),
     ),
     loose=True,
 )

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ilsd.files.tables.form import Column, Form
+from ilsd.files.tables.form import Form, FormColumn
 from ilsd.files.tables.reader import Row
 from ilsd.files.tables.writer import pick_stated
 from ilsd.model.inflows import (
@@ -19,22 +19,22 @@ from ilsd.model.inflows import (
     TriangularInflow,
 )
 from ilsd.model.limits import MAX_STEPS
-from ilsd.project.network import MANHOLE
+from ilsd.project.network_columns import MANHOLE
 
 INFLOWS = Form(
     "inflows",
     (
         MANHOLE,
-        Column("time", "number", "minutes", aliases=r"minutes?|t"),
-        Column("flow", "number", "flow", aliases=r"(steady_|in)flow|q"),
-        Column("peak", "number", "flow", aliases=r"peak_flow|qp"),
-        Column("duration", "number", "minutes"),
-        Column("start", "number", "minutes", aliases="start_time"),
-        Column("peak_ratio", "number", "fraction"),
-        Column("base_before", "number", "flow"),
-        Column("base_after", "number", "flow"),
-        Column("interval", "number", "minutes", aliases=r"(time_)?step"),
-        Column("flows", "series", "flow", aliases="series|ordinates"),
+        FormColumn("time", "number", "minutes", aliases=r"minutes?|t"),
+        FormColumn("flow", "number", "flow", aliases=r"(steady_|in)flow|q"),
+        FormColumn("peak", "number", "flow", aliases=r"peak_flow|qp"),
+        FormColumn("duration", "number", "minutes"),
+        FormColumn("start", "number", "minutes", aliases="start_time"),
+        FormColumn("peak_ratio", "number", "fraction"),
+        FormColumn("base_before", "number", "flow"),
+        FormColumn("base_after", "number", "flow"),
+        FormColumn("interval", "number", "minutes", aliases=r"(time_)?step"),
+        FormColumn("flows", "series", "flow", aliases="series|ordinates"),
     ),
 )
 _TIMING = ("start", "base_before", "base_after", "interval")

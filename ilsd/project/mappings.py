@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ilsd.files.tables.cells import normalize_code
-from ilsd.files.tables.form import Column, ColumnMapping, Form
+from ilsd.files.tables.form import ColumnMapping, Form, FormColumn
 from ilsd.files.tables.measures import find_factor
 from ilsd.model.text import quote
 from ilsd.model.units import SI
@@ -57,7 +57,7 @@ def _read_mappings(section: Section, form: Form) -> dict[str, ColumnMapping]:
     return mappings
 
 
-def _read_mapping(section: Section, column: Column) -> ColumnMapping:
+def _read_mapping(section: Section, column: FormColumn) -> ColumnMapping:
     values = section.read({"column": "text", "unit": "text", "codes": "any"})
     if (unit := values.get("unit", "")) and (fault := _find_unit_fault(unit, column)):
         section.error("unit", fault)
@@ -71,7 +71,7 @@ def _read_mapping(section: Section, column: Column) -> ColumnMapping:
     return ColumnMapping(values.get("column"), unit, codes)
 
 
-def _find_unit_fault(unit: str, column: Column) -> str | None:
+def _find_unit_fault(unit: str, column: FormColumn) -> str | None:
     """Return why the column cannot be in this unit, or None if it can."""
     if not column.quantity:
         return f"{column.key} has no unit"

@@ -3,205 +3,22 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
-from ilsd.files.tables.form import Column, Form
 from ilsd.files.tables.measures import find_factor
 from ilsd.files.tables.reader import Row
 from ilsd.files.tables.writer import pick_stated
-from ilsd.model.limits import MAX_MANHOLES
-from ilsd.model.network import Manhole, Outlet, Sewer, Shape, StorageUse
+from ilsd.model.network import Manhole, Outlet, Sewer
 from ilsd.model.problem import Problem
 from ilsd.model.units import Units
+from ilsd.project.network_columns import (
+    ENDS,
+    OUTLET_KEYS,
+    POND_COLUMNS,
+    SEWER_COLUMNS,
+)
 from ilsd.project.references import joins_manholes, keep_first_leaving
 
-_NODE = r"(manhole|mh|node|structure|junction)"
-_NUMBER = r"(_?(id|no|number|name|ref|label))?"
-_UP, _DOWN = r"(upstream|up|u_?s|from|start)", r"(downstream|down|dn|d_?s|to|end)"
-_LEVEL = r"(_(elevation|elev|level|el))?"
-_INVERT = rf"(invert|inv|il){_LEVEL}"
-MANHOLE = Column(
-    "manhole", "text", "", True, rf"(to_)?{_NODE}{_NUMBER}", exports=("outflow_element|outlet",)
-)
-
-# The headings of Esri's utility models, of StormCAD's tables, and of cities' own registers.
-_ANY_NODE = r"(manhole|mh|node|struct(ure)?|junction|outfall|outlet|asset|facility|feature|point)"
-_ASSET_ID = r"facility_?id|asset_?(id|no|num(ber)?)|unit_?id|label"
-_DATABASE_ID = r"object_?id|fid"
-_ELEVATION = r"_?(elevation|elev|level|el|z)?"
-
-
-def _export_end(end: str) -> tuple[str, ...]:
-    return (rf"{end}_?(stm|storm|sw|st)?_?{_ANY_NODE}_?(id|no|num(ber)?|name)?",)
-
-
-def _export_invert(end: str) -> tuple[str, ...]:
-    invert = rf"(invert|inver|inv|ie){_ELEVATION}"
-    return rf"{end}_?{invert}|{invert}_?{end}", rf"{end}_?(elevation|elev|el)"
-
-
-_EXPORT_UP = r"(upstream|upstrm|upper|up|u_?s|from|frm|start)"
-_EXPORT_DOWN = r"(downstream|dnstream|dnstrm|dwnstrm|lower|down|dwn|dn|d_?s|to|end|stop)"
-_SHAPE_WORDS = (
-    (r"round|circ\w*|rnd|cir|pipe", "circular"),
-    (r"rect\w*|box\w*|square", "box"),
-    (r"\w*arch(ed)?", "arch"),
-    (r"polyline\w*|(multi)?linestring\w*", ""),  # what a GIS calls its own column Shape
-)
-
-# A pond belongs to a manhole in the tables, and to the sewer that leaves it in the model.
-_POND = (
-    Column("storage", get_args(StorageUse)),
-    Column("max_outflow", "number", "flow"),
-    Column("max_storage", "number", "volume"),
-    Column("existing_storage", "number", "volume"),
-    Column("storage_price"),
-    Column("max_area", "number", "footprint"),
-    Column("side_slope"),
-    Column("max_pond_depth", "number", "length"),
-    Column("stage_area", "series"),
-    Column("orifice_diameter", "number", "size"),
-    Column("orifice_invert", "number", "length"),
-)
-_OF_OUTFALLS = ("ground", "min_invert", "tailwater", "max_outflow")
-MANHOLES = Form(
-    "manholes",
-    (
-        Column(
-            "id",
-            "text",
-            "",
-            True,
-            rf"{_NODE}{_NUMBER}|name",
-            exports=(_ASSET_ID, rf"\w*{_ANY_NODE}_?(id|no|num(ber)?|name)", _DATABASE_ID),
-        ),
-        Column(
-            "ground",
-            "number",
-            "length",
-            True,
-            rf"(ground|rim){_LEVEL}|cover_level",
-            exports=(
-                rf"(mh_?)?(rim|lid|top|grate){_ELEVATION}|cover_?(elevation|elev|el)|elevation_rim",
-                rf"(ground|surface){_ELEVATION}|elevation_ground",
-            ),
-            blank_where=("outfall", "open"),
-        ),
-        Column(
-            "x",
-            "number",
-            "plan",
-            aliases=r"x_?coord(inate)?|east(ing)?",
-            exports=("point_x",),
-            from_shape="@x",
-        ),
-        Column(
-            "y",
-            "number",
-            "plan",
-            aliases=r"y_?coord(inate)?|north(ing)?",
-            exports=("point_y",),
-            from_shape="@y",
-        ),
-        Column(
-            "invert",
-            "number",
-            "length",
-            aliases=_INVERT,
-            exports=(rf"(pipe_)?(invert|inv){_ELEVATION}|elevation_invert",),
-        ),
-        Column("min_invert", "number", "length"),
-        Column(
-            "outfall", ("yes", "open", "no"), spellings=(("y|true|1", "yes"), ("n|false|0", "no"))
-        ),
-        Column("tailwater", "number", "length", aliases=f"tailwater{_LEVEL}"),
-        Column("loss", aliases=r"(manhole_)?loss_coefficient"),
-        *_POND,
-        Column("guessed", "text"),
-    ),
-    most_rows=MAX_MANHOLES,
-    repairable=("id", "ground", "invert", "x", "y"),
-)
-# The row of an outfall may only mark a manhole, which then has the ground.
-OUTFALLS = MANHOLES._replace(
-    name="outfalls", columns=tuple(c._replace(needed=c.key == "id") for c in MANHOLES.columns)
-)
-_ENDS = ("upstream", "downstream")
-# These have the names of a sewer's attributes.
-_PLAIN = (
-    Column("roughness", aliases=r"(manning(_?s)?_?)?n", exports=(r"manning_?s?|n_?value",)),
-    Column(
-        "diameter",
-        "number",
-        "size",
-        aliases=r"(pipe_)?(diameter|diam?|size)|rise",
-        exports=(r"(pipe|main|nominal|nom|inside|int(ernal)?)_?(diameter|diam?|size)",),
-    ),
-    Column(
-        "shape",
-        get_args(Shape),
-        exports=(r"(pipe|main|conduit|cross_?section)_?shape|section_type",),
-        spellings=_SHAPE_WORDS,
-    ),
-    Column("span", "number", "size", exports=(r"(pipe_?)?width",)),
-    Column("barrels", "whole", exports=(r"(number|num|no)_?(of_)?barrels|barrel_?count",)),
-    Column("keep", "flag"),
-    *(Column(f"{end}_max_crown", "number", "length") for end in _ENDS),
-    *(Column(f"{end}_min_invert", "number", "length") for end in _ENDS),
-    Column("design_flow", "number", "flow"),
-    Column("damage_cost"),
-    Column("risk_equation", "whole"),
-)
-PIPES = Form(
-    "pipes",
-    (
-        Column(
-            "id",
-            "text",
-            aliases=rf"(pipe|link|line|conduit|sewer){_NUMBER}|name",
-            exports=(_ASSET_ID, r"\w*(pipe|main|conduit)_?(id|no)", _DATABASE_ID),
-        ),
-        Column("from", "text", "", True, rf"{_UP}(_?{_NODE})?{_NUMBER}", _export_end(_EXPORT_UP)),
-        Column("to", "text", "", True, rf"{_DOWN}(_?{_NODE})?{_NUMBER}", _export_end(_EXPORT_DOWN)),
-        Column(
-            "length",
-            "number",
-            "length",
-            aliases=r"(pipe_)?(length|len)",
-            exports=(
-                r"pipelength|length_(unified|user_defined)",
-                r"length_scaled|shape_(st_?)?len\w*",
-            ),
-            from_shape="@length",
-        ),
-        *_PLAIN,
-        Column("height", "number", "size", exports=(r"pipe_?height|rise",)),
-        Column("to_design", "flag"),
-        Column(
-            "upstream_invert",
-            "number",
-            "length",
-            aliases=rf"{_UP}_?{_INVERT}|inv(ert)?_{_UP}",
-            exports=_export_invert(_EXPORT_UP),
-        ),
-        Column(
-            "downstream_invert",
-            "number",
-            "length",
-            aliases=rf"{_DOWN}_?{_INVERT}|inv(ert)?_{_DOWN}",
-            exports=_export_invert(_EXPORT_DOWN),
-        ),
-        *(Column(f"{end}_crown", "number", "length") for end in _ENDS),
-        *(Column(f"layer_{layer}_depth", "number", "length") for layer in (2, 3)),
-        *(Column(f"layer_{layer}_soil", "whole") for layer in (1, 2, 3)),
-        Column("guessed", "text"),
-    ),
-    most_rows=MAX_MANHOLES,
-    repairable=(
-        *("id", "from", "to", "length", "diameter", "height", "span", "shape", "barrels"),
-        *("roughness", "upstream_invert", "downstream_invert"),
-    ),
-)
 _LAYERS = {
     "layer_depths[0]": "layer_2_depth",
     "layer_depths[1]": "layer_3_depth",
@@ -271,11 +88,11 @@ def read_network(
             if "invert" in row.values and "min_invert" not in row.values:
                 row.values["min_invert"] = row.values["invert"]
                 row.keys = {**row.keys, "min_invert": "invert"}
-            of_ponds = (column.key for column in _POND if column.key not in _OF_OUTFALLS)
+            of_ponds = (column.key for column in POND_COLUMNS if column.key not in OUTLET_KEYS)
             _warn_of_unused(row, "at an outfall", "loss", *of_ponds)
             if is_open := row.values.get("outfall") == "open":
                 _take_ground_from_invert(row, name, sewers, units)
-            outlets.append(Outlet(name, **row.pick(*_OF_OUTFALLS), open=is_open))
+            outlets.append(Outlet(name, **row.pick(*OUTLET_KEYS), open=is_open))
             row.faults.credit(outlets[-1], row)
         elif whole:
             points.pop(name, None)
@@ -352,15 +169,15 @@ def _read_sewer(
 ) -> Sewer:
     row.keys, ends = _PIPE_KEYS, (row.values["from"], row.values["to"])
     top = manholes[ends[0]]
-    values = row.pick("id", "length", *(column.key for column in _PLAIN))
-    values |= top.pick("ground", "loss", *(column.key for column in _POND))
+    values = row.pick("id", "length", *(column.key for column in SEWER_COLUMNS))
+    values |= top.pick("ground", "loss", *(column.key for column in POND_COLUMNS))
     if series := values.get("stage_area"):
         values["stage_area"] = tuple(tuple(series[k : k + 2]) for k in range(0, len(series), 2))
     if "length" not in values:
         values["length"] = row.measure("length") or _measure_length(row, ends, points, top, units)
     if (lowest := top.values.get("min_invert")) is not None:
         values["upstream_min_invert"] = max(lowest, values.get("upstream_min_invert", lowest))
-    for end, manhole in zip(_ENDS, ends, strict=True):
+    for end, manhole in zip(ENDS, ends, strict=True):
         values[f"{end}_crown"] = _read_crown(row, end, manholes[manhole], units)
     sewer = Sewer(ends[0], ends[1], **values, **_read_layers(row))
     row.faults.credit(sewer, row, top)
@@ -458,10 +275,10 @@ def manhole_rows(problem: Problem) -> Iterator[dict[str, Any]]:
     """Yield the row of each manhole and outfall."""
     records: list[tuple[Manhole, dict[str, Any]]] = [
         *(
-            (s.upstream, pick_stated(s, "ground", "loss", *(c.key for c in _POND)))
+            (s.upstream, pick_stated(s, "ground", "loss", *(c.key for c in POND_COLUMNS)))
             for s in problem.sewers
         ),
-        *((o.manhole, pick_stated(o, *_OF_OUTFALLS)) for o in problem.outlets),
+        *((o.manhole, pick_stated(o, *OUTLET_KEYS)) for o in problem.outlets),
     ]
     open_outfalls = {outlet.manhole for outlet in problem.outlets if outlet.open}
     for manhole, values in records:
@@ -477,7 +294,7 @@ def pipe_rows(problem: Problem) -> Iterator[dict[str, Any]]:
     """Yield the row of each sewer."""
     for sewer in problem.sewers:
         row: dict[str, Any] = {"from": sewer.upstream, "to": sewer.downstream}
-        row |= pick_stated(sewer, "id", "length", *(column.key for column in _PLAIN))
+        row |= pick_stated(sewer, "id", "length", *(column.key for column in SEWER_COLUMNS))
         row |= _write_levels(sewer, problem.units)
         if pick_stated(sewer, "layer_depths", "layer_soils"):
             layers = zip(_LAYERS.values(), (*sewer.layer_depths, *sewer.layer_soils), strict=True)
@@ -487,7 +304,7 @@ def pipe_rows(problem: Problem) -> Iterator[dict[str, Any]]:
 
 def _write_levels(sewer: Sewer, units: Units) -> dict[str, Any]:
     """Return the inverts, or the crowns if inverts would not give the very same crowns back."""
-    crowns = pick_stated(sewer, *(f"{end}_crown" for end in _ENDS))
+    crowns = pick_stated(sewer, *(f"{end}_crown" for end in ENDS))
     if sewer.diameter is None:
         return crowns
     bore = sewer.diameter / units.sizes_per_length

@@ -17,7 +17,8 @@ from ilsd.model.errors import InputError
 from ilsd.model.guesses import Guess
 from ilsd.model.text import quote
 from ilsd.project.guessed import read_guesses
-from ilsd.project.network import MANHOLES, OUTFALLS, PIPES, fill_diameter
+from ilsd.project.network import fill_diameter
+from ilsd.project.network_columns import MANHOLES, OUTFALLS, PIPES
 from ilsd.project.sections import Section
 from ilsd.project.sources import ProjectFiles
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ilsd.files.faults import Faults
 from ilsd.files.messages import Place
-from ilsd.files.tables.form import Column, Form, match_heading, normalize_words
+from ilsd.files.tables.form import Form, FormColumn, match_heading, normalize_words
 from ilsd.files.tables.grid import HEAD_ROWS, Cell, Grid, GridLine
 from ilsd.files.tables.headings import holds_number
 from ilsd.files.tables.measures import is_unit
@@ -26,8 +26,10 @@ from ilsd.project.rainfall_units import RainMeasure, read_atlas_measure, read_st
 from ilsd.project.sections import Section
 from ilsd.project.sources import ProjectFiles
 
-_DURATION = Column("duration", "number", "minutes", True, r"\w*duration\w*|time|t[cd]?|min(ute)?s?")
-_FORM = Form("rainfall tables", (_DURATION, Column("rain", needed=True)), picked=True)
+_DURATION = FormColumn(
+    "duration", "number", "minutes", True, r"\w*duration\w*|time|t[cd]?|min(ute)?s?"
+)
+_FORM = Form("rainfall tables", (_DURATION, FormColumn("rain", needed=True)), picked=True)
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _PERIOD = re.compile(rf"{_NUMBER}[\s_-]*(?:y|yrs?|years?)(?![a-z])|^(?:[a-z]+[ _=]*)?{_NUMBER}$")
 _GROUP_MARK = re.compile(r"[.,](?=000$)")

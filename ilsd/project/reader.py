@@ -28,7 +28,8 @@ from ilsd.project.catchments import CATCHMENTS, read_catchments
 from ilsd.project.drawing import DRAWING_KEYS, imply_project, read_drawing
 from ilsd.project.inflows import INFLOWS, read_inflows
 from ilsd.project.mappings import adapt_forms
-from ilsd.project.network import MANHOLES, OUTFALLS, PIPES, read_network
+from ilsd.project.network import read_network
+from ilsd.project.network_columns import MANHOLES, OUTFALLS, PIPES
 from ilsd.project.network_tables import read_network_tables
 from ilsd.project.overrides import apply_overrides, refuse_mere_labels
 from ilsd.project.prices import read_prices, read_risk

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, get_args
 
-from ilsd.files.tables.form import Column, Form
+from ilsd.files.tables.form import Form, FormColumn
 from ilsd.files.tables.reader import Row
 from ilsd.files.tables.writer import pick_stated
 from ilsd.model.streets import InletType, StreetInlet
@@ -15,10 +15,10 @@ from ilsd.project.catchments import (
     warn_of_running_total,
     write_inlet_time,
 )
-from ilsd.project.network import MANHOLE
+from ilsd.project.network_columns import MANHOLE
 
-CROSS_SLOPE = Column("cross_slope", "number", "fraction", aliases="sx|crossfall")
-ROUGHNESS = Column("roughness", aliases=r"(manning(_?s)?_?)?n")
+CROSS_SLOPE = FormColumn("cross_slope", "number", "fraction", aliases="sx|crossfall")
+ROUGHNESS = FormColumn("roughness", aliases=r"(manning(_?s)?_?)?n")
 _LENGTHS = (
     *("length", "width", "depression", "gutter_width", "curb_length", "opening_height"),
     *("curb_height", "crown_distance", "drained_width"),
@@ -26,21 +26,21 @@ _LENGTHS = (
 _LONG_TYPES = {"curb opening": "curb", "slotted drain": "slotted"}  # as HEC-22 names them
 # These have the names of an inlet's attributes.
 _PLAIN = (
-    Column("id", "text", "", True, r"inlet(_?(id|no|number|name))?|name"),
+    FormColumn("id", "text", "", True, r"inlet(_?(id|no|number|name))?|name"),
     MANHOLE,
-    Column("type", (*get_args(InletType), *_LONG_TYPES), "", True, "inlet_type|kind"),
-    Column("street_slope", "number", "fraction", True, r"(longitudinal|gutter|road)_slope|sl"),
+    FormColumn("type", (*get_args(InletType), *_LONG_TYPES), "", True, "inlet_type|kind"),
+    FormColumn("street_slope", "number", "fraction", True, r"(longitudinal|gutter|road)_slope|sl"),
     CROSS_SLOPE._replace(needed=True),
     AREA,
     RUNOFF_COEFFICIENT._replace(needed=True),
-    *(Column(key, "number", "length") for key in _LENGTHS),
-    Column("grate", "text", aliases="grate_type"),
+    *(FormColumn(key, "number", "length") for key in _LENGTHS),
+    FormColumn("grate", "text", aliases="grate_type"),
     ROUGHNESS,
-    *(Column(key, "number", "fraction") for key in ("clogging", "open_share", "min_capture")),
-    Column("bypass_to", "text", aliases="bypass"),
-    Column("throat_angle"),
-    Column("splash_velocity"),
-    Column("against_curb", "flag"),
+    *(FormColumn(key, "number", "fraction") for key in ("clogging", "open_share", "min_capture")),
+    FormColumn("bypass_to", "text", aliases="bypass"),
+    FormColumn("throat_angle"),
+    FormColumn("splash_velocity"),
+    FormColumn("against_curb", "flag"),
 )
 INLETS = Form("inlets", (*_PLAIN, *INLET_TIME))
 

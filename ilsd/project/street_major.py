@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, get_args
 
-from ilsd.files.tables.form import Column, Form
+from ilsd.files.tables.form import Form, FormColumn
 from ilsd.files.tables.reader import Row
 from ilsd.model.rain import IntensityCurve
 from ilsd.model.streets import RoadClass, Street, Streets
-from ilsd.project.network import PIPES
+from ilsd.project.network_columns import PIPES
 from ilsd.project.rain import CURVE, read_curve
 from ilsd.project.sections import Kind, Section
 from ilsd.project.sources import ProjectFiles
@@ -17,12 +17,12 @@ from ilsd.project.street_inlets import CROSS_SLOPE, ROUGHNESS
 
 # These have the names of a street's attributes. In [major] they hold for every street.
 _STREET = (
-    Column("capacity", "number", "flow"),
-    Column("width", "number", "length"),
+    FormColumn("capacity", "number", "flow"),
+    FormColumn("width", "number", "length"),
     CROSS_SLOPE,
-    Column("depth", "number", "length"),
-    Column("road", get_args(RoadClass)),
-    Column("slope", "number", "fraction", aliases="street_slope|grade"),
+    FormColumn("depth", "number", "length"),
+    FormColumn("road", get_args(RoadClass)),
+    FormColumn("slope", "number", "fraction", aliases="street_slope|grade"),
     ROUGHNESS,
 )
 _FROM, _TO = (column for column in PIPES.columns if column.key in ("from", "to"))

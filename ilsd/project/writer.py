@@ -17,7 +17,8 @@ from ilsd.project.allowances import ALLOWANCES
 from ilsd.project.catchments import CATCHMENTS, write_catchment_rows
 from ilsd.project.guessed import add_guessed
 from ilsd.project.inflows import INFLOWS, write_inflow_rows
-from ilsd.project.network import MANHOLES, PIPES, manhole_rows, pipe_rows
+from ilsd.project.network import manhole_rows, pipe_rows
+from ilsd.project.network_columns import MANHOLES, PIPES
 from ilsd.project.prices import write_prices, write_risk
 from ilsd.project.rain import write_rain
 from ilsd.project.reader import FORMAT_VERSION, PRINT_FLAGS

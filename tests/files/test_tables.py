@@ -11,7 +11,7 @@ from ilsd.files.faults import Faults
 from ilsd.files.tables.reader import TableReader
 from ilsd.project.allowances import ALLOWANCES
 from ilsd.project.coordinates import with_coordinates
-from ilsd.project.network import MANHOLES, PIPES
+from ilsd.project.network_columns import MANHOLES, PIPES
 from tests.support.samples import GOODWIN
 
 CLEAN = "id,ground,x\n007,1112.5,512000\n7,998.25,512280.75\nÉglise 3,997,\n"

@@ -10,7 +10,7 @@ import pytest
 
 import ilsd
 from ilsd.model.inflows import SteadyInflow
-from ilsd.project import catchments, inflows, network
+from ilsd.project import catchments, inflows, network_columns
 from tests.support.samples import ROOT
 
 FILES = {
@@ -240,7 +240,7 @@ def test_the_manual_takes_a_workbook_to_a_checked_design(cli, tmp_path, monkeypa
 
 
 def test_the_manual_names_every_column():
-    forms = network.MANHOLES, network.PIPES, catchments.CATCHMENTS, inflows.INFLOWS
+    forms = network_columns.MANHOLES, network_columns.PIPES, catchments.CATCHMENTS, inflows.INFLOWS
     keys = {column.key for form in forms for column in form.columns}
     by_rule = re.compile(r".*(pervious|noncontributing)_(percent|length|slope_percent)")
     assert [key for key in keys if f"`{key}`" not in PAGE and not by_rule.fullmatch(key)] == []

@@ -13,7 +13,7 @@ _LEVEL = re.compile(r"inv|crown|(^|_)il(_|$)")
 _LONGEST_HEADING = 120
 
 
-class Column(NamedTuple):
+class FormColumn(NamedTuple):
     """One column that a table may have."""
 
     key: str
@@ -48,7 +48,7 @@ class Form(NamedTuple):
     """The columns that one kind of table may have."""
 
     name: str
-    columns: tuple[Column, ...]
+    columns: tuple[FormColumn, ...]
     # The heading may be left out, other columns pass unremarked, and a doubt is only a warning.
     loose: bool = False
     most_rows: int | None = None  # where that is less than any table may have
@@ -66,7 +66,7 @@ class Form(NamedTuple):
 class Heading(NamedTuple):
     """A heading that was recognized, with the unit that it states."""
 
-    column: Column
+    column: FormColumn
     unit: str
     exact: bool  # by its own name, which outranks an alias
     export_rank: int | None = None  # which of its `exports` it fits, if only one of those
@@ -110,7 +110,7 @@ def match_heading(cell: object, form: Form) -> Heading | None:
     )
 
 
-def match_export(cell: str, column: Column) -> Heading | None:
+def match_export(cell: str, column: FormColumn) -> Heading | None:
     """Return the heading if the cell is what another program calls this column."""
     if not cell.startswith("@"):
         for rank, pattern in enumerate(column.exports):

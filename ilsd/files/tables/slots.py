@@ -8,9 +8,9 @@ from typing import NamedTuple
 from ilsd.files.faults import REPAIR_ADVICE, Faults
 from ilsd.files.messages import Place
 from ilsd.files.tables.form import (
-    Column,
     ColumnMapping,
     Form,
+    FormColumn,
     find_stated_unit,
     is_mapped_to,
     match_export,
@@ -29,7 +29,7 @@ class ColumnSlot(NamedTuple):
     """Where a column stands in a table, and the factor from its unit to the project's."""
 
     index: int  # type: ignore[assignment]
-    column: Column
+    column: FormColumn
     heading: str
     unit: str = ""
     scale: Fraction = Fraction(1)
@@ -177,7 +177,7 @@ def _find_usual(
 
 
 def _find_export(
-    heading: GridLine, lines: Sequence[GridLine], column: Column, slots: dict[str, ColumnSlot]
+    heading: GridLine, lines: Sequence[GridLine], column: FormColumn, slots: dict[str, ColumnSlot]
 ) -> ColumnSlot | None:
     """Return the best of the headings by which other programs call this column.
 
