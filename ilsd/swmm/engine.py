@@ -17,7 +17,7 @@ from typing import Any, TypeVar, cast
 from ilsd.files.messages import Message, Place
 from ilsd.model.errors import InputError
 from ilsd.model.levels import LinkPeaks, NodePeaks, WaterLevels
-from ilsd.swmm.process import Child, ChildEnded, borrow_child
+from ilsd.swmm.process import Child, ChildEnded, ChildNotStarted, borrow_child
 
 Result = TypeVar("Result")
 
@@ -25,6 +25,7 @@ SECONDS_PER_DAY = 86400.0
 MAX_ERRORS = 20
 
 _MODEL, _REPORT, _RESULTS = "model.inp", "model.rpt", "model.out"
+_NO_ENGINE = 'this needs the SWMM engine, ilsd[swmm]: in your clone, pip install ".[swmm]"'
 _ROUTING = re.compile(rb"\n(?i:FLOW_ROUTING)\S*[ \t]+(\S+)")
 _ERROR = re.compile(r"^ *(ERROR \d+.*?(?:at line (\d+) .*:\s*\n(.*))?)$", re.MULTILINE)
 
@@ -38,8 +39,7 @@ def require_engine() -> None:
     try:
         import_module("swmm.toolkit")
     except ImportError:
-        text = 'this needs the SWMM engine, ilsd[swmm]: in your clone, pip install ".[swmm]"'
-        raise InputError(text) from None
+        raise InputError(_NO_ENGINE) from None
 
 
 def require_finite(total: float) -> None:
@@ -167,6 +167,8 @@ def open_model(model: str | bytes, name: str = "SWMM") -> Iterator[OpenModel]:
         except EngineFault as fault:
             errors = _quote_errors(_read_report(folder), name)
             raise InputError(errors or f"{name}: error: {fault}") from None
+        except ChildNotStarted as cause:
+            raise InputError(f"SWMM needs a Python process of its own, and {cause}") from None
         except ChildEnded as ending:
             text = f"the SWMM engine crashed on this model ({ending})"
             raise InputError(f"{name}: error: {text}") from None
@@ -186,7 +188,10 @@ def _open_in_child(folder: Path) -> None:
     os.chdir(folder)
     # The toolkit cannot tell the routing method.
     methods = _ROUTING.findall(Path(_MODEL).read_bytes()) or [b"DYNWAVE"]
-    _simulation = Simulation(methods[-1].upper().startswith((b"DYNWAVE", b"DW")))
+    try:
+        _simulation = Simulation(methods[-1].upper().startswith((b"DYNWAVE", b"DW")))
+    except ImportError as error:  # the package is there, but its library does not load
+        raise InputError(f"{_NO_ENGINE} ({error})") from None
     _call_in_child(lambda simulation: simulation.solver.swmm_open(_MODEL, _REPORT, _RESULTS))
 
 

@@ -35,23 +35,33 @@ class ChildEnded(Exception):
     """The child ended without an answer. The text says how, such as "signal SIGSEGV"."""
 
 
+class ChildNotStarted(Exception):
+    """No child could be started. The text says why."""
+
+
 class Child:
     """This is one child process. Only one thread may use it at a time."""
 
     def __init__(self) -> None:
         # An empty entry means the folder that we were started from, which may since have changed.
         paths = [str(Path(entry).absolute()) if entry else _PACKAGE_ROOT for entry in sys.path]
-        self._process = subprocess.Popen(
-            [_find_python(), "-c", _START],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(paths)},
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
+        python = _find_python()
+        try:
+            self._process = subprocess.Popen(
+                [python, "-c", _START],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(paths)},
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+            self.call(os.getpid)
+        except (OSError, ChildEnded) as error:
+            raise ChildNotStarted(f"{python} could not be started ({error})") from None
 
     @property
     def is_alive(self) -> bool:
+        """Tell whether the child is still running."""
         return self._process.poll() is None
 
     def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
@@ -121,7 +131,9 @@ def _find_python() -> str:
         return sys.executable
     names = f"bin/python3.{sys.version_info.minor}", "python.exe", "Scripts/python.exe"
     found = [path for name in names if (path := Path(sys.exec_prefix, name)).is_file()]
-    return str(found[0]) if found else sys.executable
+    if not found and getattr(sys, "frozen", False):  # it would only start the whole program again
+        raise ChildNotStarted("this frozen program has no interpreter to start")
+    return str(found[0]) if found else sys.executable or "python"
 
 
 def _describe_exit(status: int) -> str:

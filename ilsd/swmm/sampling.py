@@ -71,6 +71,7 @@ class _PeakSampler:
         self._seconds = np.zeros(len(self._wanted))
 
     def sample(self, seconds: float) -> None:
+        """Read the heads, overflows and flows now, and raise the peaks that have lasted."""
         values = np.array([read(index, what) for read, index, what in self._wanted])
         values[2 * len(self.nodes) :] = abs(values[2 * len(self.nodes) :])
         self._recent.append(values)
@@ -79,6 +80,7 @@ class _PeakSampler:
         self._peak = np.maximum(self._peak, median)
 
     def collect_peaks(self, flow_factor: float) -> SustainedPeaks:
+        """Return the peaks so far, with the flows in cfs or cms."""
         ends = [len(self.nodes), 2 * len(self.nodes)]
         head, overflow, flow = np.split(self._peak, ends)
         columns = (

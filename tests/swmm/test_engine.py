@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import ilsd
+from ilsd.swmm import process
 from ilsd.swmm.engine import Simulation, open_model, simulate
 from ilsd.swmm.process import borrow_child
 from tests.support.swmm_models import model, saved
@@ -111,6 +112,16 @@ def test_one_child_serves_run_after_run():
     first = ask_child()
     simulate(model())
     assert ask_child() == first != os.getpid()
+
+
+def test_a_program_that_embeds_python_still_finds_an_interpreter(monkeypatch):
+    monkeypatch.setattr(process, "_idle", [])
+    monkeypatch.setattr(sys, "executable", "/opt/gis/bin/gis")
+    assert simulate(model()).nodes["B"].flooded
+    process._stop_idle()
+    monkeypatch.setattr(sys, "exec_prefix", "/opt/gis")
+    with pytest.raises(ilsd.InputError, match="gis could not be started"):
+        simulate(model())
 
 
 def test_threads_get_the_results_of_their_own_models():
