@@ -12,8 +12,11 @@ from ilsd.hydrology.routing.drowned import is_drowned
 from ilsd.model.arrays import Floats
 from ilsd.model.units import SECONDS_PER_MINUTE
 
-# A column of water that is loaded suddenly swings to twice the head that the load needs.
-OVERSHOOT = 2.0
+# A column of water that is loaded suddenly swings to twice the head that the load needs, and it
+# gets a further jolt as the last open pipe above it fills. The value is a compromise, set on 40
+# seeded flat towns. SWMM's water rose more than 0.1 ft past this estimate in three of them with 2,
+# in one with 2.5, and in none with 3; but each half adds about 1.5% to the cost of such a town.
+OVERSHOOT = 2.5
 # A supplied hydrograph may rise in one step, which no inlet could deliver.
 MIN_RISE_MINUTES = 2.0
 

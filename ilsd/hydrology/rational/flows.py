@@ -21,8 +21,8 @@ BASIN_STORMS = 40
 # Minutes. A formula may give an endless intensity for no duration at all.
 SHORTEST_STORM = 0.01
 # The sheet has no hydrograph. Its quick catchments deliver first, so the flow is taken to rise as
-# if in this share of the storm. With the whole storm, the surge of seeded flat towns was short of
-# SWMM's by up to 0.27 ft, and with this share by up to 0.07 ft.
+# if in this share of the storm. In seeded flat towns, that makes the surge (criteria/surge.py)
+# about as safe a bound on SWMM's as it is under the hydrograph method.
 RISE_SHARE = 2 / 3
 
 

@@ -92,7 +92,8 @@ class GradeLineRule:
             [at_design_flow, *(rim - case.freeboard for case in self.heavier_cases)]
         )
         at_outlets = sewers.from_datum(tailwaters(problem, sewers.records))
-        self.tailwater: Floats = tree.spread_from_outlet(at_outlets)
+        self._outlet_tailwater: Floats = tree.spread_from_outlet(at_outlets)
+        self.tailwater = self._outlet_tailwater.copy()
         self._pond_level = rules.basins.pond_level if problem.pond_plans else None
         for line, below in tree.climb() if self._pond_level is not None else ():
             self.tailwater[line.sewers] = np.maximum(
@@ -151,7 +152,9 @@ class GradeLineRule:
         if near.heavier_rise is None or not any(each.surges for each in self.heavier_cases):
             return None
         minutes = np.where(case == 0, np.inf, near.heavier_rise[sewer, case - 1])
-        return find_surge_head(pipes.pipes, pipes.flow, minutes, self.tailwater[sewer], down)
+        return find_surge_head(
+            pipes.pipes, pipes.flow, minutes, self._outlet_tailwater[sewer], down
+        )
 
     def find_surcharge(self, pipes: Flowing, water: Headwater, case: Ints | int) -> Floats:
         """Return the height of the HGL above each crown; minus infinity if that is allowed.
