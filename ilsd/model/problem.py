@@ -105,8 +105,12 @@ class Criteria:
     @property
     def binds_grade_line(self) -> bool:
         """Tell whether the steady grade line is a rule of the design."""
-        asks_of_heavier_flows = bool(self.flow_margin or self.check_return_period)
-        return self.freeboard is not None or not self.surcharge or asks_of_heavier_flows
+        return self.freeboard is not None or not self.surcharge or self.has_heavier_cases
+
+    @property
+    def has_heavier_cases(self) -> bool:
+        """Tell whether the grade line must also hold for more than the design flows."""
+        return bool(self.flow_margin or self.check_return_period)
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ def check_level_step(printed: PrintedDesign) -> Iterator[CheckGroup]:
 
 def check_load_cases(printed: PrintedDesign) -> Iterator[CheckGroup]:
     """Yield the freeboard under each heavier set of flows, and the ponds' room for a rare storm."""
-    if not (printed.problem.criteria.flow_margin or printed.problem.criteria.check_return_period):
+    if not printed.problem.criteria.has_heavier_cases:
         return
     design, units = printed.design, printed.problem.units
     for routed in route_load_cases(design):

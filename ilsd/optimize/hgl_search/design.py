@@ -95,7 +95,7 @@ def resume_search(options: PipeOptions, start: RoutedDesign, only_to_fit: bool) 
 def _make_planner(options: PipeOptions, tuning: GradeLineTuning) -> Planner:
     rule = GradeLineRule(options)
     refuse_drowned_manholes(rule)
-    return Planner(rule, tuning)
+    return Planner(rule, tuning.adapt_to_heavier_cases() if rule.heavier_cases else tuning)
 
 
 def _search(search: GradeLineSearch, optimality: str, *starts: CandidateDesign) -> RoutedDesign:

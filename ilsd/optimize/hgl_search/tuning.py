@@ -79,6 +79,11 @@ class GradeLineTuning(NamedTuple):
     first_windows_if_large: tuple[SearchWindow, ...] = (
         SearchWindow(WIDE_STEPS, selection_rounds=2, precision_ft=4e-3),
     )
+    # A second load case nearly doubles the time of a sweep, so a large network then gets only this
+    # one. On 1,000 sewers it took a quarter less time than the usual two, for no greater cost.
+    only_window_if_large_with_cases: SearchWindow = SearchWindow(
+        (-1, 0, 1, 2, 4), selection_rounds=4, precision_ft=1e-2
+    )
     # In an upgrade on the old inverts only sizes vary. They are few, so all are tried.
     sizes_only_window: SearchWindow = SearchWindow(None, selection_rounds=4)
 
@@ -87,6 +92,12 @@ class GradeLineTuning(NamedTuple):
     further_windows: tuple[SearchWindow, ...] = (
         SearchWindow(NEAR_STEPS, (0.05,), move_ft=0.2, selection_rounds=3),
         SearchWindow(NEAR_STEPS, (0.05,), move_ft=0.05, selection_rounds=3),
+    )
+    # With a second load case, partial designs differ in one more way, so more are worth keeping.
+    # Each of these saved 0.3% on 14 towns of 17 to 40 sewers, for a seventh more time.
+    further_windows_for_cases: tuple[SearchWindow, ...] = (
+        SearchWindow(NEAR_STEPS, selection_rounds=10, precision_ft=4e-3),
+        SearchWindow(NEAR_STEPS, (0.15,), selection_rounds=6),
     )
     further_windows_if_large: tuple[SearchWindow, ...] = (
         SearchWindow(NEAR_STEPS, (0.1,), selection_rounds=2, precision_ft=4e-3),
@@ -164,6 +175,14 @@ class GradeLineTuning(NamedTuple):
 
     # A long line is taken in parts of about this many feeders, which bounds the memory.
     max_part_feeders: int = 2000
+
+    def adapt_to_heavier_cases(self) -> "GradeLineTuning":
+        """Return the tuning for a search that has more load cases than the design flows."""
+        return self._replace(
+            first_windows_if_large=(self.only_window_if_large_with_cases,),
+            further_windows_if_large=(),
+            further_windows=self.further_windows_for_cases + self.further_windows,
+        )
 
     def estimate_work(self, tree: Tree) -> int:
         """Return about the time of one sweep, counted in sewers."""
