@@ -68,17 +68,18 @@ class ColumnStyle(NamedTuple):
     decimals: int | None
 
 
-def column_style(key: str, units: Units) -> ColumnStyle:
-    """Return the heading, unit and decimals of a key.
+def column_style(key: str, units: Units, of_levels: Decimals | None = None) -> ColumnStyle:
+    """Return the heading, unit and decimals of a key. `of_levels` is for inverts and crowns.
 
     >>> from ilsd.model.units import SI
     >>> column_style("design_flow", SI)
     ColumnStyle(heading='Design flow', unit='cms', decimals=4)
     """
     heading = _HEADINGS.get(key) or key.replace("_", " ").capitalize()
+    shown = of_levels if of_levels and key.endswith(("invert", "crown")) else Decimals.of(units)
     for endings, (unit, places) in _MEASURES.items():
         if re.fullmatch(f"(.*_)?({endings})", key):
-            decimals = getattr(Decimals.of(units), places) if isinstance(places, str) else places
+            decimals = getattr(shown, places) if isinstance(places, str) else places
             return ColumnStyle(heading, unit.format_map(vars(units)), decimals)
     return ColumnStyle(heading, "", None)
 
@@ -89,12 +90,16 @@ def filled_keys(rows: Sequence[Mapping[str, Any]]) -> list[str]:
 
 
 def table_of(
-    title: str, rows: Sequence[Mapping[str, Any]], units: Units, notes: Sequence[str] = ()
+    title: str,
+    rows: Sequence[Mapping[str, Any]],
+    units: Units,
+    notes: Sequence[str] = (),
+    of_levels: Decimals | None = None,
 ) -> Table:
     """Return rows as a table for a reader, without the columns that are empty."""
     columns = []
     for key in filled_keys(rows):
-        heading, unit, decimals = column_style(key, units)
+        heading, unit, decimals = column_style(key, units, of_levels)
         values = [_in_words(row[key]) for row in rows]
         is_text = key != "size" and any(isinstance(value, str) for value in values)
         heading = re.sub("(?i)downstream", "D/S", re.sub("(?i)upstream", "U/S", heading))

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from ilsd.model.result import Design, SewerDesign
+from ilsd.report.printout.level_digits import choose_level_decimals
 from ilsd.report.printout.tables import (
     SLOPE_DECIMALS,
     Column,
@@ -18,7 +19,7 @@ from ilsd.report.printout.tables import (
 def traceback(design: Design) -> Table:
     """Return the table of Fig. 9."""
     sewers, units = design.sewers, design.problem.units
-    decimals = Decimals.of(units)
+    decimals = choose_level_decimals(design.problem)
     columns = [
         *manhole_columns(sewers),
         *(

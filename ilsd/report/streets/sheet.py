@@ -9,6 +9,7 @@ from ilsd.model.network import Manhole
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
 from ilsd.model.tree import feeders_of
+from ilsd.report.printout.level_digits import choose_level_decimals
 from ilsd.report.printout.tables import SLOPE_DECIMALS, Column, Decimals, Table, size_column
 
 Row = dict[str, Any]
@@ -142,7 +143,7 @@ def _is_partial(row: Row, problem: Problem) -> bool:
 
 
 def _pipe_columns(rows: Sequence[Row], problem: Problem) -> list[Column]:
-    units, decimals = problem.units, Decimals.of(problem.units)
+    units, decimals = problem.units, choose_level_decimals(problem)
     spans = size_column([row["span"] for row in rows], units)
     columns = [
         (f"capacity|({units.flow})", "capacity", decimals.flow),

@@ -10,7 +10,8 @@ from ilsd.model.network import Manhole
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.tree import feeders_of
 from ilsd.report.marks import Element, Marks
-from ilsd.report.printout.tables import Decimals, format_cells
+from ilsd.report.printout.level_digits import choose_level_decimals
+from ilsd.report.printout.tables import format_cells
 from ilsd.report.submittal.blocks import FAILING
 from ilsd.report.submittal.lettering import LINE_SPACING, draw_text, text_width, wrap_text
 from ilsd.report.submittal.scales import station_text
@@ -88,7 +89,7 @@ class CalloutWriter:
 
     def __init__(self, design: Design, rows: Sequence[Row], marks: Marks) -> None:
         self._units, self._grounds = design.problem.units, design.problem.grounds()
-        self._decimals = Decimals.of(self._units)
+        self._decimals = choose_level_decimals(design.problem)
         self._rows, self._marks = {row["upstream"]: row for row in rows}, marks
         self._feeders, self._relief = feeders_of(design.sewers), design.relief_barrels
         self._outlets = {o.manhole: design.problem.tailwater_at(o) for o in design.problem.outlets}

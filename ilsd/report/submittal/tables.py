@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ilsd.model.result import Design
 from ilsd.report.headings import table_of
+from ilsd.report.printout.level_digits import choose_level_decimals
 from ilsd.report.printout.tables import Table
 from ilsd.report.schedules import quantity_rows
 from ilsd.report.streets.tables import major_in_order
@@ -26,7 +27,8 @@ def list_tables(design: Design, tabulation: Sequence[Row]) -> Iterator[tuple[str
         else "The HGL and EGL are inside the pipe, for steady design flows. The velocity is at "
         "normal depth, or at full bore where the flow is more than the capacity."
     )
-    yield "Tabulation", [table_of("Storm sewer tabulation", tabulation, units, [note])]
+    of_levels = choose_level_decimals(problem)
+    yield "Tabulation", [table_of("Storm sewer tabulation", tabulation, units, [note], of_levels)]
     tables = {"inlets": list(_street_tables(design)), "ponds": list(_pond_tables(design))}
     tables["quantities"] = [table_of("Quantities", quantity_rows(design), units, [_QUANTITY_NOTE])]
     title = ", ".join(name for name in tables if tables[name]).capitalize()
