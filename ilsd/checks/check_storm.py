@@ -34,10 +34,15 @@ def require_check_storm(problem: Problem) -> Iterator[Finding]:
 def doubt_check_storm(problem: Problem) -> Iterator[Finding]:
     """Yield a warning wherever the check storm tests less than the user would think."""
     criteria, rain = problem.criteria, problem.rain
+    if rain and rain.check_storm and not criteria.check_return_period:
+        text = "the rain's check storm has no effect without criteria.check_return_period"
+        yield Finding(rain, "check_storm", text)
     if not (criteria.check_return_period and rain):
         return
     rarer = in_check_storm(problem).rain
-    if rarer and _measure(rarer) <= _measure(rain):
+    # Running the check storm as the design storm, to see its grade line, is no slip.
+    is_design_storm = rarer is not None and rarer.storm is rain.storm
+    if rarer and not is_design_storm and _measure(rarer) <= _measure(rain):
         text = "the storm of {field} is no heavier than the design storm, so it checks nothing"
         yield Finding(criteria, KEY, text)
     supplied = any(isinstance(each, TabulatedInflow | TriangularInflow) for each in problem.inflows)
