@@ -85,7 +85,7 @@ def list_model_doubts(model: ModelText, survey: Survey) -> Iterator[str]:
         hours = len(next(iter(survey.inflows.values()))) * survey.step / MINUTES_PER_HOUR
         yield (
             f"the run is long, so ilsd's own flows are those of the {hours:.3g} hours from hour "
-            f"{start:.1f}, which hold the greatest inflow; SWMM judges floods over all of it"
+            f"{start:.1f}, which hold the highest inflow; SWMM judges floods over all of it"
         )
 
 

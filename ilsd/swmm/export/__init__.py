@@ -16,13 +16,13 @@ from ilsd.model.result import Design
 from ilsd.model.settings import with_values
 from ilsd.model.text import printable
 from ilsd.model.units import SECONDS_PER_MINUTE
-from ilsd.swmm.export.basins import DEAD_SHARE
 from ilsd.swmm.export.cells import HEADINGS, format_row, join_sections
 from ilsd.swmm.export.inflows import InflowSeries
 from ilsd.swmm.export.losses import list_given_losses
 from ilsd.swmm.export.network import ExportedNetwork
 from ilsd.swmm.export.steps import stable_step
 from ilsd.swmm.export.storms import find_default_storm, storm_notes
+from ilsd.swmm.export.volume_ponds import DEAD_SHARE
 
 START = datetime(2000, 1, 1)
 
@@ -45,7 +45,7 @@ def swmm_notes(design: Design, with_losses: bool) -> Iterator[str]:
     if len(list_pond_manholes(design)) > len(design.ponds):
         yield (
             "a pond that is only a volume (ponds.method = volume) has no outlet: its release is "
-            "imposed as its pipe's greatest flow, which takes a flow control that is not designed"
+            "imposed as its pipe's maximum flow, which takes a flow control that is not designed"
         )
         yield (
             "such a pond's shape is assumed: it holds its designed volume and no more, just above "

@@ -11,15 +11,15 @@ from ilsd.model.network import Manhole
 from ilsd.model.ponds import PondDesign
 from ilsd.model.result import Design, SewerDesign
 from ilsd.model.schematic import place_manholes
-from ilsd.swmm.export.basins import MANHOLE_SQUARE_FEET, basin_curve
 from ilsd.swmm.export.cells import Cells, Sections, join_sections
 from ilsd.swmm.export.losses import ConduitLoss, conduit_losses, list_given_losses
 from ilsd.swmm.export.ponds import write_curve, write_pond
+from ilsd.swmm.export.volume_ponds import MANHOLE_SQUARE_FEET, assume_curve
 from ilsd.swmm.names import SwmmNames
 
 SHAPES = {"circular": "CIRCULAR", "box": "RECT_CLOSED", "arch": "ARCH"}
-# The height in which a basin holds its volume; less where the grade line has fixed its level.
-BASIN_FEET, THIN_BASIN_FEET = 1.0, 0.5
+# The height in which a pond holds its volume; less where the grade line has fixed its level.
+BAND_FEET, THIN_BAND_FEET = 1.0, 0.5
 # SWMM takes a greatest flow of zero for no limit.
 NEXT_TO_NO_FLOW = 1e-6
 # On the map an orifice takes this share of its pipe's line, so that it can be seen and picked.
@@ -60,12 +60,12 @@ class ExportedNetwork:
     def sections(self) -> Sections:
         """Return the sections that describe the nodes and links."""
         sewers, names = self.design.sewers, self.names
-        basins = [s for s in sewers if s.storage and s.upstream not in self._ponds]
+        volumes = [s for s in sewers if s.storage and s.upstream not in self._ponds]
         lost = (
             conduit_losses(self.losses_from) if self.losses_from else list_given_losses(self.design)
         )
         shafts, area = self._find_shafts(), MANHOLE_SQUARE_FEET * self.design.problem.units.foot**2
-        storing = {*shafts, *self._ponds, *(sewer.upstream for sewer in basins)}
+        storing = {*shafts, *self._ponds, *(sewer.upstream for sewer in volumes)}
         ponds = [
             write_pond(
                 pond, s, self._inverts[names.start[pond.id]], names, self.design.problem.units
@@ -78,7 +78,7 @@ class ExportedNetwork:
             "OUTFALLS": list(map(self._outfall, self._last)),
             "STORAGE": [
                 (*self._node(s), "TABULAR", f"basin_{names.start[s.upstream]}", 0, 0)
-                for s in basins
+                for s in volumes
             ]
             + [(*self._node(s), "FUNCTIONAL", 0, 0, area, 0, 0) for s in shafts.values()],
             "CONDUITS": list(self._conduits()),
@@ -90,7 +90,7 @@ class ExportedNetwork:
                 for manhole, each in lost.items()
                 if each.entry or each.average
             ],
-            "CURVES": list(self._curves(basins)) if basins else [],
+            "CURVES": list(self._curves(volumes)) if volumes else [],
         }
         return join_sections(network, *ponds)
 
@@ -167,13 +167,13 @@ class ExportedNetwork:
         culvert = [loss.culvert_code] if loss.culvert_code else []
         return link, shape, sewer.bore, span, 0, 0, sewer.barrels, *culvert
 
-    def _curves(self, basins: list[SewerDesign]) -> Iterator[Cells]:
+    def _curves(self, volumes: list[SewerDesign]) -> Iterator[Cells]:
         problem = self.design.problem
-        units, levels, height = problem.units, self._standing, BASIN_FEET
+        units, levels, height = problem.units, self._standing, BAND_FEET
         if self.line and problem.criteria.binds_grade_line:
             levels = {grade.upstream: grade.manhole_level for grade in self.line.sewers}
-            height = THIN_BASIN_FEET
-        for sewer in basins:
+            height = THIN_BAND_FEET
+        for sewer in volumes:
             name, invert, depth, _ = self._node(sewer)
             band = min(height * units.foot, depth)
             base = max(sewer.upstream_crown, levels.get(sewer.upstream, -math.inf)) - invert
@@ -181,7 +181,7 @@ class ExportedNetwork:
             backed_up = min(
                 levels.get(sewer.downstream, below) - below, base + invert - sewer.upstream_crown
             )
-            curve = basin_curve(
+            curve = assume_curve(
                 sewer.storage, min(base, depth - band), band, depth, max(backed_up, 0.0), units
             )
             yield from write_curve(f"basin_{name}", curve)

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from ilsd.model.ponds import PondDesign
 from ilsd.model.result import SewerDesign
 from ilsd.model.units import Units
-from ilsd.swmm.export.basins import MANHOLE_SQUARE_FEET
 from ilsd.swmm.export.cells import Cells, Sections
+from ilsd.swmm.export.volume_ponds import MANHOLE_SQUARE_FEET
 from ilsd.swmm.names import SwmmNames
 
 # Where a pipe lies below the floor, the manhole widens into the pond over this height.

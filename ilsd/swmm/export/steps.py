@@ -9,11 +9,11 @@ from ilsd.hydraulics.pipes import Pipes
 from ilsd.model.arrays import Floats
 from ilsd.model.network import Manhole
 from ilsd.model.result import Design
-from ilsd.swmm.export.basins import MANHOLE_SQUARE_FEET
+from ilsd.swmm.export.volume_ponds import MANHOLE_SQUARE_FEET
 
 SHORTEST_SECONDS, LONGEST_SECONDS = 0.2, 5.0
-# In a long step the water could leap past the band where a basin is wide.
-BASIN_SECONDS = 2.0
+# In a long step the water could leap past the band where a pond is wide.
+POND_SECONDS = 2.0
 # The width of SWMM's slot, over that of a deeply drowned pipe.
 NARROWEST_SLOT = 0.01
 
@@ -35,5 +35,5 @@ def stable_step(design: Design) -> float:
     area = np.maximum(slot, MANHOLE_SQUARE_FEET * units.foot**2)
     step = math.floor(10 * 2 * math.sqrt((area / stiffness).min())) / 10
     has_ponds = bool(design.ponds) or any(sewer.storage for sewer in design.sewers)
-    longest = BASIN_SECONDS if has_ponds else LONGEST_SECONDS
+    longest = POND_SECONDS if has_ponds else LONGEST_SECONDS
     return min(max(step, SHORTEST_SECONDS), longest)

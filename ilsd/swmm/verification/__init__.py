@@ -116,7 +116,7 @@ def _check_manholes(runs: StormRuns) -> Iterator[ManholeCheck]:
             freeboard=node.freeboard,
             flooded=node.flooded,
             flood_volume=node.flood_volume,
-            max_stored=max(each.max_stored for each, _ in nodes) if manhole in runs.basins else 0.0,
+            max_stored=max(each.max_stored for each, _ in nodes) if manhole in runs.ponds else 0.0,
             storm_duration=worst.minutes,
             in_check_storm=worst.is_check,
         )

@@ -45,7 +45,7 @@ class StormRuns(NamedTuple):
     storms: Sequence[StormRun]
     nodes: Mapping[Manhole, str]  # SWMM's name for each manhole
     links: Mapping[Manhole, str]  # and for the sewer that leaves it
-    basins: Collection[Manhole]  # where a stored volume is worth telling
+    ponds: Collection[Manhole]  # where a stored volume is worth telling
     judges_freeboard: Collection[Manhole]  # where no grade line has found enough of it
     surcharged: Collection[Manhole]  # the sewers that leave these, where that is forbidden
     assumptions: Sequence[str]
@@ -71,7 +71,7 @@ def run_own_model(design: Design) -> StormRuns:
 def run_export(design: Design, progress: Progress | None) -> StormRuns:
     """Run the exported design in each storm that could be its worst."""
     problem, line, names = design.problem, backwater(design), SwmmNames(design)
-    plan, basins = plan_storms(design), set(list_pond_manholes(design))
+    plan, ponds = plan_storms(design), set(list_pond_manholes(design))
     cases = [_Case(source, line, minutes) for minutes, source in plan.storms.items()]
     assumptions = [*swmm_notes(design, with_losses=True), *plan.notes]
     if years := problem.criteria.check_return_period:
@@ -93,7 +93,7 @@ def run_export(design: Design, progress: Progress | None) -> StormRuns:
         if grade.surcharged
         if any(_is_wrongly_surcharged(problem.criteria, sewer, names, run) for run in designed)
     ]
-    return StormRuns(runs, names.start, names.link, basins, short, surcharged, assumptions)
+    return StormRuns(runs, names.start, names.link, ponds, short, surcharged, assumptions)
 
 
 def _is_wrongly_surcharged(

@@ -17,7 +17,7 @@ DEAD_SHARE = 0.25
 _POINTS = 8  # on each side of the widest, and in the funnel
 
 
-def basin_curve(
+def assume_curve(
     volume: float, base: float, height: float, depth: float, backed_up: float, units: Units
 ) -> list[tuple[float, float]]:
     """Return depths and plan areas of a manhole that widens to hold `volume` more in one band.
