@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsd.model.arrays import Floats, Ints
-from ilsd.optimize.dddp.lattice import LatticeSweep
+from ilsd.optimize.dddp.lattice import FlowLimits, LatticeSweep
 from ilsd.optimize.designs import CandidateDesign, RoutedDesign
 from ilsd.optimize.feasible import find_first_design, replan_design
 from ilsd.optimize.laying import lay_design
@@ -36,16 +36,17 @@ def optimize_by_dddp(rules: Rules, tuning: DddpTuning = TUNING) -> RoutedDesign:
         return start
     # DDDP cannot see what storage does further down, so what the start needs must stay.
     max_release = start.demand.most_capacity if needs_storage else np.full(len(start.up), np.inf)
+    limits = FlowLimits.of(rules, start.candidate.peak, max_release)
+    tops = np.array([rules.levels.up_top, rules.levels.down_top])
     increment, iterations = criteria.first_increment, 1
 
     def sweep(centre: CandidateDesign) -> CandidateDesign | None:
         """Return the cheapest candidate in the corridor about this one, for its flows."""
         points = criteria.lattice_points
-        up = _lay_corridor(centre.up, rules.levels.up_top, increment, points)
-        down = _lay_corridor(centre.down, rules.levels.down_top, increment, points)
+        up, down = _lay_corridor(np.array([centre.up, centre.down]), tops, increment, points)
         if rules.levels.ends_open.any():
             _rest_on_outfalls(rules, down, centre.size)
-        lattice = LatticeSweep(rules, up, down, centre, max_release, tuning.batch)
+        lattice = LatticeSweep(rules, up, down, centre, limits, tuning.batch)
         return lattice.find_cheapest(f"iteration {iterations}")
 
     warnings = []
@@ -57,6 +58,7 @@ def optimize_by_dddp(rules: Rules, tuning: DddpTuning = TUNING) -> RoutedDesign:
         )
         start = _choose_cheaper(start, replan_design(start))
         best = start.candidate._replace(up=start.up, down=start.down, cost=start.cost)
+        limits = FlowLimits.of(rules, best.peak, max_release)
         best = sweep(best) or best
 
     last_routed = None
@@ -64,6 +66,7 @@ def optimize_by_dddp(rules: Rules, tuning: DddpTuning = TUNING) -> RoutedDesign:
         iterations += 1
         if last_routed is None or not _have_same_flows(rules, last_routed, best):
             best = last_routed = _update_flows(rules, best)
+            limits = FlowLimits.of(rules, best.peak, max_release)
         cost_before = best.cost
         best = sweep(best) or best
         if cost_before - best.cost <= tuning.worthwhile_saving * cost_before:
@@ -84,10 +87,10 @@ def optimize_by_dddp(rules: Rules, tuning: DddpTuning = TUNING) -> RoutedDesign:
 
 
 def _lay_corridor(centre: Floats, top: Floats, increment: float, points: int) -> Floats:
-    """Return each sewer's trial crowns about the centre, highest first and none above the top."""
+    """Return the trial crowns about each centre, highest first and none above the top."""
     above = np.minimum(np.maximum(np.ceil((top - centre) / increment - 1e-6), 0), points // 2)
-    crowns = centre[:, None] + (above[:, None] - np.arange(points)) * increment
-    return np.asarray(np.minimum(crowns.round(9), top[:, None]))
+    crowns = centre[..., None] + (above[..., None] - np.arange(points)) * increment
+    return np.asarray(np.minimum(crowns.round(9), top[..., None]))
 
 
 def _rest_on_outfalls(rules: Rules, down: Floats, size: Ints) -> None:
@@ -110,8 +113,10 @@ def _find_capacity(rules: Rules, candidate: CandidateDesign) -> Floats:
 
 def _have_same_flows(rules: Rules, one: CandidateDesign, other: CandidateDesign) -> bool:
     """Tell whether two candidates have the same sizes and the same outflow from each pond."""
-    if not np.array_equal(one.size, other.size):
+    if (one.size != other.size).any():
         return False
+    if not rules.basins.can_store.any():
+        return True
     first, second = (
         limit_outflow(rules, rules.all_sewers, _find_capacity(rules, each)) for each in (one, other)
     )

@@ -1,5 +1,7 @@
 """One DDDP sweep: the cheapest candidate in a corridor of trial crowns."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ilsd.criteria.size_order import min_size_below
@@ -12,12 +14,42 @@ from ilsd.optimize.rules.basins import BARELY_THROTTLED
 from ilsd.optimize.rules.catalogue import TOLERANCE
 
 
+class FlowLimits(NamedTuple):
+    """One set of flows asks this of the pipes, in each sweep until the flows are routed again.
+
+    A range of falls is a minimum and a maximum (ft or m), with the shape (2, sewers, sizes).
+    """
+
+    may_shrink: Bools
+    carrying: Floats  # the falls at which a pipe passes all its flow
+    throttling: Floats | None  # those at which it holds its pond back, if any pond can be
+
+    @staticmethod
+    def of(rules: Rules, peak: Floats, max_release: Floats) -> "FlowLimits":
+        """Return the limits for these peak inflows. No pond may pass more than `max_release`."""
+        pipe = rules.all_sewers[:, None], rules.catalogue.every_size
+        demand = rules.basins.unthrottled(rules.all_sewers, peak)
+        can_throttle = rules.basins.can_throttle
+        carrying = _widen(*rules.catalogue.fall_limits(*pipe, demand.flow[:, None]))
+        carrying[0, rules.levels.up_floor == np.inf] = np.inf  # a size that is not allowed
+        if not can_throttle.any():
+            return FlowLimits(demand.may_shrink, carrying, None)
+        most = np.minimum(demand.flow * BARELY_THROTTLED, max_release) * can_throttle
+        throttling = _widen(*rules.catalogue.fall_limits(*pipe, 0.0, most[:, None]))
+        throttling[0, ~can_throttle] = carrying[0, np.isfinite(max_release)] = np.inf
+        return FlowLimits(demand.may_shrink, carrying, throttling)
+
+
+def _widen(least: Floats, most: Floats) -> Floats:
+    return np.array([least - TOLERANCE / 10, most + TOLERANCE / 10])
+
+
 class LatticeSweep:
     """This sweep keeps, for each trial crown at a sewer's lower end, the cheapest way to it.
 
     `up` and `down` hold each sewer's trial crowns (sewers by points), highest first. The flows
-    are those of `centre`. No pond may pass more than its `max_release`. Arrays of trial pipes have
-    the axes sewer, upstream crown, downstream crown and size; `batch` bounds their length.
+    are those of `centre`, and `limits` is what they ask. Arrays of trial pipes have the axes
+    sewer, upstream crown, downstream crown and size; `batch` bounds their length.
     """
 
     def __init__(
@@ -26,7 +58,7 @@ class LatticeSweep:
         up: Floats,
         down: Floats,
         centre: CandidateDesign,
-        max_release: Floats,
+        limits: FlowLimits,
         batch: int,
     ) -> None:
         self.rules, self.up, self.down, self.batch = rules, up, down, batch
@@ -36,12 +68,7 @@ class LatticeSweep:
         if rules.levels.min_drop:
             self.up = np.tile(up, 2)
             self.clearance = np.repeat([0.0, rules.levels.min_drop], up.shape[1])
-        self.centre, self.max_release = centre, max_release
-        self.demand = rules.basins.unthrottled(rules.all_sewers, centre.peak)
-        least, most = rules.catalogue.fall_limits(
-            rules.all_sewers[:, None], rules.catalogue.every_size, self.demand.flow[:, None]
-        )
-        self.min_fall, self.max_fall = least - TOLERANCE / 10, most + TOLERANCE / 10
+        self.centre, self.limits = centre, limits
         self.any_size = (
             rules.basins.can_throttle | rules.costs.weighs_risk | rules.catalogue.has_alternatives
         )
@@ -86,14 +113,14 @@ class LatticeSweep:
         count, pairs = len(sizes), self.up.shape[1] * self.down.shape[1]
         number = np.arange(1, count + 1, dtype=np.min_scalar_type(count))[:, None, None]
         first, end, fitting = np.zeros((3, len(self.up), pairs), dtype=number.dtype)
-        least = np.where(levels.up_floor < np.inf, self.min_fall, np.inf)
+        least, most = self.limits.carrying
         per_batch = max(self.batch // (pairs * count), 1)
         # Here the axes are size, sewer and pair of crowns, which keeps numpy's inner loops long.
         for batch in (slice(at, at + per_batch) for at in range(0, len(self.up), per_batch)):
             up = self.up[batch].repeat(self.down.shape[1], axis=1)
             down = self.down[batch, None].repeat(self.up.shape[1], axis=1).reshape(up.shape)
             pipe, fall = (self.rules.all_sewers[batch, None], sizes[:, None, None]), up - down
-            fits = (fall >= least[pipe]) & (fall <= self.max_fall[pipe])
+            fits = (fall >= least[pipe]) & (fall <= most[pipe])
             if levels.has_floors:
                 fits &= up >= levels.up_floor[pipe] - TOLERANCE / 10
                 fits &= down >= levels.down_floor[pipe] - TOLERANCE / 10
@@ -125,25 +152,23 @@ class LatticeSweep:
             line.gather(np.maximum, to_invert, 0.0),
         )
 
-    def _find_fits(self, sewers: Ints, min_diameter: Floats, least: Floats, most: Floats) -> Bools:
+    def _find_fits(self, sewers: Ints, min_diameter: Floats, falls: Floats) -> Bools:
         """Return which trial pipes keep within their levels, with a fall in this range."""
         rules, up, down = self.rules, self.up[sewers, :, None], self.down[sewers, :, None]
-        fits_up = (up >= rules.levels.up_floor[sewers, None] - TOLERANCE / 10) & (
-            rules.catalogue.diameter >= min_diameter[:, :, None] - TOLERANCE / 10
-        )
-        fits_down = down >= rules.levels.down_floor[sewers, None] - TOLERANCE / 10
-        fall = up[:, :, None] - down[:, None]
-        fits: Bools = fall >= least[:, None, None]
-        fits &= fall <= most[:, None, None]
-        fits &= fits_up[:, :, None]
-        fits &= fits_down[:, None]
+        fall, (least, most) = up[:, :, None] - down[:, None], falls[:, sewers, None, None]
+        # No fall will do for a size that makes the invert step up, or that starts too deep.
+        too_small = rules.catalogue.diameter < min_diameter[:, :, None, None] - TOLERANCE / 10
+        too_low = up[:, :, None] < rules.levels.up_floor[sewers, None, None] - TOLERANCE / 10
+        fits: Bools = (fall >= np.where(too_small | too_low, np.inf, least)) & (fall <= most)
+        if rules.levels.has_floors:
+            fits &= down[:, None] >= rules.levels.down_floor[sewers, None, None] - TOLERANCE / 10
         if rules.levels.ceilings_vary:
             pipe = sewers[:, None, None, None], rules.catalogue.every_size
             fits &= rules.levels.below_ceilings(*pipe, up[:, :, None], down[:, None])
         return fits
 
     def _find_min_size(self, sewers: Ints | slice, widest: Floats) -> Floats:
-        return np.asarray(min_size_below(widest, self.demand.may_shrink[sewers, None]))
+        return np.asarray(min_size_below(widest, self.limits.may_shrink[sewers, None]))
 
     def _take_smallest(
         self, line: IsonodalLine, widest: Floats, smallest: Floats
@@ -170,11 +195,12 @@ class LatticeSweep:
         With storage, risk or other materials, the smallest need not be the cheapest.
         """
         rules = self.rules
-        fits = self._find_fits(sewers, smallest, self.min_fall[sewers], self.max_fall[sewers])
+        fits = self._find_fits(sewers, smallest, self.limits.carrying)
         fits &= rules.catalogue.equivalent >= self._find_min_size(sewers, widest)[:, :, None, None]
-        if throttles := rules.basins.can_throttle[sewers].any():
-            fits &= np.isinf(self.max_release[sewers, None, None, None])
-            fits |= self._find_throttles(sewers, smallest)
+        throttles = rules.basins.can_throttle[sewers].any()
+        if throttles and self.limits.throttling is not None:
+            # A pipe that holds a pond back may be smaller than its feeders.
+            fits |= self._find_fits(sewers, smallest, self.limits.throttling)
         (trial,) = fits.ravel().nonzero()
         row, upper, lower, size = np.unravel_index(trial, fits.shape)
         sewer = sewers[row]
@@ -195,19 +221,6 @@ class LatticeSweep:
         if not (any_size := self.any_size[sewers, None, None]).all():
             size = np.where(any_size, size, np.isfinite(cost).argmax(axis=3))
         return size, cost.take(np.arange(0, cost.size, cost.shape[-1]).reshape(size.shape) + size)
-
-    def _find_throttles(self, sewers: Ints, smallest: Floats) -> Bools:
-        """Return which trial pipes hold a pond back. These may be smaller than their feeders."""
-        rules = self.rules
-        most = np.minimum(self.demand.flow[sewers] * BARELY_THROTTLED, self.max_release[sewers])
-        most = most * rules.basins.can_throttle[sewers]
-        limits = rules.catalogue.fall_limits(
-            sewers[:, None], rules.catalogue.every_size, 0.0, most[:, None]
-        )
-        fits = self._find_fits(
-            sewers, smallest, limits[0] - TOLERANCE / 10, limits[1] + TOLERANCE / 10
-        )
-        return np.asarray(fits & rules.basins.can_throttle[sewers, None, None, None])
 
     def _price_storage(self, sewer: Ints, outflow: Floats) -> Floats:
         """Return what each trial's pond costs; infinite where it would overfill."""
