@@ -77,7 +77,7 @@ class Pipes(NamedTuple):
 
     def take(self, which: Quantity) -> "Pipes":
         """Return the pipes at these indices. A plain number stays as it is."""
-        columns = (c[which] if isinstance(c, np.ndarray) else c for c in self[1:])
+        columns = [c[which] if isinstance(c, np.ndarray) else c for c in self[1:]]
         return Pipes(self.friction, *columns)
 
     @property

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cache
 from inspect import cleandoc
 from typing import Any
 
@@ -54,8 +55,13 @@ def is_auto(problem: Problem, key: str) -> bool:
 
 
 def changed_since_1984(problem: Problem) -> dict[str, Any]:
-    values = settings_of(problem).items()
-    return {key: value for key, value in values if value != SETTINGS[key].in_1984(problem.units)}
+    old = _settings_in_1984(problem.units)
+    return {key: value for key, value in settings_of(problem).items() if value != old[key]}
+
+
+@cache
+def _settings_in_1984(units: Units) -> dict[str, Any]:
+    return {key: setting.in_1984(units) for key, setting in SETTINGS.items()}
 
 
 def with_values(problem: Problem, values: Mapping[str, object]) -> Problem:

@@ -42,8 +42,8 @@ def isonodal_lines(sewers: Sequence[L]) -> list[list[L]]:
 
 def mark_run_starts(group: Ints) -> Bools:
     """Mark where each run of equal values begins."""
-    first = np.ones(len(group), dtype=bool)
-    first[1:] = group[1:] != group[:-1]
+    first = np.empty(len(group), dtype=bool)
+    first[:1], first[1:] = True, group[1:] != group[:-1]
     return first
 
 
@@ -79,18 +79,18 @@ class Tree:
         ordered = [sewer for line in lines for sewer in line]
         self.position = {sewer.upstream: number for number, sewer in enumerate(ordered)}
         parent = np.array([self.position.get(sewer.downstream, -1) for sewer in ordered])
-        depth = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+        depth = np.array([number for number, line in enumerate(lines) for _ in line], dtype=np.intp)
 
-        order = np.argsort(np.tile(depth, copies), kind="stable")
+        order = np.concatenate([depth] * copies).argsort(kind="stable")
         self.copy, self.origin = np.divmod(order, len(ordered))
         self.size = len(order)
         # table[copy, number in one copy] is the sewer's number here.
-        self.table: Ints = np.argsort(order).reshape(copies, len(ordered))
+        self.table: Ints = order.argsort().reshape(copies, len(ordered))
         self.parent: Ints = np.where(
             parent[self.origin] < 0, -1, self.table[self.copy, parent[self.origin]]
         )
         self.depth: Ints = depth[self.origin]
-        bounds = np.searchsorted(self.depth, np.arange(len(lines) + 2)).tolist()
+        bounds = self.depth.searchsorted(np.arange(len(lines) + 2)).tolist()
         # From the heads down to the outlet.
         self.lines = [self._line(*bounds[k : k + 3]) for k in reversed(range(len(lines)))]
 

@@ -53,6 +53,7 @@ class PrintedDesign:
         self.records = self.tree.ordered(problem.sewers)
         self.fed: Ints = np.flatnonzero(self.tree.parent >= 0)  # the sewers that enter a manhole
         self.ids = np.array([sewer.id for sewer in design.sewers], dtype=object)
+        self._nowhere = np.full(len(self.ids), None)
         self.manholes = {
             end: np.array([getattr(sewer, end) for sewer in design.sewers], dtype=object)
             for end in ("upstream", "downstream")
@@ -146,15 +147,14 @@ class PrintedDesign:
         or its "upstream" or "downstream" end. A value within `tolerance` of its limit passes,
         unless `passes` gives the results.
         """
-        nothing = np.full(len(self.ids), None)
-        values, limits, _ = np.broadcast_arrays(values, limits, self.flow)
+        values, limits = (np.full(len(self.ids), each, dtype=float) for each in (values, limits))
         if tolerance:  # a difference of elevations, whose last digits are noise
             values = values.round(8) + 0.0
         if passes is None:
             margin = values - limits if bound == "minimum" else limits - values
             passes = margin >= -(tolerance or NOISE * abs(limits) + 1e-12)
-        sewers = nothing if at == "manhole" else self.ids
-        manholes = self.manholes.get("upstream" if at == "manhole" else at, nothing)
+        sewers = self._nowhere if at == "manhole" else self.ids
+        manholes = self.manholes.get("upstream" if at == "manhole" else at, self._nowhere)
         applies = np.isfinite(values) & np.isfinite(limits)
         columns = (column[applies] for column in (sewers, manholes, values, limits, passes))
         return CheckGroup(criterion, quantity, unit, bound, *columns)

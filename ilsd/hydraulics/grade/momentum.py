@@ -10,7 +10,7 @@ from ilsd.hydraulics.grade import flowing as kinds
 from ilsd.hydraulics.grade import losses
 from ilsd.hydraulics.grade.flowing import CALM_FROUDE, Flowing, Headwater
 from ilsd.hydraulics.grade.inlet_control import inlet_control, ramp
-from ilsd.hydraulics.grade.manholes import Manholes
+from ilsd.hydraulics.grade.manholes import NO_FEEDER, Manholes
 from ilsd.hydraulics.grade.profile import backwater_profile
 from ilsd.model.arrays import Floats, Ints, Quantity
 
@@ -36,8 +36,12 @@ def with_losses(
     depth, energy = profile.at(sewers.pipes.length)
     entrance, controls = inlet_control(sewers)
     needed = energy + controls * np.maximum(entrance - energy, 0.0)
-    rise, kind = _manual_rise(sewers, depth, energy - depth, needed - depth, manholes)
-    level = np.maximum((depth + rise).max(axis=0), _feeding_level(manholes, depth[0], needed[0]))
+    if manholes.height.min(initial=NO_FEEDER) < NO_FEEDER:
+        rise, kind = _manual_rise(sewers, depth, energy - depth, needed - depth, manholes)
+        feeding_level = _feeding_level(manholes, depth[0], needed[0])
+    else:  # at the heads, all the water starts from rest
+        rise, kind, feeding_level = needed - depth, np.array(kinds.TERMINAL), np.array(-np.inf)
+    level = np.maximum((depth + rise).max(axis=0), feeding_level)
     kind = np.where(needed[0] > energy[0], kinds.INLET_CONTROL, kind) * (sewers.flow > 0)
     lower = start[0], profile.energy[0, 0]
     return Headwater(level, depth[0], energy[0], *lower, level - depth[0], kind)

@@ -27,7 +27,7 @@ def _storage(inflow: Floats, limit: Floats, step: Quantity) -> tuple[Floats, Flo
     """Return the volume held at the end of each step, and the maximum held within it."""
     excess, half_step = inflow - limit[..., None], step * (SECONDS_PER_MINUTE / 2)
     before, after = excess[..., :-1] * half_step, excess[..., 1:] * half_step
-    at_end = np.cumsum(before + after, axis=-1)
+    at_end = (before + after).cumsum(axis=-1)
     # Where the inflow crosses the limit within a step, the running total turns there.
     at_turn = at_end.copy()
     crosses = np.nonzero(before * after < 0)
@@ -75,7 +75,11 @@ class BasinInflow(NamedTuple):
 
     def volumes(self, limits: Floats) -> Floats:
         """Return the volume needed at each limit (rows) in each storm (columns)."""
-        return storage_volume(self.hydrographs, limits[:, None], self.step)
+        # No pond rises once its inflow stays below the lowest limit, so the rest is left out.
+        (high,) = (self.hydrographs > limits.min(initial=np.inf)).any(axis=0).nonzero()
+        end = high.max(initial=0) + 1
+        step = self.step[..., :end] if np.ndim(self.step) else self.step
+        return storage_volume(self.hydrographs[:, : end + 1], limits[:, None], step)
 
     def least_outflow(self, max_storage: float) -> float:
         """Return the lowest limit at which the pond needs no more than this volume."""

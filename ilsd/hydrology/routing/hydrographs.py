@@ -47,6 +47,8 @@ def add_feeders(line: IsonodalLine, direct: Floats, from_feeders: Floats) -> Flo
     """Add what leaves the feeders to the direct inflows of the line, in place."""
     if len(line.members) == len(line.fed) == len(from_feeders):
         direct += from_feeders
+    elif len(line.fed) == 1:
+        direct[line.fed[0]] += from_feeders.sum(axis=0)
     elif len(line.fed):
         direct[line.fed] += sum_runs(from_feeders, np.arange(len(from_feeders)), line.groups)
     return direct
@@ -152,10 +154,10 @@ def _sample_triangles(
 
     def flow_at(time: Quantity) -> Floats:
         since_peak = time - peak_time
-        rising = np.clip(since_peak / rise, -1.0, 0.0) * (peak - before)
-        return np.asarray(peak + rising + np.clip(since_peak / fall, 0.0, 1.0) * (after - peak))
+        rising = (since_peak / rise).clip(-1.0, 0.0) * (peak - before)
+        return np.asarray(peak + rising + (since_peak / fall).clip(0.0, 1.0) * (after - peak))
 
-    if np.all(interval == routing_step):
+    if (interval == routing_step).all():
         return np.maximum(flow_at(times), 0.0)
     # A triangle with an interval of its own is sampled from its start, as ordinates would be.
     origin = np.where(interval == routing_step, 0.0, start)

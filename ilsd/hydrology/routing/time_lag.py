@@ -129,7 +129,7 @@ class LagRouter(Router):
         for line in self.tree.lines:
             arriving = travel[line.feeders] + self.lag[line.feeders]
             travel[line.sewers] = line.gather(np.maximum, arriving, 0.0)
-        longest_storm = np.nan_to_num(self.storm_duration).max()
+        longest_storm = np.fmax(self.storm_duration, 0.0).max()
         return float(self.inlets.quiet_time(longest_storm) + travel.max())
 
     def _choose_storms(self, line: IsonodalLine) -> bool:

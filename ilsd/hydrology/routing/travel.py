@@ -39,7 +39,7 @@ def wave_time(pipes: Pipes, flow: Floats) -> Floats:
 
     The areas are at normal depth, so a pipe that is full at both flows takes no time.
     """
-    at_peak, at_half = _normal_area(pipes, np.stack([flow, flow / 2]))
+    at_peak, at_half = _normal_area(pipes, np.array([flow, flow / 2]))
     return _minutes(pipes, at_peak - at_half, flow / 2)
 
 

@@ -48,11 +48,7 @@ def pervious_excess(
     # A row for each step: first what arrives, and then what is on the surface at its end.
     surface = np.zeros(supply.shape[::-1])
     np.subtract(supply.T[1:], supply.T[:-1], out=surface[1:])
-    # Nothing runs off once the supply stays below what the soil takes at its wettest.
-    least_taken = at_final_rate + decay * np.interp(taken + supply[:, -1] - supply[:, 0], *table)
-    end = (surface > least_taken).any(axis=1).nonzero()[0].max(initial=0) + 1
-    surface[end:] = 0.0
-    for water in surface[1:end]:
+    for water in surface[1:]:
         water += stored
         infiltrated = np.minimum(water, at_final_rate + decay * np.interp(taken, *table))  # Eq. 10
         taken += infiltrated

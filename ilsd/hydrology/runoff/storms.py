@@ -104,7 +104,7 @@ def cumulative_rain(rain: Rain, durations: Floats, times: Floats) -> Floats:
         ends = storm.interval * np.arange(len(storm.depths) + 1)
         fallen = np.interp(times, ends, np.cumsum((0.0, *storm.depths)))
         return np.broadcast_to(fallen, (len(durations), times.shape[-1]))
-    ratio = np.clip(storm.peak_ratio, 1e-12, 1 - 1e-12)
+    ratio = min(max(storm.peak_ratio, 1e-12), 1 - 1e-12)
     elapsed = np.minimum(times / durations[:, None], 1.0)
     share = np.where(elapsed <= ratio, elapsed**2 / ratio, 1 - (1 - elapsed) ** 2 / (1 - ratio))
     return np.asarray(share * total_depth(rain, durations[:, None]))

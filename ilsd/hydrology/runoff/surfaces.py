@@ -91,12 +91,18 @@ class Runoff:
         losses = [[own_or_common(c, rain, n) for n in names] + [c.rain_factor] for c in catchments]
         _, roofs, grass, _ = self.areas.T
         roof_share = np.divide(roofs, grass, out=np.zeros(len(grass)), where=grass > 0)
-        shares = np.column_stack([np.full(len(grass), PAVING), 0 * grass, roof_share])
-        factors = np.repeat(excess_factors or [1.0] * len(catchments), 3)
-        every = np.column_stack([np.repeat(losses, 3, axis=0), shares.ravel(), factors])
+        factors = excess_factors or [1.0] * len(catchments)
+        every = [
+            (*own_losses, share, factor)
+            for own_losses, of_roofs, factor in zip(
+                losses, roof_share.tolist(), factors, strict=True
+            )
+            for share in (PAVING, 0.0, of_roofs)
+        ]
         # In order: sheds that are alike then look up Horton's curve at nearly the same place.
-        self.sheds, shed_of = np.unique(every, axis=0, return_inverse=True)
-        self.shed_of = shed_of.reshape(-1, 3)
+        number = {shed: place for place, shed in enumerate(sorted(set(every)))}
+        self.sheds = np.array(list(number), dtype=float)
+        self.shed_of = np.array([number[shed] for shed in every]).reshape(-1, 3)
 
     def hydrographs(self, which: Ints, durations: Floats, times: Floats) -> Floats:
         """Return the flow at `times` from each catchment in `which` (rows), in its own storm."""
