@@ -127,7 +127,9 @@ def main(losses=("momentum", "hec22")):
     print("|---|---|---|---|---|---|")
     for method in losses:
         for name, settings in CASES.items():
-            ruled = ilsd.with_settings(problem, {**settings, "criteria.losses": method})
+            # The annealer knows neither a level step nor a flow margin.
+            bare = {"criteria.level_step": "none", "criteria.flow_margin": 0}
+            ruled = ilsd.with_settings(problem, {**settings, **bare, "criteria.losses": method})
             costs = [ilsd.design(ruled, optimizer).total_cost for optimizer in ("dddp", "exact")]
             costs.append(annealed(ruled, start))
             cells = " | ".join(f"{cost:,.0f}" for cost in costs)
