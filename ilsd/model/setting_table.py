@@ -166,7 +166,7 @@ SETTINGS = {setting.key: setting for setting in (
     Setting("network.budget", Range(0, 1e15, "$"), "The most that an upgrade may spend; in a SWMM model it then removes the most flood volume for the money"),
     Setting("network.free_controls", bool, "SWMM models: whether a pipe that drains a pond or a tank may be replaced"),
     Setting("network.max_parallel", Range(0, 49, optional=False, whole=True), "SWMM models: the most pipes that an upgrade may lay beside one conduit, where no larger pipe fits"),
-    Setting("search.effort", Range(1, 10, optional=False, whole=True), "How long the exact optimizer refines a design under the grade-line rule, or an upgrade", kept_in="criteria"),
+    Setting("search.effort", Range(1, 10, optional=False, whole=True), "How long the exact optimizer refines a design under the grade-line rule, or an upgrade; and how long the layout is searched", kept_in="criteria"),
     Setting("dddp.lattice_points", Range(2, MAX_LATTICE_POINTS, optional=False, whole=True), "Trial crowns at each end of a sewer (NELEV)", kept_in="criteria"),
     Setting("dddp.first_increment", _INCREMENT, "Their first spacing (DSTATE)", kept_in="criteria"),
     Setting("dddp.least_increment", _INCREMENT, "Their least spacing", kept_in="criteria"),
