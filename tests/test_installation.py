@@ -7,6 +7,19 @@ import sys
 
 from tests.support.samples import GOODWIN, ROOT
 
+# Each of these would slow the start of every run. Import them late, where they are used.
+NOT_FOR_A_DECK = (
+    *("matplotlib", "numba", "swmm", "openpyxl", "pyogrio", "pyproj", "tomllib"),
+    *("concurrent", "multiprocessing", "fractions", "numpy.ma", "importlib.metadata"),
+    *("ilsd.api", "ilsd.project", "ilsd.swmm", "ilsd.landxml", "ilsd.streets", "ilsd.ponds"),
+    *("ilsd.files.tables", "ilsd.files.layers", "ilsd.model.swmm_model"),
+    *("ilsd.hydrology.rational", "ilsd.hydrology.routing.superposition"),
+    *("ilsd.hydraulics.grade.hec22", "ilsd.criteria.load_cases", "ilsd.criteria.simulated"),
+    *("ilsd.optimize.exact", "ilsd.optimize.hgl_search", "ilsd.optimize.layout"),
+    *("ilsd.optimize.ponds", "ilsd.optimize.upgrade"),
+    *("ilsd.report.plots", "ilsd.report.submittal", "ilsd.report.workbook"),
+)
+
 
 def python(*arguments, **settings):
     return subprocess.run([sys.executable, *arguments], check=True, capture_output=True, **settings)
@@ -26,6 +39,9 @@ def test_a_built_package_runs_outside_the_checkout(tmp_path):
     assert printout == (ROOT / "golden" / "goodwin.out").read_bytes()
 
 
-def test_a_run_imports_neither_matplotlib_nor_swmm():
-    imported = python("-X", "importtime", "-m", "ilsd", "run", GOODWIN).stderr
-    assert b"jinja2" in imported and b"matplotlib" not in imported and b"swmm" not in imported
+def test_a_deck_loads_only_what_a_deck_needs():
+    report = python("-X", "importtime", "-m", "ilsd", "run", GOODWIN).stderr.decode()
+    imported = {line.rpartition("|")[2].strip() for line in report.splitlines()}
+    unwanted = tuple(f"{name}." for name in NOT_FOR_A_DECK)
+    assert {"jinja2", "ilsd.optimize.dddp.lattice"} <= imported
+    assert not [name for name in imported if f"{name}.".startswith(unwanted)]

@@ -20,9 +20,7 @@ from ilsd.deck.findings import locate_findings
 from ilsd.deck.header import Header
 from ilsd.deck.sets import hg, network, rain
 from ilsd.deck.slips import cascades, shapes
-from ilsd.deck.slips import hg as hg_by_look
 from ilsd.deck.slips import network as network_by_look
-from ilsd.deck.slips import rain as rain_by_look
 from ilsd.deck.slips.alignment import align_header
 from ilsd.deck.slips.stacked import find_next_deck
 from ilsd.files.decoding import decode_lines
@@ -146,6 +144,9 @@ def _count_inflows(cursor: Cursor, settings: dict[str, Any]) -> tuple[hg.InflowS
 
 
 def _guess_inflows(cursor: Cursor, settings: dict[str, Any]) -> tuple[hg.InflowSet, Rain | None]:
+    from ilsd.deck.slips import hg as hg_by_look  # late: most decks count out
+    from ilsd.deck.slips import rain as rain_by_look
+
     inflows = hg_by_look.read_inflows(cursor, settings["criteria"].time_step)
     with suppress(LostPlace):
         if hg.rain_follows(cursor, inflows):

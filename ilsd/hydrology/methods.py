@@ -2,17 +2,14 @@
 
 from collections.abc import Iterator
 from copy import copy
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ilsd.hydraulics.pipes import Pipes
-from ilsd.hydrology.rational.areas import RationalInflows
-from ilsd.hydrology.rational.flows import RationalRouter
-from ilsd.hydrology.rational.sheet import sheet_warnings
 from ilsd.hydrology.routing.clock import clock_warnings
 from ilsd.hydrology.routing.drowned import find_drowned_sewers, find_tailwaters, is_drowned
 from ilsd.hydrology.routing.interface import Router
-from ilsd.hydrology.routing.storm_warnings import storm_set_warnings
 from ilsd.hydrology.routing.time_lag import LagRouter
 from ilsd.hydrology.routing.travel import SHEET_TIMES, full_bore_time, wave_time
 from ilsd.hydrology.routing.worst import WorstStormRouter
@@ -22,6 +19,9 @@ from ilsd.hydrology.runoff.storm_set import StormSet
 from ilsd.model.arrays import Floats
 from ilsd.model.problem import Problem
 from ilsd.model.tree import Tree
+
+if TYPE_CHECKING:  # what only the rational method needs is imported late, so a deck starts sooner
+    from ilsd.hydrology.rational.areas import RationalInflows
 
 __all__ = ["FlowModel", "Router"]
 
@@ -45,7 +45,10 @@ class FlowModel:
         self._drowns_by_own_levels = by_own_levels and not np.isnan(self._tailwater).all()
         self._direct: RationalInflows | StormSet | Inlets
         if on_sheet:
-            self._direct, self.travel_time = RationalInflows(sources), SHEET_TIMES[methods.travel]
+            from ilsd.hydrology.rational import areas
+
+            self._direct = areas.RationalInflows(sources)
+            self.travel_time = SHEET_TIMES[methods.travel]
         elif methods.storms == "worst":
             self._direct = StormSet(sources)
         else:
@@ -61,12 +64,14 @@ class FlowModel:
         """Return a fresh router, for one pass down the tree."""
         tree, direct, fixed = self._tree, self._direct, self._fixed_flow[self._tree.origin]
         router: Router
-        if isinstance(direct, RationalInflows):
-            router = RationalRouter(tree, fixed, direct, self.travel_time)
+        if isinstance(direct, Inlets):
+            router = LagRouter(tree, fixed, direct, self.travel_time)
         elif isinstance(direct, StormSet):
             router = WorstStormRouter(tree, fixed, direct, self.travel_time)
         else:
-            router = LagRouter(tree, fixed, direct, self.travel_time)
+            from ilsd.hydrology.rational.flows import RationalRouter
+
+            router = RationalRouter(tree, fixed, direct, self.travel_time)
         if self._drowned.any() or self._drowns_by_own_levels:
             router.drowned = self._drowned[tree.origin]
         return router
@@ -82,9 +87,13 @@ class FlowModel:
 
     def warnings(self, routed: Router, pipes: Pipes, limit: Floats) -> Iterator[str]:
         """Yield what is doubtful in the flows of a finished design."""
-        if isinstance(routed, RationalRouter):
-            return sheet_warnings(routed)
+        if isinstance(routed, LagRouter):
+            return clock_warnings(routed, pipes, limit)
+        from ilsd.hydrology.rational.flows import RationalRouter
+        from ilsd.hydrology.rational.sheet import sheet_warnings
+        from ilsd.hydrology.routing.storm_warnings import storm_set_warnings
+
         if isinstance(routed, WorstStormRouter):
             return storm_set_warnings(routed, routed.storms)
-        assert isinstance(routed, LagRouter)
-        return clock_warnings(routed, pipes, limit)
+        assert isinstance(routed, RationalRouter)
+        return sheet_warnings(routed)

@@ -8,7 +8,6 @@ import numpy as np
 
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.methods import FlowModel
-from ilsd.hydrology.rational.areas import RationalInflows
 from ilsd.hydrology.routing.interface import Router, basin_limits
 from ilsd.hydrology.runoff.inlets import Inlets, count_divisions
 from ilsd.hydrology.runoff.sources import InflowSources
@@ -35,6 +34,8 @@ def inlet_flows(design: Design, duration: float | None = None) -> tuple[Floats, 
     outlets = [design.sewers[number] for number in tree.lines[-1].members]
     of_outlet = max(outlets, key=lambda s: (bool(s.storm_duration), s.peak_inflow)).storm_duration
     if problem.flows.method == "rational":
+        from ilsd.hydrology.rational.areas import RationalInflows  # late: a deck starts sooner
+
         return RationalInflows(sources).hydrographs(
             duration or of_outlet or max(problem.flows.min_inlet_time, 1.0)
         )

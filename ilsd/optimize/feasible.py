@@ -5,9 +5,6 @@ import numpy as np
 from ilsd.model.errors import InfeasibleError
 from ilsd.optimize.damping import raise_demand
 from ilsd.optimize.designs import RoutedDesign
-from ilsd.optimize.fronts.conflict import explain_dead_end, explain_overfull_pond
-from ilsd.optimize.fronts.sweep import Fronts
-from ilsd.optimize.fronts.trials import list_price_steps
 from ilsd.optimize.laying import lay_design
 from ilsd.optimize.rules import Rules
 from ilsd.optimize.rules.basins import BARELY_THROTTLED
@@ -36,6 +33,11 @@ def find_first_design(rules: Rules) -> tuple[RoutedDesign, bool]:
 
 def replan_design(design: RoutedDesign) -> RoutedDesign | str:
     """Return a valid design planned afresh from this one's flows, or else the conflict in words."""
+    # The imports are late, since the first pipes laid usually fit.
+    from ilsd.optimize.fronts.conflict import explain_dead_end, explain_overfull_pond
+    from ilsd.optimize.fronts.sweep import Fronts
+    from ilsd.optimize.fronts.trials import list_price_steps
+
     rules, demand = design.rules, design.demand
     for rounds_left in reversed(range(ROUNDS)):
         fronts = Fronts(rules, demand, list_price_steps(rules), ROUGH_FRONT)

@@ -8,7 +8,6 @@ none: see `criteria/pipe_limits.py`.
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from ilsd.criteria.review.annotation import annotate_sewers
 from ilsd.criteria.review.cautions import list_cautions
 from ilsd.criteria.review.guesses import mark_guesses, qualify_survey
 from ilsd.criteria.review.manhole_checks import check_continuity, check_drops, check_size_order
@@ -54,6 +53,8 @@ def attach_review(design: Design) -> Design:
     warnings = *design.warnings, *self_check.warnings, *list_cautions(printed)
     warnings += tuple(warn_of_failures(printed, review, warnings))
     if design.problem.criteria.binds_grade_line or design.levels.simulated:
+        from ilsd.criteria.review.annotation import annotate_sewers  # late: a deck starts sooner
+
         design = replace(design, sewers=annotate_sewers(design, printed))
     return replace(design, review=review, warnings=warnings)
 

@@ -6,7 +6,7 @@ from ilsd.criteria.drop import needs_drop_manhole
 from ilsd.criteria.pipe_limits import MinCover
 from ilsd.criteria.review.manhole_checks import measure_drops
 from ilsd.criteria.review.printed import PrintedDesign, replace_columns
-from ilsd.criteria.review.water_checks import read_simulated_heads
+from ilsd.criteria.review.simulated_checks import read_simulated_heads
 from ilsd.criteria.simulated import TOLERANCE
 from ilsd.hydraulics.grade.surface import with_rapid_ends
 from ilsd.model.arrays import Floats

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ilsd.criteria.level_step import measure_off_step
-from ilsd.criteria.load_cases import find_case_freeboard, route_load_cases
 from ilsd.criteria.review.printed import PrintedDesign, join_groups
 from ilsd.hydraulics.grade.flowing import TOLERANCE
 from ilsd.model.review import CheckGroup
@@ -15,6 +13,8 @@ def check_level_step(printed: PrintedDesign) -> Iterator[CheckGroup]:
     """Yield the check of each invert that was free to choose: not fixed, and not an old pipe's."""
     if (step := printed.problem.criteria.level_step) is None:
         return
+    from ilsd.criteria.level_step import measure_off_step  # late: a deck starts sooner
+
     groups, units = [], printed.problem.units
     for end, invert in printed.invert.items():
         crowns = np.array([getattr(each, f"{end}_crown") for each in printed.records], dtype=float)
@@ -32,6 +32,8 @@ def check_load_cases(printed: PrintedDesign) -> Iterator[CheckGroup]:
     """Yield the freeboard under each heavier set of flows, and the ponds' room for a rare storm."""
     if not printed.problem.criteria.has_heavier_cases:
         return
+    from ilsd.criteria.load_cases import find_case_freeboard, route_load_cases  # late, likewise
+
     design, units = printed.design, printed.problem.units
     for routed in route_load_cases(design):
         case = routed.case

@@ -25,6 +25,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
+        optimized=False,  # folding constants takes longer than it saves in one printout
     )
     environment.filters.update(number=number, lines=table_lines, wrapped=_wrapped, text=printable)
     return environment

@@ -7,19 +7,22 @@ from ilsd.model.problem import Problem
 from ilsd.model.result import Design
 from ilsd.model.streets import Allowance, InletResult, StreetFlow, StreetResults, Streets
 from ilsd.report.printout.tables import SLOPE_DECIMALS, Column, Decimals, Table, each, number
-from ilsd.report.streets.dry_weather import dry_weather_rows, dry_weather_table
-from ilsd.report.streets.sheet import sheet_order, sheet_tables
 
 
 def street_tables(design: Design) -> Iterator[Table]:
-    """Yield each of these tables that the design has."""
+    """Yield each of these tables that the design has. A deck has none, so imports are late."""
     problem, results = design.problem, design.streets
     if allowed := allowances(problem):
         yield _allowances(allowed, problem)
     if problem.flows.method == "rational":
+        from ilsd.report.streets.sheet import sheet_tables
+
         yield from sheet_tables(design)
-    if dry := dry_weather_rows(design):
-        yield dry_weather_table(dry, problem)
+    if problem.criteria.min_dry_velocity:
+        from ilsd.report.streets.dry_weather import dry_weather_rows, dry_weather_table
+
+        if dry := dry_weather_rows(design):
+            yield dry_weather_table(dry, problem)
     if results and results.inlets:
         yield _gutters(results, problem)
         yield _inlets(results, problem)
@@ -29,6 +32,8 @@ def street_tables(design: Design) -> Iterator[Table]:
 
 def major_in_order(results: StreetResults, problem: Problem) -> list[StreetFlow]:
     """Return the street flows in the order of the design sheet."""
+    from ilsd.report.streets.sheet import sheet_order
+
     rows = {row.upstream: row for row in results.major}
     return [rows[manhole] for manhole in sheet_order(problem)]
 
