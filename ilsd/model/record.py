@@ -45,7 +45,7 @@ class _LateSignature:
 
 
 def _initialize(record: Any, /, *values: Any, **named: Any) -> None:
-    kind = type(record)
+    kind: Any = type(record)
     arguments = _list_arguments(kind)
     given = dict(zip(arguments.positional, values, strict=False), **named)
     each_once = len(given) == len(values) + len(named)
