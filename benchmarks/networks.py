@@ -66,6 +66,14 @@ def network(count, shape="street", inflow="triangles", seed=1984, ground="usual"
     )
 
 
+def small_network(seed):
+    """Return a network of 5 to 20 sewers, with any kind of inflow; one in four has a pond."""
+    draw = random.Random(seed)
+    count, shape = draw.randint(5, 20), draw.choice(("street", "bushy"))
+    inflow = draw.choice(("triangles", "tabulated", "catchments"))
+    return network(count, shape, inflow, seed, basins=draw.choice((0, 0, 0, 1)))
+
+
 def _below(draw, manhole, shape):
     if shape == "bushy":
         return draw.randint(manhole // 2, manhole - 1)

@@ -1,18 +1,16 @@
-"""Whole-process times and peak memory on street networks, in SWMM runs: `make bench`."""
+"""Time decks, batches and street networks as whole processes: `make bench`."""
 
-import os
 import re
-import subprocess
-import sys
 import tempfile
-import time
 from argparse import ArgumentParser
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
 import ilsd
+from benchmarks.batches import show_batches
 from benchmarks.networks import STEPS, network, save_project
+from benchmarks.timing import Command, format_ratio, measure, run_once, show, show_heading
 
 GOODWIN = Path(__file__).parent.parent / "decks" / "goodwin.deck"
 RUN_SWMM = "import sys; from swmm.toolkit import solver; solver.swmm_run(*sys.argv[1:])"
@@ -60,7 +58,7 @@ class Case(NamedTuple):
 
     def command(self, folder):
         path = self.saved(folder)
-        return "-m", "ilsd", self.verb, path, "-o", path.with_suffix(".out"), *self.flags
+        return Command(("-m", "ilsd", self.verb, path, "-o", path.with_suffix(".out"), *self.flags))
 
 
 CASES = (
@@ -77,47 +75,16 @@ CASES = (
 )
 
 
-class Usage(NamedTuple):
-    seconds: float
-    megabytes: float
-
-
-def once(arguments):
-    quiet = subprocess.DEVNULL
-    started = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=quiet, stderr=quiet)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"failed: {arguments}")
-    kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
-    return Usage(time.perf_counter() - started, kilobytes / 1024)
-
-
-def measure(commands, repeats):
-    """The quickest run of each. They take turns, so that a busy moment slows them alike."""
-    turns = [[once(command) for command in commands] for _ in range(repeats)]
-    return [min(usages) for usages in zip(*turns, strict=True)]
-
-
 def simulation(deck):
     """One dynamic-wave run of the designed network, at a fixed 5 s step on one thread."""
     model = deck.with_suffix(".inp")
-    once(["-m", "ilsd", "swmm", deck, "-o", model])
+    run_once(Command(("-m", "ilsd", "swmm", deck, "-o", model)))
     text = model.read_text()
     for option, value in SWMM_OPTIONS.items():
         text, found = re.subn(rf"^{option}\s.*", f"{option} {value}", text, flags=re.MULTILINE)
         assert found == 1, option
     model.write_text(text)
-    return "-c", RUN_SWMM, model, deck.with_suffix(".rpt"), deck.with_suffix(".bin")
-
-
-def show(*cells):
-    print(f"| {' | '.join(map(str, cells))} |", flush=True)
-
-
-def heading(*cells):
-    show(*cells)
-    print("|---" * len(cells) + "|")
+    return Command(("-c", RUN_SWMM, model, deck.with_suffix(".rpt"), deck.with_suffix(".bin")))
 
 
 def figures(usage):
@@ -125,31 +92,26 @@ def figures(usage):
 
 
 def against_swmm(folder, repeats):
-    heading("Case", "Seconds", "Peak MB", "Ratio", "Target")
-    only_imports = "-c", "import numpy, jinja2, fortranformat"
-    imports, goodwin = measure([only_imports, ("-m", "ilsd", "run", GOODWIN)], 3 * repeats)
+    show_heading("Case", "Seconds", "Peak MB", "Ratio", "Target")
+    starts = ("-c", "import numpy, jinja2, fortranformat"), ("-m", "ilsd", "run", GOODWIN)
+    imports, goodwin = measure(list(map(Command, starts)), 3 * repeats)
     show("Importing numpy, jinja2 and fortranformat", *figures(imports), "", "")
-    show("Goodwin, over those imports", *figures(goodwin), *ratio(goodwin, imports, 1.5))
+    show("Goodwin, over those imports", *figures(goodwin), *format_ratio(goodwin, imports, 1.5))
     commands = [simulation(CASES[0].saved(folder)), *(case.command(folder) for case in CASES)]
     swmm, *usages = measure(commands, repeats)
     show("One SWMM run of 1,000 sewers", *figures(swmm), 1, "")
     for case, usage in zip(CASES, usages, strict=True):
-        show(case, *figures(usage), *ratio(usage, swmm, case.target))
+        show(case, *figures(usage), *format_ratio(usage, swmm, case.target))
     return usages
-
-
-def ratio(usage, unit, target):
-    reached = round(usage.seconds / unit.seconds, 2)
-    return f"{reached:.2f}", f"{target}{', missed' * (reached > target)}" if target else ""
 
 
 def tenfold(folder, usages):
     """Each case once more at ten times its size, where ilsd's limits allow that."""
-    heading("Ten times the size", "Seconds", "Peak MB", "Time, over before", "Memory")
+    show_heading("Ten times the size", "Seconds", "Peak MB", "Time, over before", "Memory")
     for case, before in zip(CASES, usages, strict=True):
         if case.count <= 1000 and case.verb == "run":
             large = case._replace(count=10 * case.count, basins=10 * case.basins)
-            after = once(large.command(folder))
+            after = run_once(large.command(folder))
             growth = (f"{new / old:.1f}" for old, new in zip(before, after, strict=True))
             show(large, *figures(after), *growth)
 
@@ -158,12 +120,18 @@ def main():
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--quick", action="store_true", help="leave out the tenfold sizes")
+    parser.add_argument("--only", choices=("decks", "networks"), help="print only those tables")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        usages = against_swmm(folder, options.repeats)
-        if not options.quick:
+        if options.only != "decks":
+            usages = against_swmm(folder, options.repeats)
+            if not options.quick:
+                print()
+                tenfold(folder, usages)
             print()
-            tenfold(folder, usages)
+        # These come last: they grow this process, and no child's peak memory is less than that.
+        if options.only != "networks":
+            show_batches(Path(folder), options.repeats)
 
 
 if __name__ == "__main__":
