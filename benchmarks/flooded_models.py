@@ -5,7 +5,7 @@ from collections import defaultdict
 
 FEATURES = (
     *("kinematic", "no-rims", "shallow", "metric", "loops", "eggs", "tailwater"),
-    *("pond", "pump", "overflow", "channel", "ponding", "uphill"),
+    *("pond", "pump", "overflow", "channel", "ponding", "uphill", "cloudburst"),
 )
 # A kinematic wave needs a tree that falls all the way, and knows no backwater.
 NOT_KINEMATIC = {"loops", "tailwater", "pump", "overflow", "uphill", "pond"}
@@ -15,7 +15,7 @@ INCHES = (8, 10, 12, 15, 18, 21, 24, 30, 36, 42, 48, 60)
 def write_model(seed: int) -> tuple[str, list[str]]:
     """Return the text of a model of 6 to 30 nodes, and the features that it has."""
     rng = random.Random(seed)
-    features = {feature for feature in FEATURES if rng.random() < 0.25}
+    features = {feature for feature in FEATURES if rng.random() < 0.35}
     if "kinematic" in features:
         features -= NOT_KINEMATIC
     foot, cfs = (0.3, 0.3**3) if "metric" in features else (1.0, 1.0)
@@ -81,6 +81,8 @@ def write_model(seed: int) -> tuple[str, list[str]]:
     stage = ("FIXED", 102.5 * foot) if "tailwater" in features else ("FREE",)
     add("OUTFALLS", "N0", 100 * foot, *stage)
     rows["TIMESERIES"] = ["storm0 0:00 0 0:15 1 0:45 0", "storm1 0:00 0 0:20 1 0:45 0"]
+    if "cloudburst" in features:  # too much water for pipes to store
+        rows["TIMESERIES"] = [f"storm{k} 0:00 0 0:15 2 1:00 2 1:15 0" for k in (0, 1)]
     rows["OPTIONS"] = [
         f"FLOW_UNITS {'CMS' if 'metric' in features else 'CFS'}",
         f"FLOW_ROUTING {'KINWAVE' if 'kinematic' in features else 'DYNWAVE'}",

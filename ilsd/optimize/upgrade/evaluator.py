@@ -74,14 +74,20 @@ class SwmmEvaluator:
         average = sum(self.floods_before.values()) / max(len(self.floods_before), 1)
         # In dollars: for a unit of volume, for a node made dry, and for one within the criteria.
         self.volume_worth = worth * typical_cost / average if average else 0.0
-        self.dry_worth = 0.0 if limited else TUNING.dry_node_worth * typical_cost
+        self._dry_worth = 0.0 if limited else TUNING.dry_node_worth * typical_cost
         self._freeboard_worth = TUNING.freeboard_worth * typical_cost
+        trickle = max(TUNING.trickle_share * average, 1e-30)
+        self._weights = {name: min(v / trickle, 1.0) for name, v in self.floods_before.items()}
 
     @property
     def spent(self) -> float:
         """Return the share of the allowed effort that has been spent."""
         work = max(TUNING.work, TUNING.min_runs * self.model.work)
         return max(self.runs / TUNING.max_runs, self._work / work) / self.problem.criteria.effort
+
+    def dry_worth(self, node: str) -> float:
+        """Return what it is worth for a node not to flood at all, beyond the water saved."""
+        return self._dry_worth * self._weights.get(node, 1.0)
 
     def freeboard_worth(self, floods: bool) -> float:
         """Return what one node's freeboard is worth. A budget goes to the floods first."""
@@ -121,8 +127,9 @@ class SwmmEvaluator:
             for name, volume in floods.items()
             if name not in before or volume > before[name] * (1 + TUNING.flood_noise)
         )
-        wanting = self.volume_worth * sum(floods.values()) + self.dry_worth * len(floods)
-        wanting += self.freeboard_worth(bool(floods)) * len(failing)
+        wanting = self.volume_worth * sum(floods.values()) + sum(map(self.dry_worth, floods))
+        weight = sum(self._weights.get(name, 1.0) for name in sorted(failing))
+        wanting += self.freeboard_worth(bool(floods)) * weight
         broken = abs(levels.continuity_error) > BROKEN_CONTINUITY
         overspent = max(cost - self.budget, 0.0)
         rank = Rank(broken, overspent, len(harmed), bool(floods), bool(failing), cost + wanting)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ilsd.optimize.upgrade.options import KEEP
 from ilsd.optimize.upgrade.surrogate import Goal
 from ilsd.optimize.upgrade.trials import UpgradeTrials
 from ilsd.optimize.upgrade.tuning import TUNING
@@ -28,11 +29,39 @@ def relieve_floods(trials: UpgradeTrials) -> None:
             count = len(cuts)
             while count and not _try_cuts(trials, cuts[:count]):
                 count //= 2
-            if not count:
+            if not count:  # a plan is slow to make, so the rest of this one is tried first
+                refused.update(takewhile(lambda cut: not _try_cuts(trials, [cut]), cuts))
                 refused.add(cuts[0])
         _enlarge_nearby(trials)
         if trials.best == before and trials.evaluator.budget < np.inf:
             _swap_spending(trials)
+
+
+def spend_greedily(trials: UpgradeTrials) -> None:
+    """Start again from the old pipes, and each time enlarge the conduit that is the best value.
+
+    This takes many runs, but it sees what a larger pipe does for the floods all around it.
+    """
+    options, choice = trials.options, (KEEP,) * len(trials.best)
+    while floods := (now := trials.run(choice)).floods:
+        gains, offers = options.gains_of(choice), []
+        worst = sorted(floods, key=lambda node: -floods[node])[: TUNING.max_floods_compared]
+        leaving = (trials.paths.number.get(w[0]) for n in worst for w in trials.paths.down[n])
+        changed = (sewer for sewer, option in enumerate(choice) if option)
+        for sewer in (each for each in dict.fromkeys([*changed, *leaving]) if each is not None):
+            for growth in TUNING.greedy_growths:
+                wanted = np.where(options.all_sewers == sewer, growth, 1.0) * gains
+                larger = options.choose(choice, wanted)
+                if not now.cost < options.cost_of(larger) <= trials.evaluator.budget:
+                    break
+                result = trials.run(larger, to_the_end=True)
+                saved = sum(floods.values()) - sum(result.floods.values())
+                if saved <= 0 or result.harmed or result.rank.broken:
+                    break
+                offers.append((saved / (result.cost - now.cost), larger))
+        if not offers:
+            return
+        _, choice = max(offers)
 
 
 def _make_goal(floods: Mapping[str, float], cuts: list[FloodCut]) -> Goal:
@@ -57,7 +86,7 @@ def _plan_cuts(trials: UpgradeTrials, refused: set[FloodCut]) -> list[FloodCut]:
                 forecast = surrogate.find_cheapest(_make_goal(floods, [*cuts, cut]))
                 cost = options.cost_of(forecast.choice)
                 worth = evaluator.volume_worth * floods[node] * (1 - cut.share)
-                worth += 0.0 if cut.share else evaluator.dry_worth
+                worth += 0.0 if cut.share else evaluator.dry_worth(node)
                 possible = forecast.missed <= start.missed - {node} and cost <= evaluator.budget
                 if possible and cost - spent < worth:
                     return worth / max(cost - spent, 1e-3 * options.typical_cost), cost, cut

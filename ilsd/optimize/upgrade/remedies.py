@@ -109,8 +109,8 @@ class RemedyFinder:
         return inverts
 
     def _round_down(self, level: Floats | float) -> Floats:
-        step = self._problem.criteria.level_step or TOLERANCE
-        return np.asarray(np.round(np.floor(level / step + 1e-3) * step, 6))
+        step = self._problem.criteria.level_step or 10 * TOLERANCE
+        return np.asarray(np.round(np.floor(level / step + 1e-6) * step, 6))
 
     def _lay(self, number: int, sizes: Ints, up: Floats, down: Floats) -> list[Remedy]:
         """Return those of these new pipes that are allowed and are no less than the old one."""

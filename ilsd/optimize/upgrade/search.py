@@ -12,7 +12,7 @@ import numpy as np
 from ilsd.model.arrays import Bools
 from ilsd.optimize.upgrade.evaluator import Evaluation
 from ilsd.optimize.upgrade.options import KEEP, Choice
-from ilsd.optimize.upgrade.relief import relieve_floods
+from ilsd.optimize.upgrade.relief import relieve_floods, spend_greedily
 from ilsd.optimize.upgrade.surrogate import Goal
 from ilsd.optimize.upgrade.trials import OutOfRuns, UpgradeTrials
 from ilsd.optimize.upgrade.tuning import TUNING
@@ -31,9 +31,12 @@ def search_upgrade(trials: UpgradeTrials, effort: float) -> None:
 
     run_stage(_cure, TUNING.curing_share)
     run_stage(_relieve, TUNING.relieving_share)
+    if trials.result.failing:
+        run_stage(_trim, TUNING.trimming_share)
+        if trials.result.floods and trials.evaluator.budget < np.inf:
+            run_stage(spend_greedily, TUNING.trimming_share)
+        run_stage(relieve_floods, 1.0)  # trimming may have freed some of the budget
     run_stage(_trim, 1.0)
-    if trials.result.floods:  # trimming may have freed some of the budget
-        run_stage(relieve_floods, 1.0)
 
 
 def _cure(trials: UpgradeTrials) -> None:
@@ -68,16 +71,17 @@ def _find_bottlenecks(trials: UpgradeTrials, choice: Choice, result: Evaluation)
     """Return the conduits that leave a failing node, and those below them that run full."""
     options, levels, links = trials.options, result.levels, trials.options.model.links
 
-    def is_full(name: str) -> bool:
-        if links[name].upstream in result.failing:
-            return True
-        if (sewer := trials.paths.number.get(name)) is None:  # backwater passes all but a pump
-            return links[name].kind != "pump"
+    def holds_water_up(name: str) -> bool:
+        link, sewer = links[name], trials.paths.number.get(name)
+        head, below = (levels.nodes[end].max_head for end in (link.upstream, link.downstream))
+        if sewer is None or len(options.remedies[sewer]) == 1:
+            # It cannot grow, so the pipes below it matter only if their water reaches it.
+            return link.kind != "pump" and below > link.downstream_invert
         at = sewer, choice[sewer]
         crown = options.up_invert[at] + options.pipes.rise[at]
-        return bool(levels.nodes[links[name].upstream].max_head >= crown)
+        return link.upstream in result.failing or bool(head >= crown)
 
-    return list(trials.paths.walk_downstream(result.failing, is_full))
+    return list(trials.paths.walk_downstream(result.failing, holds_water_up))
 
 
 def _relieve(trials: UpgradeTrials) -> None:
@@ -90,6 +94,7 @@ def _relieve(trials: UpgradeTrials) -> None:
         trials.pursue(WHOLE_CURE, TUNING.trimming_refits, evaluator.budget, start=nearest)
     else:
         trials.salvage(nearest)
+        _pursue_saving(trials)
     relieve_floods(trials)
 
 

@@ -6,6 +6,7 @@ at SWMM's peak flows. Dynamic programming over the level in each manhole then pi
 Only the trees are forecast: every other link is taken to carry what it did in that run.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -46,9 +47,11 @@ class _Stage(NamedTuple):
     """These tables of one sewer are by its option, and by the level in the manhole below."""
 
     total: Floats  # the cost of it and all above it, with the fines for their faults
+    least: Floats  # the least such total, by the option of the sewer below instead of its own
     cell: Ints  # the place of its own manhole's level in that manhole's grid
     misses: Bools
     fails: Bools
+    is_new: bool = True  # not carried over from the last forecast
 
 
 class SteadySurrogate:
@@ -73,6 +76,8 @@ class SteadySurrogate:
         self._grids = [self._make_grid(sewer) for sewer in range(count)]
         self._ran = np.arange(count), np.array(choice[:count])
         self._seen = _Rating(*(each[self._ran] for each in self._rate(self._flow)))
+        # One goal differs from the last along a path or two, so most stages can be used again.
+        self._last_stages: dict[int, tuple[object, _Stage]] = {}
 
     def find_cheapest(
         self, goal: Goal, ceilings: Mapping[str, float] = {}, barred: Bools | None = None
@@ -87,19 +92,30 @@ class SteadySurrogate:
         strained = breaks_flow_criteria(options.problem, self._pipes, flow[:, None], ponds)
         cost = options.cost if barred is None else np.where(barred, np.inf, options.cost)
         fine = min(goal.freeboard_worth, options.max_cost)
-        above: dict[int, Floats] = {}  # the cost above each manhole, by its pipe and its level
+        feeders: defaultdict[int, list[_Stage]] = defaultdict(list)
         stages: dict[int, _Stage] = {}
         for sewer in reversed(range(self._count)):
-            cell, misses, fails = self._find_levels(sewer, rating, goal, ceilings)
-            fails |= strained[sewer, : len(cell), None]
-            total = cost[sewer, : len(cell), None] + fine * fails
-            total = total + self._count * options.max_cost * misses
-            if sewer in above:
-                total = total + np.take_along_axis(above.pop(sewer), cell, axis=1)
-            stages[sewer] = _Stage(total, cell, misses, fails)
-            if (below := options.below[sewer]) >= 0:
-                least = _minimize(total, options.may_meet[sewer])
-                above[below] = above.get(below, 0.0) + least
+            name, last = self._names[sewer], self._last_stages.get(sewer)
+            terms = (
+                flow[sewer],
+                name in goal.floods,
+                ceilings.get(name),
+                fine,
+                cost[sewer].tobytes(),
+            )
+            if not last or last[0] != terms or any(each.is_new for each in feeders[sewer]):
+                cell, misses, fails = self._find_levels(sewer, rating, goal, ceilings)
+                fails |= strained[sewer, : len(cell), None]
+                total = cost[sewer, : len(cell), None] + fine * fails
+                total = total + self._count * options.max_cost * misses
+                for feeder in feeders[sewer]:
+                    total += np.take_along_axis(feeder.least, cell, axis=1)
+                least = _minimize(total, options.may_meet.get(sewer, np.zeros((0, 0), bool)))
+                stages[sewer] = _Stage(total, least, cell, misses, fails)
+                self._last_stages[sewer] = terms, stages[sewer]._replace(is_new=False)
+            else:
+                stages[sewer] = last[1]
+            feeders[options.below[sewer]].append(stages[sewer])
         return self._trace_back(stages)
 
     def _expect_flows(self, goal: Goal) -> Floats:
@@ -158,7 +174,7 @@ class SteadySurrogate:
     def _find_levels(
         self, sewer: int, rating: _Rating, goal: Goal, ceilings: Mapping[str, float]
     ) -> tuple[Ints, Bools, Bools]:
-        """Return the last three tables of a sewer's `_Stage`."""
+        """Return the `cell`, `misses` and `fails` of a sewer's `_Stage`."""
         options, name, grid = self._options, self._names[sewer], self._grids[sewer]
         count, below = len(options.remedies[sewer]), options.below[sewer]
         tails = self._grids[below] if below >= 0 else self._tail[sewer : sewer + 1]

@@ -42,14 +42,17 @@ class UpgradeTrials:
         """Return what SWMM made of the best choice."""
         return self.tried[self.best].result
 
-    def run(self, choice: Choice) -> Evaluation:
-        """Return what SWMM makes of a choice, which becomes the best if it is."""
+    def run(self, choice: Choice, to_the_end: bool = False) -> Evaluation:
+        """Return what SWMM makes of a choice, which becomes the best if it is.
+
+        One that cannot become so is stopped early, unless it is wanted `to_the_end`.
+        """
         if choice not in self.tried:
             if self.evaluator.spent >= self.effort:
                 raise OutOfRuns
             pipes, cost = self.options.list_new_pipes(choice), self.options.cost_of(choice)
             try:
-                trial = self.evaluator.run_trial(pipes, cost, self.result)
+                trial = self.evaluator.run_trial(pipes, cost, None if to_the_end else self.result)
             except InputError:  # SWMM ran the model, so it is these pipes that it cannot take
                 rank = self.result.rank._replace(broken=True, score=np.inf)
                 trial = Trial(

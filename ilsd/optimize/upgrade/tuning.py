@@ -14,9 +14,11 @@ class UpgradeTuning(NamedTuple):
     # With the runs that read the model and report on it, this stays under a hundred.
     max_runs: int = 95
     # The shares of the effort by which the search must have stopped seeking a whole cure, and
-    # then a partial one. The rest goes to making the design cheaper.
+    # then a partial one. The rest goes to making the design cheaper, but for a last try at what
+    # still fails.
     curing_share: float = 0.45
-    relieving_share: float = 0.85
+    relieving_share: float = 0.7
+    trimming_share: float = 0.9
     # Under network.free_inverts, this share is spent before the sewers are laid anew.
     in_place_share: float = 0.6
     # A trial that has lost by the time that the worst is over is stopped. Larger pipes shift the
@@ -25,10 +27,13 @@ class UpgradeTuning(NamedTuple):
     stop_seconds: float = 600.0
 
     # What relief is worth, counted in typical replacements of one pipe. So a pipe must remove a
-    # twentieth of an average node's flood, and even a trickle is cured if that takes a few streets.
+    # twentieth of an average node's flood, and a node is made dry if that takes a few streets.
     average_flood_worth: float = 20.0
     dry_node_worth: float = 30.0
     freeboard_worth: float = 10.0
+    # A flood under this share of the average is a trickle, and its node counts in proportion:
+    # stopping it changes next to nothing while the real floods stay.
+    trickle_share: float = 0.02
     # A budget says that the money is there, so smaller gains count: a hundredth of that flood.
     budget_flood_worth: float = 100.0
     # SWMM's variable step couples distant nodes, so an untouched flood varies a little by itself.
@@ -76,6 +81,8 @@ class UpgradeTuning(NamedTuple):
     flood_shares: tuple[float, ...] = (0.0, 0.25, 0.5, 0.75)
     # Choosing among floods takes forecasts that go as the square of this count.
     max_floods_compared: int = 12
+    # Spending greedily, a conduit's capacity grows by at least these: about one size, then two.
+    greedy_growths: tuple[float, ...] = (1.3, 2.0)
 
     # Laying sewers anew: each round is a whole design, and raises the flows below a fault by a
     # factor of about one third of the step between two sizes.

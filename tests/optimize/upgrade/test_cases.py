@@ -262,3 +262,18 @@ def test_the_plan_marks_the_floods_and_those_that_were_cured(tmp_path, cli):
     assert "floods before" in cli("plot", path, *UPGRADE, "--view", "network", "-o", after).err
     assert 'id="floods"' in before.read_text() and "floods (6,316 cu.ft)" in before.read_text()
     assert 'id="flood-cured"' in after.read_text() and 'id="floods"' not in after.read_text()
+
+
+def test_a_trickle_is_left_while_a_flood_a_thousand_times_as_large_stays(tmp_path):
+    trickle = ("FLOW 1 12", "FLOW 1 4.95")
+    alone = design_of(tmp_path, read_case("silent-cure", trickle)).upgrade
+    assert 0 < alone.flood_volume_before < 100 and not alone.flooded_after
+    ditch = [
+        ("B 98 8", "B 98 8\nC 100 0"),
+        ("OUT 96 FREE", "OUT 96 FREE\nRIVER 99 FREE"),
+        ("P2 B OUT", "D C RIVER 300 0.03 0 0\nP2 B OUT"),
+        ("P2 CIRCULAR", "D RECT_OPEN 1 1 0 0\nP2 CIRCULAR"),
+        ("A FLOW", "C FLOW storm FLOW 1 900\nA FLOW"),
+    ]
+    both = design_of(tmp_path, read_case("silent-cure", trickle, *ditch)).upgrade
+    assert set(both.flooded_after) == {"A", "C"} and not both.pipes
