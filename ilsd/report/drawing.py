@@ -6,6 +6,7 @@ from ilsd.model.network import Manhole, Sewer
 from ilsd.model.result import Design, SewerDesign
 
 GROUND, WATER, ENERGY = "#7a5230", "#1668c1", "#c2571a"
+FLOODED, CURED = "#00a0e0", "#2a9d4a"
 # Water far above the ground would flatten all else in a profile. So it is drawn only up to this
 # share of the height of ground and pipes above them.
 MAX_HEADROOM = 0.5
@@ -44,6 +45,14 @@ def size_labels(design: Design) -> dict[Manhole, str]:
         + size_text(s)
         for s in design.sewers
     }
+
+
+def find_floods(design: Design) -> tuple[dict[str, float], dict[str, float]]:
+    """Return the water lost at each node of a SWMM model that floods, and at each that is cured."""
+    nodes = design.levels.nodes.items() if design.levels.simulated else ()
+    now = {name: node.flood_volume for name, node in nodes if node.flooded and not node.outfall}
+    floods = design.upgrade.floods if design.upgrade else ()
+    return now, {flood.id: flood.volume_before for flood in floods if flood.id not in now}
 
 
 def size_text(sewer: Sewer | SewerDesign) -> str:

@@ -13,8 +13,11 @@ from ilsd.report.printout.tables import Column, Decimals, Table, each
 MOST_NAMED = 10
 
 
-def summarize_upgrade(design: Design) -> Iterator[str]:
-    """Yield the floods before and after, the pipes, the cost and the outfalls' peaks."""
+def summarize_upgrade(design: Design, most: int = MOST_NAMED) -> Iterator[str]:
+    """Yield the floods before and after, the pipes, the cost and the outfalls' peaks.
+
+    No more than `most` pipes and outfalls are named.
+    """
     if (upgrade := design.upgrade) is None:
         return
     units = design.problem.units
@@ -26,13 +29,13 @@ def summarize_upgrade(design: Design) -> Iterator[str]:
         f"pipes changed: {count:,}, {length:,.0f} {units.length} in all; cost: "
         f"${design.total_cost:,.0f}"
     )
-    for pipe in sorted(upgrade.pipes, key=lambda pipe: -pipe.cost)[:MOST_NAMED]:
+    for pipe in sorted(upgrade.pipes, key=lambda pipe: -pipe.cost)[:most]:
         yield f"  {pipe.id}: {describe_change(pipe, units)}, ${pipe.cost:,.0f}"
-    if count > MOST_NAMED:
-        yield f"  and {count - MOST_NAMED:,} more, which the printout and JSON list"
+    if count > most:
+        yield f"  and {count - most:,} more, which the printout and JSON list"
     outfalls = sorted(upgrade.outfalls, key=lambda each: each.peak_before - each.peak_after)
-    peaks = [f"{o.id} {o.peak_before:.4g} to {o.peak_after:.4g}" for o in outfalls[:MOST_NAMED]]
-    more = mention_more(len(outfalls) - MOST_NAMED)
+    peaks = [f"{o.id} {o.peak_before:.4g} to {o.peak_after:.4g}" for o in outfalls[:most]]
+    more = mention_more(len(outfalls) - most)
     yield f"outfall peaks, before to after ({units.flow}): {', '.join(peaks)}{more}"
 
 

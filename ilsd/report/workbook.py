@@ -2,6 +2,7 @@
 
 import io
 import math
+import sys
 import textwrap
 import zipfile
 from collections.abc import Sequence
@@ -27,6 +28,7 @@ from ilsd.report.review_report import check_rows
 from ilsd.report.schedules import SCHEDULES, Row, guess_rows
 from ilsd.report.streets.records import street_records
 from ilsd.report.tabulation import stage_area_rows, tabulation_rows
+from ilsd.report.upgrade_report import summarize_upgrade
 
 # A result holds no date, so that one input always gives the same bytes.
 _NO_DATE = datetime(1984, 1, 1)
@@ -57,6 +59,7 @@ def design_workbook(design: Design, paper: Paper | None = None) -> bytes:
     facts = [(key, value) for key, value in summary(design).items() if key != "settings"]
     facts += [("review", design.review.verdict)] if design.review else []
     facts += [("layout", sentence) for sentence in describe_layout(design)]
+    facts += [("upgrade", line.strip()) for line in summarize_upgrade(design, most=sys.maxsize)]
     facts += [("warning", warning) for warning in design.warnings]
     tables["summary"] = [
         {"item": key.replace("_", " "), "value": round(value, 2) if "cost" in key else value}

@@ -8,8 +8,8 @@ from ilsd.model.network import Manhole
 from ilsd.model.result import Design
 from ilsd.model.schematic import Point
 from ilsd.model.text import format_amount
+from ilsd.report.drawing import CURED, FLOODED, find_floods
 
-FLOODED, CURED = "#00a0e0", "#2a9d4a"
 # The areas of the marks for a trickle and for the worst flood, in square points.
 MIN_AREA, MAX_AREA = 70.0, 700.0
 
@@ -19,12 +19,7 @@ def draw_floods(axes: Axes, design: Design, points: Mapping[Manhole, Point]) -> 
 
     A mark's area grows with the water lost.
     """
-    if not design.levels.simulated:
-        return []
-    nodes = design.levels.nodes.items()
-    now = {name: node.flood_volume for name, node in nodes if node.flooded and not node.outfall}
-    floods = design.upgrade.floods if design.upgrade else ()
-    cured = {flood.id: flood.volume_before for flood in floods if flood.id not in now}
+    now, cured = find_floods(design)
     worst = max([*now.values(), *cured.values(), 0.0]) or 1.0
     marked: list[Manhole] = []
     for name, volumes, fill, edge in (

@@ -10,7 +10,7 @@ from reportlab.platypus import Flowable
 
 from ilsd.model.network import Manhole
 from ilsd.model.result import Design, SewerDesign
-from ilsd.report.drawing import ACTIONS, WATER, shorten, size_labels
+from ilsd.report.drawing import ACTIONS, CURED, FLOODED, WATER, find_floods, shorten, size_labels
 from ilsd.report.marks import Element
 from ilsd.report.submittal.blocks import FAILING
 from ilsd.report.submittal.lettering import draw_text, text_width
@@ -81,6 +81,7 @@ class PlanSheet(Flowable):
         canvas.clipPath(window, stroke=0)
         taken = TakenGround(self.width, height)
         self._draw_unused_streets()
+        self._draw_floods()
         for sewer in self._design.sewers:
             self._draw_pipe(sewer, taken, LabelBox(self.width / 2, height / 2, self.width, height))
         self._draw_manholes(taken)
@@ -96,6 +97,15 @@ class PlanSheet(Flowable):
         for ends in self._design.layout.unused_corners if self._design.layout else ():
             if all(corner in self._view.points for corner in ends):
                 self.canv.line(*self._at(ends[0]), *self._at(ends[1]))
+
+    def _draw_floods(self) -> None:
+        """Draw a disc at each node of a SWMM model that floods, and a ring at each one cured."""
+        canvas, (now, cured) = self.canv, find_floods(self._design)
+        canvas.setLineWidth(1.2)
+        canvas.setFillColor(HexColor(FLOODED))
+        for node in (node for node in (*now, *cured) if node in self._view.points):
+            canvas.setStrokeColor(HexColor(FLOODED if node in now else CURED))
+            canvas.circle(*self._at(node), 8, fill=int(node in now))
 
     def _draw_pipe(self, sewer: SewerDesign, taken: TakenGround, window: LabelBox) -> None:
         canvas, start, end = self.canv, self._at(sewer.upstream), self._at(sewer.downstream)
@@ -237,6 +247,8 @@ class PlanSheet(Flowable):
         problem, notes = self._design.problem, []
         if problem.coordinates and any(m not in problem.coordinates for m in view.points):
             notes.append("Cross: a manhole with no coordinates, placed by guess.")
+        if any(find_floods(self._design)):
+            notes.append("Blue disc: floods. Green ring: flooded before the upgrade.")
         if left_out:
             notes.append(f"Labels with no room here: {left_out}. The profiles have them all.")
         draw_text(canvas, 0, top - 21, " ".join(notes), 7)

@@ -1,5 +1,6 @@
 """The first sheets: the verdict, the cost, the criteria and what the design rests on."""
 
+import sys
 from collections import Counter
 from collections.abc import Iterator
 
@@ -21,6 +22,7 @@ from ilsd.report.submittal.blocks import (
     table_blocks,
     title_line,
 )
+from ilsd.report.upgrade_report import summarize_upgrade
 
 CREDIT = (
     "Computed by ilsd, an independent implementation of the Illinois Least-Cost Sewer System "
@@ -63,7 +65,9 @@ def summary_blocks(design: Design, review: Review, width: float) -> Iterator[Flo
     reviewed = map(_in_sentence_case, summary_table(review, problem.units))
     yield from arrange_in_rows([table_blocks(t, width)[0] for t in (*small, *reviewed)], width)
     yield from table_blocks(_criteria_table(design), width)
-    for title, texts in (("Assumptions", review.assumptions), ("Warnings", design.warnings)):
+    upgrade = [line.strip() for line in summarize_upgrade(design, most=sys.maxsize)]
+    lists = {"Upgrade": upgrade, "Assumptions": review.assumptions, "Warnings": design.warnings}
+    for title, texts in lists.items():
         if texts:
             yield title_line(title)
             yield from (line for text in texts for line in paragraph(f"• {text}", width))
@@ -93,8 +97,11 @@ def _cost_table(design: Design) -> Table:
 def _network_table(design: Design) -> Table:
     counts: Counter[str] = Counter()
     lengths: dict[str, float] = {}
+    relief = design.relief_barrels
     for sewer in design.sewers:
         name = {"kept": "Existing pipes"}.get(sewer.action, f"{sewer.action.capitalize()} pipes")
+        if sewer.id in relief:
+            name = "Existing pipes with relief pipes"
         counts[name] += 1
         lengths[name] = lengths.get(name, 0.0) + sewer.length
     counts["Ponds"] = sum(1 for sewer in design.sewers if sewer.storage)
