@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example test lint golden reference card-reference bench towns annealing
+.PHONY: upgrades example test lint golden reference card-reference bench towns annealing
 
 example: .venv/installed
 	@$(BIN)/ilsd run decks/goodwin.deck
@@ -29,6 +29,9 @@ bench: .venv/dev-installed
 
 towns annealing: .venv/dev-installed
 	$(BIN)/python -m benchmarks.$@
+
+upgrades: .venv/dev-installed
+	$(BIN)/python -m benchmarks.upgrades --seeds 100 160
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

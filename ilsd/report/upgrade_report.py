@@ -26,7 +26,7 @@ def summarize_upgrade(design: Design, most: int = MOST_NAMED) -> Iterator[str]:
     yield f"floods before: {before}; after: {after}"
     count, length = len(upgrade.pipes), sum(pipe.length for pipe in upgrade.pipes)
     yield (
-        f"pipes changed: {count:,}, {length:,.0f} {units.length} in all; cost: "
+        f"pipes changed: {count:,} ({length:,.0f} {units.length} in all); cost: "
         f"${design.total_cost:,.0f}"
     )
     for pipe in sorted(upgrade.pipes, key=lambda pipe: -pipe.cost)[:most]:
