@@ -1,5 +1,6 @@
-"""Run the card decks of the 1984 Illinois Least-Cost Sewer System Design Model.
+"""Check, run and diff the card decks of the 1984 Illinois Least-Cost Sewer System Design Model.
 
+The same engine designs and upgrades today's storm sewers, from a project or an EPA SWMM model.
 The names here are the whole public interface; the subpackages may change in any release.
 """
 

@@ -1,6 +1,7 @@
 """The package as users get it."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -34,6 +35,11 @@ def test_a_built_package_runs_outside_the_checkout(tmp_path):
     python("-m", "pip", "install", *offline, "--target", target, source)
     outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(target)}}
     assert b"installed" in python("-c", "import ilsd; print(ilsd.__file__)", **outside).stdout
+    version = re.search(r'(?m)^version = "(.*)"', (ROOT / "pyproject.toml").read_text())[1]
+    assert python("-m", "ilsd", "--version", **outside).stdout.split() == [
+        b"ilsd",
+        version.encode(),
+    ]
     deck = python("-m", "ilsd", "example", **outside).stdout
     printout = python("-m", "ilsd", "run", "-", input=deck, **outside).stdout
     assert printout == (ROOT / "golden" / "goodwin.out").read_bytes()

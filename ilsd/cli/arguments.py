@@ -1,7 +1,13 @@
 """The command line. Nothing heavy is imported here, so that help and usage errors are instant."""
 
 import math
-from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
+from argparse import (
+    Action,
+    ArgumentParser,
+    ArgumentTypeError,
+    Namespace,
+    RawDescriptionHelpFormatter,
+)
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -12,6 +18,25 @@ INPUT_HELP = (
     "a card deck, a project (or its folder), a SWMM model, LandXML, or - for standard input"
 )
 INPUTS_HELP = "card decks, projects, SWMM models, LandXML files, folders, or - for standard input"
+DESCRIPTION = """\
+Check, run and diff the card decks of the 1984 Illinois Least-Cost Sewer System
+Design Model. The same engine designs and upgrades today's storm sewers, from a
+project, a LandXML file or an EPA SWMM model."""
+EPILOG = """\
+examples:
+  ilsd check old.deck
+  ilsd run decks -o printouts
+  ilsd diff paper.txt printouts/old.out
+  ilsd example --project mill-lane
+  ilsd run mill-lane -o mill-lane.pdf
+
+exit status:
+  0  done, perhaps with warnings
+  1  differences found, or the design fails review or verify
+  2  bad input or usage
+  3  no feasible design
+
+'ilsd COMMAND --help' lists a command's flags."""
 FORMATS = ("printout", "json", "csv")
 TABLES = (
     "sewers",
@@ -107,10 +132,10 @@ class _Set(Action):
 
 _SHARED = ("--modern", "--set", "--optimizer", "--tailwater", "--coordinates", "--encoding")
 _OPTIONS: dict[str, dict[str, Any]] = {
-    "--format": {"choices": FORMATS, "default": "printout"},
+    "--format": {"choices": FORMATS, "default": "printout", "help": "default: printout"},
     "--modern": {
         "action": "store_true",
-        "help": "design to build: right flows, the grade line as a rule, the exact optimizer",
+        "help": "design by today's rules: the worst storms, freeboard, the exact optimizer",
     },
     "--set": {
         "action": _Set,
@@ -122,7 +147,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "action": _Set,
         "const": "optimizer",
         "choices": ("dddp", "exact"),
-        "help": "dddp is the 1984 method, and a deck's default; exact is never dearer",
+        "help": "dddp is the 1984 method, and a deck's default; exact never costs more",
     },
     "--encoding": {
         "metavar": "NAME",
@@ -139,7 +164,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "const": "criteria.tailwater",
         "type": _bounded(float, -math.inf, "an elevation"),
         "metavar": "Z",
-        "help": "water level at the outlet (default: a free outfall)",
+        "help": "water level at each outfall that has none (default: a free outfall)",
     },
     "--coordinates": {
         "metavar": "FILE",
@@ -152,15 +177,15 @@ def parse(arguments: list[str] | None) -> Namespace:
     """Return the command and its options, or exit with a usage error."""
     parser = ArgumentParser(
         prog="ilsd",
-        description="Re-run card decks of the 1984 Illinois Least-Cost Sewer System Design Model, "
-        "singly or in batches, and compare their printouts. The same engine designs and reviews "
-        "today's storm sewers, from a project or an EPA SWMM model.",
-        epilog="Exit status: 0 done, 1 differences found or the design fails review or verify, "
-        "2 bad input, 3 no feasible design.",
+        description=DESCRIPTION,
+        epilog=EPILOG,
+        formatter_class=RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(
+        title="commands", dest="command", required=True, metavar="COMMAND"
+    )
 
     def command(name: str, purpose: str, *options: str) -> ArgumentParser:
         added = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
@@ -174,9 +199,16 @@ def parse(arguments: list[str] | None) -> Namespace:
         added.add_argument("deck", metavar="INPUT", type=one_input, help=INPUT_HELP)
         return added
 
-    run = command("run", "design one input or many", *_SHARED)
-    run.add_argument("--format", choices=RUN_FORMATS, help="default: printout")
-    run.add_argument("--table", choices=TABLES, help="the one that CSV holds (default: sewers)")
+    check = command(
+        "check", "list the errors in decks or other inputs, without designing", *_SHARED
+    )
+    check.add_argument("decks", nargs="+", metavar="INPUT", type=_input, help=INPUTS_HELP)
+    check.add_argument("--explain", action="store_true", help="list every value that was read")
+
+    run = command("run", "design one input, or a whole folder", *_SHARED)
+    implied = "default: printout, or as -o ends: .pdf, .xlsx, .xml, .geojson or .gpkg"
+    run.add_argument("--format", choices=RUN_FORMATS, help=implied)
+    run.add_argument("--table", choices=TABLES, help="which table CSV holds (default: sewers)")
     paper = "of a workbook or a PDF (default: by the units, and the width of the table)"
     run.add_argument("--paper", choices=("letter", "11x17", "a4", "a3"), type=str.lower, help=paper)
     run.add_argument("decks", nargs="+", metavar="INPUT", type=_input, help=INPUTS_HELP)
@@ -194,10 +226,6 @@ def parse(arguments: list[str] | None) -> Namespace:
         help="print the inflow hydrographs of the sewers that leave these manholes, or all",
     )
 
-    check = command("check", "validate inputs without designing", *_SHARED)
-    check.add_argument("decks", nargs="+", metavar="INPUT", type=_input, help=INPUTS_HELP)
-    check.add_argument("--explain", action="store_true", help="list each card's fields and values")
-
     diff = command("diff", "compare the results in two printouts", "--rtol")
     diff.add_argument("expected", metavar="EXPECTED", help="a printout, or a table typed from one")
     diff.add_argument("actual", metavar="ACTUAL", help="another, or - for standard input")
@@ -207,27 +235,11 @@ def parse(arguments: list[str] | None) -> Namespace:
     example.add_argument("--project", metavar="FOLDER", help="write a ten-pipe project here")
     example.add_argument("--force", action="store_true", help=force)
 
-    convert = single(
-        "convert",
-        "turn a deck or LandXML into a project, a project into a deck, or freeze a design",
-    )
-    target = "a folder for a project; a .deck file, or - for standard output, for a deck"
-    convert.add_argument("-o", "--output", metavar="PATH", required=True, help=target)
-    frozen = "design it first, and write the result as existing pipes, to edit and review"
-    convert.add_argument("--designed", action="store_true", help=frozen)
-    convert.add_argument("--force", action="store_true", help=force)
-
     review = single("review", "check the design against every criterion", "--format")
     review.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
 
-    hgl = single("hgl", "compute the hydraulic grade line of the design", "--format")
+    hgl = single("hgl", "list the design's HGL, EGL and manhole losses", "--format")
     hgl.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
-
-    swmm = single("swmm", "export the design as an EPA SWMM 5 model")
-    swmm.add_argument("-o", "--output", metavar="MODEL.inp", help="default: standard output")
-    swmm.add_argument("--losses", action="store_true", help="add the grade line's manhole losses")
-    storm = "the storm of this duration, or the one that governs the sewer from this manhole"
-    swmm.add_argument("--storm", metavar="MINUTES|MANHOLE", help=storm)
 
     verify = single("verify", "run the design in EPA SWMM, and say whether it holds")
     verify.add_argument("--format", choices=("printout", "json"), default="printout")
@@ -236,6 +248,23 @@ def parse(arguments: list[str] | None) -> Namespace:
     plot = single("plot", "draw the profile, the network and the hydrographs")
     plot.add_argument("-o", "--output", metavar="FILE", required=True, help=".png, .svg or .pdf")
     plot.add_argument("--view", choices=("all", "profile", "network", "hydrographs"), default="all")
-    start = "start the profile here (default: the head of the longest path)"
+    start = "start the profile here (default: the most upgraded path, or else the longest)"
     plot.add_argument("--from", dest="start", metavar="MANHOLE", help=start)
+
+    swmm = single("swmm", "write the design, or an upgraded model, as a SWMM file")
+    swmm.add_argument("-o", "--output", metavar="MODEL.inp", help="default: standard output")
+    swmm.add_argument("--losses", action="store_true", help="add the grade line's manhole losses")
+    storm = "the storm of this duration, or the one that governs the sewer from this manhole"
+    swmm.add_argument("--storm", metavar="MINUTES|MANHOLE", help=storm)
+
+    convert = single(
+        "convert",
+        "make a project or a deck from another input, or freeze a design",
+    )
+    target = "a folder for a project; a .deck file, or - for standard output, for a deck"
+    convert.add_argument("-o", "--output", metavar="PATH", required=True, help=target)
+    frozen = "design it first, and write the result as existing pipes, to edit and review"
+    convert.add_argument("--designed", action="store_true", help=frozen)
+    convert.add_argument("--force", action="store_true", help=force)
+
     return parser.parse_args(arguments)
