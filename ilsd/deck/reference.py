@@ -21,6 +21,7 @@ hydrograph comes from rain.
   elevation, and a fixed or existing crown, may be a plain zero.
 - A blank ground elevation is refused unless another manhole's lies within 15 of zero.
 - Where two units or defaults are given, the second is for SI.
+- "Least" and "greatest" mean minimum and maximum, here and in the printout.
 - Names in capitals are the guide's. Names in lower case are ours, where the guide gives none or
   is illegible.
 """

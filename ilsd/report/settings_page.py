@@ -16,19 +16,19 @@ ilsd run my.deck --modern --set criteria.freeboard=2 --set criteria.max_depth=20
 ```
 
 - A deck starts from the 1984 defaults. A [project](projects.md) or a SWMM model starts from the
-  modern ones. Then come the file, `--modern`, and the other flags from left to right.
+  modern ones. The file's own values override those, then `--modern`, then the other flags in order.
 - In a project, `criteria.freeboard` is `freeboard` under `[criteria]`. From Python, use
   [`with_settings`](python.md#settings).
 - A value is a TOML value or a bare word, in the input's units. Unlike on a card, zero means zero.
 - `--optimizer` and `--tailwater` are short for their keys.
-- The tailwater and the losses bind the design once `freeboard` is set or `surcharge` is false.
+- The tailwater and the losses limit the design once `freeboard` is set or `surcharge` is false.
   Until then they matter only to the checks and the drawings.
 - A default of `auto` takes the value in the last column only where there is something to design
   under the grade-line rule. Elsewhere it takes the 1984 value.
 - The printout lists each setting that differs from 1984. JSON holds them all under `settings`, with
   null for a number that is `none`.
 
-Where two units or defaults are given, the second is for SI. A blank is the 1984 default.
+Where two units or defaults are given, the second is for SI. A blank under Modern means as in 1984.
 
 | Key | Meaning | Values | Unit | 1984 | Modern |
 |---|---|---|---|---|---|"""

@@ -63,7 +63,7 @@ def _advise_spacing(inlet: InletResult, units: Units) -> str:
         spacing = f"{_round_down(100 * inlet.max_area / inlet.area)}% of the present one"
     else:
         spacing = f"{_round_down(inlet.max_spacing)} {units.length}"
-    return f"the greatest spacing that would do is {spacing} ({area})"
+    return f"the maximum spacing is {spacing} ({area})"
 
 
 def _round_down(value: float) -> str:

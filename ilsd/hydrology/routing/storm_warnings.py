@@ -45,9 +45,9 @@ def basin_warnings(flows: Router, sources: InflowSources) -> Iterator[str]:
     for number in np.flatnonzero(endless).tolist():
         manhole = sources.sewers[number].upstream
         yield Notice(
-            f"the basin at manhole {manhole} never empties, as the steady flow is not below its "
+            f"the pond at manhole {manhole} never empties, as the steady flow is not below its "
             "outflow; its volume is that of one day",
-            "basins never empty, as the steady flow is not below their outflow",
+            "ponds never empty, as the steady flow is not below their outflow",
             f"manhole {manhole}",
         )
     if rain is None or rain.curve is None:
@@ -56,11 +56,11 @@ def basin_warnings(flows: Router, sources: InflowSources) -> Iterator[str]:
     governing = np.fmax(flows.storm_duration, flows.basin_storm_duration)
     for number in np.flatnonzero((governing == longest) & ~endless).tolist():
         sewer = sources.sewers[number]
-        place = f"the basin at manhole {sewer.upstream}" if flows.storage[number] else str(sewer)
+        place = f"the pond at manhole {sewer.upstream}" if flows.storage[number] else str(sewer)
         yield Notice(
             f"{place} is sized by the longest storm that the rain gives, {longest:g} min; a "
             "longer one may need more",
-            f"sewers or basins are sized by the longest storm that the rain gives, {longest:g} "
+            f"sewers or ponds are sized by the longest storm that the rain gives, {longest:g} "
             "min; a longer one may need more",
             place,
         )

@@ -50,7 +50,7 @@ def draw_network(axes: Axes, design: Design, path: list[int], labels: Labels) ->
     unused_outfalls = design.layout.unused_outfalls if design.layout else ()
     marks = (
         ("manhole", "o", "black", 3.0, [s.upstream for s in sewers] if small else []),
-        ("basin", "s", WATER, 7.0, [s.upstream for s in sewers if s.storage]),
+        ("pond", "s", WATER, 7.0, [s.upstream for s in sewers if s.storage]),
         ("outlet", "^", "darkgreen", 8.0, [m for m in outlets if outlets[m] == "outfall"]),
         ("unused outfall", "^", "silver", 8.0, [m for m in unused_outfalls if m in points]),
         ("boundary", "D", "gray", 4.0, [m for m in outlets if outlets[m] == "boundary"]),

@@ -88,7 +88,7 @@ def storm_tables(design: Design, rain: Rain) -> Iterator[Table]:
         *_storm_columns("", list(storms.values()), problem, rain),
     ]
     if any(filling := each(storms, "basin_storm_duration")):
-        columns += _storm_columns("basin's|", filling, problem, rain)
+        columns += _storm_columns("pond's|", filling, problem, rain)
     yield Table("DESIGN STORMS", columns)
     feeders, flagged = feeders_of(design.sewers), set(each(chosen, "manhole"))
     for sewer, duration in storms.items():

@@ -72,7 +72,7 @@ def _storm(problem: Problem, rain: Rain) -> Rows:
         BlockStorm: "ALTERNATING BLOCKS",
         FormulaStorm: "FROM THE FORMULA",
     }
-    one_each = "THE WORST FOR EACH SEWER AND BASIN" if worst else "ONE FOR EACH SEWER"
+    one_each = "THE WORST FOR EACH SEWER AND POND" if worst else "ONE FOR EACH SEWER"
     duration = None if many else basin_duration(rain)
     rows: Rows = [
         ("storm", one_each if many else kinds.get(type(storm), "TRIANGULAR")),

@@ -55,7 +55,7 @@ def dry_weather_table(rows: list[Row], problem: Problem) -> Table:
     if any(remarks := [_remark(row, least) for row in rows]):
         columns.append(Column("remark", remarks, left=True))
     note = (
-        f"THE LEAST VELOCITY IS {least:g} {units.length.upper()}/S. "
+        f"THE MINIMUM VELOCITY IS {least:g} {units.length.upper()}/S. "
         "AT THE LOWER END, THE WATER OF THE NEXT SEWER MAY BACK UP."
     )
     return Table("DRY-WEATHER FLOW", columns, [note])

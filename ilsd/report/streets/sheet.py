@@ -177,7 +177,7 @@ def _runoff_notes(rows: Sequence[Row], problem: Problem) -> list[str]:
     if problem.flows.runoff_factor != 1:
         notes.append(f"EACH C IS THE GIVEN ONE X {problem.flows.runoff_factor:g}, TO AT MOST 1.")
     if any(row["other_flow"] for row in rows):
-        notes.append("OTHER FLOW IS ADDED: STEADY FLOWS, BASIN OUTFLOWS AND SUPPLIED PEAKS.")
+        notes.append("OTHER FLOW IS ADDED: STEADY FLOWS, POND OUTFLOWS AND SUPPLIED PEAKS.")
     if any(_is_partial(row, problem) for row in rows):
         notes.append(
             "WHERE A SHORT STORM IS SHOWN, IT GIVES MORE FROM THE QUICKER PART OF THE AREA, AND "

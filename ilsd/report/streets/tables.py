@@ -74,8 +74,8 @@ def _gutters(results: StreetResults, problem: Problem) -> Table:
     if problem.criteria.max_spread is not None:
         spacings = [spacing and math.floor(spacing) for spacing in each(inlets, "max_spacing")]
         columns += [
-            Column(f"greatest|area|({units.area})", each(inlets, "max_area"), decimals.length),
-            Column(f"greatest|spacing|({units.length})", spacings, 0),
+            Column(f"maximum|area|({units.area})", each(inlets, "max_area"), decimals.length),
+            Column(f"maximum|spacing|({units.length})", spacings, 0),
         ]
     return Table("GUTTERS", columns)
 

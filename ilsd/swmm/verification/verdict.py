@@ -86,7 +86,7 @@ def list_failures(
         least = min(short, key=lambda manhole: manhole.freeboard)
         yield (
             f"the freeboard is under {required_freeboard(problem.criteria):g} "
-            f"{problem.units.length} at {len(short)} of {len(manholes)} manholes, least at "
+            f"{problem.units.length} at {len(short)} of {len(manholes)} manholes, worst at "
             f"manhole {least.id} ({least.freeboard:.2f})"
         )
     if full := [sewer.id for sewer in sewers if sewer.upstream in surcharged]:
@@ -115,7 +115,7 @@ def write_verdict(
         return text
     least = min(manholes, key=lambda manhole: manhole.freeboard)
     text = (
-        "the design holds in SWMM: no manhole floods. The least freeboard is "
+        "the design holds in SWMM: no manhole floods. The minimum freeboard is "
         f"{least.freeboard:.2f} {problem.units.length}, at manhole {least.id}"
     )
     if design.review and not design.review.passes:
