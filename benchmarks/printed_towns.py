@@ -15,8 +15,8 @@ from ilsd.project.designed import freeze_design
 from ilsd.project.writer import write_project_files
 from ilsd.workers import usable_cores, worker_pool
 
-# The method was shaped on seeds below 500.
-FIRST_SEED, TOWNS = 1200, 60
+# The method was shaped on seeds below 1,260.
+FIRST_SEED, TOWNS = 2400, 60
 # These give the designs that ilsd made before it had a level step, a margin or partial areas.
 EARLIER = {"criteria.level_step": "none", "criteria.flow_margin": 0, "flows.partial_area": "none"}
 

@@ -24,6 +24,10 @@ from ilsd.model.problem import Problem, with_source
 from ilsd.model.result import Design
 from ilsd.model.tree import IsonodalLine, Tree
 
+# By HEC-22, a little less flow below a manhole can raise it a little. So that the margin holds
+# however the extra flow is shared out, a search leaves the water this far under the ground.
+SPARE_FEET = 0.1
+
 
 class LoadCase(NamedTuple):
     """One heavier set of flows, and the freeboard that it must leave.
@@ -35,6 +39,7 @@ class LoadCase(NamedTuple):
     min_ratio: no peak is taken as less than this many times its design peak.
     fills_ponds: whether the ponds must have room for it.
     surges: whether the pipes that a tailwater fills add the head of a surge (surge.py).
+    spare: a search keeps this much more freeboard than is asked, ft or m.
     """
 
     criterion: str
@@ -44,6 +49,7 @@ class LoadCase(NamedTuple):
     min_ratio: float
     fills_ponds: bool = False
     surges: bool = False
+    spare: float = 0.0
 
 
 def list_load_cases(problem: Problem, tree: Tree) -> list[LoadCase]:
@@ -56,7 +62,10 @@ def list_load_cases(problem: Problem, tree: Tree) -> list[LoadCase]:
         flows = FlowModel(heavier, tree, sheet_sees_tailwater=True)
         surges = any(problem.tailwater_at(outlet) is not None for outlet in problem.outlets)
         words = f"with {100 * margin:g}% more flow{' and a surge' if surges else ''}"
-        cases.append(LoadCase("flow_margin", words, 0.0, flows, 1 + margin, surges=surges))
+        spare = min(SPARE_FEET * problem.units.foot, required_freeboard(criteria) / 2)
+        cases.append(
+            LoadCase("flow_margin", words, 0.0, flows, 1 + margin, surges=surges, spare=spare)
+        )
     if years := criteria.check_return_period:
         flows, freeboard = FlowModel(in_check_storm(problem), tree), required_freeboard(criteria)
         words = f"in the {years:g}-year storm"

@@ -89,7 +89,7 @@ class GradeLineRule:
         rim, is_rule = rules.levels.up_ground, problem.criteria.binds_grade_line
         at_design_flow = max_water_level(problem.criteria, rim) if is_rule else rim + NO_CEILING
         self.max_level: Floats = np.column_stack(
-            [at_design_flow, *(rim - case.freeboard for case in self.heavier_cases)]
+            [at_design_flow, *(rim - case.freeboard - case.spare for case in self.heavier_cases)]
         )
         at_outlets = sewers.from_datum(tailwaters(problem, sewers.records))
         self._outlet_tailwater: Floats = tree.spread_from_outlet(at_outlets)
