@@ -17,6 +17,7 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.writer.excel import ExcelWriter
 
 from ilsd.files.tables.writer import FORMULA
+from ilsd.model.problem import Problem
 from ilsd.model.result import Design
 from ilsd.model.text import printable
 from ilsd.model.units import Units
@@ -24,6 +25,7 @@ from ilsd.report.data import pond_rows, sewer_rows, summary
 from ilsd.report.headings import column_style, filled_keys
 from ilsd.report.layout_report import describe_layout
 from ilsd.report.paper import POINTS_PER_INCH, Paper, usual_papers
+from ilsd.report.printout.level_digits import choose_level_decimals
 from ilsd.report.review_report import check_rows
 from ilsd.report.schedules import SCHEDULES, Row, guess_rows
 from ilsd.report.streets.records import street_records
@@ -67,21 +69,22 @@ def design_workbook(design: Design, paper: Paper | None = None) -> bytes:
     ]
     for name, rows in tables.items():
         if rows:
-            _add_sheet(book, name.capitalize(), rows, design.problem.units, paper)
+            _add_sheet(book, name.capitalize(), rows, design.problem, paper)
     dated = io.BytesIO()
     ExcelWriter(book, zipfile.ZipFile(dated, "w")).save()
     return _undated(dated)
 
 
 def _add_sheet(
-    book: Workbook, title: str, rows: Sequence[Row], units: Units, paper: Paper | None
+    book: Workbook, title: str, rows: Sequence[Row], problem: Problem, paper: Paper | None
 ) -> None:
+    units, of_levels = problem.units, choose_level_decimals(problem)
     sheet: Any = book.create_sheet(title)
     sheet.freeze_panes = "B2"
     keys = filled_keys(rows)
     headings, formats, widths = [], [], []
     for number, key in enumerate(keys, start=1):
-        name, unit, decimals = column_style(key, units)
+        name, unit, decimals = column_style(key, units, of_levels)
         text = f"{name} ({unit})" if unit else name
         heading = _cell(sheet, text)
         heading.font, heading.alignment = _HEADING_FONT, Alignment(wrap_text=True)
