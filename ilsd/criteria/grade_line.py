@@ -11,7 +11,7 @@ from ilsd.criteria import grade_notes as notes
 from ilsd.criteria.grade_breaches import find_breaches
 from ilsd.hydraulics.grade.flowing import LOSS_KINDS, TOLERANCE, Flowing, Headwater
 from ilsd.hydraulics.grade.manholes import HydraulicNetwork
-from ilsd.hydraulics.grade.surface import Surface, regimes, surface, with_rapid_ends
+from ilsd.hydraulics.grade.surface import Surface, correct_rapid_ends, name_regimes, trace_surface
 from ilsd.hydraulics.grade.walk import water_in
 from ilsd.model.arrays import Floats
 from ilsd.model.errors import InputError
@@ -112,7 +112,7 @@ class GradeLine:
 
     def surface(self, number: int) -> Surface:
         """Return the HGL along the sewer at this place in `sewers`."""
-        return surface(*self._water, number)
+        return trace_surface(*self._water, number)
 
 
 def backwater(
@@ -130,7 +130,7 @@ def backwater(
     if design.review and (problem is not design.problem or losses):
         judged = replace(judged, review=design.review.leave_out("freeboard", "surcharge"))
     laid, water = water_in(judged, given=_coefficients(design, losses) if losses else None)
-    water = with_rapid_ends(laid.sewers, water)
+    water = correct_rapid_ends(laid.sewers, water)
     columns = _columns(problem, laid, water)
     rows = zip(design.sewers, *columns.values(), strict=True)
     grades = tuple(
@@ -182,7 +182,7 @@ def _columns(problem: Problem, laid: HydraulicNetwork, water: Headwater) -> dict
         "normal_depth": np.where(sewers.overloaded, np.array(None), sewers.normal),
         "critical_depth": sewers.critical,
         "velocity": sewers.flow / sewers.pipes.area(np.fmin(sewers.normal, sewers.pipes.rise)),
-        "regime": regimes(sewers, water),
+        "regime": name_regimes(sewers, water),
         "hgl_upstream": upper + water.depth,
         "hgl_downstream": lower + water.lower_depth,
         "egl_upstream": upper + water.energy,

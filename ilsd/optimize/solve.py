@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ilsd.checks import check_problem
 from ilsd.costs.built_in import stand_in
-from ilsd.hydraulics.grade.surcharge import with_surcharge
+from ilsd.hydraulics.grade.surcharge import mark_surcharged
 from ilsd.model.ponds import PondDesign
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
@@ -55,7 +55,7 @@ def describe_design(
     summary, sewers = routed.summary, tuple(describe_sewers(problem, routed, ponds))
     claim = summary.proven, summary.optimality
     design = Design(problem, problem.optimizer, summary.iterations, sewers, (), *claim, ponds=ponds)
-    return with_surcharge(design)
+    return mark_surcharged(design)
 
 
 def list_warnings(routed: RoutedDesign, design: Design) -> list[str]:

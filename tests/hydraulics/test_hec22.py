@@ -58,7 +58,7 @@ def test_inlet_control_with_a_turning_and_a_plunging_inflow():
     heights, turns = np.array([[0, 0.5, 8]]), np.array([[0, 90, 0]])
     hole = Manholes(np.array([12.0]), np.array([False]), feeders, heights, turns)
     upper = hec22.End(energy=np.array([2.0]), head=np.array([1.0]))
-    assert hec22.hole_level(sewer, upper, True, hole, "half") == approx(4.098, abs=0.002)
+    assert hec22.find_hole_level(sewer, upper, True, hole, "half") == approx(4.098, abs=0.002)
 
 
 def test_a_flat_pipe_runs_full_from_halfway_between_critical_depth_and_its_crown():

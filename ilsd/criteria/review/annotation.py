@@ -8,7 +8,7 @@ from ilsd.criteria.review.manhole_checks import measure_drops
 from ilsd.criteria.review.printed import PrintedDesign, replace_columns
 from ilsd.criteria.review.simulated_checks import read_simulated_heads
 from ilsd.criteria.simulated import TOLERANCE
-from ilsd.hydraulics.grade.surface import with_rapid_ends
+from ilsd.hydraulics.grade.surface import correct_rapid_ends
 from ilsd.model.arrays import Floats
 from ilsd.model.result import Design, SewerDesign
 
@@ -36,7 +36,7 @@ def _find_water_columns(printed: PrintedDesign) -> dict[str, Floats]:
         freeboard = rims - up
     else:
         network, water = printed.grade
-        water = with_rapid_ends(network.sewers, water)
+        water = correct_rapid_ends(network.sewers, water)
         up, down = upper + water.depth, lower + water.lower_depth
         surcharged, freeboard = network.sewers.surcharged(water), network.freeboard(water)
     return {

@@ -36,7 +36,7 @@ def access_hole(
     """Return the water in each pipe and its upper manhole by HEC-22. This is a `LossMethod`."""
     lower, drowned, free = _lower_end(sewers, tail, at_outlet)
     upper, supercritical = _upper_end(sewers, lower, drowned, free)
-    level = hole_level(sewers, upper, supercritical, manholes, benching)
+    level = find_hole_level(sewers, upper, supercritical, manholes, benching)
     return Headwater(
         level,
         upper.energy - upper.head,
@@ -78,7 +78,7 @@ def _upper_end(sewers: Flowing, lower: End, drowned: Bools, free: Bools) -> tupl
     return upper, steep & ~carried
 
 
-def hole_level(
+def find_hole_level(
     sewers: Flowing, upper: End, supercritical: Bools, manholes: Manholes, benching: str
 ) -> Floats:
     """Return the level in each manhole, in feet or metres above the outgoing invert.

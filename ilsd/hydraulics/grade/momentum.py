@@ -58,7 +58,7 @@ def without_losses(
     return Headwater(depth, depth, energy, start, profile.energy[0], np.zeros_like(depth), kind)
 
 
-def entering(manholes: Manholes, depth: Floats) -> tuple[Floats, Floats]:
+def find_feeder_reach(manholes: Manholes, depth: Floats) -> tuple[Floats, Floats]:
     """Return how far each feeder reaches water of this depth (0 to 1), and its area of flow.
 
     One whose invert is above the water falls freely, and brings no momentum.
@@ -73,7 +73,7 @@ def _manual_rise(
 ) -> tuple[Floats, Ints]:
     """Return the rise of the HGL across each manhole, and the kind of loss that counts for most."""
     feeders, angle, area = manholes.feeders, manholes.angle, sewers.pipes.area(depth)
-    reach, their_area = entering(manholes, depth)
+    reach, their_area = find_feeder_reach(manholes, depth)
     their_head, outflow = feeders.head(their_area), np.maximum(sewers.flow, 1e-9)[:, None]
     fed = (reach * ramp(feeders.flow / outflow, 0.0, LEAST_FEEDER)).max(axis=-1)
     # The loss among the feeders is as if the one that reaches best reached wholly.

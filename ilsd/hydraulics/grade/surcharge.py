@@ -6,7 +6,7 @@ from ilsd.hydraulics.grade.walk import water_in
 from ilsd.model.result import Design, SewerDesign
 
 
-def with_surcharge(design: Design) -> Design:
+def mark_surcharged(design: Design) -> Design:
     """Mark as surcharged just those existing sewers that the grade line finds so.
 
     The guide's head, friction less fall, supposes a pipe full at its lower end. It misses

@@ -23,7 +23,7 @@ class Surface(NamedTuple):
     depth: Floats  # of the hydraulic grade above the invert
 
 
-def with_rapid_ends(sewers: Flowing, water: Headwater) -> Headwater:
+def correct_rapid_ends(sewers: Flowing, water: Headwater) -> Headwater:
     """Return the water with the lower ends of the supercritical pipes corrected.
 
     Flow that enters a steep pipe at critical depth leaves it fast, unless a jump holds it.
@@ -41,7 +41,7 @@ def with_rapid_ends(sewers: Flowing, water: Headwater) -> Headwater:
     )
 
 
-def regimes(sewers: Flowing, water: Headwater) -> Quantity:
+def name_regimes(sewers: Flowing, water: Headwater) -> Quantity:
     """Return the name of the flow regime in each pipe."""
     full = np.array([water.depth, water.lower_depth]) >= sewers.pipes.rise - TOLERANCE
     rapid, still = _enters_rapidly(sewers, water), sewers.flow == 0
@@ -56,7 +56,7 @@ def regimes(sewers: Flowing, water: Headwater) -> Quantity:
     return np.select(list(first_that_holds.values()), list(first_that_holds), "subcritical")
 
 
-def surface(sewers: Flowing, water: Headwater, number: int) -> Surface:
+def trace_surface(sewers: Flowing, water: Headwater, number: int) -> Surface:
     """Return the HGL along one sewer, for drawing.
 
     It is the direct step between the ends that the loss method found.

@@ -13,7 +13,7 @@ from ilsd.hydraulics.grade.manholes import (
     surveyed_angles,
     turn_angles,
 )
-from ilsd.hydraulics.grade.momentum import entering
+from ilsd.hydraulics.grade.momentum import find_feeder_reach
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.model.arrays import Floats
 from ilsd.model.problem import Problem
@@ -96,7 +96,7 @@ def walk(
         below = level[parent] if found else tailwater[which]
         water = method(sewers, below - laid.lower_invert[which], parent < 0, manholes)
         if given is not None:
-            water = with_given_loss(water, manholes, given[which])
+            water = apply_given_loss(water, manholes, given[which])
         if laid.pond_level is not None:
             in_pond = laid.pond_level[which] - laid.upper_invert[which]
             water = water._replace(level=np.maximum(water.level, in_pond))
@@ -107,9 +107,9 @@ def walk(
     return Headwater(*map(np.concatenate, zip(*found, strict=True)))
 
 
-def with_given_loss(water: Headwater, manholes: Manholes, given: Floats) -> Headwater:
+def apply_given_loss(water: Headwater, manholes: Manholes, given: Floats) -> Headwater:
     """Return the water with the user's own loss in place of the method's, where one is given."""
-    reach, area = entering(manholes, water.depth)
+    reach, area = find_feeder_reach(manholes, water.depth)
     main = (manholes.feeders.flow * reach).argmax(axis=-1)
     approach = (manholes.feeders.head(area) * reach)[np.arange(len(main)), main]
     (outflow, change), head = given.T, water.energy - water.depth

@@ -16,7 +16,7 @@ from ilsd.hydraulics.grade.manholes import (
     surveyed_angles,
     turn_angles,
 )
-from ilsd.hydraulics.grade.walk import list_own_losses, tailwaters, walk, with_given_loss
+from ilsd.hydraulics.grade.walk import apply_given_loss, list_own_losses, tailwaters, walk
 from ilsd.model.arrays import Bools, Floats, Ints
 from ilsd.optimize.designs import CandidateDesign, RoutedDesign
 from ilsd.optimize.hgl_search.pipe_options import PipeOptions
@@ -142,7 +142,7 @@ class GradeLineRule:
         depth_below, at_outlet = tailwater - trials.lower_invert, self.at_outlet[trials.sewer]
         water = self._loss_method(trials.flowing, depth_below, at_outlet, trials.manholes)
         if self._own_loss is not None:
-            water = with_given_loss(water, trials.manholes, self._own_loss[trials.sewer])
+            water = apply_given_loss(water, trials.manholes, self._own_loss[trials.sewer])
         return water if trials.surge is None else water._replace(level=water.level + trials.surge)
 
     def find_surge(
