@@ -112,7 +112,8 @@ def test_a_sudden_flow_does_not_leap_past_a_basin(minutes, peak, outflow):
     """It holds the tip of the triangle, and SWMM neither makes water nor spills."""
     inflow = TriangularInflow(1, minutes, peak)
     problem = lone_sewer(inflow, storage="detention", max_outflow=outflow)
-    run = simulate(swmm_model(ilsd.design(ilsd.with_settings(problem, modern=True))))
+    problem = ilsd.with_settings(problem, {"ponds.method": "volume"}, modern=True)
+    run = simulate(swmm_model(ilsd.design(problem)))
     tip = 30 * minutes * (peak - outflow) ** 2 / peak
     assert run.nodes["1"].max_stored == approx(tip, rel=0.02)
     assert abs(run.continuity_error) < 1 and not flooded(run)

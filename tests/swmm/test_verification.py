@@ -146,7 +146,7 @@ def test_peaks_meet_in_a_trunk_that_the_tailwater_keeps_full():
 def test_a_basin_that_is_backed_up_sends_no_surge_up_its_feeders():
     """Two basins in a row, whose levels stand 3 ft above their crowns."""
     problem = replace(town(23, 8), storage_price=0.03)
-    design = ilsd.design(ilsd.with_settings(problem, modern=True))
+    design = ilsd.design(ilsd.with_settings(problem, {"ponds.method": "volume"}, modern=True))
     assert sum(sewer.storage > 0 for sewer in design.sewers) == 2 and ilsd.verify(design).holds
 
 
