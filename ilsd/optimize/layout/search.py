@@ -113,8 +113,10 @@ class LayoutSearch:
 
     def finish_early(self) -> None:
         """Design the best layout that the chains have seen. A second Ctrl-C stops that too."""
+        seen = [priced for chain in self._chains for priced in chain.list_best()]
         try:
-            self._design_finalists(1)
+            if seen and (layout := min(seen).layout) != self._best.layout:
+                self._consider(layout)
         except KeyboardInterrupt:
             if self._best.design is None:
                 raise
@@ -157,9 +159,13 @@ class LayoutSearch:
         if len(finalists) > 1 and problem.criteria.binds_grade_line and problem.optimizer != "dddp":
             finalists = [min(finalists, key=lambda each: self._design(each, "dddp").rank)]
         for layout in finalists:
-            designed = self._design(layout, problem.optimizer)
-            self._nearest_fault = self._nearest_fault or designed.fault
-            self._best = min(self._best, designed, key=lambda each: each.rank)
+            self._consider(layout)
+
+    def _consider(self, layout: Layout) -> None:
+        """Design a layout in full, and keep it if it is the best so far."""
+        designed = self._design(layout, self._graph.problem.optimizer)
+        self._nearest_fault = self._nearest_fault or designed.fault
+        self._best = min(self._best, designed, key=lambda each: each.rank)
 
     def _is_new(self, layout: Layout) -> bool:
         """Tell whether no layout asked about before has the same pipes."""

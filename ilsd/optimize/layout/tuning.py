@@ -44,7 +44,7 @@ class LayoutTuning(NamedTuple):
     second_temperature: float = 0.05
     # Chains end up to 1% apart. Four did as well as two of twice the length, and use more cores.
     chains: int = 4
-    # For each chain and cooling. This comes within 0.1% of the best costs known for the benchmark.
+    # For each chain and cooling. This comes within 0.2% of the best costs known for the benchmark.
     trials_per_street: int = 300
     # Small plans are quick to search, so they get this many, up to three times the usual.
     min_trials: int = 40_000
