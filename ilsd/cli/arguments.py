@@ -1,6 +1,7 @@
 """The command line. Nothing heavy is imported here, so that help and usage errors are instant."""
 
 import math
+import sys
 from argparse import (
     Action,
     ArgumentParser,
@@ -225,6 +226,9 @@ def parse(arguments: list[str] | None) -> Namespace:
         metavar="MANHOLE[,...]",
         help="print the inflow hydrographs of the sewers that leave these manholes, or all",
     )
+
+    if (sys.argv[1:] if arguments is None else arguments)[:1] in (["check"], ["run"]):
+        return parser.parse_args(arguments)  # a deck starts sooner without the other commands
 
     diff = command("diff", "compare the results in two printouts", "--rtol")
     diff.add_argument("expected", metavar="EXPECTED", help="a printout, or a table typed from one")
