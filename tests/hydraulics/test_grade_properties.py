@@ -11,6 +11,7 @@ import ilsd
 from ilsd.hydraulics.grade import momentum
 from ilsd.hydraulics.grade.flowing import flowing
 from ilsd.hydraulics.grade.manholes import Manholes, turn_angles
+from ilsd.hydraulics.grade.walk import water_in, water_in_each
 from ilsd.hydraulics.pipes import Friction, Pipes
 from tests.support.existing_pipes import under
 from tests.support.samples import random_tree
@@ -124,3 +125,20 @@ def test_no_angle_jumps_when_one_feeder_passes_another():
 
     assert angles(9.999) == approx(angles(10.001), abs=0.2)
     assert angles(5.0)[1:] == approx([0, 90]) and angles(15.0)[1:] == approx([90, 0])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_variants_walked_side_by_side_have_the_water_of_each_alone(seed):
+    design = disordered(seed)
+    wider = replace(
+        design, sewers=tuple(replace(s, diameter=s.diameter + 6) for s in design.sewers)
+    )
+    usual = np.array([sewer.design_flow for sewer in design.sewers])
+    designs, flows = (design, wider, design), (usual, usual, 1.5 * usual)
+    for variant, flow, (network, water) in zip(
+        designs, flows, water_in_each(designs, flows), strict=True
+    ):
+        own_network, own_water = water_in(variant, flow)
+        assert np.array(water) == approx(np.array(own_water), abs=1e-12)
+        assert network.freeboard(water) == approx(own_network.freeboard(own_water), abs=1e-12)
+        assert network.manholes().height == approx(own_network.manholes().height)

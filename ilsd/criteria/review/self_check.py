@@ -11,7 +11,6 @@ from ilsd.criteria.review.printed import PrintedDesign
 from ilsd.criteria.review.wording import describe_flood
 from ilsd.hydraulics.grade.flowing import TOLERANCE, Headwater
 from ilsd.hydraulics.grade.manholes import HydraulicNetwork
-from ilsd.hydraulics.grade.walk import water_in
 from ilsd.hydrology.replay import in_partial_areas, in_worst_storms
 from ilsd.hydrology.routing.interface import Router
 from ilsd.model.arrays import Floats
@@ -80,7 +79,7 @@ class SelfCheck:
         """Warn if pipes that were only evaluated pass by no more than a hair."""
         design = self._design
         margin = SETTINGS["criteria.flow_margin"].auto_in(design.problem.units)
-        grade = water_in(design, (1 + margin) * _column(design, "design_flow"))
+        grade = self._printed.find_grade_at((1 + margin) * _column(design, "design_flow"))
         if flood := self._describe_new_flood(*grade):
             advice = "criteria.flow_margin checks for that"
             self.warnings.append(f"with {100 * margin:g}% more flow, {flood}; {advice}")
@@ -88,7 +87,7 @@ class SelfCheck:
     def _check_freeboard(self, true: Router) -> tuple[HydraulicNetwork, Headwater]:
         """Check that the water stays below the ground at these flows, and return their HGL."""
         flow = np.maximum(_column(self._design, "design_flow"), true.flow)
-        network, water = water_in(self._design, flow)
+        network, water = self._printed.find_grade_at(flow)
         names = "worst_storm", "freeboard in the worst storm", self._design.problem.units.length
         self.groups.append(
             self._printed.check(

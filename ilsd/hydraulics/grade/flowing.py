@@ -35,7 +35,7 @@ class Flowing(NamedTuple):
 
     def take(self, which: Quantity) -> "Flowing":
         """Return the pipes at these indices."""
-        return Flowing(self.pipes.take(which), *(column[which] for column in self[1:]))
+        return Flowing(self.pipes.take(which), *[column[which] for column in self[1:]])
 
     @property
     def overloaded(self) -> Bools:

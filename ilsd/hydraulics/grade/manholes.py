@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -64,6 +64,12 @@ class HydraulicNetwork(NamedTuple):
             np.where(real, self.lower_invert[index] - invert[:, None], NO_FEEDER),
             self.angle[index],
         )
+
+    def take_copy(self, rows: Ints, origin: Ints) -> "HydraulicNetwork":
+        """Return one of several copies that lie side by side, by a row of its Tree's `table`."""
+        feeders = np.where(self.feeders[rows] >= 0, origin[self.feeders[rows]], -1)
+        columns: list[Any] = [None if each is None else each[rows] for each in self[2:]]
+        return HydraulicNetwork(self.sewers.take(rows), feeders, *columns)
 
     def freeboard(self, water: Headwater) -> Floats:
         """Return the distance from the water in each manhole up to its rim."""

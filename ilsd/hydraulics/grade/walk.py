@@ -1,6 +1,7 @@
 """The grade line of a whole network, from the outlets upstream, one isonodal line at a time."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -37,6 +38,26 @@ def water_in(
     if (own := list_own_losses(problem, sewers)) is not None:
         given = own if given is None else np.where(np.isnan(given[:, :1]), own, given)
     return laid, walk(laid, tree, tailwaters(problem, sewers), loss_method(problem), given, surge)
+
+
+def water_in_each(
+    designs: Sequence[Design], flows: Sequence[Floats]
+) -> list[tuple[HydraulicNetwork, Headwater]]:
+    """Return `water_in` of several variants of one design, each with its own flows.
+
+    They are walked side by side, which takes little longer than one alone.
+    """
+    problem, tree = designs[0].problem, Tree(designs[0].sewers, len(designs))
+    places = zip(tree.copy.tolist(), tree.origin.tolist(), strict=True)
+    sewers = tuple(designs[copy].sewers[number] for copy, number in places)
+    flow = np.array(flows)[tree.copy, tree.origin]
+    laid = describe_network(replace(designs[0], sewers=sewers), tree, flow)
+    tailwater, own = tailwaters(problem, sewers), list_own_losses(problem, sewers)
+    water = walk(laid, tree, tailwater, loss_method(problem), own)
+    return [
+        (laid.take_copy(rows, tree.origin), Headwater(*(column[rows] for column in water)))
+        for rows in tree.table
+    ]
 
 
 def describe_network(design: Design, tree: Tree, flow: Floats | None = None) -> HydraulicNetwork:

@@ -51,10 +51,12 @@ def formula_duration(rain: Rain, excess_duration: Floats) -> Floats:
         peak_time = storm.peak_ratio * duration
         fill_time = loss / intensity(curve, duration) * MINUTES_PER_HOUR
         filled_while_rising = excess + np.sqrt(peak_time * fill_time)
+        if (in_time := fill_time <= peak_time).all():
+            return filled_while_rising
         filled_while_falling = (peak_time + fill_time) / 2 + np.hypot(
             (peak_time - fill_time) / 2, excess
         )
-        return np.where(fill_time <= peak_time, filled_while_rising, filled_while_falling)
+        return np.where(in_time, filled_while_rising, filled_while_falling)
 
     duration = excess
     for _ in range(2500):
