@@ -83,7 +83,10 @@ class UpgradeTrials:
         start: Choice | None = None,
     ) -> None:
         """Run what the surrogate proposes, and refit it to that run, while it promises a gain."""
-        ceilings = self._ceilings if barred is None and not goal.floods else dict(self._ceilings)
+        ceilings = self._ceilings
+        if barred is not None or goal.floods:
+            # What is learnt now holds for this goal only, and a flood that stays needs no ceiling.
+            ceilings = {name: level for name, level in ceilings.items() if name not in goal.floods}
         choice, repeated = start or self.best, False
         options, last_run = self.options, self.evaluator.runs + refits
         last_free_run = self.evaluator.runs + refits * TUNING.free_refit_share
