@@ -11,34 +11,40 @@ from ilsd.model.arrays import Floats
 from ilsd.model.ponds import PondDesign
 from ilsd.model.result import Design
 from ilsd.model.tree import Tree
-from ilsd.ponds.routing import PondRouter, PondStorm, RoutedStorm
-from ilsd.ponds.site import survey_sites
-from ilsd.ponds.sizing import PondLimits, size_pond
+from ilsd.ponds.routing import BuiltPond, PondRouter, PondStorm, RoutedStorm
+from ilsd.ponds.site import PondSite, survey_sites
+from ilsd.ponds.sizing import PondDoesNotFitError, PondLimits, find_excess, size_pond, widen_pond
 from ilsd.ponds.storms import DirectInflows, Zones
 from ilsd.ponds.tailwater import TailwaterTable
 
 # Backwater is looked up at these steps: of the other inflows' share, and of a lower pond's level.
-SHARE_STEP, LEVEL_STEP_FEET = 0.05, 0.1
-# Where one pond backs water up into another, each is routed again with the other's last course.
-PASSES_IN_SERIES = 3
+SHARE_STEP, LEVEL_STEP_FEET = 0.05, 0.05
+# Where one pond backs water up into another, they are routed so many times in turn, each with the
+# other's last course. Fewer passes serve to size them, and to foresee their levels.
+PASSES, SIZING_PASSES, ROUGH_PASSES = 5, 3, 2
+# Such ponds are then widened, up to so many times, until they keep their limits together.
+MAX_WIDENINGS = 8
 
 
 def route_ponds(
-    design: Design, limits: Mapping[int, PondLimits], inflows: Sequence[DirectInflows]
+    design: Design,
+    limits: Mapping[int, PondLimits],
+    inflows: Sequence[DirectInflows],
+    roughly: bool = False,
 ) -> dict[int, PondDesign]:
     """Return each routed pond of the design, by its sewer's number. Raises PondDoesNotFitError.
 
     A new pond is sized at each sewer in `limits`. The design's own flows serve to find the travel
-    times and the backwater.
+    times and the backwater. Ponds that are routed `roughly` may not agree with each other.
     """
-    return _PondNetwork(design, limits, inflows).route()
+    return _PondNetwork(design, limits, inflows).route(roughly)
 
 
 class _PondNetwork:
     def __init__(
         self, design: Design, limits: Mapping[int, PondLimits], inflows: Sequence[DirectInflows]
     ) -> None:
-        self.design, self.limits, self.sites = design, limits, survey_sites(design)
+        self.design, self.limits, self.sites = design, dict(limits), survey_sites(design)
         self.routed_ponds = {*limits, *(n for n, at in self.sites.items() if at.sewer.stage_area)}
         is_pond = np.array([sewer.storage > 0 for sewer in design.sewers])
         is_pond[list(self.routed_ponds)] = True
@@ -46,36 +52,69 @@ class _PondNetwork:
         self.from_the_top = np.flatnonzero(is_pond)[::-1].tolist()
         flow = np.array([sewer.design_flow for sewer in design.sewers])
         self.zones = Zones(Tree(design.sewers), is_pond, wave_time(Pipes.of(design), flow))
-        self.storms = [self.zones.gather(each, is_alone=len(inflows) == 1) for each in inflows]
+        self.storms = [self.zones.gather(each) for each in inflows]
         peaks = np.array([storm.flows.max(axis=1) for storm in self.storms])
         in_design = [not storm.is_check for storm in self.storms]
         self.zone_peak = np.maximum(peaks[in_design].max(axis=0), 1e-12)
-        self.in_series = any(
-            self.zones.pond_below[n] in self.routed_ponds for n in self.routed_ponds
-        )
         max_share = float((peaks / self.zone_peak).max())
-        self.tailwater = TailwaterTable(design, is_pond, max_share, self.in_series)
-        # For each pond, an array for each storm.
+        self.tailwater = TailwaterTable(design, is_pond, self.routed_ponds, max_share)
+        # Of each pond, as last routed. It has an array of outflows and of levels for each storm.
+        self.built = {n: _read_existing(at) for n, at in self.sites.items() if at.sewer.stage_area}
+        self.last: dict[int, tuple[PondRouter, list[RoutedStorm]]] = {}
         self.outflows: dict[int, list[Floats]] = {}
         self.levels: dict[int, list[Floats]] = {}
 
-    def route(self) -> dict[int, PondDesign]:
+    def route(self, roughly: bool) -> dict[int, PondDesign]:
         """Return the ponds, once those in series have felt each other."""
-        for _ in range(PASSES_IN_SERIES):
-            ponds = {}
+        passes = ROUGH_PASSES if roughly else SIZING_PASSES if self.limits else PASSES
+        if self._route_in_turn(passes, sizes_new_ponds=True) and self.limits and not roughly:
+            self._widen_together()
+        return {
+            n: router.describe(self.built[n], routed) for n, (router, routed) in self.last.items()
+        }
+
+    def _route_in_turn(self, passes: int, sizes_new_ponds: bool) -> bool:
+        """Route the ponds from the top down, and tell whether any backs water up into another.
+
+        Only then is there more than one pass.
+        """
+        self.levels = {}
+        for done in range(passes):
             for number in self.from_the_top:
                 if number in self.routed_ponds:
-                    ponds[number] = self._route_pond(number)
+                    self._route_pond(number, sizes_new_ponds and number in self.limits, done)
                 else:
                     self._route_volume(number)
-            if not any(map(self._is_backed_up, self.routed_ponds)):
-                break
-        return ponds
+            if not done and not any(map(self._is_backed_up, self.routed_ponds)):
+                return False
+        return True
+
+    def _widen_together(self) -> None:
+        """Route the new ponds as if they existed, and widen any that then passes a limit."""
+        for _ in range(MAX_WIDENINGS):
+            self._route_in_turn(PASSES, sizes_new_ponds=False)
+            excess = {}
+            for number, limits in self.limits.items():
+                router, routed = self.last[number]
+                outlet = self.built[number].outlet
+                excess[number] = max(
+                    max(find_excess(router, limits, outlet, each)) for each in routed
+                )
+            if max(excess.values()) <= 0:
+                return
+            for number in (number for number in excess if excess[number] > 0):
+                self.built[number] = widen_pond(
+                    self.sites[number], self.built[number], excess[number]
+                )
+        worst = self.sites[max(excess, key=excess.__getitem__)]
+        raise PondDoesNotFitError(
+            worst, "it and the next pond back too much water up into each other"
+        )
 
     def _is_backed_up(self, number: int) -> bool:
         """Tell whether the pond below this one rises high enough to hinder it."""
         below = int(self.zones.pond_below[number])
-        harmless = self.tailwater.find_harmless_level(number, below)
+        harmless = self.tailwater.find_harmless_level(number)
         return any(level.max() > harmless for level in self.levels.get(below, ()))
 
     def _list_inflows(self, number: int) -> list[Floats]:
@@ -98,30 +137,30 @@ class _PondNetwork:
             for storm, inflow in zip(self.storms, self._list_inflows(number), strict=True)
         ]
 
-    def _route_pond(self, number: int) -> PondDesign:
-        router, site = self._make_router(number), self.sites[number]
-        routed: list[RoutedStorm]
-        if stage_area := site.sewer.stage_area:
-            size, invert, floor = (
-                site.sewer.orifice_diameter,
-                site.sewer.orifice_invert,
-                stage_area[0][0],
-            )
-            outlet = site.make_outlet(size, floor if invert is None else invert)
-            rating = router.rate(outlet, floor, stage_area[-1][0])
-            routed = router.route(stage_area, rating, router.storms)
+    def _route_pond(self, number: int, sizes_it: bool, passes_done: int) -> None:
+        router = self._make_router(number)
+        if sizes_it:
+            limits = self.limits[number]
+            self.built[number], routed = size_pond(router, limits)
+            # The second pass is the first to know of the pond below, so its orifice is kept.
+            if passes_done:
+                earlier = self.built[number].stage_area, self.built[number].orifice_size
+                self.limits[number] = limits._replace(earlier=earlier)
         else:
-            _, size, rating, stage_area, routed = size_pond(router, self.limits[number])
+            routed = router.route_built(self.built[number])
+        self.last[number] = router, routed
         self.outflows[number] = [each.outflow for each in routed]
-        self.levels[number] = [each.level for each in routed]
-        return router.describe(stage_area, size, rating.outlet, routed)
+        levels = [each.level for each in routed]
+        if passes_done:  # a high level holds the pond above back, and so would swing too low
+            levels = [(new + old) / 2 for new, old in zip(levels, self.levels[number], strict=True)]
+        self.levels[number] = levels
 
     def _make_router(self, number: int) -> PondRouter:
         """Return the pond's storms, each with the backwater that it meets at each time."""
         zones, site = self.zones, self.sites[number]
         zone, below = zones.of_pipe[number], int(zones.pond_below[number])
         level_step = LEVEL_STEP_FEET * site.problem.units.foot
-        harmless = self.tailwater.find_harmless_level(number, below)
+        harmless = self.tailwater.find_harmless_level(number)
         places: dict[tuple[float, float], int] = {}
         storms = []
         for place, inflow in enumerate(self._list_inflows(number)):
@@ -139,7 +178,12 @@ class _PondNetwork:
             storms.append(
                 PondStorm(storm.duration, storm.is_check, storm.minutes, inflow, backwater)
             )
-        backwaters = [
-            self.tailwater.look_up(number, share, below, level) for share, level in places
-        ]
-        return PondRouter(site, storms, backwaters)
+        shares, levels = np.array(list(places)).T
+        return PondRouter(site, storms, self.tailwater.look_up(number, shares, levels))
+
+
+def _read_existing(site: PondSite) -> BuiltPond:
+    sewer = site.sewer
+    invert = sewer.stage_area[0][0] if sewer.orifice_invert is None else sewer.orifice_invert
+    outlet = site.make_outlet(sewer.orifice_diameter, invert)
+    return BuiltPond(sewer.stage_area, sewer.orifice_diameter, outlet)

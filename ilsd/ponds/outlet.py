@@ -29,19 +29,27 @@ _FLOW_SHARES = np.linspace(0.0, 1.0, 81) ** 2
 class Backwater(NamedTuple):
     """The water stands this high at the top of a pond's pipe, at each of several `flows`.
 
+    The levels have a row for each case of the water below, and a column for each flow.
+
     in_pipe: the HGL just inside the pipe, which is the tailwater of an orifice.
     headwater: the level that drives the flow into the bare pipe, by inlet or outlet control.
+    may_siphon: whether the bare pipe, under inlet control with its lower end drowned, might fill
+        and pass more than its inlet would.
     """
 
     flows: Floats
     in_pipe: Floats
     headwater: Floats
+    may_siphon: bool = False
 
     def extend(self, levels: Floats, flows: Floats) -> Floats:
         """Return `levels` at other flows. Past the last, they rise with the square of the flow."""
-        rise = (levels[-1] - levels[-2]) / (self.flows[-1] ** 2 - self.flows[-2] ** 2)
-        beyond = np.maximum(flows**2 - self.flows[-1] ** 2, 0.0)
-        return np.asarray(np.interp(flows, self.flows, levels) + rise * beyond)
+        squares = self.flows**2
+        weights = np.array([np.interp(flows, self.flows, row) for row in np.eye(len(squares))])
+        beyond = np.maximum(flows**2 - squares[-1], 0.0) / (squares[-1] - squares[-2])
+        weights[-1] += beyond
+        weights[-2] -= beyond
+        return np.asarray(levels @ weights)
 
 
 class PondOutlet(NamedTuple):
@@ -82,15 +90,18 @@ class PondOutlet(NamedTuple):
         return np.maximum(self.invert + depth, tailwater + head)
 
     def rate(self, levels: Floats, backwater: Backwater) -> Floats:
-        """Return the release at each of these rising levels; negative where backwater flows in."""
+        """Return the release in each case (rows) at each of these rising levels.
+
+        It is negative where backwater flows in.
+        """
         # A smooth entrance can pass more than the orifice equation gives, but not twice as much.
         flows = 2 * self.find_flow(levels[-1]) * _FLOW_SHARES
         if self.is_pipe:
             needed = backwater.extend(backwater.headwater, flows)
         else:
             needed = self.find_level(flows, backwater.extend(backwater.in_pipe, flows))
-        release = np.interp(levels, np.maximum.accumulate(needed), flows)
-        return np.asarray(release - self.find_flow(backwater.in_pipe[0], levels))
+        release = [np.interp(levels, row, flows) for row in np.maximum.accumulate(needed, axis=1)]
+        return np.asarray(release - self.find_flow(backwater.in_pipe[:, :1], levels))
 
 
 def list_orifice_sizes(smallest: float, largest: float, units: Units) -> list[float]:

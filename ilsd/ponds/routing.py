@@ -25,7 +25,7 @@ DRAINED_SHARE = 0.01
 class PondStorm(NamedTuple):
     """One storm sends this `inflow` to a pond, at these `minutes`.
 
-    backwater: for each time, the place in the router's list of the backwater on the outlet.
+    backwater: for each time, the case of the router's `backwater` that then holds.
     """
 
     duration: float | None
@@ -44,8 +44,16 @@ class RoutedStorm(NamedTuple):
     level: Floats
 
 
+class BuiltPond(NamedTuple):
+    """A pond has this shape and outlet. The orifice's size is in in. or m, or None."""
+
+    stage_area: StageArea
+    orifice_size: float | None
+    outlet: PondOutlet
+
+
 class Rating(NamedTuple):
-    """An outlet releases these flows at these `levels`: a list for each backwater."""
+    """An outlet releases these flows at these `levels`: a list for each case of backwater."""
 
     outlet: PondOutlet
     levels: Floats
@@ -55,10 +63,8 @@ class Rating(NamedTuple):
 class PondRouter:
     """This routes trial shapes and outlets at one site, through the storms that reach it."""
 
-    def __init__(
-        self, site: PondSite, storms: Sequence[PondStorm], backwaters: Sequence[Backwater]
-    ) -> None:
-        self.site, self.storms, self.backwaters = site, storms, backwaters
+    def __init__(self, site: PondSite, storms: Sequence[PondStorm], backwater: Backwater) -> None:
+        self.site, self.storms, self.backwater = site, storms, backwater
         # Of the design storms, and of the check storms.
         self.peak_inflow = [
             max((float(each.inflow.max()) for each in storms if each.is_check == kind), default=0.0)
@@ -68,7 +74,7 @@ class PondRouter:
     def rate(self, outlet: PondOutlet, floor: float, top: float) -> Rating:
         """Return the outlet's rating for a pond between these levels."""
         foot = self.site.problem.units.foot
-        still = min(each.in_pipe[0] for each in self.backwaters)
+        still = float(self.backwater.in_pipe[:, 0].min())
         empty = max(floor, outlet.invert, still)
         top = max(top, empty + foot / 10)
         levels = np.concatenate(
@@ -76,7 +82,7 @@ class PondRouter:
         )
         if empty > floor + 1e-6:
             levels = np.append(floor, levels)
-        flows = np.array([outlet.rate(levels, each) for each in self.backwaters])
+        flows = outlet.rate(levels, self.backwater)
         # An empty pond releases nothing, though its pipe may lie lower.
         flows[:, 0] = np.minimum(flows[:, 0], 0.0)
         return Rating(outlet, levels, flows.tolist())
@@ -96,6 +102,12 @@ class PondRouter:
             routed.append(RoutedStorm(storm, stored, outflow, level))
         return routed
 
+    def route_built(self, built: BuiltPond) -> list[RoutedStorm]:
+        """Return the course of a pond whose shape and outlet are known, in every storm."""
+        stage_area, _, outlet = built
+        rating = self.rate(outlet, stage_area[0][0], stage_area[-1][0])
+        return self.route(stage_area, rating, self.storms)
+
     def find_inflow_level(self, routed: RoutedStorm) -> float:
         """Return the level from which the grade line above must start, to cover this storm.
 
@@ -109,15 +121,10 @@ class PondRouter:
         room = np.clip(limit - routed.level, 0.0, 1e3)
         return float((routed.level - room * (1 / np.maximum(share, 1e-3) ** 2 - 1)).max())
 
-    def describe(
-        self,
-        stage_area: StageArea,
-        orifice_size: float | None,
-        outlet: PondOutlet,
-        routed: Sequence[RoutedStorm],
-    ) -> PondDesign:
+    def describe(self, built: BuiltPond, routed: Sequence[RoutedStorm]) -> PondDesign:
         """Return the record of a pond that was routed through all its storms."""
         problem, sewer = self.site.problem, self.site.sewer
+        stage_area, orifice_size, outlet = built
         in_design = [each for each in routed if not each.storm.is_check]
         fullest = max(in_design, key=lambda each: each.level.max())
         fastest = max(in_design, key=lambda each: each.outflow.max())

@@ -8,15 +8,17 @@ import numpy as np
 from ilsd.hydrology.routing.detention import storage_volume
 from ilsd.model.errors import InfeasibleError
 from ilsd.model.network import StageArea
-from ilsd.model.ponds import PondDesign
-from ilsd.ponds.outlet import list_orifice_sizes
+from ilsd.ponds.outlet import PondOutlet, list_orifice_sizes
 from ilsd.ponds.roots import find_lowest_safe
-from ilsd.ponds.routing import PondRouter, Rating, RoutedStorm
+from ilsd.ponds.routing import BuiltPond, PondRouter, Rating, RoutedStorm
 from ilsd.ponds.shape import MIN_FLOOR_SIDE_FEET, find_floor_side, tabulate_pond
 from ilsd.ponds.site import MIN_DEPTH_FEET, PondSite
 
 # A pond counts as full within this share of its depth.
 TOLERANCE = 5e-4
+# It is sized this far inside its limits, so that it still keeps them when it is frozen and routed
+# again, on flows that are rounded a little differently. The pipes get a rounded inflow level.
+LEVEL_MARGIN_FEET, INFLOW_LEVEL_MARGIN_FEET, RELEASE_MARGIN = 0.003, 0.012, 0.002
 # The search for a floor widens it by this ratio at first, and then by ever more.
 WIDENING = 1.1
 # A plate with a hole wider than this share of its pipe would be a mere rim, and is left out.
@@ -31,12 +33,15 @@ MEAN_RELEASE_SHARE = 0.8
 class PondLimits(NamedTuple):
     """The pipes need a new pond to keep within this release, and this level at their peak.
 
-    earlier: the pond as it was sized for all but the same pipes. Its orifice is kept if it can be.
+    permitted: a release that the orifice must keep to even with no backwater in its pipe, so that
+        no permit rests on that. It does not apply where the outfall's tailwater reaches the pond.
+    earlier: the shape and orifice that it had on all but the same pipes. That orifice is kept.
     """
 
     release: float
     inflow_level: float = math.inf
-    earlier: PondDesign | None = None
+    permitted: float = math.inf
+    earlier: tuple[StageArea, float | None] | None = None
 
 
 class PondDoesNotFitError(InfeasibleError):
@@ -47,19 +52,48 @@ class PondDoesNotFitError(InfeasibleError):
         self.site = site
 
 
-class SizedPond(NamedTuple):
-    """A pond with this floor and outlet keeps within its limits. `routed` holds its storms."""
-
+class _TrialPond(NamedTuple):
     floor_side: float
-    orifice_size: float | None
+    built: BuiltPond
     rating: Rating
-    stage_area: StageArea
-    routed: list[RoutedStorm]
 
 
-def size_pond(router: PondRouter, limits: PondLimits) -> SizedPond:
-    """Return the smallest pond that keeps within the limits. Raises PondDoesNotFitError."""
+def size_pond(router: PondRouter, limits: PondLimits) -> tuple[BuiltPond, list[RoutedStorm]]:
+    """Return the smallest pond within the limits, and its storms. Raises PondDoesNotFitError."""
     return _Sizer(router, limits).run()
+
+
+def find_excess(
+    router: PondRouter, limits: PondLimits, outlet: PondOutlet, routed: RoutedStorm
+) -> tuple[float, float, float]:
+    """Return how far a storm passes the limits on the level, the release and the inflow level.
+
+    Each is a share of the head, and is at most 0 if the limit is kept with its margin.
+    """
+    site, foot = router.site, router.site.problem.units.foot
+    depth, inflow_level = site.max_level - site.empty_level, -math.inf
+    if limits.inflow_level < math.inf:
+        inflow_level = router.find_inflow_level(routed) + INFLOW_LEVEL_MARGIN_FEET * foot
+    highest = float(routed.level.max())
+    used = max(float(routed.outflow.max()), 0.0) / limits.release
+    if limits.permitted < math.inf and not outlet.is_pipe and site.tailwater <= site.floor:
+        used = max(used, float(outlet.find_flow(highest)) / limits.permitted)
+    if routed.storm.is_check:  # the limits on the release are the design storm's
+        used = 0.0
+    return (
+        (highest + LEVEL_MARGIN_FEET * foot - site.max_level) / depth,
+        (used * (1 + RELEASE_MARGIN)) ** 2 - 1,
+        (inflow_level - limits.inflow_level) / depth,
+    )
+
+
+def widen_pond(site: PondSite, built: BuiltPond, excess: float) -> BuiltPond:
+    """Return a new pond with a floor wide enough to take off a small excess."""
+    (floor, area), (top, _) = built.stage_area[0], built.stage_area[-1]
+    middle = math.sqrt(area) + site.problem.side_slope_of(site.sewer) * (site.max_level - floor)
+    side = math.sqrt(area) + middle * (excess + TOLERANCE)
+    slope, units = site.problem.side_slope_of(site.sewer), site.problem.units
+    return built._replace(stage_area=tabulate_pond(floor, top, side, slope, units))
 
 
 class _Sizer:
@@ -76,9 +110,10 @@ class _Sizer:
             raise PondDoesNotFitError(site, _explain_lack_of_room(site))
         self.units, self.side_slope = problem.units, problem.side_slope_of(site.sewer)
         self.floor, self.max_level = site.floor, site.max_level
-        self.depth = site.max_level - site.empty_level
         largest = MAX_ORIFICE_SHARE * site.pipe_size
         self.sizes = [*list_orifice_sizes(problem.min_orifice, largest, self.units), None]
+        if router.backwater.may_siphon and len(self.sizes) > 1:
+            self.sizes.pop()
         # The floor is searched in the few storms that govern, and then checked in all.
         volumes = [
             storage_volume(
@@ -90,36 +125,41 @@ class _Sizer:
         heights = site.empty_level - self.floor, self.max_level - self.floor
         self.guess = float(find_floor_side(max(volumes), self.side_slope, *heights, self.units))
 
-    def run(self) -> SizedPond:
+    def run(self) -> tuple[BuiltPond, list[RoutedStorm]]:
         """Return the best pond, once no other storm breaks its limits."""
         place, earlier = self._guess_orifice(), self.limits.earlier
-        keeps_orifice = earlier is not None and earlier.orifice_diameter in self.sizes
         while True:
             best = None
-            if earlier and keeps_orifice:
-                self.guess = math.sqrt(earlier.stage_area[0][1])
-                best = self._choose_floor(earlier.orifice_diameter)
+            if earlier and earlier[1] in self.sizes:
+                stage_area, orifice_size = earlier
+                self.guess = math.sqrt(stage_area[0][1])
+                best = self._choose_floor(orifice_size)
             if best is None:
                 place, best = self._choose_orifice(place)
-            routed = self.router.route(best.stage_area, best.rating, self.router.storms)
-            excess = np.array([self._find_excess(each) for each in routed])
+            routed = self.router.route(best.built.stage_area, best.rating, self.router.storms)
+            excess = np.array(
+                [find_excess(self.router, self.limits, best.built.outlet, each) for each in routed]
+            )
             if excess.max() <= 0:
-                return best._replace(routed=routed)
+                return best.built, routed
             self.governing |= set(excess.argmax(axis=0).tolist())
 
     def _guess_orifice(self) -> int:
         """Return the place of the last size that keeps to the release when the pond is full."""
-        lowest = min(self.router.backwaters, key=lambda each: each.in_pipe[-1])
-        tailwater = lowest.extend(lowest.in_pipe, np.array(self.limits.release))
+        backwater = self.router.backwater
+        tailwater = backwater.extend(backwater.in_pipe, np.array([self.limits.release])).min()
+        if self.limits.permitted <= self.limits.release and self.site.tailwater <= self.floor:
+            tailwater = -math.inf
         passes = [
             self.site.make_outlet(size, self.floor).find_flow(self.max_level, tailwater)
-            for size in self.sizes[:-1]
+            for size in self.sizes
+            if size
         ]
         return max(int(np.searchsorted(passes, self.limits.release, "right")) - 1, 0)
 
-    def _choose_orifice(self, first: int) -> tuple[int, SizedPond]:
+    def _choose_orifice(self, first: int) -> tuple[int, _TrialPond]:
         """Return the best size's place and its pond, by stepping from the first while that pays."""
-        tried: dict[int, SizedPond | None] = {}
+        tried: dict[int, _TrialPond | None] = {}
 
         def find_side(place: int) -> float:
             if not 0 <= place < len(self.sizes):
@@ -142,7 +182,7 @@ class _Sizer:
             raise PondDoesNotFitError(self.site, self._explain_failure())
         return best, pond
 
-    def _choose_floor(self, orifice_size: float | None) -> SizedPond | None:
+    def _choose_floor(self, orifice_size: float | None) -> _TrialPond | None:
         """Return the narrowest pond with this orifice, or None if none keeps within the limits."""
         ground, foot = self.site.sewer.ground, self.units.foot
         outlet = self.site.make_outlet(orifice_size, self.floor)
@@ -152,39 +192,26 @@ class _Sizer:
         def tabulate(side: float) -> StageArea:
             return tabulate_pond(self.floor, ground, side, self.side_slope, self.units)
 
-        def find_excess(side: float) -> float:
+        def find_worst(side: float) -> float:
             routed = self.router.route(tabulate(side), rating, storms)
-            return max(max(self._find_excess(each)) for each in routed)
+            return max(max(find_excess(self.router, self.limits, outlet, each)) for each in routed)
 
         narrowest, widest = MIN_FLOOR_SIDE_FEET * foot, MAX_FLOOR_SIDE_FEET * foot
-        near = min(self.guess, widest), find_excess(min(self.guess, widest))
+        near = min(self.guess, widest), find_worst(min(self.guess, widest))
         ratio = WIDENING if near[1] > 0 else 1 / WIDENING
         far = near
         while (far[1] > 0) == (near[1] > 0):
             if far[0] == (widest if ratio > 1 else narrowest):
                 break
             side = min(max(far[0] * ratio, narrowest), widest)
-            near, far, ratio = far, (side, find_excess(side)), ratio * ratio
+            near, far, ratio = far, (side, find_worst(side)), ratio * ratio
         if far[1] > 0 and near[1] > 0:
             return None
         side = far[0]
         if (far[1] > 0) != (near[1] > 0):
-            side = find_lowest_safe(find_excess, min(near, far), max(near, far), TOLERANCE)
+            side = find_lowest_safe(find_worst, min(near, far), max(near, far), TOLERANCE)
         self.guess = side
-        return SizedPond(side, orifice_size, rating, tabulate(side), [])
-
-    def _find_excess(self, routed: RoutedStorm) -> tuple[float, float, float]:
-        """Return how far a storm breaks each limit, as a share of the head; at most 0 to pass."""
-        inflow_level = -math.inf
-        if self.limits.inflow_level < math.inf:
-            inflow_level = self.router.find_inflow_level(routed) - self.limits.inflow_level
-        # The limit on the release is the design storm's. A check storm may send more.
-        release = 0.0 if routed.storm.is_check else max(float(routed.outflow.max()), 0.0)
-        return (
-            (float(routed.level.max()) - self.max_level) / self.depth,
-            (release / self.limits.release) ** 2 - 1,
-            inflow_level / self.depth,
-        )
+        return _TrialPond(side, BuiltPond(tabulate(side), orifice_size, outlet), rating)
 
     def _explain_failure(self) -> str:
         release = f"{self.limits.release:.4g} {self.units.flow}"
@@ -204,8 +231,8 @@ def _explain_lack_of_room(site: PondSite) -> str:
     top = "the freeboard"
     if site.max_level == site.max_level_above:
         top = "the manholes upstream"
-    elif site.max_level - site.floor == site.problem.max_pond_depth_of(site.sewer):
-        top = "its maximum depth"
+    elif site.max_level == site.floor + (site.problem.max_pond_depth_of(site.sewer) or math.inf):
+        top = f"its maximum depth, over a floor as low as the pipes at {site.floor:.2f},"
     return (
         f"it needs {least:.2g} {length} of depth to fill, but {bottom} stands at "
         f"{site.empty_level:.2f}, and {top} must keep the water below {site.max_level:.2f}"

@@ -19,9 +19,9 @@ from ilsd.model.tree import Tree
 SHORT_STORM_MINUTES, SHORT_STORM_RATIO = 90.0, 1.2
 # Ordinates in one storm: enough for a pond, which smooths out finer detail. A lone storm may be a
 # day's record with one sharp peak, and can afford more.
-ORDINATES, LONE_STORM_ORDINATES = 150, 2000
+ORDINATES, LONE_STORM_ORDINATES = 100, 2000
 # Once the inflow has ended, ever longer steps follow the ponds as they drain, for up to 30 days.
-DRAINING_STEPS, DRAINING_MINUTES = 90, 30 * 1440.0
+DRAINING_STEPS, DRAINING_MINUTES = 70, 30 * 1440.0
 
 
 class DirectInflows(NamedTuple):
@@ -93,7 +93,7 @@ class Zones:
         ends, zone = np.unique(both, return_inverse=True)
         self.count, (self.of_manhole, self.of_pipe) = len(ends), zone.reshape(2, -1)
 
-    def gather(self, direct: DirectInflows, is_alone: bool) -> RoutingStorm:
+    def gather(self, direct: DirectInflows) -> RoutingStorm:
         """Return a storm's inflows, each delayed by its travel, summed at the end of each zone."""
         delay = np.rint(self.manhole_lag / direct.step).astype(np.intp)
         columns = direct.flows.shape[1] + int(delay.max())
@@ -105,7 +105,9 @@ class Zones:
         flows[:, 0] = np.bincount(self.of_manhole, direct.flows[:, 0], self.count)
         flows = np.maximum(flows.cumsum(axis=1), 0.0)
 
-        stride = max(columns // (LONE_STORM_ORDINATES if is_alone else ORDINATES), 1)
+        stride = max(
+            round(columns / (LONE_STORM_ORDINATES if direct.duration is None else ORDINATES)), 1
+        )
         flows, step = _thin_ordinates(flows, stride), stride * direct.step
         end = step * (flows.shape[1] - 1)
         widening = np.geomspace(4 * step, 4 * step + DRAINING_MINUTES, DRAINING_STEPS + 1)

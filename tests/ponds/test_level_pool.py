@@ -16,12 +16,12 @@ ORIFICE, UNIT_FLOW = PondOutlet(0.5, 100.0, 0.6, ilsd.ENGLISH), 0.94542
 
 
 def still(level):
-    return Backwater(np.array([0.0, 1.0]), np.full(2, level), np.full(2, level))
+    return Backwater(np.array([0.0, 1.0]), *np.full((2, 1, 2), level))
 
 
 def test_a_prism_drains_through_an_orifice_as_torricelli_says():
     area, levels, minutes = 5000.0, np.linspace(100, 105, 101), np.arange(0.0, 241.0, 2.0)
-    rating = ORIFICE.rate(levels, still(90.0)).tolist()
+    rating = ORIFICE.rate(levels, still(90.0))[0].tolist()
     volumes = area * (levels - 100)
     pool = route_level_pool(minutes, 0 * minutes, volumes, [rating] * len(minutes), area * 4.25)
     # The root of the head over the centre falls at a constant rate, from 2.
@@ -63,17 +63,17 @@ def test_a_pool_that_answers_at_once_follows_its_inflow_without_ringing():
     ],
 )
 def test_each_regime_of_the_orifice(level, tailwater, flow):
-    assert ORIFICE.rate(np.array([level, 105.0]), still(tailwater))[0] == approx(flow, abs=0.002)
+    assert ORIFICE.rate(np.array([level, 105.0]), still(tailwater))[0, 0] == approx(flow, abs=0.002)
 
 
 def test_a_tailwater_that_rises_with_the_flow_lowers_the_release():
     flows = np.linspace(0.0, 1.0, 11)
-    backwater = Backwater(flows, 101 + 0.5 * flows**2, 101 + flows**2)
+    backwater = Backwater(flows, 101 + 0.5 * flows[None] ** 2, 101 + flows[None] ** 2)
     # 3 ft of head is shared between the orifice and the pipe, or spent on the pipe alone.
     shared = math.sqrt(3 / (1 / UNIT_FLOW**2 + 0.5))
-    assert ORIFICE.rate(np.array([104.0]), backwater) == approx([shared], rel=0.002)
+    assert ORIFICE.rate(np.array([104.0]), backwater)[0] == approx([shared], rel=0.002)
     bare = ORIFICE._replace(is_pipe=True)
-    assert bare.rate(np.array([104.0]), backwater) == approx([math.sqrt(3)], rel=0.002)
+    assert bare.rate(np.array([104.0]), backwater)[0] == approx([math.sqrt(3)], rel=0.002)
 
 
 def test_metric_orifices_come_in_whole_steps():

@@ -32,10 +32,14 @@ TRICKLE = 1e-6
 
 
 class FittedDesign(NamedTuple):
-    """These pipes and ponds agree with each other. The ponds are in the order of the sewers."""
+    """These pipes and ponds agree with each other. The ponds are in the order of the sewers.
+
+    planned: the choices for which the pipes were searched.
+    """
 
     pipes: RoutedDesign
     ponds: tuple[PondDesign, ...]
+    planned: PondChoices
 
     @property
     def cost(self) -> float:
@@ -64,25 +68,37 @@ class PondFitter:
         sewers = tuple(describe_sewers(self.problem, pipes))
         return Design(self.problem, self.problem.optimizer, 0, sewers, (), False, "")
 
-    def route(self, pipes: RoutedDesign, limits: Mapping[int, PondLimits]) -> dict[int, PondDesign]:
+    def route(
+        self, pipes: RoutedDesign, limits: Mapping[int, PondLimits], roughly: bool = False
+    ) -> dict[int, PondDesign]:
         """Return the existing ponds, and a new one within each of the limits."""
         if not limits and not any(sewer.stage_area for sewer in self.sewers):
             return {}
-        return route_ponds(self.describe(pipes), limits, self.inflows)
+        return route_ponds(self.describe(pipes), limits, self.inflows, roughly)
 
-    def fit(self, pipes: RoutedDesign, choices: PondChoices) -> FittedDesign:
+    def fit(
+        self, pipes: RoutedDesign, planned: PondChoices, to_beat: float = math.inf
+    ) -> FittedDesign:
         """Return the ponds, and the pipes as nearly these as the ponds allow.
 
-        `pipes` were laid for `choices`, which no new pond may pass. Raises InfeasibleError.
+        `pipes` were laid for `planned`, which no new pond may pass. A design that costs no less
+        than `to_beat` is returned unfinished. Raises InfeasibleError.
         """
-        choices, limits, summary = dict(choices), dict[int, PondLimits](), pipes.summary
+        choices, limits, summary = dict(planned), dict[int, PondLimits](), pipes.summary
         for turn in range(self.tuning.max_fittings):
             self._add_needed_ponds(pipes, choices, limits)
             self._keep_permits(pipes, choices, limits)
+            if not turn and to_beat < math.inf:
+                rough = FittedDesign(
+                    pipes, tuple(self.route(pipes, limits, True).values()), planned
+                )
+                if rough.cost >= to_beat:
+                    return rough
             ponds = self.route(pipes, limits)
             # Two sizes of orifice may be all but equal, so the first choice is kept.
             for number in limits:
-                limits[number] = limits[number]._replace(earlier=ponds[number])
+                earlier = ponds[number].stage_area, ponds[number].orifice_diameter
+                limits[number] = limits[number]._replace(earlier=earlier)
             may_lower = turn < self.tuning.lowering_fittings
             changed = {}
             for number, pond in ponds.items():
@@ -95,7 +111,7 @@ class PondFitter:
             choices |= changed
             pipes = self.layer.refit(choices, pipes)
         designs = (_as_planned(ponds[n], choices[ponds[n].id]) for n in sorted(ponds))
-        return FittedDesign(pipes.summarize(*summary), tuple(designs))
+        return FittedDesign(pipes.summarize(*summary), tuple(designs), planned)
 
     def follow(
         self, choice: PondChoice, pond: PondDesign, limits: PondLimits | None = None
@@ -138,7 +154,7 @@ class PondFitter:
                         network, water = water_in(self.describe(pipes))
                         backwater = network.upper_invert + water.level
                     level = max(choice.inflow_level, float(backwater[number]))
-                limits[number] = PondLimits(choice.release, level)
+                limits[number] = PondLimits(choice.release, level, choice.permitted)
 
     def _keep_permits(
         self, pipes: RoutedDesign, choices: PondChoices, limits: dict[int, PondLimits]

@@ -30,7 +30,11 @@ class LevelRange(NamedTuple):
 class LevelSearch:
     """This designs for one choice of releases and depths, starting from the pipes of a `guide`."""
 
-    def __init__(self, fitter: PondFitter, guide: RoutedDesign, choices: PondChoices) -> None:
+    def __init__(
+        self, fitter: PondFitter, guide: RoutedDesign, choices: PondChoices, to_beat: float
+    ) -> None:
+        """A design that costs no less than `to_beat` is left unfinished."""
+        self.to_beat = to_beat
         self.fitter, self.guide, self.choices = fitter, guide, choices
         self.problem, self.tuning = fitter.problem, fitter.tuning
         self.designs: list[FittedDesign] = []
@@ -48,6 +52,8 @@ class LevelSearch:
         for share in self.tuning.lower_rise_shares if levels else ():
             if self.designs and not (thoroughly and self._may_gain_by_lower_ponds()):
                 break
+            if self.errors and isinstance(self.errors[-1], PondDoesNotFitError):
+                break  # a lower pond would fit still less
             self._design_at(levels, share)
         if not self.designs:
             raise self.errors[0]
@@ -60,8 +66,10 @@ class LevelSearch:
             for manhole, (low, high) in levels.items()
         }
         start = self.designs[-1].pipes if self.designs else self.guide
+        to_beat = min([self.to_beat, *(design.cost for design in self.designs)])
         try:
-            self.designs.append(self.fitter.fit(self.fitter.layer.search(planned, start), planned))
+            pipes = self.fitter.layer.search(planned, start, briefly=True)
+            self.designs.append(self.fitter.fit(pipes, planned, to_beat))
         except InfeasibleError as error:
             self.errors.append(error)
 
@@ -88,17 +96,17 @@ class LevelSearch:
             holds = release < pipes.flows.peak[number]
             if not (is_new and holds and self.problem.routes_pond(site.sewer)):
                 continue
-            limits[number] = PondLimits(release)
+            limits[number] = PondLimits(release, permitted=self.choices[manhole].permitted)
             if site.lowest_feeder < math.inf:
                 ceiling, crown = site.max_level_above, design.sewers[number].upstream_crown
                 low = min(max(crown, site.tailwater), ceiling)
                 high = ceiling - self.tuning.min_head_share * (ceiling - low)
-                limits[number] = PondLimits(release, high)
+                limits[number] = limits[number]._replace(inflow_level=high)
                 levels[manhole] = LevelRange(low, min(high, site.max_level))
         allowance = self.tuning.level_allowance_ft * self.problem.units.foot
         # The ponds may fit only once they lie deeper.
         with suppress(PondDoesNotFitError):
-            for pond in self.fitter.route(pipes, limits).values() if levels else ():
+            for pond in self.fitter.route(pipes, limits, roughly=True).values() if levels else ():
                 if pond.id in levels:
                     high = min(levels[pond.id].high, pond.inflow_level + allowance)
                     levels[pond.id] = LevelRange(min(levels[pond.id].low, high), high)

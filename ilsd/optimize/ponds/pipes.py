@@ -1,5 +1,7 @@
 """The ways in which the search for ponds has pipes laid."""
 
+from dataclasses import replace
+
 from ilsd.criteria.outfall import open_tight_outfalls
 from ilsd.hydrology.methods import FlowModel
 from ilsd.model.problem import Problem
@@ -48,10 +50,17 @@ class PipeLayer:
         self._flows = rules.flows
         return rules
 
-    def search(self, choices: PondChoices, start: RoutedDesign | None = None) -> RoutedDesign:
-        """Return the cheapest design found. A `start` that was made for other ponds saves time."""
-        restart = Restart(start) if start else None
-        return find_pipes(apply_choices(self.problem, choices), self.progress, restart)
+    def search(
+        self, choices: PondChoices, start: RoutedDesign | None = None, briefly: bool = False
+    ) -> RoutedDesign:
+        """Return the cheapest design found. A `start` that was made for other ponds saves time.
+
+        `briefly` stops where the optimizer `dddp` does, which is enough to compare ponds by.
+        """
+        problem = apply_choices(self.problem, choices)
+        if briefly:
+            problem = replace(problem, optimizer="dddp")
+        return find_pipes(problem, self.progress, Restart(start) if start else None)
 
     def refit(self, choices: PondChoices, design: RoutedDesign) -> RoutedDesign:
         """Return the design's pipes, changed only if these ponds demand it."""

@@ -21,6 +21,7 @@ class PondChoice(NamedTuple):
     is_fixed: True if its own outlet gives that release. Otherwise the search may choose a lower.
     inflow_level: the level from which the grade line above it starts.
     check_release: its release in the check storm; NaN if there is none.
+    permitted: the most that the user, or an outfall's permit, lets it release.
     max_crown: the highest crown at which its pipe may leave, where the pond is to lie deeper.
     price, fixed_cost, max_storage: what an Eq. 18 volume costs, and how large it may be.
     """
@@ -29,6 +30,7 @@ class PondChoice(NamedTuple):
     is_fixed: bool = True
     inflow_level: float = -math.inf
     check_release: float = math.nan
+    permitted: float = math.inf
     max_crown: float = math.inf
     price: float = 0.0
     fixed_cost: float = 0.0

@@ -16,13 +16,14 @@ from contextlib import suppress
 import numpy as np
 
 from ilsd.model.errors import InfeasibleError
+from ilsd.model.ponds import PondDesign
 from ilsd.model.problem import Problem
 from ilsd.optimize.designs import RoutedDesign
 from ilsd.optimize.ponds.fitting import FittedDesign, PondFitter
 from ilsd.optimize.ponds.levels import LevelSearch
 from ilsd.optimize.ponds.permits import Permit
 from ilsd.optimize.ponds.pipes import PipeLayer
-from ilsd.optimize.ponds.plans import PondChoice, PondChoices
+from ilsd.optimize.ponds.plans import PondChoices
 from ilsd.optimize.ponds.sites import ChosenPonds, PondSites
 from ilsd.optimize.ponds.tuning import POND_TUNING, PondTuning
 from ilsd.optimize.rules import Progress
@@ -33,13 +34,13 @@ WITH_PONDS = "best found: the ponds' releases and depths were searched, not enum
 
 def design_with_ponds(
     problem: Problem, progress: Progress | None, tuning: PondTuning = POND_TUNING
-) -> FittedDesign:
+) -> tuple[RoutedDesign, tuple[PondDesign, ...]]:
     """Return the cheapest pipes and ponds found. Raises InfeasibleError."""
     search = _PondSearch(PondFitter(PipeLayer(problem, progress), tuning))
-    pipes, ponds = search.run()
+    pipes, ponds, _ = search.run()
     if search.sites.new and problem.optimizer == "exact":
         pipes = pipes.summarize(pipes.summary.iterations, pipes.summary.warnings, False, WITH_PONDS)
-    return FittedDesign(pipes, ponds)
+    return pipes, ponds
 
 
 class _PondSearch:
@@ -77,10 +78,11 @@ class _PondSearch:
                 self._hold_ever_more_back()
             if not self.is_large and self.problem.optimizer == "exact":
                 self._lower_releases()
+            self._refine_pipes()
             if self.best is None or not self.is_large:
                 self._try_without_optional_ponds()
         if self.best is None:
-            raise failure
+            raise self.sites.blame_existing_pond(failure)
         return self.best
 
     def _run_round(self) -> bool:
@@ -117,7 +119,8 @@ class _PondSearch:
         if any(self._are_alike(chosen.choices, earlier) for earlier in self.tried):
             return None
         self.tried.append(chosen.choices)
-        design = LevelSearch(self.fitter, start, chosen.choices).run(thoroughly)
+        to_beat = self.best.cost if self.best else math.inf
+        design = LevelSearch(self.fitter, start, chosen.choices, to_beat).run(thoroughly)
         self._keep_if_best(design)
         return design
 
@@ -172,7 +175,8 @@ class _PondSearch:
         for number in sorted(self.sites.routed, reverse=True):
             while self.best and trials_left:
                 flows = self.best.pipes.flows
-                releases = {site: float(flows.limit[site]) for site in self.sites.routed}
+                planned = self.best.planned
+                releases = {n: planned[at.upstream].release for n, at in self.sites.routed.items()}
                 lower = self.tuning.release_step * float(flows.flow[number])
                 if not self._may_gain_by_release(self.best, number, lower):
                     break
@@ -189,6 +193,14 @@ class _PondSearch:
         below = float(best.pipes.rules.tree.sum_to_outlet(dearer)[number])
         return bool(then < math.inf and below > self.tuning.promising_share * (then - now))
 
+    def _refine_pipes(self) -> None:
+        """Search the best design's pipes in full. Those of the trials were searched briefly."""
+        if self.best and self.problem.optimizer == "exact":
+            pipes, _, planned = self.best
+            with suppress(InfeasibleError):
+                pipes = self.layer.search(planned, pipes)
+                self._keep_if_best(self.fitter.fit(pipes, planned, self.best.cost))
+
     def _try_without_optional_ponds(self) -> None:
         """Design with only the ponds that a maximum release forces, unless a permit needs more."""
         sites = self.sites
@@ -198,8 +210,11 @@ class _PondSearch:
         if self.best and all(pond.peak_inflow > sites.given[pond.id].release for pond in new):
             return
         choices = sites.given | {
-            sewer.upstream: PondChoice(sites.given[sewer.upstream].release)
+            sewer.upstream: sites.fix_release(sewer, sites.given[sewer.upstream].release)
             for sewer in sites.routed.values()
         }
+        to_beat = self.best.cost if self.best else math.inf
         with suppress(InfeasibleError):
-            self._keep_if_best(self.fitter.fit(self.layer.search(choices), choices))
+            brief = self.layer.search(choices, briefly=True)
+            if brief.cost * (1 - self.tuning.refining_gain) < to_beat:
+                self._keep_if_best(self.fitter.fit(self.layer.search(choices), choices, to_beat))

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ilsd.criteria.water_level import lacks_freeboard
+from ilsd.model.errors import InfeasibleError
 from ilsd.model.network import Sewer
 from ilsd.model.ponds import PondDesign
 from ilsd.optimize.designs import RoutedDesign
@@ -48,8 +50,9 @@ class PondSites:
         for number, sewer in self.new.items():
             if sewer.existing and 0 < base.capacity[number] < sewer.max_outflow:
                 self.given[sewer.upstream] = PondChoice(float(base.capacity[number]), False)
-        if existing := fitter.route(base, {}):
-            for pond in existing.values():
+        self._existing = list(fitter.route(base, {}, roughly=True).values())
+        if self._existing:
+            for pond in self._existing:
                 self.given[pond.id] = fitter.follow(self.given[pond.id], pond)
             self.base = fitter.layer.lay_roughly(self.given)
 
@@ -80,7 +83,7 @@ class PondSites:
         chosen, estimates = ChosenPonds(dict(steering), {}), self.estimate(design)
         for number, sewer in self.routed.items():
             max_release, estimate = steering[sewer.upstream].release, estimates[number]
-            chosen.choices[sewer.upstream] = PondChoice(max_release)
+            chosen.choices[sewer.upstream] = unheld = self.fix_release(sewer, max_release)
             if (wanted := min(releases.get(number, math.inf), max_release)) >= estimate.peak:
                 continue
             # If that release does not fit, the next that does is taken.
@@ -93,10 +96,16 @@ class PondSites:
             crown = float(design.up[number] + self.problem.outlet.ground - pond.lowering)
             # A pond that has only just room must not lose it to a pipe that is laid higher.
             must_stay_low = pond.lowering or sewer.max_area is not None
-            chosen.choices[sewer.upstream] = PondChoice(
-                float(tried[first]), max_crown=crown if must_stay_low else math.inf
+            chosen.choices[sewer.upstream] = unheld._replace(
+                release=float(tried[first]), max_crown=crown if must_stay_low else math.inf
             )
         return chosen
+
+    def fix_release(self, sewer: Sewer, max_release: float) -> PondChoice:
+        """Return the choice of a pond that holds back only what passes `max_release`."""
+        # The capacity of a pipe that exists limits the release too, but is no permit.
+        is_permit = max_release < self.given[sewer.upstream].release
+        return PondChoice(max_release, permitted=max_release if is_permit else sewer.max_outflow)
 
     def describe_broken_limit(self, pond: PondDesign) -> str | None:
         """Return in words the limit on its size that a new pond passes, if there is one."""
@@ -125,6 +134,19 @@ class PondSites:
             return False
         self._corrections[self.fitter.position[pond.id]] *= ratio
         return True
+
+    def blame_existing_pond(self, failure: InfeasibleError) -> InfeasibleError:
+        """Return the failure, or a clearer one if a pond that exists is itself too full."""
+        criteria, length = self.problem.criteria, self.problem.units.length
+        for pond in self._existing if criteria.binds_grade_line else ():
+            ground = self.fitter.sewers[self.fitter.position[pond.id]].ground
+            if lacks_freeboard(criteria, pond.inflow_level, ground, 0.0):
+                return InfeasibleError(
+                    f"no design keeps the freeboard at manhole {pond.id}: the pond that exists "
+                    f"there fills to {pond.max_level:.2f} {length}, and the ground is at "
+                    f"{ground:g}. Enlarge it or its orifice, or clear both to have them designed."
+                )
+        return failure
 
     def give_up(self, sewer: Sewer) -> bool:
         """Price a site out of the later rounds, and tell whether it was still in them."""

@@ -36,6 +36,9 @@ class PondTuning(NamedTuple):
     # It is tried only if they are dearer by this share of what the larger pond would add.
     promising_share: float = 0.5
 
+    # The design without ponds is searched in full only if a gain of this share would make it win.
+    refining_gain: float = 0.05
+
     # A pond is priced at so many releases, from this share of its peak inflow up to that.
     priced_releases: int = 28
     release_shares: tuple[float, float] = (0.005, 0.95)
@@ -68,8 +71,8 @@ class PondTuning(NamedTuple):
     lowering_fittings: int = 3
     # They agree when each release is within this share under its pipe's design flow, and each level
     # within so many feet under the one that the pipes above were laid for.
-    release_agreement: float = 0.002
-    level_agreement_ft: float = 0.02
+    release_agreement: float = 0.0015
+    level_agreement_ft: float = 0.01
 
 
 POND_TUNING = PondTuning()
