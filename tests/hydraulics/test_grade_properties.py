@@ -129,7 +129,7 @@ def test_no_angle_jumps_when_one_feeder_passes_another():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_variants_walked_side_by_side_have_the_water_of_each_alone(seed):
-    design = disordered(seed)
+    design, *_ = disordered(seed)
     wider = replace(
         design, sewers=tuple(replace(s, diameter=s.diameter + 6) for s in design.sewers)
     )

@@ -20,6 +20,8 @@ PERVIOUS_ROUGHNESS = 0.05
 DOMINANT_AREA_RATIO = 4.0
 # Marks a paved shed, in the place where one of grass has its share of roof water.
 PAVING = -1.0
+# Ordinates per call of the time-area curves: few enough that their arrays stay in the cache.
+BATCH = 6_000
 
 
 def entry_time(catchment: Catchment, surface: str, units: Units) -> float:
@@ -125,9 +127,11 @@ class Runoff:
         row = first % len(which)
         excess = self.excess(sheds.ravel()[first], durations[row], steps[row], rainy)
         excess = excess.take(np.arange(columns), axis=1, mode="clip")
-        return np.asarray(
-            np.maximum(self._at_inlet(which, steps, excess[case.reshape(3, -1)]), 0.0)
-        )
+        flows, case = np.empty((len(which), columns)), case.reshape(3, -1)
+        per_batch = max(BATCH // columns, 1)
+        for rows in (slice(at, at + per_batch) for at in range(0, len(which), per_batch)):
+            flows[rows] = self._at_inlet(which[rows], steps[rows], excess[case[:, rows]])
+        return np.asarray(np.maximum(flows, 0.0))
 
     def excess(self, shed: Ints, durations: Floats, steps: Floats, columns: int) -> Floats:
         """Return the cumulative depth (in. or mm) that runs off each shed, in its own storm."""
