@@ -39,8 +39,10 @@ def _warn_of_existing_sewers(routed: RoutedDesign, design: Design) -> Iterator[N
             found = replace(found, conditions=others, surcharge_head=0.0, design_flow=0.0)
         if design.problem.routes_pond(sewer):  # the pipe meets only what the pond lets out
             found = replace(found, peak_inflow=found.design_flow, storage=0.0)
-        # A replacement that is merely backed up is no worse than a new sewer.
-        if found.conditions and (found.existing or found.conditions != ("surcharged",)):
+        # A pipe that is merely backed up is no worse than a new sewer, if it is a replacement or
+        # is held to a new sewer's margin, as in a frozen design.
+        as_new = not found.existing or design.problem.criteria.flow_margin > 0
+        if found.conditions and not (as_new and found.conditions == ("surcharged",)):
             yield _report_trouble(sewer, found, units)
         step = design.sewers[below].upstream_invert - found.downstream_invert
         if below >= 0 and step > TOLERANCE:

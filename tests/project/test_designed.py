@@ -132,3 +132,10 @@ def test_the_limits_of_a_frozen_pipe_are_still_reviewed_and_draw_no_warning(free
 def test_the_project_itself_is_never_overwritten(cli, tmp_path):
     ran = cli("convert", write_project(tmp_path), "--designed", "-o", tmp_path, "--force")
     assert ran.status == 2 and "this is an input" in ran.err
+
+
+def test_a_clean_design_draws_no_warning_when_frozen_though_it_is_backed_up(freeze, tmp_path):
+    project = write_project(tmp_path / "job")
+    design, again = (ilsd.design(ilsd.read(path)) for path in (project, freeze(project)))
+    assert again.sewers[1].surcharged and again.sewers[1].conditions == ("surcharged",)
+    assert design.warnings == again.warnings == ()
