@@ -139,3 +139,15 @@ def test_a_clean_design_draws_no_warning_when_frozen_though_it_is_backed_up(free
     design, again = (ilsd.design(ilsd.read(path)) for path in (project, freeze(project)))
     assert again.sewers[1].surcharged and again.sewers[1].conditions == ("surcharged",)
     assert design.warnings == again.warnings == ()
+
+
+@pytest.mark.parametrize(("drop", "backed_up"), [(0, True), (1, False)])
+def test_a_design_warns_if_it_will_be_too_slow_when_frozen(freeze, tmp_path, drop, backed_up):
+    project = write_project(
+        tmp_path / "job",
+        criteria=f"min_dry_velocity = 1.5\nmin_drop = {drop}",
+        inflows="manhole,flow\nA,0.2\nB,3\n",
+    )
+    design, again = (ilsd.design(ilsd.read(path)) for path in (project, freeze(project)))
+    assert any("backs up sewer A to B" in text for text in design.warnings) == backed_up
+    assert [check.criterion for check in again.review.failures] == ["min_dry_velocity"] * backed_up

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ilsd.criteria.dry_weather import find_slowest_velocities
 from ilsd.criteria.outfall import leaves_no_cover
 from ilsd.criteria.pipe_limits import normal_velocity, wall_thickness
 from ilsd.criteria.review.printed import PrintedDesign
@@ -21,8 +22,8 @@ def list_cautions(printed: PrintedDesign) -> Iterator[str]:
     if not printed.given.levels.simulated:
         yield from _warn_of_outfalls(printed)
     yield from _warn_of_velocity(printed)
-    if printed.problem.criteria.min_dry_velocity and not printed.state.dry_flow.any():
-        yield "criteria.min_dry_velocity has no effect: no manhole has a steady dry-weather inflow"
+    if minimum := printed.problem.criteria.min_dry_velocity:
+        yield from _warn_of_dry_backwater(printed, minimum)
 
 
 def _warn_of_outfalls(printed: PrintedDesign) -> Iterator[Notice]:
@@ -74,4 +75,24 @@ def _warn_of_velocity(printed: PrintedDesign) -> Iterator[str]:
             f"{problem.units.length}/s at its design flow, over the maximum of {limit:g}{others}. "
             "That maximum applies at full bore; criteria.velocity_basis = flow applies it at the "
             "design flow"
+        )
+
+
+def _warn_of_dry_backwater(printed: PrintedDesign, minimum: float) -> Iterator[str]:
+    """Warn of each new pipe that the next one slows, as it would fail its review once built."""
+    flow, units = printed.state.dry_flow, printed.problem.units
+    if not flow.any():
+        yield "criteria.min_dry_velocity has no effect: no manhole has a steady dry-weather inflow"
+        return
+    crown = printed.invert["upstream"] + printed.pipes.rise
+    slowest = find_slowest_velocities(printed.tree, printed.pipes, flow, crown)
+    for number in np.flatnonzero(~printed.kept & (flow > 0) & (slowest < minimum * 0.999)).tolist():
+        sewer, speed = printed.records[number], f"{slowest[number]:.2f} {units.length}/s"
+        yield Notice(
+            f"in dry weather the next sewer backs up {sewer}, and slows it to {speed}. Once it is "
+            f"built or frozen, that fails criteria.min_dry_velocity of {minimum:g}; a larger "
+            "criteria.min_drop prevents it",
+            "sewers are backed up in dry weather",
+            f"{sewer} ({speed})",
+            float(minimum - slowest[number]),
         )
