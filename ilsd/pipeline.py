@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 from ilsd.criteria.review import attach_review
 from ilsd.hydrology.fixed_flows import fixed_flow_warnings
 from ilsd.model.auto import resolve_auto
-from ilsd.model.errors import InputError
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
 from ilsd.optimize.renewal import refuse_over_budget
@@ -54,10 +53,5 @@ def _design_in_swmm(problem: Problem, model: "SwmmModel", progress: Progress | N
     from ilsd.swmm.levels import SwmmLevels
     from ilsd.swmm.listing import setting_doubts
 
-    if problem.flows.factor != 1 or problem.flows.runoff_factor != 1:
-        raise InputError(
-            "flows.factor and flows.runoff_factor do not apply to a SWMM model, which works out "
-            "its own flows; scale the model's rain or inflows instead"
-        )
     design = design_model(problem, SwmmLevels(model, problem.criteria.tailwater), progress)
     return replace(design, warnings=(*design.warnings, *setting_doubts(problem, model)))

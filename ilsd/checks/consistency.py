@@ -45,6 +45,13 @@ def check_consistency(problem: Problem) -> Iterator[Finding]:
     if criteria.friction == "darcy" and criteria.roughness_height is None:
         text = "{field} is darcy, which needs criteria.roughness_height"
         yield Finding(criteria, "friction", text)
+    for key in ("factor", "runoff_factor") if problem.host else ():
+        if getattr(problem.flows, key) != 1:
+            text = (
+                "{field} does not apply to a SWMM model, which works out its own flows; scale the "
+                "model's rain or inflows instead"
+            )
+            yield Finding(problem.flows, key, text)
     yield from check_prices(problem)
     yield from _check_risk(problem)
     for sewer in problem.sewers:

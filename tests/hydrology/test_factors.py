@@ -18,6 +18,7 @@ from ilsd import (
     TabulatedInflow,
     TriangularInflow,
 )
+from tests.support.swmm_models import model, saved
 from ilsd.hydrology.replay import inlet_flows
 from ilsd.model.streets import StreetInlet
 from tests.support.samples import CRITERIA, lone_sewer
@@ -103,3 +104,10 @@ def test_both_factors_reach_the_inlets_and_the_printed_sheet():
 def test_a_factor_with_nothing_to_multiply_draws_a_warning(key):
     warnings = designed([SteadyInflow(1, 1.0)], {key: 1.2}, None).warnings
     assert any(f"{key} has no effect" in each for each in warnings)
+
+
+@pytest.mark.parametrize("command", ["check", "run"])
+@pytest.mark.parametrize("key", ["flows.factor", "flows.runoff_factor"])
+def test_a_swmm_model_refuses_a_factor_before_it_is_run(cli, tmp_path, command, key):
+    ran = cli(command, saved(tmp_path, model()), "--set", f"{key}=1.2")
+    assert ran.status == 2 and f"{key} does not apply to a SWMM model" in ran.err
