@@ -12,6 +12,7 @@ from ilsd.model.candidates import name_head_manhole
 from ilsd.model.errors import InputError
 from ilsd.model.network import Manhole
 from ilsd.model.problem import Problem, with_source
+from ilsd.model.setting_table import REPAIR
 from ilsd.model.settings import SETTINGS, modern_defaults, settings_of, with_values
 from ilsd.model.text import printable
 
@@ -39,7 +40,7 @@ def load(
     """Read an input of any kind. `name` is for messages; its files are relative to `folder`.
 
     Of the `values` of `--set`, a project takes its file's keys here, since it may not be readable
-    without them. Pass them all to `configured` afterwards.
+    without them. Pass them all to `apply_settings` afterwards.
     """
     name = printable(name)
     kind = detect_kind(data, name)
@@ -97,6 +98,8 @@ def apply_settings(
     `hydrographs` names the manholes whose sewers' inflows are to be printed.
     """
     overrides = _parse_overrides(values)
+    if overrides.get(REPAIR) == problem.network.repair:
+        del overrides[REPAIR]
     values = {key: value for key, value in values.items() if key in SETTINGS}
     if overrides:
         problem = _with_overrides(problem, overrides)
@@ -117,12 +120,14 @@ def apply_settings(
 
 
 def _parse_overrides(values: Mapping[str, object] | None) -> dict[str, Any]:
-    """Return those of the values that are keys of a project file, and no settings."""
-    if not values or all(key in SETTINGS for key in values):
-        return {}
+    """Return those of the values that a project needs while it is read."""
+    values = values or {}
+    repair = {REPAIR: SETTINGS[REPAIR].checked(values[REPAIR])} if REPAIR in values else {}
+    if all(key in SETTINGS for key in values):
+        return repair
     from ilsd.project.keys import parse_overrides  # late: a deck starts sooner without it
 
-    return parse_overrides(values)
+    return parse_overrides(values) | repair
 
 
 def _with_overrides(problem: Problem, overrides: Mapping[str, Any]) -> Problem:

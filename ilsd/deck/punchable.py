@@ -21,6 +21,7 @@ from ilsd.model.rain import (
     Storm,
     TriangularStorm,
 )
+from ilsd.model.setting_table import REPAIR
 from ilsd.model.settings import SETTINGS, changed_since_1984, spell_value
 from ilsd.model.text import mention_more
 
@@ -98,7 +99,7 @@ def _list_dispensable(problem: Problem, renumbered: dict[Manhole, int]) -> Itera
     flags = [
         f"--set {key}={spell_value(value)}"
         for key, value in changed.items()
-        if SETTINGS[key].place[1] not in _PUNCHED_CRITERIA
+        if SETTINGS[key].place[1] not in _PUNCHED_CRITERIA and key != REPAIR
     ]
     if flags:
         yield f"some of the settings; run the deck with {' '.join(flags)}"

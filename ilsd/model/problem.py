@@ -136,6 +136,7 @@ class Renewal:
     budget: float | None = None
     free_controls: bool = False
     max_parallel: int = 19
+    repair: bool = False
 
 
 class Source(NamedTuple):

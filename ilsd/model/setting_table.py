@@ -110,6 +110,8 @@ def _number(value: object) -> float | None:
         return None
 
 
+# This one setting acts while a project is read, and has no effect on a problem afterwards.
+REPAIR = "network.repair"
 _LENGTH, _SPEED = "{length}", "{length}/s"
 _MINUTES = Range(1e-3, 1e6, "min", optional=False)
 _INCREMENT = Range(1e-6, 1e3, _LENGTH, optional=False)
@@ -166,6 +168,7 @@ SETTINGS = {setting.key: setting for setting in (
     Setting("network.budget", Range(0, 1e15, "$"), "The most that an upgrade may spend; in a SWMM model it then removes the most flood volume for the money"),
     Setting("network.free_controls", bool, "SWMM models: whether a pipe that drains a pond or a tank may be replaced"),
     Setting("network.max_parallel", Range(0, 49, optional=False, whole=True), "SWMM models: the most pipes that an upgrade may lay beside one conduit, where no larger pipe fits"),
+    Setting("network.repair", bool, "Projects and LandXML: whether the gaps of surveyed data are filled, and each guess listed"),
     Setting("search.effort", Range(1, 10, optional=False, whole=True), "How long to search: under the grade-line rule with the exact optimizer, for an upgrade, or for a layout", kept_in="criteria"),
     Setting("dddp.lattice_points", Range(2, MAX_LATTICE_POINTS, optional=False, whole=True), "Trial crowns at each end of a sewer (NELEV)", kept_in="criteria"),
     Setting("dddp.first_increment", _INCREMENT, "The first spacing of the trial crowns (DSTATE)", kept_in="criteria"),

@@ -67,11 +67,11 @@ NETWORK_KEYS: dict[str, Kind] = {
     "decimal": (".", ","),
     "survey_foot": "flag",
     **DRAWING_KEYS,
-    "repair": "flag",
     "snap_distance": "number",
     "missing": "any",
     "columns": "any",
     **list_setting_keys("network"),
+    "repair": "flag",  # a setting, but the tables need it before the settings are read
 }
 _SURELY_MILLIMETRES = 100.0
 PRINT_FLAGS = ("prices", "risk", "hydrographs")

@@ -5,6 +5,7 @@ from typing import Any
 
 from ilsd.model.errors import InputError
 from ilsd.model.problem import Problem
+from ilsd.model.setting_table import REPAIR
 from ilsd.model.settings import NONE, SETTINGS, modern_defaults, setting_named, settings_of
 from ilsd.project.sections import Kind, Section
 
@@ -34,6 +35,8 @@ def _list_given(top: Section) -> Iterator[tuple[str, Any]]:
     yield from top.pick(*list_setting_keys("")).items()
     for name in SECTIONS:
         for key, given in top.section(name).raw.items():
+            if f"{name}.{key}" == REPAIR and not isinstance(given, bool):
+                continue  # reported with the other keys of [network]
             if name != "network" or key in list_setting_keys(name):  # which also names the tables
                 yield f"{name}.{key}", given
 
@@ -42,6 +45,8 @@ def write_settings(problem: Problem) -> dict[str, Any]:
     """Return the settings by section: those on cards, and all that a project would change."""
     modern, nested = modern_defaults(problem.units), dict[str, Any]()
     for key, value in settings_of(problem).items():
+        if key == REPAIR:  # the tables are written as repaired
+            continue
         setting = SETTINGS[key]
         on_cards = setting.place[0] == "criteria" and not getattr(setting.values, "optional", True)
         changed = key in problem.explicit or value != setting.in_1984(problem.units)

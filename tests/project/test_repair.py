@@ -263,3 +263,15 @@ def test_a_length_is_never_measured_in_degrees(repair):
 def test_an_inflow_is_not_lost_with_a_manhole_that_has_no_pipe(repair):
     with pytest.raises(ilsd.InputError, match="no pipe enters or leaves manhole D"):
         repair(manholes=RIMS, pipes=HEAD + "1,A,B,50,0.3,99,98\n", inflows="manhole,flow\nD,1\n")
+
+
+def test_repair_is_a_setting_like_any_other(cli):
+    gaps, flag = CASES / "survey-gaps", ("--set", "network.repair=true")
+    assert json.loads(cli("run", gaps, *flag, "--format", "json").out)["settings"]["network.repair"]
+    deck = ilsd.read(ROOT / "decks/goodwin.deck")
+    assert ilsd.with_settings(deck, {"network.repair": False}) == deck
+    with pytest.raises(ilsd.InputError, match="only for a project"):
+        ilsd.with_settings(deck, {"network.repair": True})
+    repaired = ilsd.read(gaps / "project.toml", settings={"network.repair": True})
+    with pytest.raises(ilsd.InputError, match="ground is blank"):
+        ilsd.with_settings(repaired, {"network.repair": False})
