@@ -31,6 +31,7 @@ USUAL_DIAMETER_FEET = (0.3, 20.0)
 STEEP_GROUND = 0.5
 STEEP_MINIMUM = 0.1  # no city asks for a slope of 10%, but many for 0.1% or more
 STEEP_MAXIMUM = 0.5  # no sewer lies so steep, so this would be no limit; 0.5% would be one
+HIGH_LOSS = 10.0  # a manhole loses a velocity head or two; more is likely a percentage
 THICK_WALL_FEET = 0.95  # that of a 10 ft concrete pipe; a whole number is more likely inches
 
 
@@ -131,6 +132,8 @@ def _doubt_sewer(sewer: Sewer, lower_ground: float, problem: Problem) -> Iterato
     units = problem.units
     if sewer.roughness is not None:
         yield from _doubt_value(sewer, "roughness", sewer.roughness, *USUAL_ROUGHNESS)
+    hint = " (it multiplies the velocity head)"
+    yield from _doubt_value(sewer, "loss", sewer.loss, 0.0, HIGH_LOSS, hint)
     if abs(fall := sewer.ground - lower_ground) > STEEP_GROUND * sewer.length:
         text = (
             f"the ground {'falls' if fall > 0 else 'rises'} {abs(fall):.4g} {units.length} in a "

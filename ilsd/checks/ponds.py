@@ -10,6 +10,8 @@ from ilsd.model.problem import Problem
 _OF_NEW_PONDS = ("max_area", "side_slope", "max_pond_depth")
 # An orifice may be surveyed this far below its pipe or its pond's floor, in feet.
 SURVEY_FEET = 0.05
+# No new pipe is this wide, so a wider orifice was given in the wrong unit.
+WIDEST_PIPE_FEET = 20.0
 
 
 def check_pond(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
@@ -25,6 +27,13 @@ def check_pond(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
         return
     if sewer.design_flow is not None:
         yield Finding(sewer, "design_flow", "a pond needs a hydrograph, not a fixed {field}")
+    widest = _find_widest(sewer, problem)
+    if (size := sewer.orifice_diameter or 0.0) > widest:
+        text = (
+            f"{{field}} of {size:g} {units.size} is wider than its pipe; leave it blank "
+            "where the pipe itself is the control"
+        )
+        yield Finding(sewer, "orifice_diameter", text)
     if (invert := sewer.orifice_invert) is None:
         return
     slack = SURVEY_FEET * units.foot
@@ -40,6 +49,13 @@ def check_pond(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
             yield Finding(sewer, "orifice_invert", text)
 
 
+def _find_widest(sewer: Sewer, problem: Problem) -> float:
+    """Return the width of a pond's pipe, or the most that a new one could have (in. or m)."""
+    if sewer.diameter is None:
+        return WIDEST_PIPE_FEET * problem.units.foot * problem.units.sizes_per_length
+    return max(sewer.diameter, sewer.span or 0.0) * sewer.barrels
+
+
 def _find_table_fault(sewer: Sewer) -> str | None:
     table = sewer.stage_area
     if len(table) < 2 or any(not hasattr(row, "__len__") or len(row) != 2 for row in table):
@@ -52,7 +68,8 @@ def _find_table_fault(sewer: Sewer) -> str | None:
         return f"starts at {table[0][0]:g}, which is not below the ground, {sewer.ground:g}"
     lowest_outlet = sewer.upstream_crown if sewer.existing else None
     if lowest_outlet is not None and table[-1][0] < min(lowest_outlet, sewer.ground):
-        return f"ends at {table[-1][0]:g}, below its pipe; its levels are elevations, not depths"
+        top = table[-1][0]
+        return f"ends at {top:g}, below its pipe's crown; its levels are elevations, not depths"
     return None
 
 

@@ -131,3 +131,19 @@ def test_hidden_rows_and_columns_of_a_workbook_count_and_are_named(run, tmp_path
     assert len(told(design, "is hidden")) == 2
     assert told(design, "row 4 is hidden") and told(design, "column C", "is hidden")
     assert design["sewers"][0]["sum_ca"] == approx(3.5 * 0.6)
+
+
+def test_a_loss_that_may_be_a_percentage(run):
+    manholes = "id,ground,min_invert,loss\nA,134,,50\nB,102,,0.5\nOUT,100,95,\n"
+    assert len(told(run(manholes=manholes, pipes=EXISTING_PIPES), "loss of", "implausible")) == 1
+
+
+@pytest.mark.parametrize(("size", "changes"), [(24, {"pipes": EXISTING_PIPES}), (300, {})])
+def test_an_orifice_wider_than_its_pipe_is_refused(cli, tmp_path, size, changes):
+    """It would be routed as if it let out more than the bare pipe can."""
+    manholes = (
+        "id,ground,stage_area,orifice_diameter\nA,104,,\n"
+        f"B,102,97.25 2000 102 5000,{size}\nOUT,100,,\n"
+    )
+    ran = cli("check", write_project(tmp_path, manholes=manholes, **changes))
+    assert ran.status == 2 and "manholes.csv:3" in ran.err and "wider than its pipe" in ran.err

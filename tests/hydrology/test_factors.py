@@ -18,10 +18,10 @@ from ilsd import (
     TabulatedInflow,
     TriangularInflow,
 )
-from tests.support.swmm_models import model, saved
 from ilsd.hydrology.replay import inlet_flows
 from ilsd.model.streets import StreetInlet
 from tests.support.samples import CRITERIA, lone_sewer
+from tests.support.swmm_models import model, saved
 
 RAIN = Rain(CurveStorm(IntensityFormula(120.0, 15.0)), Losses(0.1, 0.2), 1.0)
 METHODS = {

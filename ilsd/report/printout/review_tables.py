@@ -68,6 +68,8 @@ def format_figures(check: Check, units: Units) -> tuple[str, str]:
     least = by_unit.get(check.unit, 2)
     if check.criterion.endswith(("slope", "sizing_rule")):
         least = SLOPE_DECIMALS
+    elif check.criterion == "min_orifice":  # which comes in quarters of an inch
+        least = max(least, 2)
     for decimals in range(least, least + MORE_DECIMALS + 1):
         value, limit = number(check.value, decimals), number(check.limit, decimals)
         if check.passes or value != limit:
