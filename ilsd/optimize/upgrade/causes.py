@@ -25,20 +25,20 @@ class FaultCauses:
             if victim not in trials.evaluator.floods_before:
                 effect = f"flood {victim}, now dry"
             obstacle = self._name_obstacle(victim, choice)
-            return f"the pipes that were found to cure it would {effect}, where {obstacle}"
+            return f"the pipes that were found to fix it would {effect}, where {obstacle}"
         if cure.cost > trials.evaluator.budget:
             return (
-                f"pipes that cure it were found for {cure.cost:,.0f}, which is over network.budget"
+                f"pipes that fix it were found for {cure.cost:,.0f}, which is over network.budget"
             )
         if trials.evaluator.budget < float("inf"):
             return "network.budget removes more water elsewhere"
         if cure.failing - trials.result.failing:
             return (
-                "the pipes that were found to cure it make other nodes fail; see criteria.freeboard"
+                "the pipes that were found to fix it make other nodes fail; see criteria.freeboard"
             )
         extra = cure.cost - trials.result.cost
         return (
-            f"the pipes that were found to cure it cost {extra:,.0f} more, "
+            f"the pipes that were found to fix it cost {extra:,.0f} more, "
             "which buys too little; a larger search.effort may find cheaper ones"
         )
 

@@ -104,7 +104,7 @@ class Regrading:
             count = len(self._pieces[end])
             text = f"the sewers that drain to {end} ({count}) cannot be laid anew, so they stay on "
             self._refusals[end] = Notice(
-                f"{text}their inverts and are replaced only to cure a fault: {error}",
+                f"{text}their inverts and are replaced only to fix a fault: {error}",
                 "groups of sewers cannot be laid anew",
                 f"those that drain to {end} ({count})",
                 count,
@@ -151,7 +151,7 @@ class Regrading:
         """Yield a warning for each sewer that could not be laid anew."""
         for sewer in self.pinned:
             yield Notice(
-                f"conduit {sewer.name} stays on its inverts, and is replaced only to cure a fault: "
+                f"conduit {sewer.name} stays on its inverts, and is replaced only to fix a fault: "
                 f"the floor of node {sewer.upstream} is fixed by a part of the model that is kept",
                 "conduits stay on their inverts",
                 sewer.name,

@@ -23,7 +23,7 @@ def draw_floods(axes: Axes, design: Design, points: Mapping[Manhole, Point]) -> 
     worst = max([*now.values(), *cured.values(), 0.0]) or 1.0
     marked: list[Manhole] = []
     for name, volumes, fill, edge in (
-        ("flood cured", cured, "none", CURED),
+        ("flood removed", cured, "none", CURED),
         ("floods", now, f"{FLOODED}70", FLOODED),
     ):
         if not volumes:
