@@ -225,20 +225,6 @@ def test_the_drawing_of_a_pipe_that_is_too_small(cli, project, tmp_path, existin
 PAGE = (ROOT / "docs/reference/projects.md").read_text(encoding="utf-8")
 
 
-def test_the_manual_takes_a_workbook_to_a_checked_design(cli, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    book = openpyxl.Workbook()
-    for title, table in re.findall(r"Sheet `(\w+)`.*\n\n((?:\|.*\n)+)", PAGE):
-        sheet = book.create_sheet(title)
-        for row in table.splitlines():
-            sheet.append(row.split("|")[1:-1])
-    book.save("survey.xlsx")
-    (tmp_path / "project.toml").write_text(re.search(r"```toml\n(.*?)```", PAGE, re.DOTALL)[1])
-    commands = re.findall(r"(?m)^ilsd (\w+ project.toml.*?) +#", PAGE)
-    assert [cli(*command.split()).status for command in commands] == [0] * 6
-    assert json.loads(cli("hgl", "project.toml", "--format", "json").out)["passes"]
-
-
 def test_the_manual_names_every_column():
     forms = network_columns.MANHOLES, network_columns.PIPES, catchments.CATCHMENTS, inflows.INFLOWS
     keys = {column.key for form in forms for column in form.columns}

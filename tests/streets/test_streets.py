@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from tests.support import manual
 from tests.support.samples import ROOT
 
 SUBDIVISION = ROOT / "examples" / "subdivision"
@@ -87,12 +88,12 @@ def cost_of(pipes):
 
 def test_the_optimized_subdivision_is_cheaper_and_its_sheet_is_its_own(result):
     design, page = result(SUBDIVISION / "project.toml"), (SUBDIVISION / "README.md").read_text()
-    manual = [cost_of("pipes-5-24.csv"), cost_of("pipes-5-27.csv")]
+    by_manual = [cost_of("pipes-5-24.csv"), cost_of("pipes-5-27.csv")]
     # The manual counts no short storms on part of the area, so that is the like-for-like cost.
     alike = result(SUBDIVISION / "project.toml", "--set", "flows.partial_area=none")
-    assert alike["total_cost"] < min(manual)
+    assert alike["total_cost"] < min(by_manual)
     stated = [float(each.replace(",", "")) for each in re.findall(r"\$([\d,]+) \|\n", page)]
-    assert stated == approx([*manual, alike["total_cost"], design["total_cost"]], abs=1)
+    assert stated == approx([*by_manual, alike["total_cost"], design["total_cost"]], abs=1)
     assert design["warnings"] == []
     for row in design["sheet"]:
         feeders = [each for each in design["sheet"] if each["downstream"] == row["upstream"]]
@@ -250,17 +251,8 @@ def test_unusable_allowances_are_refused(cli, subdivision, message, table):
     assert message in cli("run", subdivision(*WITH_ALLOWANCES, allowances=table)).err
 
 
-@pytest.fixture
-def page(tmp_path, monkeypatch):
-    """The walk-through, with its files in the working folder."""
-    page = (ROOT / "docs/how-to/rain-to-pipe.md").read_text()
-    monkeypatch.chdir(tmp_path)
-    for name, text in re.findall(r"`([\w.]+)`:\n\n```\w+\n(.*?)```", page, re.DOTALL):
-        (tmp_path / name).write_text(text)
-    return page
-
-
-def test_an_atlas_14_file_drives_a_storm_of_alternating_blocks(result, tmp_path, page):
+def test_an_atlas_14_file_drives_a_storm_of_alternating_blocks(result, tmp_path):
+    manual.write_page_files(manual.read(ROOT / "docs/how-to/rain-to-pipe.md"), tmp_path)
     project, blocks = (
         tmp_path / "project.toml",
         '[rain]\nstorm = "blocks"\nduration = 60\ninterval = 10',
@@ -272,11 +264,3 @@ def test_an_atlas_14_file_drives_a_storm_of_alternating_blocks(result, tmp_path,
     assert fallen == approx([0.150, 0.300, 0.999, 0.411, 0.178, 0.132], abs=0.001)
     # The first catchment, of 5 minutes, runs off the whole of the wettest block.
     assert column(design["sewers"], "design_flow")["MH1"] == approx(0.315 * 0.999 * 6, rel=0.01)
-
-
-def test_the_walk_through_prints_what_it_says(cli, tmp_path, page):
-    first, *others = (cli(*line.split()) for line in re.findall(r"(?m)^ilsd ([^#\n]*)", page))
-    assert [ran.status for ran in (first, *others)] == [0] * 4
-    shown = re.findall(r"```text\n(.*?)```", page, re.DOTALL)
-    assert [table in first.out for table in shown] == [True, True]
-    assert [row["upstream"] for row in rows_of(tmp_path / "sheet.csv")] == ["MH1", "MH2", "MH3"]
