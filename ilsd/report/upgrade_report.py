@@ -82,7 +82,9 @@ def upgrade_tables(design: Design) -> Iterator[Table]:
             Column("node", each(floods, "id"), left=True),
             Column(f"before|({units.volume})", each(floods, "volume_before"), 1),
             Column(f"after|({units.volume})", each(floods, "volume_after"), 1),
-            Column("", ["STILL FLOODS" if flood.cause else "NOW DRY" for flood in floods], left=True),
+            Column(
+                "", ["STILL FLOODS" if flood.cause else "NOW DRY" for flood in floods], left=True
+            ),
         ]
         yield Table("UPGRADE: FLOODS", columns, [next(summarize_upgrade(design)).upper() + "."])
     columns = [
