@@ -7,6 +7,9 @@ import pytest
 from tests.support import manual
 from tests.support.manual import INDEX, PAGES, README, WALK_THROUGHS, read
 from tests.support.samples import ROOT
+from tests.test_structure import PARTS
+
+DEVELOPMENT = ROOT / "docs" / "development.md"
 
 
 def name_page(page):
@@ -58,3 +61,30 @@ def test_the_index_lists_every_page():
 def test_every_picture_is_shown():
     shown = {target for page in PAGES for target, _ in manual.list_links(page)}
     assert set(ROOT.glob("docs/**/*.png")) - shown == set()
+
+
+def test_the_development_page_lists_the_parts_in_import_order():
+    table = re.search(r"(?s)\| Part of `ilsd/`.*?\n\n(?!\|)", read(DEVELOPMENT))[0]
+    first_cells = "".join(re.findall(r"(?m)^\| (`.*?) \|", table))
+    assert re.findall(r"`(\w+)", first_cells) == [part for part in PARTS if "__" not in part]
+
+
+def test_the_development_page_names_only_what_exists():
+    quoted = re.findall(r"`([^`\n]+)`", manual.strip_blocks(read(DEVELOPMENT)))
+    files = [
+        path for top in ("ilsd", "tests", "benchmarks") for path in ROOT.glob(f"{top}/**/*.py")
+    ]
+    paths = "\n".join(path.as_posix() for path in (*files, *PAGES))
+    words = set(re.findall(r"\w+", "".join(map(read, files))))
+    targets = re.search(r"\.PHONY:(.*)", read(ROOT / "Makefile"))[1].split()
+    missing = []
+    for name in quoted:
+        if name.startswith("make "):
+            found = name.split()[1] in targets
+        elif name.endswith((".py", "/")):
+            found = f"/{name}" in paths
+        else:
+            is_name = re.fullmatch(r"[\w.]+", name) and not name.startswith("NUMBA_")
+            found = not is_name or set(name.split(".")) <= words
+        missing += [] if found else [name]
+    assert missing == []
