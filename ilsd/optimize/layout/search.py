@@ -7,7 +7,7 @@ from itertools import count, islice, zip_longest
 from typing import NamedTuple
 
 from ilsd.model.candidates import LayoutChoice
-from ilsd.model.errors import InfeasibleError
+from ilsd.model.errors import IlsdError, InfeasibleError
 from ilsd.model.layout import Layout, StreetGraph
 from ilsd.model.problem import Problem
 from ilsd.model.result import Design
@@ -182,7 +182,11 @@ class LayoutSearch:
         problem = with_values(self._graph.build_problem(layout), {"optimizer": optimizer})
         try:
             return DesignedLayout(layout, self._design_in_full(problem))
-        except InfeasibleError as error:
+        except IlsdError as error:
+            # Bad input shows in the rule of thumb. Later it is one layout's own trouble, such as a
+            # path too long for the table of rain.
+            if len(self._seen) == 1 and not isinstance(error, InfeasibleError):
+                raise
             return DesignedLayout(layout, None, str(error))
 
     def summarize(self, notes: Sequence[str]) -> Design:
@@ -190,7 +194,7 @@ class LayoutSearch:
         graph, best, start = self._graph, self._best, self._start
         if best.design is None:
             raise InfeasibleError(
-                "no layout was found that has a design. In the most promising one there is "
+                "no layout was found that has a design. The most promising one gives: "
                 f"{self._nearest_fault or start.fault}"
             )
         design, fault = best.design, ""
@@ -198,14 +202,13 @@ class LayoutSearch:
             fault = "it has no design"
         elif start.design.total_cost < design.total_cost:
             fault = "it overloads an existing pipe or an outfall"
-        piped, used = set(graph.find_piped_streets(best.layout)), design.problem.outlets
+        piped = set(graph.find_piped_streets(best.layout))
+        used = {outlet.manhole for outlet in design.problem.outlets}
         unused = [street for number, street in enumerate(graph.streets) if number not in piped]
         choice = LayoutChoice(
             start_cost=start.design.total_cost if start.design and not fault else None,
             unused=tuple(street.name for street in unused),
-            unused_outfalls=tuple(
-                each.manhole for each in graph.problem.outlets if each not in used
-            ),
+            unused_outfalls=tuple(name for name in graph.outfalls if name not in used),
             unused_corners=tuple(street.corners for street in unused),
             start_fault=fault,
         )

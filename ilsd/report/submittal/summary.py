@@ -11,6 +11,7 @@ from ilsd.model.result import Design
 from ilsd.model.review import Review
 from ilsd.model.settings import SETTINGS, settings_of, spell_value
 from ilsd.report.headings import table_of
+from ilsd.report.layout_report import describe_layout
 from ilsd.report.printout.review_tables import failure_table, summary_table
 from ilsd.report.printout.tables import Column, Table
 from ilsd.report.streets.rain import rain_records
@@ -66,7 +67,12 @@ def summary_blocks(design: Design, review: Review, width: float) -> Iterator[Flo
     yield from arrange_in_rows([table_blocks(t, width)[0] for t in (*small, *reviewed)], width)
     yield from table_blocks(_criteria_table(design), width)
     upgrade = [line.strip() for line in summarize_upgrade(design, most=sys.maxsize)]
-    lists = {"Upgrade": upgrade, "Assumptions": review.assumptions, "Warnings": design.warnings}
+    lists = {
+        "Layout": describe_layout(design),
+        "Upgrade": upgrade,
+        "Assumptions": review.assumptions,
+        "Warnings": design.warnings,
+    }
     for title, texts in lists.items():
         if texts:
             yield title_line(title)
