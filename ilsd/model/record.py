@@ -91,13 +91,16 @@ if TYPE_CHECKING:
     from dataclasses import dataclass as dataclass
 else:
 
-    def dataclass(*, frozen, kw_only=False):
+    def dataclass(*, frozen, kw_only=False, eq=True, repr=True):
         """Return a decorator that makes a class a frozen record. It has no `__post_init__`."""
         assert frozen
 
         def define(cls):
             cls.__init__, cls.__signature__ = _initialize, _LateSignature()
-            cls.__eq__, cls.__hash__, cls.__repr__ = _equals, _hash, _repr
+            if eq:
+                cls.__eq__, cls.__hash__ = _equals, _hash
+            if repr:
+                cls.__repr__ = _repr
             # `dataclasses` insists on freezing the subclass of a frozen record by itself.
             inherits = dataclasses.is_dataclass(cls)
             options = {"init": False, "eq": False, "repr": False, "kw_only": kw_only}

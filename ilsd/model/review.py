@@ -1,7 +1,7 @@
 """The result of holding a finished design against its criteria."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from ilsd.model.arrays import Bools, Floats
 from ilsd.model.network import Manhole
+from ilsd.model.record import dataclass
 from ilsd.model.text import join_words
 
 

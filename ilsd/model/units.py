@@ -1,7 +1,8 @@
 """The two unit systems. A problem stays in its own units from cards to report."""
 
-from dataclasses import dataclass
 from typing import Literal
+
+from ilsd.model.record import dataclass
 
 SECONDS_PER_MINUTE = 60.0
 MINUTES_PER_HOUR = 60.0

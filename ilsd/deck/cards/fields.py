@@ -1,11 +1,11 @@
 """The types in which the columns of a card are written."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from ilsd.files.decoding import CARD_WIDTH
+from ilsd.model.record import dataclass
 from ilsd.model.units import Units
 
 # Columns 73-80 hold a sequence number on any card that has no field there.

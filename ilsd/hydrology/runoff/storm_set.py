@@ -100,7 +100,9 @@ class StormSet:
         """Put the supplied hydrographs in every storm; on too coarse a step, keep their volumes."""
         sources, finest = self.sources, self.steps[0]
         for storm, step in enumerate(self.steps):
-            if step <= max(4 * self._supplied_step, finest):
+            if storm and step == self.steps[storm - 1]:
+                self.flows[:, storm] = self.flows[:, storm - 1]
+            elif step <= max(4 * self._supplied_step, finest):
                 flows = sample_with_peaks(sources.supplied, step * count, self._card_step)
                 self.flows[:, storm] = sources.totals(sources.supplied, flows)
             else:

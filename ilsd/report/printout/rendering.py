@@ -13,8 +13,10 @@ from ilsd.report.printout.tables import number, table_lines
 PRINTER_WIDTH = 132
 
 
-def _wrapped(text: str) -> list[str]:
-    return textwrap.wrap(printable(text), PRINTER_WIDTH - 4, subsequent_indent="  ")
+def _format_paragraph(text: str) -> str:
+    """Return the text in lines that fit the printer. Each starts with a blank column."""
+    lines = textwrap.wrap(printable(text), PRINTER_WIDTH - 4, subsequent_indent="  ")
+    return "".join(f" {line}\n" for line in lines)
 
 
 @cache
@@ -27,7 +29,8 @@ def _environment() -> jinja2.Environment:
         keep_trailing_newline=True,
         optimized=False,  # folding constants takes longer than it saves in one printout
     )
-    environment.filters.update(number=number, lines=table_lines, wrapped=_wrapped, text=printable)
+    environment.filters.update(number=number, lines=table_lines, text=printable)
+    environment.globals.update(paragraph=_format_paragraph)
     return environment
 
 
