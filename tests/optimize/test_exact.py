@@ -13,7 +13,7 @@ from ilsd.optimize.dddp.iteration import optimize_by_dddp
 from ilsd.optimize.exact.search import optimize_exactly
 from ilsd.optimize.exact.tuning import ExactTuning
 from ilsd.optimize.rules import Rules
-from ilsd.optimize.solve import build_design
+from ilsd.optimize.solve import describe_design
 from tests.support.brute_force import least_cost
 from tests.support.checker import check
 from tests.support.samples import (
@@ -42,7 +42,7 @@ def exact_design(problem):
 
 def tuned_design(problem, **tuning):
     start = optimize_by_dddp(Rules(problem))
-    design = build_design(problem, optimize_exactly(start, ExactTuning(**tuning)), [])
+    design = describe_design(problem, optimize_exactly(start, ExactTuning(**tuning)))
     check(design)
     assert design.total_cost <= start.cost * (1 + 1e-12)
     return design
