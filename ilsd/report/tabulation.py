@@ -21,6 +21,7 @@ def tabulation_rows(design: Design, water: WaterSurfaces | None = None) -> list[
     grounds, marks, rows = problem.grounds(), find_marks(design), {}
     sheet = sheet_rows(design) if problem.flows.method == "rational" else []
     runoff = {row["upstream"]: row for row in sheet}
+    whole_areas = problem.flows.partial_area == "none"
     for sewer in design.sewers:
         worked, ends = runoff.get(sewer.upstream, {}), water.at_ends(sewer)
         elements = ("sewer", sewer.id), ("manhole", str(sewer.upstream))
@@ -31,6 +32,7 @@ def tabulation_rows(design: Design, water: WaterSurfaces | None = None) -> list[
             "length": sewer.length,
             **{key: worked.get(key) for key in _RUNOFF},
             "storm_duration": worked.get("duration", sewer.storm_duration),
+            "counted_ca": None if whole_areas else worked.get("counted_ca"),
             "intensity": worked.get("intensity"),
             "design_flow": sewer.design_flow,
             "size": size_text(sewer),

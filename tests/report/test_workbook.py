@@ -64,5 +64,6 @@ def test_each_row_of_the_tabulation_can_be_worked_by_hand(cli, example):
         full = 0.4632 / row["roughness"] * diameter ** (8 / 3) * (fall / row["length"]) ** 0.5
         assert row["capacity"] == approx(full, rel=2e-3)
         assert row["intensity"] == approx(145.9 / (row["storm_duration"] + 19))
+        assert row["design_flow"] == approx(row["intensity"] * row["counted_ca"])
         assert row["downstream_invert"] < row["hgl_downstream"] < row["egl_downstream"]
         assert row["freeboard"] == approx(row["upstream_rim"] - row["manhole_level"])

@@ -27,9 +27,12 @@ def list_tables(design: Design, tabulation: Sequence[Row]) -> Iterator[tuple[str
         else "The HGL and EGL are inside the pipe, for steady design flows. The velocity is at "
         "normal depth, or at full bore where the flow is more than the capacity."
     )
+    if any(row["counted_ca"] for row in tabulation):
+        note += " Where a storm shorter than Tc governs, only the CA counted has reached the pipe."
     of_levels = choose_level_decimals(problem)
     yield "Tabulation", [table_of("Storm sewer tabulation", tabulation, units, [note], of_levels)]
-    tables = {"inlets": list(_street_tables(design)), "ponds": list(_pond_tables(design))}
+    streets = "inlets" if problem.inlets else "streets"
+    tables = {streets: list(_street_tables(design)), "ponds": list(_pond_tables(design))}
     tables["quantities"] = [table_of("Quantities", quantity_rows(design), units, [_QUANTITY_NOTE])]
     title = ", ".join(name for name in tables if tables[name]).capitalize()
     yield title, [table for each in tables.values() for table in each]
