@@ -31,7 +31,7 @@ towns printed_towns annealing: .venv/dev-installed
 	$(BIN)/python -m benchmarks.$@
 
 upgrades: .venv/dev-installed
-	$(BIN)/python -m benchmarks.upgrades --seeds 100 160
+	$(BIN)/python -m benchmarks.upgrades --seeds 100 140
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,5 +1,6 @@
 """Why a node is left failing, and what would help, as far as the runs of a search show."""
 
+from ilsd.criteria.pipe_limits import mention_other_limits
 from ilsd.optimize.upgrade.evaluator import Evaluation
 from ilsd.optimize.upgrade.options import Choice, is_control, may_change
 from ilsd.optimize.upgrade.trials import UpgradeTrials
@@ -89,7 +90,8 @@ class FaultCauses:
         room = "a lower criteria.min_cover"
         if not all(options.sites[number].has_rims):
             room = "rims in the model"
-        return (
+        text = (
             f"no pipes that were tried in place of conduit {name} are enough; a higher "
-            f"network.max_parallel, {room} or network.free_inverts would allow more"
+            f"network.max_parallel, {room} or network.free_inverts would allow more."
         )
+        return mention_other_limits(problem, text).removesuffix(".")

@@ -277,3 +277,9 @@ def test_a_trickle_is_left_while_a_flood_a_thousand_times_as_large_stays(tmp_pat
     ]
     both = design_of(tmp_path, read_case("silent-cure", trickle, *ditch)).upgrade
     assert set(both.flooded_after) == {"A", "C"} and not both.pipes
+
+
+def test_a_limit_that_may_have_blocked_the_upgrade_is_named(tmp_path):
+    settings = {"criteria.max_depth": 1, "network.max_parallel": 0}
+    (flood,) = design_of(tmp_path, read_case("no-rim"), settings).upgrade.floods
+    assert "network.max_parallel" in flood.cause and "criteria.max_depth" in flood.cause
