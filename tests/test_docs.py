@@ -1,23 +1,34 @@
 """The manual says what the program does."""
 
+import pickle
 import re
 
 import pytest
 
+from ilsd.pipeline import finished_design
 from tests.support import manual
 from tests.support.manual import INDEX, PAGES, README, WALK_THROUGHS, read
 from tests.support.samples import ROOT
 from tests.test_structure import PARTS
 
 DEVELOPMENT = ROOT / "docs" / "development.md"
+DESIGNS = {}
 
 
 def name_page(page):
     return page.relative_to(ROOT).as_posix()
 
 
+def design_once(problem, progress=None):
+    """Design each problem only once, since most commands of a page repeat the same search."""
+    if (key := pickle.dumps(problem)) not in DESIGNS:
+        DESIGNS[key] = finished_design(problem, progress)
+    return DESIGNS[key]
+
+
 @pytest.mark.parametrize("page", WALK_THROUGHS, ids=name_page)
 def test_a_walk_through_runs_and_prints_what_it_shows(page, cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("ilsd.cli.designing.finished_design", design_once)
     monkeypatch.chdir(tmp_path)
     printed = manual.follow_walk_through(read(page), cli)
     assert manual.list_commands(read(page))

@@ -27,9 +27,10 @@ def setting_named(key: object, others: Iterable[str] = ()) -> Setting:
     section, keys = str(key).rpartition(".")[0], [*SETTINGS, *others]
     ranked = sorted(keys, key=lambda known: known.rpartition(".")[0] != section)
     names = {known.rpartition(".")[2]: known for known in reversed(ranked)}
-    nearest = get_close_matches(str(key).lower().rpartition(".")[2], names, 1, 0.6)
-    nearest = get_close_matches(str(key), keys, 1, 0.85) or [names[name] for name in nearest]
-    nearest = nearest or get_close_matches(str(key), keys, 1, 0.0)
+    asked = str(key).replace("_size", "_diameter")  # or min_size would be nearest to min_slope
+    nearest = get_close_matches(asked.lower().rpartition(".")[2], names, 1, 0.6)
+    nearest = get_close_matches(asked, keys, 1, 0.85) or [names[name] for name in nearest]
+    nearest = nearest or get_close_matches(asked, keys, 1, 0.0)
     raise InputError(
         f"there is no setting {printable(repr(key)[:60])}; the nearest is {nearest[0]}"
     )

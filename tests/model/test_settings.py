@@ -64,6 +64,7 @@ def test_a_value_is_toml_or_a_bare_word(problem, key, text, value):
     [
         ("criteria.freebord=1", "the nearest is criteria.freeboard"),
         ("freeboard=1", "the nearest is criteria.freeboard"),
+        ("criteria.min_size=15", "the nearest is criteria.min_diameter"),
         ("criteria.freeboard=-1", "criteria.freeboard must be a number from 0"),
         ("criteria.freeboard=nan", "criteria.freeboard must be a number"),
         ("criteria.freeboard=true", "criteria.freeboard must be a number"),
