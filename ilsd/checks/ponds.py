@@ -6,10 +6,13 @@ from itertools import pairwise
 from ilsd.checks.finding import Finding
 from ilsd.model.network import Sewer
 from ilsd.model.problem import Problem
+from ilsd.model.units import Units
 
 _OF_NEW_PONDS = ("max_area", "side_slope", "max_pond_depth")
 # An orifice may be surveyed this far below its pipe or its pond's floor, in feet.
 SURVEY_FEET = 0.05
+# A buried tank may lie well below the ground, but a table that ends this deep is of depths.
+DEEPEST_TOP_FEET = 30.0
 # No new pipe is this wide, so a wider orifice was given in the wrong unit.
 WIDEST_PIPE_FEET = 20.0
 
@@ -22,7 +25,7 @@ def check_pond(sewer: Sewer, problem: Problem) -> Iterator[Finding]:
             if getattr(sewer, key) is not None:
                 yield Finding(sewer, key, "{field} is for a pond that exists: give its stage_area")
         return
-    if fault := _find_table_fault(sewer):
+    if fault := _find_table_fault(sewer, units):
         yield Finding(sewer, "stage_area", f"{{field}} {fault}")
         return
     if sewer.design_flow is not None:
@@ -56,7 +59,7 @@ def _find_widest(sewer: Sewer, problem: Problem) -> float:
     return max(sewer.diameter, sewer.span or 0.0) * sewer.barrels
 
 
-def _find_table_fault(sewer: Sewer) -> str | None:
+def _find_table_fault(sewer: Sewer, units: Units) -> str | None:
     table = sewer.stage_area
     if len(table) < 2 or any(not hasattr(row, "__len__") or len(row) != 2 for row in table):
         return "needs two or more pairs of a level and an area, such as 96 2000 100 4700"
@@ -70,6 +73,9 @@ def _find_table_fault(sewer: Sewer) -> str | None:
     if lowest_outlet is not None and table[-1][0] < min(lowest_outlet, sewer.ground):
         top = table[-1][0]
         return f"ends at {top:g}, below its pipe's crown; its levels are elevations, not depths"
+    if table[-1][0] < sewer.ground - DEEPEST_TOP_FEET * units.foot:
+        top = table[-1][0]
+        return f"ends at {top:g}, far below the ground; its levels are elevations, not depths"
     return None
 
 

@@ -47,6 +47,7 @@ TABLES = (
     "tabulation",
     "sheet",
     "inlets",
+    "ponds",
     "major",
     "allowances",
     "dry_weather",

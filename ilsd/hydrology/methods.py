@@ -54,6 +54,11 @@ class FlowModel:
         else:
             self._direct = Inlets(sources, count_divisions(sources))
 
+    @property
+    def storm_set(self) -> StormSet | None:
+        """Return the direct inflows in many storms, if this method has worked them out."""
+        return self._direct if isinstance(self._direct, StormSet) else None
+
     def on(self, tree: Tree) -> "FlowModel":
         """Return a model that shares these inflows, for a tree of copies of the same network."""
         model = copy(self)

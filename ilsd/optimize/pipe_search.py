@@ -16,8 +16,9 @@ from ilsd.optimize.rules import Progress, Rules
 class Restart(NamedTuple):
     """A search goes on from this design of the same network, which was made for other ponds.
 
-    only_to_fit: whether pipes that still pass are to stay as they are. The design must then have
-        been made under the same settings, since its inflows are used again.
+    Its inflows are used again, so it must have been made under the same settings.
+
+    only_to_fit: whether pipes that still pass are to stay as they are.
     """
 
     design: RoutedDesign
@@ -60,7 +61,7 @@ def _search(problem: Problem, progress: Progress | None, restart: Restart | None
             return resume_search(PipeOptions.for_upgrade(problem, progress), *restart)
         return upgrade_network(problem, progress)
     redesign = problem.network.existing == "redesign"
-    flows = restart.design.rules.flows if restart and restart.only_to_fit else None
+    flows = restart.design.rules.flows if restart else None
     rules = Rules(mark_as_new(problem) if redesign else problem, progress, flows=flows)
     # With nothing to choose, a run is an evaluation: it warns of the grade line and goes on.
     # Only the grade-line search lays pipes on a level step, so it serves for that too.

@@ -66,41 +66,47 @@ class _PondNetwork:
 
     def route(self, roughly: bool) -> dict[int, PondDesign]:
         """Return the ponds, once those in series have felt each other."""
-        passes = ROUGH_PASSES if roughly else SIZING_PASSES if self.limits else PASSES
-        if self._route_in_turn(passes, sizes_new_ponds=True) and self.limits and not roughly:
-            self._widen_together()
+        self._route_in_turn(self.from_the_top, range(1), sizes_new_ponds=True)
+        if coupled := self._list_coupled():
+            passes = ROUGH_PASSES if roughly else SIZING_PASSES if self.limits else PASSES
+            self._route_in_turn(coupled, range(1, passes), sizes_new_ponds=True)
+            if self.limits and not roughly:
+                self._widen_together(coupled)
         return {
             n: router.describe(self.built[n], routed) for n, (router, routed) in self.last.items()
         }
 
-    def _route_in_turn(self, passes: int, sizes_new_ponds: bool) -> bool:
-        """Route the ponds from the top down, and tell whether any backs water up into another.
+    def _list_coupled(self) -> list[int]:
+        """Return the ponds that another backs water up into, and all below them, from the top."""
+        coupled: set[int] = set()
+        for number in self.from_the_top:
+            if number in coupled or (number in self.routed_ponds and self._is_backed_up(number)):
+                coupled |= {number, int(self.zones.pond_below[number])}
+        return [number for number in self.from_the_top if number in coupled]
 
-        Only then is there more than one pass.
-        """
-        self.levels = {}
-        for done in range(passes):
-            for number in self.from_the_top:
+    def _route_in_turn(self, ponds: list[int], passes: range, sizes_new_ponds: bool) -> None:
+        """Route these ponds from the top down, once for each pass. Pass 0 starts afresh."""
+        for done in passes:
+            if not done:
+                self.levels = {n: levels for n, levels in self.levels.items() if n not in ponds}
+            for number in ponds:
                 if number in self.routed_ponds:
                     self._route_pond(number, sizes_new_ponds and number in self.limits, done)
                 else:
                     self._route_volume(number)
-            if not done and not any(map(self._is_backed_up, self.routed_ponds)):
-                return False
-        return True
 
-    def _widen_together(self) -> None:
+    def _widen_together(self, coupled: list[int]) -> None:
         """Route the new ponds as if they existed, and widen any that then passes a limit."""
         for _ in range(MAX_WIDENINGS):
-            self._route_in_turn(PASSES, sizes_new_ponds=False)
+            self._route_in_turn(coupled, range(PASSES), sizes_new_ponds=False)
             excess = {}
-            for number, limits in self.limits.items():
-                router, routed = self.last[number]
+            for number in self.limits.keys() & coupled:
+                limits, (router, routed) = self.limits[number], self.last[number]
                 outlet = self.built[number].outlet
                 excess[number] = max(
                     max(find_excess(router, limits, outlet, each)) for each in routed
                 )
-            if max(excess.values()) <= 0:
+            if max(excess.values(), default=0.0) <= 0:
                 return
             for number in (number for number in excess if excess[number] > 0):
                 self.built[number] = widen_pond(

@@ -16,13 +16,17 @@ from ilsd.ponds.site import MIN_DEPTH_FEET, PondSite
 
 # A pond counts as full within this share of its depth.
 TOLERANCE = 5e-4
+# One that was sized on all but the same pipes is left as it is within this share.
+STILL_FULL = 0.01
 # It is sized this far inside its limits, so that it still keeps them when it is frozen and routed
 # again, on flows that are rounded a little differently. The pipes get a rounded inflow level.
-LEVEL_MARGIN_FEET, INFLOW_LEVEL_MARGIN_FEET, RELEASE_MARGIN = 0.003, 0.012, 0.002
+LEVEL_MARGIN_FEET, INFLOW_LEVEL_MARGIN_FEET, RELEASE_MARGIN = 0.004, 0.012, 0.002
 # The search for a floor widens it by this ratio at first, and then by ever more.
 WIDENING = 1.1
 # A plate with a hole wider than this share of its pipe would be a mere rim, and is left out.
 MAX_ORIFICE_SHARE = 0.9
+# No pond can be graded so truly that a rise of less than this would do as it is designed to.
+MIN_RISE_FEET = 0.25
 # No floor is wider than this. A pond that would have to be cannot be built at all.
 MAX_FLOOR_SIDE_FEET = 5000.0
 # An orifice starts to release at once and reaches its peak only when the pond is full. So it needs
@@ -121,13 +125,23 @@ class _Sizer:
             )
             for s in router.storms
         ]
-        self.governing = {int(np.argmax(volumes))}
+        in_design = np.where([storm.is_check for storm in router.storms], -1.0, volumes)
+        self.governing = {int(np.argmax(volumes)), int(in_design.argmax())}
         heights = site.empty_level - self.floor, self.max_level - self.floor
         self.guess = float(find_floor_side(max(volumes), self.side_slope, *heights, self.units))
 
     def run(self) -> tuple[BuiltPond, list[RoutedStorm]]:
         """Return the best pond, once no other storm breaks its limits."""
-        place, earlier = self._guess_orifice(), self.limits.earlier
+        earlier = self.limits.earlier
+        if earlier and earlier[1] in self.sizes and earlier[0][0][0] == self.floor:
+            built = BuiltPond(*earlier, self.site.make_outlet(earlier[1], self.floor))
+            routed = self.router.route_built(built)
+            excess = np.array(
+                [find_excess(self.router, self.limits, built.outlet, s) for s in routed]
+            )
+            if -STILL_FULL <= excess.max() <= 0:
+                return built, routed
+            self.governing |= {int(excess.max(axis=1).argmax())}
         while True:
             best = None
             if earlier and earlier[1] in self.sizes:
@@ -135,14 +149,21 @@ class _Sizer:
                 self.guess = math.sqrt(stage_area[0][1])
                 best = self._choose_floor(orifice_size)
             if best is None:
-                place, best = self._choose_orifice(place)
+                best = self._choose_orifice(self._guess_orifice())
             routed = self.router.route(best.built.stage_area, best.rating, self.router.storms)
             excess = np.array(
                 [find_excess(self.router, self.limits, best.built.outlet, each) for each in routed]
             )
             if excess.max() <= 0:
+                self._refuse_puddle(best, routed)
                 return best.built, routed
             self.governing |= set(excess.argmax(axis=0).tolist())
+
+    def _refuse_puddle(self, pond: _TrialPond, routed: list[RoutedStorm]) -> None:
+        """Raise PondDoesNotFitError if the pond keeps its limits only by being wide and shallow."""
+        foot, rise = self.units.foot, max(float(np.ptp(each.level)) for each in routed)
+        if rise < MIN_RISE_FEET * foot and pond.floor_side > MIN_FLOOR_SIDE_FEET * foot:
+            raise PondDoesNotFitError(self.site, self._explain_failure())
 
     def _guess_orifice(self) -> int:
         """Return the place of the last size that keeps to the release when the pond is full."""
@@ -157,8 +178,8 @@ class _Sizer:
         ]
         return max(int(np.searchsorted(passes, self.limits.release, "right")) - 1, 0)
 
-    def _choose_orifice(self, first: int) -> tuple[int, _TrialPond]:
-        """Return the best size's place and its pond, by stepping from the first while that pays."""
+    def _choose_orifice(self, first: int) -> _TrialPond:
+        """Return the best pond, by stepping from the size at this place while that pays."""
         tried: dict[int, _TrialPond | None] = {}
 
         def find_side(place: int) -> float:
@@ -180,7 +201,7 @@ class _Sizer:
                     stride = int(stride / 2)
         if (pond := tried[best]) is None:
             raise PondDoesNotFitError(self.site, self._explain_failure())
-        return best, pond
+        return pond
 
     def _choose_floor(self, orifice_size: float | None) -> _TrialPond | None:
         """Return the narrowest pond with this orifice, or None if none keeps within the limits."""
@@ -220,8 +241,8 @@ class _Sizer:
         if steady >= self.limits.release:
             return f"a steady flow of {steady:.4g} never lets it drain at a release of {release}"
         return (
-            f"no pond below {self.max_level:.2f} {self.units.length} holds its release to "
-            f"{release} with an orifice of {smallest} or more (ponds.min_orifice)"
+            f"no pond of a real depth, below {self.max_level:.2f} {self.units.length}, holds its "
+            f"release to {release} with an orifice of {smallest} or more (ponds.min_orifice)"
         )
 
 

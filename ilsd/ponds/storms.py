@@ -46,11 +46,16 @@ class RoutingStorm(NamedTuple):
     flows: Floats
 
 
-def list_direct_inflows(problem: Problem, tree: Tree) -> Iterator[DirectInflows]:
-    """Yield the problem's storm in each duration that may govern a pond."""
+def list_direct_inflows(
+    problem: Problem, tree: Tree, at_hand: StormSet | None = None
+) -> Iterator[DirectInflows]:
+    """Yield the problem's storm in each duration that may govern a pond.
+
+    `at_hand` holds those storms, if they are already worked out.
+    """
     sources = InflowSources(problem, tree)
     if problem.flows.method != "rational" or not sources.rained_on:
-        storms = StormSet(sources)
+        storms = at_hand or StormSet(sources)
         for number, duration in enumerate(storms.durations.tolist()):
             step, flows = float(storms.steps[number]), storms.flows[:, number]
             yield DirectInflows(None if math.isnan(duration) else duration, step, flows)

@@ -18,6 +18,7 @@ _ANNOTATIONS = (
     *("upstream_cover", "downstream_cover", "downstream_drop", "drop_manhole"),
 )
 _NEEDS = {
+    "ponds": "a design with a routed pond",
     "sheet": 'flows.method = "rational"',
     "guesses": "network.repair, and a survey that has gaps",
     "inlets": "a project with a table of inlets",
@@ -126,6 +127,10 @@ def design_csv(design: Design, table: str = "sewers") -> str:
         return csv_text(tabulation_rows(design))
     if table in SCHEDULES:
         return csv_text(SCHEDULES[table](design))
-    if not (rows := (street_records(design) | guess_summary(design)).get(table)):
+    ponds = [
+        row | {"stage_area": [number for pair in row["stage_area"] for number in pair]}
+        for row in pond_rows(design)
+    ]
+    if not (rows := (street_records(design) | guess_summary(design) | {"ponds": ponds}).get(table)):
         raise InputError(f"--table {table} needs {_NEEDS[table]}")
     return csv_text(rows)

@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from itertools import pairwise
 
 from pytest import approx
 
@@ -28,7 +29,7 @@ def check(design):
     of_1984 = (Catchment, TabulatedInflow, TriangularInflow)
     if problem.flows == FlowMethods() and all(isinstance(i, of_1984) for i in problem.inflows):
         routed = route(design, records, feeders)
-    dry = {}
+    dry, ponds = {}, {pond.id: pond for pond in design.ponds}
     for laid in reversed(design.sewers):
         steady = [i.flow for i in problem.inflows if _is_steady(i, laid.upstream)]
         dry[laid.upstream] = sum(steady) + sum(dry[f.upstream] for f in feeders[laid.upstream])
@@ -46,7 +47,9 @@ def check(design):
             _check_part_full(problem, sewer, laid, dry[laid.upstream])
         if sewer.storage == "detention":
             assert laid.storage <= sewer.max_storage * (1 + SLACK), sewer
-        total += _check_costs(problem, sewer, laid, feeders[laid.upstream], grounds)
+        total += _check_costs(
+            problem, sewer, laid, feeders[laid.upstream], grounds, ponds.get(laid.upstream)
+        )
     assert design.total_cost == approx(total, rel=1e-7, abs=1e-6)
 
 
@@ -144,7 +147,8 @@ def _check_existing(problem, sewer, laid, feeders):
         assert under_head == approx(laid.design_flow)
     else:
         assert laid.surcharge_head == 0
-    assert ("overloaded" in laid.conditions) == (surcharged or laid.peak_inflow > laid.capacity)
+    arriving = laid.design_flow if problem.routes_pond(sewer) else laid.peak_inflow
+    assert ("overloaded" in laid.conditions) == (surcharged or arriving > laid.capacity)
     assert bool({"flat", "uphill"} & set(laid.conditions)) == (laid.slope <= 0)
 
 
@@ -194,7 +198,12 @@ def _check_part_full(problem, sewer, laid, dry_flow):
         assert uniform(angle)[1] >= criteria.min_dry_velocity * (1 - 1e-5), sewer
 
 
-def _check_costs(problem, sewer, laid, feeders, grounds):
+def _dug_volume(pond):
+    rows = pairwise(pond.stage_area)
+    return sum((high - low) * (below + above) / 2 for (low, below), (high, above) in rows)
+
+
+def _check_costs(problem, sewer, laid, feeders, grounds, pond):
     up = grounds[sewer.upstream] - laid.upstream_invert
     down = grounds[sewer.downstream] - laid.downstream_invert
     widest = max((_girth(problem, feeder) for feeder in feeders), default=0.0)
@@ -208,7 +217,8 @@ def _check_costs(problem, sewer, laid, feeders, grounds):
     assert laid.cost == approx(cost, rel=1e-7), sewer
     risk = prices.risk(problem, sewer, laid.capacity, laid.design_flow)
     assert laid.risk == (approx(risk, abs=1e-9) if problem.risk else None)
-    added = max(laid.storage - sewer.existing_storage * sewer.existing, 0.0)
+    built = laid.storage if pond is None else _dug_volume(pond)
+    added = 0.0 if sewer.stage_area else max(built - sewer.existing_storage * sewer.existing, 0.0)
     assert laid.added_storage == approx(added)
     damage = prices.damage(problem, sewer, laid.capacity, laid.design_flow)
     return cost + added * prices.storage_price(problem, sewer) + damage

@@ -53,12 +53,13 @@ class PondFitter:
     def __init__(self, layer: PipeLayer, tuning: PondTuning) -> None:
         self.problem = problem = layer.problem
         self.layer, self.tuning = layer, tuning
+        self.is_large = len(problem.sewers) > tuning.large_network
         tree = Tree(problem.sewers)
         self.sewers, self.position = tree.ordered(problem.sewers), tree.position
         self.permits: list[Permit] = []  # those that bind
         self.inflows: list[DirectInflows] = []
         if any(map(problem.routes_pond, self.sewers)):
-            self.inflows += list_direct_inflows(problem, tree)
+            self.inflows += list_direct_inflows(problem, tree, layer.flows.storm_set)
             if problem.criteria.check_return_period:
                 rarer = list_direct_inflows(in_check_storm(problem), tree)
                 self.inflows += [each._replace(is_check=True) for each in rarer]
@@ -74,7 +75,10 @@ class PondFitter:
         """Return the existing ponds, and a new one within each of the limits."""
         if not limits and not any(sewer.stage_area for sewer in self.sewers):
             return {}
-        return route_ponds(self.describe(pipes), limits, self.inflows, roughly)
+        inflows = self.inflows
+        if roughly and len(inflows) > self.tuning.few_storms:
+            inflows = inflows[::2]
+        return route_ponds(self.describe(pipes), limits, inflows, roughly)
 
     def fit(
         self, pipes: RoutedDesign, planned: PondChoices, to_beat: float = math.inf
@@ -99,7 +103,7 @@ class PondFitter:
             for number in limits:
                 earlier = ponds[number].stage_area, ponds[number].orifice_diameter
                 limits[number] = limits[number]._replace(earlier=earlier)
-            may_lower = turn < self.tuning.lowering_fittings
+            may_lower = turn < self.tuning.lowering_fittings[self.is_large]
             changed = {}
             for number, pond in ponds.items():
                 choice = choices[pond.id]
@@ -118,13 +122,17 @@ class PondFitter:
     ) -> PondChoice:
         """Return the choice with a pond's releases and level, rounded up within any limits."""
         limits = limits or PondLimits(math.inf)
+        room = 1 + self.tuning.release_room[self.is_large]
+        level_room = self.tuning.level_room_ft[self.is_large] * self.problem.units.foot
         digits = 2 if self.problem.units.name == "english" else 3
-        level = math.ceil(pond.inflow_level * 10**digits) / 10**digits
+        level = math.ceil((pond.inflow_level + level_room) * 10**digits) / 10**digits
         highest = max(pond.max_level, pond.check_level or -math.inf)
         return choice._replace(
-            release=min(_round_up(pond.peak_outflow), limits.release),
-            inflow_level=min(level, limits.inflow_level, highest),
-            check_release=math.nan if pond.check_outflow is None else _round_up(pond.check_outflow),
+            release=min(_round_up(pond.peak_outflow * room), limits.release),
+            inflow_level=min(level, limits.inflow_level, highest + level_room),
+            check_release=math.nan
+            if pond.check_outflow is None
+            else _round_up(pond.check_outflow * room),
         )
 
     def _agree(self, choice: PondChoice, pond: PondDesign, may_lower: bool) -> bool:

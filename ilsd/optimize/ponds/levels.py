@@ -65,10 +65,13 @@ class LevelSearch:
             manhole: self.choices[manhole]._replace(inflow_level=low + share * (high - low))
             for manhole, (low, high) in levels.items()
         }
-        start = self.designs[-1].pipes if self.designs else self.guide
+        layer, start = self.fitter.layer, self.designs[-1].pipes if self.designs else self.guide
         to_beat = min([self.to_beat, *(design.cost for design in self.designs)])
         try:
-            pipes = self.fitter.layer.search(planned, start, briefly=True)
+            if self.fitter.is_large and not self.problem.criteria.binds_grade_line:
+                pipes = layer.refit(planned, start).summarize(*start.summary)
+            else:
+                pipes = layer.search(planned, start, briefly=not self.fitter.is_large)
             self.designs.append(self.fitter.fit(pipes, planned, to_beat))
         except InfeasibleError as error:
             self.errors.append(error)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from ilsd.criteria.outfall import open_tight_outfalls
 from ilsd.hydrology.methods import FlowModel
 from ilsd.model.problem import Problem
+from ilsd.model.tree import Tree
 from ilsd.optimize.dddp.iteration import optimize_by_dddp
 from ilsd.optimize.designs import RoutedDesign
 from ilsd.optimize.exact.search import optimize_exactly
@@ -21,7 +22,8 @@ class PipeLayer:
 
     def __init__(self, problem: Problem, progress: Progress | None) -> None:
         self.problem, self.progress = problem, progress
-        self._flows: FlowModel | None = None  # no choice of ponds changes the inflows
+        # No choice of ponds changes the inflows.
+        self.flows = FlowModel(problem, Tree(problem.sewers))
         may_replace = problem.network.existing != "keep"
         self.has_choice = any(
             not sewer.existing or (may_replace and is_replaceable(sewer))
@@ -46,9 +48,7 @@ class PipeLayer:
         problem = open_tight_outfalls(apply_choices(self.problem, choices))
         if problem.network.existing == "redesign":
             problem = mark_as_new(problem)
-        rules = Rules(problem, self.progress, flows=self._flows)
-        self._flows = rules.flows
-        return rules
+        return Rules(problem, self.progress, flows=self.flows)
 
     def search(
         self, choices: PondChoices, start: RoutedDesign | None = None, briefly: bool = False

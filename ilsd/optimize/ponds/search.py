@@ -47,7 +47,7 @@ class _PondSearch:
     def __init__(self, fitter: PondFitter) -> None:
         self.fitter, self.layer, self.tuning = fitter, fitter.layer, fitter.tuning
         self.problem, self.sites = fitter.problem, PondSites(fitter)
-        self.is_large = len(self.problem.sewers) > self.tuning.large_network
+        self.is_large = fitter.is_large
         # With nothing to choose, a run is an evaluation, and its review reports on the permits.
         if self.sites.new or self.layer.has_choice:
             permitted = (each for each in self.problem.outlets if each.max_outflow is not None)
@@ -108,7 +108,9 @@ class _PondSearch:
             return False
         expected = {sites.routed[number].upstream: each for number, each in chosen.expected.items()}
         far_out = [
-            sites.correct(pond, expected[pond.id]) for pond in found.ponds if pond.id in expected
+            sites.correct(pond, expected[pond.id], found.cost)
+            for pond in found.ponds
+            if pond.id in expected
         ]
         return self._tighten_permits(found) or any(far_out)
 
@@ -195,7 +197,9 @@ class _PondSearch:
 
     def _refine_pipes(self) -> None:
         """Search the best design's pipes in full. Those of the trials were searched briefly."""
-        if self.best and self.problem.optimizer == "exact":
+        # Without the grade line, a search from a start has nothing to refine.
+        refines = self.problem.optimizer == "exact" and self.problem.criteria.binds_grade_line
+        if self.best and refines and not self.is_large:
             pipes, _, planned = self.best
             with suppress(InfeasibleError):
                 pipes = self.layer.search(planned, pipes)

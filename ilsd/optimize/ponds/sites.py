@@ -117,20 +117,23 @@ class PondSites:
             area, depth = f"{pond.top_area:.0f} {units.footprint}", pond.rim - pond.floor
             return (
                 f"{holding} {area} at a depth of {depth:.2f} {units.length}, over its max_area of "
-                f"{sewer.max_area:g}"
+                f"{sewer.max_area:g}, and no depth that the pipes allow makes it fit"
             )
         if pond.volume > sewer.max_storage:
             volume = f"{pond.volume:.0f} {units.volume}"
             return f"{holding} {volume}, over its max_storage of {sewer.max_storage:g}"
         return None
 
-    def correct(self, pond: PondDesign, expected: EstimatedPond) -> bool:
+    def correct(self, pond: PondDesign, expected: EstimatedPond, total_cost: float) -> bool:
         """Correct a site's estimate by its routed pond, and tell whether it was far out."""
         ratio = pond.built_volume / float(expected.built_volume)
         if self.describe_broken_limit(pond):
             ratios = pond.top_area / float(expected.top_area), pond.volume / float(expected.volume)
             ratio = self.tuning.overcorrection * max(*ratios, 1.0)
-        elif abs(math.log(ratio)) <= math.log1p(self.tuning.estimate_error):
+        elif (
+            abs(math.log(ratio)) <= math.log1p(self.tuning.estimate_error)
+            or pond.cost * abs(1 - 1 / ratio) <= self.tuning.negligible_share * total_cost
+        ):
             return False
         self._corrections[self.fitter.position[pond.id]] *= ratio
         return True

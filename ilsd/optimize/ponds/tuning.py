@@ -20,6 +20,8 @@ class PondTuning(NamedTuple):
     # Releases are chosen again, with corrected estimates, while a pond's true cost is off its
     # estimate by more than this share. A smaller error seldom changes a pipe size.
     estimate_error: float = 0.25
+    # Nor does one that is under this share of the whole design's cost.
+    negligible_share: float = 0.003
     # Rounds of choosing them: at most, and once there is a design to fall back on.
     max_rounds: int = 6
     improving_rounds: int = 2
@@ -68,7 +70,15 @@ class PondTuning(NamedTuple):
     # Ponds and pipes are fitted to each other in turn. Two or three turns are usual.
     max_fittings: int = 10
     # After so many turns the pipes keep any room that they have, so that the turns come to an end.
-    lowering_fittings: int = 3
+    # Each pair is for a small network and for a large one, whose turns are slow.
+    lowering_fittings: tuple[int, int] = (3, 1)
+    # The pipes are laid for this share more than a pond releases, so that a slight change in the
+    # pond does not call for another turn.
+    release_room: tuple[float, float] = (0.0002, 0.01)
+    # Likewise for a level so many feet higher.
+    level_room_ft: tuple[float, float] = (0.0, 0.02)
+    # Of more storms than this, a trial routes only every other. The worst lies on a flat maximum.
+    few_storms: int = 12
     # They agree when each release is within this share under its pipe's design flow, and each level
     # within so many feet under the one that the pipes above were laid for.
     release_agreement: float = 0.0015
