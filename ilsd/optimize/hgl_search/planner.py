@@ -66,13 +66,21 @@ class Planner:
 
     def route(self, candidate: CandidateDesign) -> CandidateDesign:
         """Return the candidate with the flows that its pipes give, whether or not they fit."""
+        return self._route(candidate).add_flows(candidate)
+
+    def find_levels(self, plan: CandidateDesign) -> CandidateDesign:
+        """Return the plan with the water levels that its pipes give, just as they are planned."""
+        routing = self._route(plan)
+        return self.judge(self.options.build_design(routing.add_flows(plan), routing)).candidate
+
+    def _route(self, candidate: CandidateDesign) -> CaseRoutingPass:
         rules, routing = self.rules, CaseRoutingPass(self.rules, self.rule.heavier_cases)
         pipes = self.options.pipes(rules.all_sewers, candidate.size, candidate.up - candidate.down)
         capacity = np.where(rules.basins.can_throttle, candidate.release, pipes.capacity())
         for line in routing.lines():
             sewers = line.sewers
             routing.send(line, pipes.take(sewers), capacity[sewers], candidate.down[sewers])
-        return routing.add_flows(candidate)
+        return routing
 
 
 def stack_peaks(candidate: CandidateDesign) -> Floats:

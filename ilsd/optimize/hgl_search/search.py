@@ -132,6 +132,8 @@ class GradeLineSearch:
         A sweep tests only some water levels, so the real ones can fail. The plan is then laid
         again with those levels among the ones tested.
         """
+        if window.walks_plan_first:
+            plan = self.planner.find_levels(plan)
         for _ in range(self.tuning.repairs):
             try:
                 design = self.planner.lay(plan, window.precision_ft)

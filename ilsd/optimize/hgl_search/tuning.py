@@ -21,6 +21,8 @@ class SearchWindow(NamedTuple):
         rounds, a sewer keeps only one.
     precision_ft: how closely water levels and depths are solved for.
     repeats: the sweep is made up to this many times, while it still saves money.
+    walks_plan_first: finds the plan's real water levels before it is laid. That takes a quarter
+        of the time of laying it, and a large plan seldom passes without them.
     """
 
     size_steps: tuple[int, ...] | None
@@ -30,6 +32,7 @@ class SearchWindow(NamedTuple):
     selection_rounds: int = 0
     precision_ft: float = 2e-4
     repeats: int = 1
+    walks_plan_first: bool = False
 
     @property
     def follows_plan(self) -> bool:
@@ -82,7 +85,7 @@ class GradeLineTuning(NamedTuple):
     # A second load case nearly doubles the time of a sweep, so a large network then gets only this
     # one. On 1,000 sewers it took a quarter less time than the usual two, for no greater cost.
     only_window_if_large_with_cases: SearchWindow = SearchWindow(
-        (-1, 0, 1, 2, 4), selection_rounds=4, precision_ft=1e-2
+        (-1, 0, 1, 2, 4), selection_rounds=4, precision_ft=1e-2, walks_plan_first=True
     )
     # In an upgrade on the old inverts only sizes vary. They are few, so all are tried.
     sizes_only_window: SearchWindow = SearchWindow(None, selection_rounds=4)
