@@ -121,9 +121,10 @@ def _by_depth_range(tables: PriceTables, choices: Choices) -> tuple[Floats, Ints
     price = np.tile(np.where(np.isnan(choices.price), np.inf, choices.price), (ranges, 1))
     pipe_class = np.zeros(price.shape, dtype=np.intp)
     for number, offer in reversed(list(enumerate(tables.classes))):
-        for size, per_length in zip(offer.sizes, offer.prices, strict=True):
-            listed = (choices.sizes == size) & np.isnan(choices.price)
-            price[: number + 1, listed], pipe_class[: number + 1, listed] = per_length, number
+        by_size = dict(zip(offer.sizes, offer.prices, strict=True))
+        offered = np.array([by_size.get(size, np.nan) for size in choices.sizes.tolist()])
+        listed = ~np.isnan(offered) & np.isnan(choices.price)
+        price[: number + 1, listed], pipe_class[: number + 1, listed] = offered[listed], number
     return price * choices.barrels, pipe_class
 
 

@@ -129,6 +129,9 @@ class _Layer:
     def _find_highest_starts(self, line: IsonodalLine, may_shrink: Bools) -> Floats:
         """Return the highest upstream crown for each sewer of the line (rows) and size."""
         rules, feeders = self.rules, self.rules.all_sewers[line.feeders, None]
+        top = rules.levels.up_top[line.sewers, None]
+        if not len(feeders):
+            return top.repeat(len(rules.catalogue.sizes), axis=1)
         fed = rules.tree.parent[feeders] - line.sewers.start
         below_feeder = rules.levels.highest_start(
             feeders,
@@ -137,8 +140,7 @@ class _Layer:
             rules.catalogue.every_size,
             may_shrink[fed],
         )
-        starts = line.gather(np.minimum, below_feeder, np.inf)
-        return np.minimum(starts, rules.levels.up_top[line.sewers, None])
+        return np.asarray(np.minimum(line.gather(np.minimum, below_feeder, np.inf), top))
 
     def _find_fall_limits(self, sewers: Ints, size: Ints) -> tuple[Floats, Floats]:
         flow = self.demand.flow[sewers]

@@ -104,6 +104,8 @@ class LagRouter(Router):
                 self._linear = None
             self.storage[basins] = most.max(axis=1)
             self.fullest_time[basins] = self.inlets.times[most.argmax(axis=1) + 1]
+        if line is self.tree.lines[-1]:
+            return  # no sewer lies below the outlets
         self._leaving = delay_rows(self._released, self._shift[sewers])
         self._done.append(line)
         if self.inlets.storm_per_sewer:

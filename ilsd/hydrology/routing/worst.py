@@ -61,6 +61,8 @@ class WorstStormRouter(Router):
         if holds.any():
             released = released.copy()
             released[holds] = self._fill(line, line.members[holds])
+        if line is self.tree.lines[-1]:
+            return  # no sewer lies below the outlets
         flow = np.minimum(self._peaks, self.limit[sewers, None])
         slowest = pipes.length / (LEAST_SPEED * pipes.friction.units.foot)
         lag = np.minimum(self._lag(pipes, flow.T), slowest).T
