@@ -35,16 +35,11 @@ class RepeatTracker:
         self._last = last
         self._same = self._leaving_same = np.zeros(0, dtype=bool)
 
-    def start(self, line: IsonodalLine) -> Floats | None:
-        """Go on to a line, and return its last storm durations if all above it is unchanged."""
-        last = self._last.duration[line.sewers]
-        self._same = (line.gather(np.minimum, self._leaving_same, 1.0) > 0) & ~np.isnan(last)
-        return last if self._same.all() else None
-
     def recall(self, line: IsonodalLine, durations: Floats) -> tuple[Bools, Floats]:
         """Return which of the line's inflows are as in the last pass, and that pass's inflows."""
         self.found.duration[line.sewers] = durations = np.fmax(durations, 0.0)
-        self._same &= durations == self._last.duration[line.sewers]
+        self._same = durations == self._last.duration[line.sewers]
+        self._same &= line.gather(np.minimum, self._leaving_same, 1.0) > 0
         return self._same, self._last.inflow[line.sewers]
 
     def send(self, line: IsonodalLine, lags: Floats, holds: Bools) -> None:

@@ -70,7 +70,7 @@ class LagRouter(Router):
 
     def _gather_own_storms(self, line: IsonodalLine) -> Floats:
         """Return the line's inflows under rain option 0, and keep them for the next pass."""
-        rained_on = self._choose_storms(line, self._repeats.start(line))
+        rained_on = self._choose_storms(line)
         durations = self.storm_duration[line.sewers]
         same, known = self._repeats.recall(line, durations)
         if self._linear:
@@ -134,10 +134,10 @@ class LagRouter(Router):
         longest_storm = np.fmax(self.storm_duration, 0.0).max()
         return float(self.inlets.quiet_time(longest_storm) + travel.max())
 
-    def _choose_storms(self, line: IsonodalLine, known: Floats | None) -> bool:
+    def _choose_storms(self, line: IsonodalLine) -> bool:
         """Set each sewer's storm from its time of concentration (rain option 0).
 
-        Return whether any sewer of the line has one. Their durations may be `known` already.
+        Return whether any sewer of the line has one.
         """
         assert self.inlets.rain is not None
         sewers, feeders = line.sewers, line.feeders
@@ -147,10 +147,8 @@ class LagRouter(Router):
         self._storm_owner[sewers.stop :] = self.tree.parent[self._storm_owner[sewers.stop :]]
         if not (rained_on := np.isfinite(concentration)).any():
             return False
-        self.storm_duration[line.members[rained_on]] = (
-            formula_duration(self.inlets.rain, concentration[rained_on])
-            if known is None
-            else known[rained_on]
+        self.storm_duration[line.members[rained_on]] = formula_duration(
+            self.inlets.rain, concentration[rained_on]
         )
         return True
 
