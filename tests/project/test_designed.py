@@ -151,3 +151,17 @@ def test_a_design_warns_if_it_will_be_too_slow_when_frozen(freeze, tmp_path, dro
     design, again = (ilsd.design(ilsd.read(path)) for path in (project, freeze(project)))
     assert any("backs up sewer A to B" in text for text in design.warnings) == backed_up
     assert [check.criterion for check in again.review.failures] == ["min_dry_velocity"] * backed_up
+
+
+def test_an_upgrade_replaces_nothing_that_passes_by_a_hair(tmp_path):
+    project = write_project(
+        tmp_path,
+        "idf = { a = 95, b = 15, c = 0.9 }",
+        "tailwater = 98.5\nflow_margin = 0.02",
+        manholes="id,ground\nA,104\nB,106\nOUT,100\n",
+        pipes=EXISTING_PIPES,
+    )
+    problem = ilsd.read(project, settings={"flows.partial_area": "none"})
+    least = min(sewer.freeboard for sewer in ilsd.design(problem).sewers)
+    settings = {"criteria.freeboard": least - 2e-6, "network.existing": "upgrade"}
+    assert ilsd.design(ilsd.with_settings(problem, settings)).total_cost == 0

@@ -18,6 +18,7 @@ from ilsd.optimize.rules import Progress, Rules
 
 UNDER_THE_RULE = "best found under the grade-line rule; no least cost is proven"
 ON_THE_STEP = "best found with the inverts on criteria.level_step; no least cost is proven"
+AS_BUILT_PRECISION_FT = 1e-7  # finer than the review's tolerance on a water level
 
 
 def design_under_grade_line(
@@ -66,13 +67,30 @@ def upgrade_network(
 ) -> RoutedDesign:
     """Return the cheapest upgrade found: each sewer is kept or replaced. Raises InfeasibleError."""
     options = PipeOptions.for_upgrade(problem, progress)
-    search = GradeLineSearch(_make_planner(options, tuning))
-    as_built = search.planner.propose(lay_design(options.as_built))
+    planner = _make_planner(options, tuning)
+    as_built = planner.propose(lay_design(options.as_built))
+    search = GradeLineSearch(planner, best=_try_as_built(planner, as_built))
     design = _search(search, "best upgrade found; no least cost is proven", as_built)
     if design.kept.all() and problem.risk is None and problem.optimizer == "exact":
         claim = "no sewer needs to be replaced"
         return design.summarize(search.sweeps, proven=True, optimality=claim)
     return design
+
+
+def _try_as_built(planner: Planner, as_built: CandidateDesign) -> RoutedDesign | None:
+    """Return the network as it is, if it passes, or else None.
+
+    A sweep finds water levels only so closely, and would replace pipes that pass by a hair. Those
+    of a frozen design do.
+    """
+    options = planner.options
+    if not planner.judge(options.build_design(as_built, options.route(as_built))).valid:
+        return None
+    try:
+        design = planner.lay(as_built, AS_BUILT_PRECISION_FT)
+    except DeadEnd:
+        return None
+    return design if design.valid and design.kept.all() else None
 
 
 def resume_search(options: PipeOptions, start: RoutedDesign, only_to_fit: bool) -> RoutedDesign:
