@@ -61,8 +61,9 @@ def test_exact_is_no_dearer_than_dddp_and_claims_no_proof():
     assert not exact.proven and "no least cost is proven" in exact.optimality
 
 
-def test_the_coarse_sweeps_of_a_large_network_give_a_safe_design_at_little_more_cost():
-    problem = ilsd.with_settings(ilsd.read_deck(GOODWIN_FLOWS), {"criteria.freeboard": 2})
+@pytest.mark.parametrize("more", [{}, {"criteria.flow_margin": 0.02, "criteria.level_step": 0.01}])
+def test_the_coarse_sweeps_of_a_large_network_give_a_safe_design_at_little_more_cost(more):
+    problem = ilsd.with_settings(ilsd.read_deck(GOODWIN_FLOWS), {"criteria.freeboard": 2} | more)
     usual = design_under_grade_line(Rules(problem))
     coarse = design_under_grade_line(Rules(problem), GRADE_LINE_TUNING._replace(large_work=0))
     assert coarse.valid and coarse.summary.iterations < usual.summary.iterations

@@ -6,6 +6,7 @@ from ilsd.model.problem import Problem
 from ilsd.optimize.dddp.iteration import optimize_by_dddp
 from ilsd.optimize.designs import CandidateDesign, RoutedDesign
 from ilsd.optimize.exact.search import optimize_exactly
+from ilsd.optimize.feasible import find_first_design, replan_design
 from ilsd.optimize.hgl_search.infeasibility import refuse_drowned_manholes
 from ilsd.optimize.hgl_search.pipe_options import PipeOptions
 from ilsd.optimize.hgl_search.planner import Planner
@@ -28,11 +29,11 @@ def design_under_grade_line(
     options = PipeOptions(rules)
     planner = _make_planner(options, tuning)
     has_ponds = rules.basins.can_throttle.any()
-    without_rule = [optimize_by_dddp(rules)]
     claim = UNDER_THE_RULE if rules.problem.criteria.binds_grade_line else ON_THE_STEP
     # A large network all but never passes by chance, so there only ponds repay the exact method.
     if tuning.is_large(rules.tree) and not has_ponds:
-        return _search(GradeLineSearch(planner), claim, planner.propose(without_rule[0]))
+        return _search(GradeLineSearch(planner), claim, planner.propose(_start_large(planner)))
+    without_rule = [optimize_by_dddp(rules)]
     if rules.problem.optimizer == "exact":
         without_rule.append(optimize_exactly(without_rule[0]))
     starts = [planner.propose(design) for design in without_rule]
@@ -43,6 +44,17 @@ def design_under_grade_line(
         return replace(as_laid, summary=cheapest.summary)
     search = GradeLineSearch(planner, best=passing[0], rival=as_laid)
     return _search(search, claim, *(starts if has_ponds else starts[:1]))
+
+
+def _start_large(planner: Planner) -> RoutedDesign:
+    """Return the design, made without the rule, from which a large network's search starts."""
+    if not planner.rule.heavier_cases:
+        return optimize_by_dddp(planner.rules)
+    # Load cases take time, so with them the start is rougher. On 1,000 sewers that saved a sixth of
+    # the search's time, for no greater cost in the end.
+    first, _ = find_first_design(planner.rules)
+    replanned = replan_design(first)
+    return replanned if isinstance(replanned, RoutedDesign) else first
 
 
 def _try_start(
@@ -113,7 +125,10 @@ def resume_search(options: PipeOptions, start: RoutedDesign, only_to_fit: bool) 
 def _make_planner(options: PipeOptions, tuning: GradeLineTuning) -> Planner:
     rule = GradeLineRule(options)
     refuse_drowned_manholes(rule)
-    return Planner(rule, tuning.adapt_to_heavier_cases() if rule.heavier_cases else tuning)
+    if rule.heavier_cases:
+        has_check_storm = options.rules.problem.criteria.check_return_period is not None
+        tuning = tuning.adapt_to_heavier_cases(has_check_storm)
+    return Planner(rule, tuning)
 
 
 def _search(search: GradeLineSearch, optimality: str, *starts: CandidateDesign) -> RoutedDesign:

@@ -179,11 +179,13 @@ class GradeLineTuning(NamedTuple):
     # A long line is taken in parts of about this many feeders, which bounds the memory.
     max_part_feeders: int = 2000
 
-    def adapt_to_heavier_cases(self) -> "GradeLineTuning":
+    def adapt_to_heavier_cases(self, has_check_storm: bool) -> "GradeLineTuning":
         """Return the tuning for a search that has more load cases than the design flows."""
+        # A check storm takes the pipes far from their start. On 400 sewers a second sweep saved 2%.
+        again = self.only_window_if_large_with_cases._replace(size_steps=NEAR_STEPS)
         return self._replace(
             first_windows_if_large=(self.only_window_if_large_with_cases,),
-            further_windows_if_large=(),
+            further_windows_if_large=(again,) if has_check_storm else (),
             further_windows=self.further_windows_for_cases + self.further_windows,
         )
 
