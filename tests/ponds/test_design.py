@@ -166,6 +166,13 @@ def test_a_frozen_pond_behaves_as_designed_and_fails_in_more_rain():
     assert {"max_outflow", "max_pond_depth", "freeboard"} <= failed
 
 
+def test_an_upgrade_keeps_sound_pipes_above_a_pond_and_blames_a_pond_that_passes_a_permit():
+    built = freeze_design(design_example())
+    assert design(built, network__existing="upgrade").total_cost == 0
+    with pytest.raises(ilsd.InfeasibleError, match="at manhole POND a smaller orifice_diameter"):
+        design(with_outlet(built, max_outflow=2.0), network__existing="upgrade")
+
+
 def test_a_permit_is_shared_among_ponds_and_binds_bare_volumes_too():
     problem = read_case("basin-release")
     sewers = [ilsd.Sewer(m, "B", 110.0, 300.0, storage="detention") for m in "AC"]

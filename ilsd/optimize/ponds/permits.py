@@ -6,7 +6,7 @@ import numpy as np
 
 from ilsd.model.arrays import Floats, Ints
 from ilsd.model.errors import InfeasibleError
-from ilsd.model.network import Manhole, Outlet
+from ilsd.model.network import Outlet
 from ilsd.optimize.designs import RoutedDesign
 from ilsd.optimize.ponds.estimate import PondEstimate
 from ilsd.optimize.routing import route_pipes
@@ -27,6 +27,7 @@ class Permit:
         self._tree, self._units = rules.tree, rules.problem.units
         ends_here = np.array([s.downstream == outlet.manhole for s in rules.sewers.records])
         self.sewers: Ints = np.flatnonzero(ends_here)
+        self._last_sewers = [rules.sewers.records[number] for number in self.sewers]
         self._drains_here = rules.tree.spread_from_outlet(ends_here)
         # What is shared out. It is cut when the finished pipes bring more than was foreseen.
         self.target = self.limit
@@ -91,12 +92,19 @@ class Permit:
             cause = f"{flow} reaches it without passing a new pond"
         return (
             f"no design for {self.outlet}: its permitted discharge is {self.limit:g} "
-            f"{self._units.flow} (max_outflow), but {cause}. Set storage = detention at a manhole "
-            f"nearer to it, such as {self._name_last_manhole()}."
+            f"{self._units.flow} (max_outflow), but {cause}. {self._advise()}"
         )
 
-    def _name_last_manhole(self) -> Manhole:
-        return next(name for name, n in self._tree.position.items() if n == self.sewers[0])
+    def _advise(self) -> str:
+        if free := [sewer.upstream for sewer in self._last_sewers if not sewer.can_store]:
+            return f"Set storage = detention at a manhole nearer to it, such as {free[0]}."
+        last = self._last_sewers[0]
+        if last.stage_area:
+            return (
+                f"Give the pond that exists at manhole {last.upstream} a smaller orifice_diameter, "
+                "or clear its stage_area to have it designed."
+            )
+        return f"Ease the limits on the pond at manhole {last.upstream}."
 
 
 def _list_shares(curves: Sequence[tuple[Floats, Floats]]) -> Floats:

@@ -50,11 +50,18 @@ class PondSites:
         for number, sewer in self.new.items():
             if sewer.existing and 0 < base.capacity[number] < sewer.max_outflow:
                 self.given[sewer.upstream] = PondChoice(float(base.capacity[number]), False)
-        self._existing = list(fitter.route(base, {}, roughly=True).values())
-        if self._existing:
-            for pond in self._existing:
-                self.given[pond.id] = fitter.follow(self.given[pond.id], pond)
-            self.base = fitter.layer.lay_roughly(self.given)
+        self._existing: list[PondDesign] = []
+        if any(sewer.stage_area for sewer in fitter.sewers):
+            is_upgrade = self.problem.network.existing == "upgrade"
+            for _ in range(self.tuning.as_built_routings if is_upgrade else 1):
+                self._follow_existing_ponds(roughly=not is_upgrade)
+
+    def _follow_existing_ponds(self, roughly: bool) -> None:
+        """Route the ponds that exist, and lay the base design again for what they do."""
+        self._existing = list(self.fitter.route(self.base, {}, roughly).values())
+        for pond in self._existing:
+            self.given[pond.id] = self.fitter.follow(self.given[pond.id], pond)
+        self.base = self.fitter.layer.lay_roughly(self.given)
 
     def _guess_release(self, sewer: Sewer) -> float:
         """Return what an existing pond's outlet passes when the pond is brim full."""

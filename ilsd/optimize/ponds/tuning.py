@@ -69,6 +69,9 @@ class PondTuning(NamedTuple):
 
     # Ponds and pipes are fitted to each other in turn. Two or three turns are usual.
     max_fittings: int = 10
+    # An upgrade starts from the network as built. The first routing of a pond there meets the
+    # backwater of a guessed release, and is wrong enough to condemn sound pipes.
+    as_built_routings: int = 3
     # After so many turns the pipes keep any room that they have, so that the turns come to an end.
     # Each pair is for a small network and for a large one, whose turns are slow.
     lowering_fittings: tuple[int, int] = (3, 1)
