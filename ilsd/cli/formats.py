@@ -3,7 +3,7 @@
 import sys
 from argparse import Namespace
 from collections.abc import Callable
-from importlib.util import find_spec
+from importlib import import_module
 from pathlib import Path
 
 from ilsd.cli import files
@@ -32,7 +32,7 @@ def choose_format(options: Namespace, batch: bool) -> str:
     if options.table and style != "csv":
         raise InputError(f"--table chooses what --format csv holds, and does not go with {style}")
     chosen = RUN_FORMATS[style]
-    if chosen.package and not find_spec(chosen.package):
+    if chosen.package and not _can_import(chosen.package):
         raise InputError(
             f"--format {style} needs {chosen.package}: install ilsd with its {chosen.extra} extra, "
             f'as in `pip install ".[{chosen.extra}]"` in its folder'
@@ -43,6 +43,15 @@ def choose_format(options: Namespace, batch: bool) -> str:
             f"--format {style} needs -o {'FOLDER' if batch else f'FILE{chosen.suffix}'}"
         )
     return style
+
+
+def _can_import(package: str) -> bool:
+    """Tell whether a package loads. One that is there, but broken, needs installing too."""
+    try:
+        import_module(package)
+    except ImportError:
+        return False
+    return True
 
 
 def check_format(style: str, problem: Problem, name: str, warn: Callable[[str], None]) -> None:

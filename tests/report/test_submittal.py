@@ -2,6 +2,7 @@
 
 import random
 import re
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -158,6 +159,6 @@ def test_what_cannot_be_made_is_refused_in_one_line(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(document, "MAX_SUBMITTAL_PIPES", 13)
     status, _, err = cli("run", GOODWIN, "-o", tmp_path / "a.pdf")
     assert status == 2 and "at most 13 pipes, not 14" in err
-    monkeypatch.setattr("ilsd.cli.formats.find_spec", lambda name: None)
+    monkeypatch.setitem(sys.modules, "reportlab", None)
     status, _, err = cli("run", GOODWIN, "-o", tmp_path / "a.pdf")
     assert (status, err.count("\n")) == (2, 1) and 'pip install ".[plot]"' in err
