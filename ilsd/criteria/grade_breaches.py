@@ -12,7 +12,7 @@ def find_breaches(
 ) -> tuple[Bools, Bools]:
     """Tell for each sewer whether its manhole lacks freeboard, and whether it may not be as
     surcharged as it is."""
-    level, rise = network.upper_invert + water.level, network.sewers.pipes.rise
+    level, rise = network.find_highest_level(water), network.sewers.pipes.rise
     return (
         lacks_freeboard(criteria, level, network.ground, TOLERANCE),
         breaks_surcharge_rule(criteria, water.deepest, rise, TOLERANCE),

@@ -45,6 +45,7 @@ def assumptions(design: Design, laid: HydraulicNetwork, water: Headwater) -> Ite
         yield f"with no coordinates, {_DEFAULT_ANGLES}"
     if design.ponds:
         yield "the pipes above a routed pond start from its level when their flow peaks"
+        yield "at and above a pond, the freeboard is from its highest level where that is less"
     if sum(sewer.storage > 0 for sewer in design.sewers) > len(design.ponds):
         yield "a basin stands no higher than its outflow needs; its volume must lie above that"
 

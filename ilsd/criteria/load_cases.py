@@ -147,6 +147,9 @@ def find_case_freeboard(design: Design, routed: CaseRouter) -> Floats:
         surge = find_surge_head(
             Pipes.of(design), routed.flow, routed.rise_minutes, tailwater, crown
         )
+    if routed.case.fills_ponds:
+        ponds = (replace(p, max_level=p.check_level or p.max_level) for p in design.ponds)
+        design = replace(design, ponds=tuple(ponds))
     network, water = water_in(design, routed.flow, surge=surge)
     return network.freeboard(water)
 

@@ -57,7 +57,7 @@ class _SteadyWalk:
     @cached_property
     def nodes(self) -> dict[str, NodePeaks]:
         problem, (network, water), nodes = self._design.problem, self._water, {}
-        levels, rims = (network.upper_invert + water.level).tolist(), network.ground.tolist()
+        levels, rims = network.find_highest_level(water).tolist(), network.ground.tolist()
         for outlet in problem.outlets:
             tailwater = problem.tailwater_at(outlet)
             level = -math.inf if tailwater is None else tailwater

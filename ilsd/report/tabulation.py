@@ -25,6 +25,9 @@ def tabulation_rows(design: Design, water: WaterSurfaces | None = None) -> list[
     for sewer in design.sewers:
         worked, ends = runoff.get(sewer.upstream, {}), water.at_ends(sewer)
         elements = ("sewer", sewer.id), ("manhole", str(sewer.upstream))
+        freeboard = water.freeboard(sewer)
+        # A pond may rise above the steady level.
+        level = grounds[sewer.upstream] - freeboard if design.ponds else ends.manhole_level
         rows[sewer.upstream] = {
             "id": sewer.id,
             "upstream": sewer.upstream,
@@ -48,8 +51,8 @@ def tabulation_rows(design: Design, water: WaterSurfaces | None = None) -> list[
             "hgl_downstream": ends.hgl_downstream,
             "egl_upstream": ends.egl_upstream,
             "egl_downstream": ends.egl_downstream,
-            "manhole_level": ends.manhole_level,
-            "freeboard": water.freeboard(sewer),
+            "manhole_level": level,
+            "freeboard": freeboard,
             "upstream_cover": sewer.upstream_cover,
             "downstream_cover": sewer.downstream_cover,
             "review": "FAIL" if any(each in marks.failed for each in elements) else "pass",

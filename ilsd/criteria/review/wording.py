@@ -97,11 +97,14 @@ def _warn_of_freeboard(printed: PrintedDesign, group: CheckGroup) -> Iterator[st
         found = describe_flood(printed.given, "the design", *unrounded)
         yield from found or describe_flood(printed.design, "the design", *printed.grade)
         return
+    network, water = printed.grade
+    by_pond = network.find_highest_level(water) > network.upper_invert + water.level
     for number in failed:
         manhole, room = group.manholes[number], float(group.values[number])
         height = f"{abs(room):.2f} {length} {'above' if room < 0 else 'below'} the ground"
+        cause = "the water of a full pond" if by_pond[number] else "the steady grade line"
         yield Notice(
-            f"manhole {manhole} lacks its freeboard: the steady grade line stands {height}"
+            f"manhole {manhole} lacks its freeboard: {cause} stands {height}"
             f"{_BLAME_ROUNDING if printed.moved.any() else ''}",
             "manholes lack their freeboard in the steady grade line",
             f"manhole {manhole} ({height})",

@@ -51,6 +51,7 @@ class HydraulicNetwork(NamedTuple):
     stores: Bools
     angle: Floats  # from `turn_angles`
     pond_level: Floats | None = None  # the manhole's water stands at least so high
+    high_water: Floats | None = None  # a pond here or below rises so high, later in the storm
 
     def manholes(self, which: Quantity = slice(None)) -> Manholes:
         """Return the manholes at the upper ends of these sewers, such as those of one Line."""
@@ -71,9 +72,14 @@ class HydraulicNetwork(NamedTuple):
         columns: list[Any] = [None if each is None else each[rows] for each in self[2:]]
         return HydraulicNetwork(self.sewers.take(rows), feeders, *columns)
 
+    def find_highest_level(self, water: Headwater) -> Floats:
+        """Return each manhole's highest water: the steady level, or that of a full pond below."""
+        level = np.asarray(self.upper_invert + water.level)
+        return level if self.high_water is None else np.maximum(level, self.high_water)
+
     def freeboard(self, water: Headwater) -> Floats:
-        """Return the distance from the water in each manhole up to its rim."""
-        return np.asarray(self.ground - (self.upper_invert + water.level))
+        """Return the distance from the highest water in each manhole up to its rim."""
+        return np.asarray(self.ground - self.find_highest_level(water))
 
 
 def feeder_table(parent: Ints) -> Ints:

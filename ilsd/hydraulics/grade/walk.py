@@ -72,11 +72,19 @@ def describe_network(design: Design, tree: Tree, flow: Floats | None = None) -> 
     ).T
     carrying = flowing(Pipes.of(design), design_flow if flow is None else flow)
     angle = turn_angles(surveyed_angles(sewers, problem.coordinates), tree.parent, carrying.flow)
-    levels = {pond.id: pond.inflow_level for pond in design.ponds}
-    pond_level = np.array([levels.get(s.upstream, -np.inf) for s in sewers]) if levels else None
+    of_ponds = _find_pond_levels(design, tree) if design.ponds else ()
     return HydraulicNetwork(
-        carrying, feeder_table(tree.parent), ground, upper, lower, storage > 0, angle, pond_level
+        carrying, feeder_table(tree.parent), ground, upper, lower, storage > 0, angle, *of_ponds
     )
+
+
+def _find_pond_levels(design: Design, tree: Tree) -> tuple[Floats, Floats]:
+    """Return the `pond_level` and the `high_water` of a `HydraulicNetwork`."""
+    levels = {pond.id: (pond.inflow_level, pond.max_level) for pond in design.ponds}
+    at_peak, highest = np.array([levels.get(s.upstream, (-np.inf,) * 2) for s in design.sewers]).T
+    for line, below in tree.climb():
+        highest[line.sewers] = np.maximum(highest[line.sewers], highest[below])
+    return at_peak, highest
 
 
 def list_own_losses(problem: Problem, sewers: Sequence[Link]) -> Floats | None:
