@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import ilsd
-from ilsd.hydraulics.grade.flowing import flowing
+from ilsd.hydraulics.grade.flowing import carry_flow
 from ilsd.hydraulics.grade.headwater import loss_method
 from ilsd.hydraulics.grade.manholes import HydraulicNetwork, feeder_table, turn_angles
 from ilsd.hydraulics.grade.walk import walk
@@ -59,7 +59,7 @@ class Copies:
         pipes = Pipes(Friction.of(problem), bore, length, (up - down) / length, roughness)
         angle = turn_angles(np.full(tree.size, np.nan), tree.parent, self.flow)
         laid = HydraulicNetwork(
-            flowing(pipes, self.flow),
+            carry_flow(pipes, self.flow),
             feeder_table(tree.parent),
             levels.up_ground,
             up - bore,

@@ -12,7 +12,7 @@ from ilsd.criteria.grade_breaches import find_breaches
 from ilsd.hydraulics.grade.flowing import LOSS_KINDS, TOLERANCE, Flowing, Headwater
 from ilsd.hydraulics.grade.manholes import HydraulicNetwork
 from ilsd.hydraulics.grade.surface import Surface, correct_rapid_ends, name_regimes, trace_surface
-from ilsd.hydraulics.grade.walk import water_in
+from ilsd.hydraulics.grade.walk import trace_water
 from ilsd.model.arrays import Floats
 from ilsd.model.errors import InputError
 from ilsd.model.network import Manhole
@@ -129,7 +129,7 @@ def backwater(
     judged = replace(design, problem=problem)
     if design.review and (problem is not design.problem or losses):
         judged = replace(judged, review=design.review.leave_out("freeboard", "surcharge"))
-    laid, water = water_in(judged, given=_coefficients(design, losses) if losses else None)
+    laid, water = trace_water(judged, given=_coefficients(design, losses) if losses else None)
     water = correct_rapid_ends(laid.sewers, water)
     columns = _columns(problem, laid, water)
     rows = zip(design.sewers, *columns.values(), strict=True)

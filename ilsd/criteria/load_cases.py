@@ -14,7 +14,7 @@ import numpy as np
 
 from ilsd.criteria.surge import find_surge_head
 from ilsd.criteria.water_level import required_freeboard
-from ilsd.hydraulics.grade.walk import tailwaters, water_in
+from ilsd.hydraulics.grade.walk import tailwaters, trace_water
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.hydrology.methods import FlowModel
 from ilsd.hydrology.routing.interface import OVERFLOW_SHARE
@@ -150,7 +150,7 @@ def find_case_freeboard(design: Design, routed: CaseRouter) -> Floats:
     if routed.case.fills_ponds:
         ponds = (replace(p, max_level=p.check_level or p.max_level) for p in design.ponds)
         design = replace(design, ponds=tuple(ponds))
-    network, water = water_in(design, routed.flow, surge=surge)
+    network, water = trace_water(design, routed.flow, surge=surge)
     return network.freeboard(water)
 
 

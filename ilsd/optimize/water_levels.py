@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from ilsd.hydraulics.grade.flowing import Headwater
 from ilsd.hydraulics.grade.manholes import HydraulicNetwork
-from ilsd.hydraulics.grade.walk import water_in
+from ilsd.hydraulics.grade.walk import trace_water
 from ilsd.model.levels import LinkPeaks, NodePeaks, SampledRun, WaterLevels
 from ilsd.model.result import Design
 
@@ -52,7 +52,7 @@ class _SteadyWalk:
 
     @cached_property
     def _water(self) -> tuple[HydraulicNetwork, Headwater]:
-        return water_in(self._design)
+        return trace_water(self._design)
 
     @cached_property
     def nodes(self) -> dict[str, NodePeaks]:

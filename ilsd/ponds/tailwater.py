@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ilsd.hydraulics.grade.flowing import flowing
+from ilsd.hydraulics.grade.flowing import carry_flow
 from ilsd.hydraulics.grade.headwater import loss_method
 from ilsd.hydraulics.grade.inlet_control import inlet_control
 from ilsd.hydraulics.grade.manholes import HydraulicNetwork, feeder_table
-from ilsd.hydraulics.grade.momentum import without_losses
+from ilsd.hydraulics.grade.momentum import find_level_headwater
 from ilsd.hydraulics.grade.walk import describe_network, list_own_losses, tailwaters, walk
 from ilsd.model.arrays import Bools, Floats
 from ilsd.model.result import Design
@@ -107,7 +107,7 @@ def _walk_cases(design: Design, flows: Floats, tailwater: Floats) -> Floats:
         if isinstance(values, np.ndarray)
     }
     network = network._replace(**copied)._replace(
-        sewers=flowing(network.sewers.pipes.take(tree.origin), cases[tree.copy, tree.origin]),
+        sewers=carry_flow(network.sewers.pipes.take(tree.origin), cases[tree.copy, tree.origin]),
         feeders=feeder_table(tree.parent),
     )
     losses, tailwater = list_own_losses(design.problem, design.sewers), tailwater[tree.origin]
@@ -136,7 +136,7 @@ def _find_upper_depths(network: HydraulicNetwork, level_below: Floats, at_outlet
     which is safe for a grade line but would credit an orifice with tailwater that is not there.
     """
     sewers, tail = network.sewers, level_below - network.lower_invert
-    water = without_losses(sewers, tail, at_outlet, network.manholes())
+    water = find_level_headwater(sewers, tail, at_outlet, network.manholes())
     # The jet from an orifice enters a steep pipe fast, and need not pass through critical depth.
     runs_free = sewers.steep & (water.depth <= sewers.critical * 1.001)
     in_pipe = np.where(runs_free, sewers.normal, water.depth)

@@ -9,9 +9,9 @@ from pytest import approx
 
 import ilsd
 from ilsd.hydraulics.grade import momentum
-from ilsd.hydraulics.grade.flowing import flowing
+from ilsd.hydraulics.grade.flowing import carry_flow
 from ilsd.hydraulics.grade.manholes import Manholes, turn_angles
-from ilsd.hydraulics.grade.walk import water_in, water_in_each
+from ilsd.hydraulics.grade.walk import trace_water, trace_water_for_each
 from ilsd.hydraulics.pipes import Friction, Pipes
 from tests.support.existing_pipes import under
 from tests.support.samples import random_tree
@@ -94,15 +94,15 @@ def manhole_level(method, case, other_feeder):
 
     friction, inflows = Friction(ilsd.ENGLISH), feeders("feeder flow")
     pipes = Pipes(friction, case["rise"], case["length"], case["slope"], case["roughness"])
-    sewers = flowing(pipes, inflows.sum(axis=1) + case["inlet flow"])
-    entering = flowing(Pipes(friction, feeders("feeder rise"), 100.0, 0.01, 0.013), inflows)
+    sewers = carry_flow(pipes, inflows.sum(axis=1) + case["inlet flow"])
+    entering = carry_flow(Pipes(friction, feeders("feeder rise"), 100.0, 0.01, 0.013), inflows)
     never = np.zeros(len(inflows), dtype=bool)
     manholes = Manholes(8.0, never, entering, feeders("feeder height"), feeders("feeder angle"))
     return method(sewers, case["tail"], never, manholes).level
 
 
 @pytest.mark.parametrize("swept", INPUTS)
-@pytest.mark.parametrize("method", [momentum.with_losses, momentum.without_losses])
+@pytest.mark.parametrize("method", [momentum.find_headwater, momentum.find_level_headwater])
 def test_a_level_is_continuous(method, swept):
     """The most abrupt step of a sweep is magnified again and again. A jump would not shrink."""
     draw = random.Random(swept)
@@ -136,9 +136,9 @@ def test_variants_walked_side_by_side_have_the_water_of_each_alone(seed):
     usual = np.array([sewer.design_flow for sewer in design.sewers])
     designs, flows = (design, wider, design), (usual, usual, 1.5 * usual)
     for variant, flow, (network, water) in zip(
-        designs, flows, water_in_each(designs, flows), strict=True
+        designs, flows, trace_water_for_each(designs, flows), strict=True
     ):
-        own_network, own_water = water_in(variant, flow)
+        own_network, own_water = trace_water(variant, flow)
         assert np.array(water) == approx(np.array(own_water), abs=1e-12)
         assert network.freeboard(water) == approx(own_network.freeboard(own_water), abs=1e-12)
         assert network.manholes().height == approx(own_network.manholes().height)

@@ -9,7 +9,7 @@ from pytest import approx
 
 import ilsd
 from ilsd.hydraulics.grade import hec22
-from ilsd.hydraulics.grade.flowing import flowing
+from ilsd.hydraulics.grade.flowing import carry_flow
 from ilsd.hydraulics.grade.manholes import Manholes
 from ilsd.hydraulics.pipes import Friction, Pipes
 from tests.support.existing_pipes import evaluated, existing, under
@@ -54,7 +54,10 @@ def test_benching_lowers_a_hole_with_a_turn(example):
 
 def test_inlet_control_with_a_turning_and_a_plunging_inflow():
     pipes = Pipes(Friction(ilsd.ENGLISH), 2.0, 100.0, 0.05, 0.013)
-    sewer, feeders = flowing(pipes, np.array([25.0])), flowing(pipes, np.array([[15.0, 8.0, 2.0]]))
+    sewer, feeders = (
+        carry_flow(pipes, np.array([25.0])),
+        carry_flow(pipes, np.array([[15.0, 8.0, 2.0]])),
+    )
     heights, turns = np.array([[0, 0.5, 8]]), np.array([[0, 90, 0]])
     hole = Manholes(np.array([12.0]), np.array([False]), feeders, heights, turns)
     upper = hec22.End(energy=np.array([2.0]), head=np.array([1.0]))

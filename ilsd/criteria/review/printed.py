@@ -13,7 +13,7 @@ from ilsd.criteria.kinds import PipeState
 from ilsd.criteria.outfall import is_open
 from ilsd.hydraulics.grade.flowing import Headwater
 from ilsd.hydraulics.grade.manholes import HydraulicNetwork
-from ilsd.hydraulics.grade.walk import water_in, water_in_each
+from ilsd.hydraulics.grade.walk import trace_water, trace_water_for_each
 from ilsd.hydraulics.pipes import Pipes
 from ilsd.model.arrays import Bools, Floats, Ints, Quantity
 from ilsd.model.result import Design, SewerDesign
@@ -126,7 +126,7 @@ class PrintedDesign:
     @cached_property
     def grade(self) -> tuple[HydraulicNetwork, Headwater]:
         """Return the steady grade line at the design flows."""
-        return water_in(self.design)
+        return trace_water(self.design)
 
     def find_grade_at(self, flow: Floats) -> tuple[HydraulicNetwork, Headwater]:
         """Return the steady grade line of the design as given, at other flows.
@@ -134,7 +134,7 @@ class PrintedDesign:
         The same walk finds `grade`, which the checks will ask for.
         """
         usual = np.array([sewer.design_flow for sewer in self.design.sewers])
-        self.grade, other = water_in_each((self.design, self.given), (usual, flow))
+        self.grade, other = trace_water_for_each((self.design, self.given), (usual, flow))
         return other
 
     def check(

@@ -9,7 +9,7 @@ from ilsd.criteria.grade_breaches import find_breaches
 from ilsd.criteria.review.printed import PrintedDesign
 from ilsd.hydraulics.grade.flowing import Headwater
 from ilsd.hydraulics.grade.manholes import HydraulicNetwork
-from ilsd.hydraulics.grade.walk import water_in
+from ilsd.hydraulics.grade.walk import trace_water
 from ilsd.model.notices import Notice
 from ilsd.model.result import Design
 from ilsd.model.review import CheckGroup, Review
@@ -93,7 +93,7 @@ def _warn_of_freeboard(printed: PrintedDesign, group: CheckGroup) -> Iterator[st
     length, failed = printed.problem.units.length, np.flatnonzero(~group.passes).tolist()
     if not printed.problem.criteria.binds_grade_line:
         # The figures are those that `ilsd hgl` gives, unless only the printed levels flood.
-        unrounded = water_in(printed.given) if printed.moved.any() else printed.grade
+        unrounded = trace_water(printed.given) if printed.moved.any() else printed.grade
         found = describe_flood(printed.given, "the design", *unrounded)
         yield from found or describe_flood(printed.design, "the design", *printed.grade)
         return

@@ -87,7 +87,7 @@ class Headwater(NamedTuple):
         return np.asarray(np.maximum(self.depth, self.lower_depth))
 
 
-def flowing(pipes: Pipes, flow: Floats) -> Flowing:
+def carry_flow(pipes: Pipes, flow: Floats) -> Flowing:
     """Return the pipes with their normal and critical depths at this flow (one for each pipe)."""
     if pipes.circular:
         pipes = pipes._replace(shape=CIRCULAR, span=0.0)  # plain numbers are quicker

@@ -24,4 +24,6 @@ def loss_method(problem: Problem) -> LossMethod:
         from ilsd.hydraulics.grade import hec22  # late, so that a 1984 run starts sooner
 
         return partial(hec22.access_hole, benching=criteria.benching)
-    return momentum.with_losses if criteria.losses == "momentum" else momentum.without_losses
+    return (
+        momentum.find_headwater if criteria.losses == "momentum" else momentum.find_level_headwater
+    )

@@ -23,7 +23,7 @@ LEAST_FEEDER = 0.1
 MAIN_INLET_ANGLE = 10.0
 
 
-def with_losses(
+def find_headwater(
     sewers: Flowing, tail: Floats, at_outlet: Quantity, manholes: Manholes
 ) -> Headwater:
     """Return the water in each pipe and manhole, with the manual's losses. This is a
@@ -47,7 +47,7 @@ def with_losses(
     return Headwater(level, depth[0], energy[0], *lower, level - depth[0], kind)
 
 
-def without_losses(
+def find_level_headwater(
     sewers: Flowing, tail: Floats, at_outlet: Quantity, manholes: Manholes
 ) -> Headwater:
     """Return the water with an HGL that is level across each manhole. This is a `LossMethod`."""

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ilsd.hydraulics.grade.walk import water_in
+from ilsd.hydraulics.grade.walk import trace_water
 from ilsd.model.result import Design, SewerDesign
 
 
@@ -14,7 +14,7 @@ def mark_surcharged(design: Design) -> Design:
     """
     if all(sewer.action == "new" for sewer in design.sewers):
         return design
-    laid, water = water_in(design)
+    laid, water = trace_water(design)
     surcharged = laid.sewers.surcharged(water).tolist()
     return replace(design, sewers=tuple(map(_marked, design.sewers, surcharged)))
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ilsd.hydraulics.grade.flowing import GIVEN, Headwater, flowing
+from ilsd.hydraulics.grade.flowing import GIVEN, Headwater, carry_flow
 from ilsd.hydraulics.grade.headwater import LossMethod, loss_method
 from ilsd.hydraulics.grade.manholes import (
     HydraulicNetwork,
@@ -22,7 +22,7 @@ from ilsd.model.result import Design
 from ilsd.model.tree import Link, Tree
 
 
-def water_in(
+def trace_water(
     design: Design,
     flow: Floats | None = None,
     given: Floats | None = None,
@@ -40,10 +40,10 @@ def water_in(
     return laid, walk(laid, tree, tailwaters(problem, sewers), loss_method(problem), given, surge)
 
 
-def water_in_each(
+def trace_water_for_each(
     designs: Sequence[Design], flows: Sequence[Floats]
 ) -> list[tuple[HydraulicNetwork, Headwater]]:
-    """Return `water_in` of several variants of one design, each with its own flows.
+    """Return `trace_water` of several variants of one design, each with its own flows.
 
     They are walked side by side, which takes little longer than one alone.
     """
@@ -70,7 +70,7 @@ def describe_network(design: Design, tree: Tree, flow: Floats | None = None) -> 
             for s in sewers
         ]
     ).T
-    carrying = flowing(Pipes.of(design), design_flow if flow is None else flow)
+    carrying = carry_flow(Pipes.of(design), design_flow if flow is None else flow)
     angle = turn_angles(surveyed_angles(sewers, problem.coordinates), tree.parent, carrying.flow)
     of_ponds = _find_pond_levels(design, tree) if design.ponds else ()
     return HydraulicNetwork(

@@ -7,7 +7,7 @@ import numpy as np
 from ilsd.criteria.load_cases import limit_heavier_outflow, list_load_cases
 from ilsd.criteria.surge import find_surge_head
 from ilsd.criteria.water_level import forbidden_surcharge, max_water_level
-from ilsd.hydraulics.grade.flowing import TOLERANCE, Flowing, Headwater, flowing
+from ilsd.hydraulics.grade.flowing import TOLERANCE, Flowing, Headwater, carry_flow
 from ilsd.hydraulics.grade.headwater import loss_method
 from ilsd.hydraulics.grade.manholes import (
     HydraulicNetwork,
@@ -119,7 +119,7 @@ class GradeLineRule:
     def _walk_case(self, design: RoutedDesign, case: int, flow: Floats) -> tuple[Floats, Floats]:
         """Return the water level below each sewer, and by how much the sewer breaks the rule."""
         tree, rise = design.rules.tree, design.pipes.rise
-        pipes, upper_invert = flowing(design.pipes, flow), design.up - rise
+        pipes, upper_invert = carry_flow(design.pipes, flow), design.up - rise
         network = HydraulicNetwork(
             pipes,
             feeder_table(tree.parent),

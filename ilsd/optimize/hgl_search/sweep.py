@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ilsd.criteria.load_cases import limit_heavier_outflow
-from ilsd.hydraulics.grade.flowing import Flowing, flowing
+from ilsd.hydraulics.grade.flowing import Flowing, carry_flow
 from ilsd.hydraulics.grade.manholes import HydraulicNetwork, turn_angles
 from ilsd.hydrology.routing.interface import OVERFLOW_SHARE
 from ilsd.model.arrays import Bools, Floats, Ints, Quantity
@@ -274,7 +274,7 @@ class Sweep:
             stores = (peak > flow * (1 + OVERFLOW_SHARE) + 1e-9)[self._pond_cases].any(axis=0)
         if self.rule.case_count > 1:
             pipes = pipes.take(self._for_each_case(np.arange(len(sewer))))
-        return flowing(pipes, flow.ravel()), self._for_each_case(stores)
+        return carry_flow(pipes, flow.ravel()), self._for_each_case(stores)
 
     def _for_each_case(self, rows: Floats) -> Floats:
         """Return the rows again and again, once for each load case."""

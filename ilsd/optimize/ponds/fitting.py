@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from ilsd.hydraulics.grade.walk import water_in
+from ilsd.hydraulics.grade.walk import trace_water
 from ilsd.model.check_storm import in_check_storm
 from ilsd.model.ponds import PondDesign
 from ilsd.model.result import Design
@@ -159,7 +159,7 @@ class PondFitter:
                 if choice.inflow_level > -math.inf:
                     # The pipes above also stand the backwater from below, if that is higher.
                     if backwater is None:
-                        network, water = water_in(self.describe(pipes))
+                        network, water = trace_water(self.describe(pipes))
                         backwater = network.upper_invert + water.level
                     level = max(choice.inflow_level, float(backwater[number]))
                 limits[number] = PondLimits(choice.release, level, choice.permitted)
