@@ -37,11 +37,14 @@ def _warn_of_existing_sewers(routed: RoutedDesign, design: Design) -> Iterator[N
         if design.levels.simulated:  # SWMM judges a model's water levels
             others = tuple(each for each in found.conditions if each != "surcharged")
             found = replace(found, conditions=others, surcharge_head=0.0, design_flow=0.0)
+        # A replacement is told of as a new sewer would be, and so is a pipe that is held to a new
+        # sewer's margin, as in a frozen design: not for backwater, nor for a pond that has room.
+        as_new = not found.existing or design.problem.criteria.flow_margin > 0
         if design.problem.routes_pond(sewer):  # the pipe meets only what the pond lets out
             found = replace(found, peak_inflow=found.design_flow, storage=0.0)
-        # A pipe that is merely backed up is no worse than a new sewer, if it is a replacement or
-        # is held to a new sewer's margin, as in a frozen design.
-        as_new = not found.existing or design.problem.criteria.flow_margin > 0
+        elif as_new and found.storage and not found.added_storage:
+            others = tuple(each for each in found.conditions if each != "overloaded")
+            found = replace(found, conditions=others)
         if found.conditions and not (as_new and found.conditions == ("surcharged",)):
             yield _report_trouble(sewer, found, units)
         step = design.sewers[below].upstream_invert - found.downstream_invert

@@ -20,6 +20,7 @@ _OF_PONDS = (
     *("storage", "max_outflow", "max_storage", "storage_price"),
     *("max_area", "side_slope", "max_pond_depth"),
 )
+_OF_NEW_PONDS = ("side_slope", "existing_storage", "storage_price")  # a built shape needs none
 
 
 def freeze_design(design: Design) -> Problem:
@@ -73,6 +74,7 @@ def _freeze_pond(sewer: Sewer, pond: PondDesign) -> Sewer:
     """Fix a routed pond's shape and outlet. Its limits stay, to be reviewed."""
     return replace(
         sewer,
+        **{name: getattr(Sewer, name) for name in _OF_NEW_PONDS},
         stage_area=pond.stage_area,
         orifice_diameter=pond.orifice_diameter,
         orifice_invert=None if pond.orifice_diameter is None else pond.orifice_invert,

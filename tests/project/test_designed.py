@@ -165,3 +165,17 @@ def test_an_upgrade_replaces_nothing_that_passes_by_a_hair(tmp_path):
     least = min(sewer.freeboard for sewer in ilsd.design(problem).sewers)
     settings = {"criteria.freeboard": least - 2e-6, "network.existing": "upgrade"}
     assert ilsd.design(ilsd.with_settings(problem, settings)).total_cost == 0
+
+
+@pytest.mark.parametrize("method", ["routed", "volume"])
+def test_a_frozen_pond_passes_and_draws_no_new_warning(freeze, tmp_path, method):
+    manholes = (
+        "id,ground,min_invert,storage,max_outflow,storage_price,side_slope\n"
+        "A,104,,,,,\nB,102,,detention,2,1.5,4\nOUT,100,95,,,,\n"
+    )
+    project = write_project(
+        tmp_path / "job", criteria=f'[ponds]\nmethod = "{method}"', manholes=manholes
+    )
+    design, again = (ilsd.design(ilsd.read(path)) for path in (project, freeze(project)))
+    assert again.review.passes and again.total_cost == 0
+    assert again.warnings == design.warnings
