@@ -107,7 +107,9 @@ def test_a_factor_with_nothing_to_multiply_draws_a_warning(key):
 
 
 @pytest.mark.parametrize("command", ["check", "run"])
-@pytest.mark.parametrize("key", ["flows.factor", "flows.runoff_factor"])
-def test_a_swmm_model_refuses_a_factor_before_it_is_run(cli, tmp_path, command, key):
+@pytest.mark.parametrize(
+    "key", ["flows.factor", "flows.runoff_factor", "criteria.check_return_period"]
+)
+def test_a_swmm_model_refuses_other_flows_before_it_is_run(cli, tmp_path, command, key):
     ran = cli(command, saved(tmp_path, model()), "--set", f"{key}=1.2")
     assert ran.status == 2 and f"{key} does not apply to a SWMM model" in ran.err
