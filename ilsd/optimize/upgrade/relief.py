@@ -1,6 +1,6 @@
 """A partial cure: the most water removed for the money, with no node flooding more."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import islice, takewhile
 from typing import NamedTuple
 
@@ -64,10 +64,18 @@ def spend_greedily(trials: UpgradeTrials) -> None:
         _, choice = max(offers)
 
 
-def _make_goal(floods: Mapping[str, float], cuts: list[FloodCut]) -> Goal:
+def _make_goal(trials: UpgradeTrials, cuts: list[FloodCut]) -> Goal:
+    """Return the goal of these cuts. Any cut also dries the nodes that cuts are apt to harm."""
+    floods = trials.result.floods
     left = {**floods, **{node: share * floods[node] for node, share in cuts}}
     cured = {node for node, share in cuts if not share}
+    if cuts:
+        cured |= _find_fragile(trials)
     return Goal({node: volume for node, volume in left.items() if node not in cured}, 0.0)
+
+
+def _find_fragile(trials: UpgradeTrials) -> set[str]:
+    return {node for node, count in trials.harms.items() if count >= TUNING.harms_before_drying}
 
 
 def _plan_cuts(trials: UpgradeTrials, refused: set[FloodCut]) -> list[FloodCut]:
@@ -76,18 +84,18 @@ def _plan_cuts(trials: UpgradeTrials, refused: set[FloodCut]) -> list[FloodCut]:
     if not floods:
         return []
     surrogate, cuts = trials.fit_surrogate(trials.best), list[FloodCut]()
-    start = surrogate.find_cheapest(_make_goal(floods, cuts))
-    spent = options.cost_of(start.choice)
+    start = surrogate.find_cheapest(_make_goal(trials, cuts))
+    spent, excused = options.cost_of(start.choice), start.missed | _find_fragile(trials)
 
     def price_cut(node: str) -> tuple[float, float, FloodCut] | None:
         """Return the value for money, the whole cost and the deepest cut that a node can have."""
         for cut in (FloodCut(node, share) for share in TUNING.flood_shares):
             if cut not in refused:
-                forecast = surrogate.find_cheapest(_make_goal(floods, [*cuts, cut]))
+                forecast = surrogate.find_cheapest(_make_goal(trials, [*cuts, cut]))
                 cost = options.cost_of(forecast.choice)
                 worth = evaluator.volume_worth * floods[node] * (1 - cut.share)
                 worth += 0.0 if cut.share else evaluator.dry_worth(node)
-                possible = forecast.missed <= start.missed - {node} and cost <= evaluator.budget
+                possible = forecast.missed <= excused - {node} and cost <= evaluator.budget
                 if possible and cost - spent < worth:
                     return worth / max(cost - spent, 1e-3 * options.typical_cost), cost, cut
         return None
@@ -104,8 +112,8 @@ def _plan_cuts(trials: UpgradeTrials, refused: set[FloodCut]) -> list[FloodCut]:
 
 def _try_cuts(trials: UpgradeTrials, cuts: list[FloodCut]) -> bool:
     """Pursue these cuts, and tell whether that gave a better choice."""
-    before, goal = trials.best, _make_goal(trials.result.floods, cuts)
-    trials.pursue(goal, TUNING.trimming_refits, trials.evaluator.budget)
+    before, goal = trials.best, _make_goal(trials, cuts)
+    trials.pursue(goal, TUNING.relieving_refits, trials.evaluator.budget)
     return trials.best != before
 
 
@@ -137,8 +145,9 @@ def _swap_spending(trials: UpgradeTrials) -> None:
             for choice in reversed(list(fits)):  # the largest that harms no other node
                 if trials.improves(choice):
                     return
-                if not trials.tried[choice].result.harmed:
-                    break
+                result, best = trials.tried[choice].result, trials.result
+                if not result.harmed or sum(result.floods.values()) > sum(best.floods.values()):
+                    break  # a smaller pipe would remove less still
 
 
 def _list_nearby(trials: UpgradeTrials) -> Iterator[int]:

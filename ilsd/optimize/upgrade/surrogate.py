@@ -183,7 +183,7 @@ class SteadySurrogate:
             level = np.fmax(floor, np.maximum(tails, exit) + loss)
         too_high = level > ceilings.get(name, np.inf)
         if name in goal.floods:  # it may stand as high as it did, but any higher loses more water
-            misses = too_high | (level > grid[-1] + TOLERANCE)
+            misses = level > grid[-1] + TOLERANCE
             fails = np.ones(level.shape, dtype=bool)
         else:
             misses = level > self._rim[sewer] - TOLERANCE

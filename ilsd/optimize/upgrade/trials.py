@@ -35,7 +35,10 @@ class UpgradeTrials:
         self.effort = 0.0
         self._manholes = frozenset(map(str, options.tree.position))
         # The levels, lower than the criteria's, that some manholes have been found to need.
+        # A whole cure pushes them down where it fails, so a partial one keeps its own.
         self._ceilings: dict[str, float] = {}
+        self._relief_ceilings: dict[str, float] = {}
+        self.harms: Counter[str] = Counter()  # how often a partial cure has harmed each node
 
     @property
     def result(self) -> Evaluation:
@@ -83,10 +86,9 @@ class UpgradeTrials:
         start: Choice | None = None,
     ) -> None:
         """Run what the surrogate proposes, and refit it to that run, while it promises a gain."""
-        ceilings = self._ceilings
-        if barred is not None or goal.floods:
-            # What is learnt now holds for this goal only, and a flood that stays needs no ceiling.
-            ceilings = {name: level for name, level in ceilings.items() if name not in goal.floods}
+        ceilings = self._relief_ceilings if goal.floods else self._ceilings
+        if barred is not None:  # what is learnt under a bar holds for no other goal
+            ceilings = dict(ceilings)
         choice, repeated = start or self.best, False
         options, last_run = self.options, self.evaluator.runs + refits
         last_free_run = self.evaluator.runs + refits * TUNING.free_refit_share
@@ -108,6 +110,11 @@ class UpgradeTrials:
                 break
             result = self.run(choice := forecast.choice)
             self.proposed.add(choice)
+            if goal.floods and not repeated:
+                # The surrogate sees peaks and not volumes, so it can only keep such a node dry.
+                self.harms.update(result.harmed)
+                left = {k: volume for k, volume in goal.floods.items() if k not in result.harmed}
+                goal = goal._replace(floods=left)
             if result.rank.score == np.inf:
                 break  # SWMM refused these pipes, so there is nothing to fit
             if not (result.failing & self._manholes) and choice != self.best:
@@ -151,6 +158,7 @@ class UpgradeTrials:
     ) -> Forecast:
         """Return the surrogate's pipes. The water of a flood that must stay needs no room below."""
         surrogate, floods = self.fit_surrogate(choice), self.tried[choice].result.floods
+        ceilings = {name: level for name, level in ceilings.items() if name not in goal.floods}
         forecast = surrogate.find_cheapest(goal, ceilings, barred)
         stay = {name: floods[name] for name in forecast.missed if name in floods}
         if not stay:
@@ -182,7 +190,7 @@ class UpgradeTrials:
         options, (result, peaks) = self.options, self.tried[choice]
         missed = self._find_missed(result, goal)
         short = result.failing - result.floods.keys() if goal.freeboard_worth else frozenset()
-        for name in (missed | short) & self._manholes:
+        for name in ((missed | short) & self._manholes) - goal.floods.keys():
             sewer, rim = options.tree.position[name], result.levels.nodes[name].rim
             head = min(peaks.head[name], rim)
             limit = rim if name in missed else min(self.evaluator.limits.max_level[name], rim)

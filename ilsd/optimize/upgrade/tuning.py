@@ -60,9 +60,10 @@ class UpgradeTuning(NamedTuple):
     # and by at least this much, which is ten times SWMM's own tolerance on a level.
     margin_share: float = 0.25
     min_margin: float = 0.05
-    # The runs for which the surrogate is refitted: from the old pipes, and from a design that is
-    # already close.
+    # The runs for which the surrogate is refitted: from the old pipes, for a partial cure, and from
+    # a design that is already close.
     curing_refits: int = 10
+    relieving_refits: int = 5
     trimming_refits: int = 3
     # In this share of them pipes may also shrink, which corrects the first fit's overshoot.
     free_refit_share: float = 1 / 3
@@ -79,6 +80,8 @@ class UpgradeTuning(NamedTuple):
     conduits_nearby: int = 6
     # A flood that cannot be cured, or not within the budget, is cut to one of these shares.
     flood_shares: tuple[float, ...] = (0.0, 0.25, 0.5, 0.75)
+    # A node that partial cures have harmed this often is planned dry. Once may be chance.
+    harms_before_drying: int = 2
     # Choosing among floods takes forecasts that go as the square of this count.
     max_floods_compared: int = 12
     # Spending greedily, a conduit's capacity grows by at least these: about one size, then two.

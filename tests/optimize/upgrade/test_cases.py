@@ -261,7 +261,7 @@ def test_the_plan_marks_the_floods_and_those_that_were_cured(tmp_path, cli):
     assert cli("plot", path, "--view", "network", "-o", before).status == 0
     assert "floods before" in cli("plot", path, *UPGRADE, "--view", "network", "-o", after).err
     assert 'id="floods"' in before.read_text() and "floods (6,316 cu.ft)" in before.read_text()
-    assert 'id="flood-cured"' in after.read_text() and 'id="floods"' not in after.read_text()
+    assert 'id="flood-removed"' in after.read_text() and 'id="floods"' not in after.read_text()
 
 
 def test_a_trickle_is_left_while_a_flood_a_thousand_times_as_large_stays(tmp_path):
