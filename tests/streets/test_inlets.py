@@ -103,7 +103,7 @@ def test_a_breach_is_flagged_with_the_spacing_that_just_mends_it():
     design = finished_design(problem)
     lower, upper = design.streets.inlets
     assert (upper.conditions, lower.conditions) == (("too wide",), ())
-    assert f"spacing that would do is {upper.max_spacing:.0f} ft" in "".join(design.warnings)
+    assert f"maximum spacing is {upper.max_spacing:.0f} ft" in "".join(design.warnings)
     assert "inlet 41: 0.68 cfs runs past it and leaves the system" in design.warnings
     mended = replace(problem.inflows[1], area=upper.max_spacing * 42.7 / 43560)
     again = worked(problem.inflows[0], mended, curve=problem.rain.curve, max_spread=5.8)[1]
