@@ -88,3 +88,13 @@ def test_no_class_name_is_defined_twice():
             if isinstance(node, ast.ClassDef):
                 homes[node.name].append(module)
     assert {name: modules for name, modules in homes.items() if len(modules) > 1} == {}
+
+
+def test_only_the_pipeline_asks_whether_a_problem_is_a_swmm_model():
+    asking = {
+        module
+        for module, tree in parse_modules().items()
+        if get_part(module) not in ("model", "swmm")
+        and any(getattr(node, "attr", None) == "host" for node in ast.walk(tree))
+    }
+    assert asking == {"ilsd.pipeline"}

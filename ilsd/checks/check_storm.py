@@ -18,10 +18,6 @@ def require_check_storm(problem: Problem) -> Iterator[Finding]:
     """Yield an error if the rain does not give the check storm, or gives one that is unusable."""
     if not problem.criteria.check_return_period:
         return
-    if problem.host:
-        text = "{field} does not apply to a SWMM model; run the model with its own rarer rain"
-        yield Finding(problem.criteria, KEY, text)
-        return
     if not any(isinstance(inflow, RainedOn) for inflow in problem.inflows):
         text = "{field} needs catchments for its rain to fall on; to try heavier inflows, use "
         yield Finding(problem.criteria, KEY, f"{text}flows.factor")

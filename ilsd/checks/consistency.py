@@ -20,10 +20,12 @@ from ilsd.model.inflows import (
     TriangularInflow,
 )
 from ilsd.model.network import Sewer, StorageUse
+from ilsd.model.origin import list_refused_settings
 from ilsd.model.prices import PriceFunctions, PriceTables
 from ilsd.model.problem import Problem
 from ilsd.model.ranges import ROUNDING_NOISE
 from ilsd.model.risk import RiskEquations, RiskIntegration
+from ilsd.model.settings import SETTINGS
 
 
 def check_consistency(problem: Problem) -> Iterator[Finding]:
@@ -45,13 +47,11 @@ def check_consistency(problem: Problem) -> Iterator[Finding]:
     if criteria.friction == "darcy" and criteria.roughness_height is None:
         text = "{field} is darcy, which needs criteria.roughness_height"
         yield Finding(criteria, "friction", text)
-    for key in ("factor", "runoff_factor") if problem.host else ():
-        if getattr(problem.flows, key) != 1:
-            text = (
-                "{field} does not apply to a SWMM model, which works out its own flows; scale the "
-                "model's rain or inflows instead"
-            )
-            yield Finding(problem.flows, key, text)
+    for key, reason in list_refused_settings(problem).items():
+        setting = SETTINGS[key]
+        if setting.of(problem) != setting.in_1984(problem.units):
+            record, name = setting.place
+            yield Finding(getattr(problem, record), name, f"{{field}} {reason}")
     yield from check_prices(problem)
     yield from _check_risk(problem)
     for sewer in problem.sewers:

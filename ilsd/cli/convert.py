@@ -12,6 +12,7 @@ from ilsd.cli.single import deliver, files_read, input_of
 from ilsd.deck.writer import punch_deck
 from ilsd.inputs import Loaded
 from ilsd.model.errors import InputError
+from ilsd.model.origin import list_outside_parts
 from ilsd.model.problem import with_source
 from ilsd.project.designed import freeze_design
 from ilsd.project.writer import write_model_project, write_project_files
@@ -39,7 +40,7 @@ def convert(options: Namespace) -> Status:
 
 def _freeze(loaded: Loaded, name: str) -> Loaded:
     """Design the input, and return it with the design, as printed, for its existing pipes."""
-    if loaded.problem.host:
+    if list_outside_parts(loaded.problem):
         raise InputError(
             f"{name}: error: tables cannot hold a SWMM model's hydrology; `ilsd swmm` writes the "
             "model with its new pipes"

@@ -11,6 +11,7 @@ from ilsd.model.errors import InputError
 from ilsd.model.inflows import Inflow, RationalCatchment, SteadyInflow, TabulatedInflow
 from ilsd.model.limits import MAX_MANHOLES
 from ilsd.model.network import Manhole, Outlet, Sewer
+from ilsd.model.origin import list_outside_parts
 from ilsd.model.prices import CustomPrices, PriceFunctions, PriceTables
 from ilsd.model.problem import Problem
 from ilsd.model.rain import (
@@ -118,8 +119,7 @@ def _list_dispensable(problem: Problem, renumbered: dict[Manhole, int]) -> Itera
         yield "coordinates; give them with --coordinates"
     if problem.print_inflows:
         yield "which inflows to print; name them with --hydrographs"
-    if problem.host:
-        yield "the rest of the SWMM model"
+    yield from list_outside_parts(problem)
 
 
 def _number_manholes(problem: Problem) -> dict[Manhole, int]:
