@@ -18,7 +18,7 @@ from pathlib import Path
 
 import tomli_w
 
-from benchmarks import grids, speed
+from benchmarks import grids, speed, timing
 
 FOOT, CUBIC_YARD = 0.3048, 0.764555
 # Blocks, ground, seed, outfalls, required; the best cost known before this search, $; and the
@@ -33,7 +33,8 @@ GRIDS = (
 
 
 def run_command(project):
-    return "-m", "ilsd", "run", project, "--format", "json", "-o", project.with_name("run.json")
+    output = project.with_name("run.json")
+    return timing.Command(("-m", "ilsd", "run", project, "--format", "json", "-o", output))
 
 
 def read_costs(project):
@@ -48,16 +49,18 @@ def read_costs(project):
 def time_grids(folder, repeats):
     projects = [grids.write_project(folder / str(n), *grid[0]) for n, grid in enumerate(GRIDS)]
     unit = speed.simulation(speed.CASES[0].saved(folder))
-    first = speed.once(run_command(projects[0]))  # compiles the search, unless a run already has
-    swmm, *usages = speed.measure([unit, *map(run_command, projects)], repeats)
+    first = timing.run_once(
+        run_command(projects[0])
+    )  # compiles the search, unless a run already has
+    swmm, *usages = timing.measure([unit, *map(run_command, projects)], repeats)
     costs = "Rule of thumb", "Chosen", "Saving", "Over best known"
-    speed.heading("Grid", "Streets", *costs, "Seconds", "Peak MB", "Ratio", "Target")
+    timing.show_heading("Grid", "Streets", *costs, "Seconds", "Peak MB", "Ratio", "Target")
     for (grid, best, target), project, usage in zip(GRIDS, projects, usages, strict=True):
         name = f"`{' '.join(map(str, grid[:4]))} {'required' if grid[4] else 'optional'}`"
         streets = len(grids.make_grid(*grid[:4])[1])
         cost, shown = read_costs(project)
-        times = *speed.figures(usage), *speed.ratio(usage, swmm, target)
-        speed.show(name, f"{streets:,}", *shown, f"{cost / best - 1:+.2%}", *times)
+        times = *speed.figures(usage), *timing.format_ratio(usage, swmm, target)
+        timing.show(name, f"{streets:,}", *shown, f"{cost / best - 1:+.2%}", *times)
     print(f"\nOne SWMM run took {swmm.seconds:.2f} s. The first run took {first.seconds:.2f} s.")
 
 
@@ -98,16 +101,16 @@ def write_street_project(folder, manholes, streets, required):
 
 def design_street_graphs(folder, paths):
     costs = "Rule of thumb", "Chosen", "Saving"
-    speed.heading("Graph", "Streets", "They are", *costs, "Review", "Seconds")
+    timing.show_heading("Graph", "Streets", "They are", *costs, "Review", "Seconds")
     for number, (manholes, streets) in enumerate(zip(paths[::2], paths[1::2], strict=True)):
         for form in ("required", "optional"):
             place = folder / f"{number}-{form}"
             project, count = write_street_project(place, manholes, streets, form == "required")
-            usage = speed.once(run_command(project))
+            usage = timing.run_once(run_command(project))
             review = [sys.executable, "-m", "ilsd", "review", project]
             passes = subprocess.run(review, capture_output=True).returncode == 0
             cells = *read_costs(project)[1], "passes" if passes else "FAILS", f"{usage.seconds:.1f}"
-            speed.show(streets.stem.removesuffix("-streets"), count, form, *cells)
+            timing.show(streets.stem.removesuffix("-streets"), count, form, *cells)
 
 
 def main():
