@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: upgrades example test lint golden reference card-reference bench towns printed_towns annealing
+.PHONY: upgrades example test lint golden reference card-reference bench towns printed_towns ponds layouts annealing
 
 example: .venv/installed
 	@$(BIN)/ilsd run decks/goodwin.deck
@@ -27,7 +27,7 @@ bench: .venv/dev-installed
 	$(BIN)/python -m compileall -q ilsd
 	$(BIN)/python -m benchmarks.speed
 
-towns printed_towns annealing: .venv/dev-installed
+towns printed_towns ponds layouts annealing: .venv/dev-installed
 	$(BIN)/python -m benchmarks.$@
 
 upgrades: .venv/dev-installed

@@ -25,6 +25,7 @@ SWMM_OPTIONS = {
     "END_TIME": f"{STEPS // 60:02d}:{STEPS % 60:02d}:00",
 }
 EXACT = "--optimizer", "exact"
+ROUTED = *EXACT, "--set", "ponds.method=routed"
 
 
 class Case(NamedTuple):
@@ -37,6 +38,7 @@ class Case(NamedTuple):
     basins: int = 0
     shape: str = "street"
     verb: str = "run"
+    tenfold: bool = True  # also timed at ten times its size
 
     def __str__(self):
         return f"{self.count:,} sewers, {self.name.format(self.basins)}"
@@ -71,6 +73,25 @@ CASES = (
     Case("rain formula, `--modern`", 1000, 3, "catchments", ("--modern",)),
     Case("rain formula, `verify --modern`", 1000, 15, "catchments", ("--modern",), verb="verify"),
     Case("rational method, modern project", 1000, 1, "rational"),
+    Case("{} routed ponds, exact", 1000, 1, flags=ROUTED, basins=20, tenfold=False),
+    Case(
+        "{} routed ponds, rain option 0, exact",
+        30,
+        0.75,
+        "catchments",
+        ROUTED,
+        basins=3,
+        tenfold=False,
+    ),
+    Case(
+        "{} pond sites, rain formula, `--modern`",
+        1000,
+        3,
+        "catchments",
+        ("--modern",),
+        basins=20,
+        tenfold=False,
+    ),
     Case("one chain, DDDP", 2000, None, shape="chain"),
 )
 
@@ -109,7 +130,7 @@ def tenfold(folder, usages):
     """Each case once more at ten times its size, where ilsd's limits allow that."""
     show_heading("Ten times the size", "Seconds", "Peak MB", "Time, over before", "Memory")
     for case, before in zip(CASES, usages, strict=True):
-        if case.count <= 1000 and case.verb == "run":
+        if case.count <= 1000 and case.verb == "run" and case.tenfold:
             large = case._replace(count=10 * case.count, basins=10 * case.basins)
             after = run_once(large.command(folder))
             growth = (f"{new / old:.1f}" for old, new in zip(before, after, strict=True))
