@@ -7,7 +7,7 @@ example: .venv/installed
 	@$(BIN)/ilsd run decks/goodwin.deck
 
 test: .venv/dev-installed
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
