@@ -73,7 +73,12 @@ def test_the_coarse_sweeps_of_a_large_network_give_a_safe_design_at_little_more_
 def test_a_least_cost_that_passes_stays_proven():
     problem = lone_sewer(steady(1, 2.0))
     ruled = safe_design(problem, {"criteria.freeboard": 1, "optimizer": "exact"})
-    assert ruled.proven and ruled.total_cost == approx(ilsd.design(problem, "exact").total_cost)
+    free = ilsd.design(problem, "exact")
+    assert ruled.proven and ruled.total_cost == approx(free.total_cost)
+    for name in ("diameter", "upstream_invert", "downstream_invert"):
+        assert [getattr(s, name) for s in ruled.sewers] == approx(
+            [getattr(s, name) for s in free.sewers]
+        )
 
 
 def test_a_drowned_pipe_is_the_smallest_whose_friction_fits_the_head():

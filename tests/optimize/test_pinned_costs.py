@@ -162,7 +162,7 @@ def test_cost(name):
 @pytest.mark.parametrize("name", SWMM_PINS)
 def test_swmm_cost(name, tmp_path):
     ground, settings, cost = SWMM_PINS[name]
-    # An upgrade has more remedies now, so it may be cheaper, but it must still cure the model.
+    # Release 2's cost is an upper bound: a cheaper upgrade is welcome if it passes its review.
     problem = swmm_model(tmp_path, 7, 21, ground)
     design = ilsd.design(ilsd.with_settings(problem, RELEASE_2_SETTINGS | settings))
     assert design.total_cost <= cost + 0.01 and design.review.passes
